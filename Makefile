@@ -1,0 +1,100 @@
+# make          build/rhems
+# make demo     a simulated day of the example campus (SITE=file for another plant)
+# make test     unit and integration tests under the sanitizers
+# make bench    speed and memory
+# make lint     formatters, linters and type checks
+
+VERSION := 0.1.0
+BUILD ?= build
+PYTHON ?= /usr/bin/python3
+JOBS ?= $(shell nproc)
+CFLAGS ?= -O2 -g
+
+WARNINGS := -Wall -Wextra -Wshadow -Wformat=2 -Wstrict-prototypes -Wmissing-prototypes -Wvla $(if $(WERROR),-Werror)
+LANGUAGE := -std=c11 -D_GNU_SOURCE -I. -DRHEMS_VERSION='"$(VERSION)"'
+SANITIZE := -O1 -g -fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer
+LIBS := -llpsolve55 -lcolamd -lmodbus -lpaho-mqtt3a -lyaml -ljansson -lpthread -ldl -lm
+
+MODULES := $(wildcard common config forecast milp io controller tools)
+MAIN := tools/cli/main.c
+SOURCES := $(filter-out $(MAIN),$(sort $(shell find $(MODULES) -name '*.c')))
+TEST_SOURCES := $(sort $(shell find tests -name 'test_*.c'))
+TEST_SUPPORT := $(wildcard tests/support/*.c)
+C_FILES := $(sort $(shell find $(MODULES) tests -name '*.[ch]'))
+CHECKED := $(BUILD)/sanitized
+UNIT_TESTS := $(TEST_SOURCES:%.c=$(CHECKED)/%)
+INSTALL_PACKAGES := tools/setup/install-packages
+SUBMAKE := $(MAKE) --no-print-directory -j$(JOBS)
+
+.PHONY: all demo test test-programs bench lint tidy format clean
+.SECONDARY:
+
+all:
+	@$(INSTALL_PACKAGES) build
+	@$(SUBMAKE) $(BUILD)/rhems
+
+demo:
+	@$(INSTALL_PACKAGES) build demo
+	@$(SUBMAKE) $(BUILD)/rhems
+	@RHEMS=$(BUILD)/rhems tools/demo/demo
+
+test:
+	@$(INSTALL_PACKAGES) build demo test
+	@$(SUBMAKE) test-programs
+	@status=0; for program in $(UNIT_TESTS); do $$program || status=1; done; \
+	RHEMS=$(abspath $(CHECKED)/rhems) $(PYTHON) -m pytest -q -rs tests || status=1; exit $$status
+
+test-programs: $(UNIT_TESTS) $(CHECKED)/rhems
+
+bench:
+	@$(INSTALL_PACKAGES) build demo bench
+	@$(SUBMAKE) $(BUILD)/rhems
+	@RHEMS=$(abspath $(BUILD)/rhems) $(PYTHON) -m tools.bench $(ONLY)
+
+lint:
+	@$(INSTALL_PACKAGES) build test bench lint
+	clang-format --dry-run --Werror $(C_FILES)
+	@$(SUBMAKE) tidy
+	shellcheck .ci/run $(shell grep -rl '^#!/bin/.*sh' tools)
+	$(PYTHON) -m flake8
+	$(PYTHON) -m mypy --strict --ignore-missing-imports --explicit-package-bases tools
+
+tidy: $(patsubst %.c,$(BUILD)/tidy/%.ok,$(filter %.c,$(C_FILES)))
+
+format:
+	clang-format -i $(C_FILES)
+
+clean:
+	rm -rf $(BUILD)
+
+$(BUILD)/rhems: $(BUILD)/objects/$(MAIN:.c=.o) $(SOURCES:%.c=$(BUILD)/objects/%.o)
+	@echo "  LINK $@"
+	@$(CC) $(CFLAGS) $(LDFLAGS) -o $@ $^ $(LIBS)
+
+$(BUILD)/objects/%.o: %.c
+	@mkdir -p $(@D)
+	@echo "  CC   $<"
+	@$(CC) $(LANGUAGE) $(WARNINGS) $(CPPFLAGS) $(CFLAGS) -MMD -MP -c -o $@ $<
+
+$(CHECKED)/objects/%.o: %.c
+	@mkdir -p $(@D)
+	@echo "  CC   $< (sanitized)"
+	@$(CC) $(LANGUAGE) $(WARNINGS) $(SANITIZE) -MMD -MP -c -o $@ $<
+
+$(CHECKED)/librhems.a: $(patsubst %.c,$(CHECKED)/objects/%.o,$(SOURCES) $(TEST_SUPPORT))
+	@rm -f $@
+	@$(AR) qcs $@ $^
+
+$(CHECKED)/rhems: $(CHECKED)/objects/$(MAIN:.c=.o) $(CHECKED)/librhems.a
+	@$(CC) $(SANITIZE) -o $@ $^ $(LIBS)
+
+$(CHECKED)/tests/%: $(CHECKED)/objects/tests/%.o $(CHECKED)/librhems.a
+	@mkdir -p $(@D)
+	@$(CC) $(SANITIZE) -o $@ $^ -lcmocka $(LIBS)
+
+$(BUILD)/tidy/%.ok: %.c .clang-tidy $(filter %.h,$(C_FILES))
+	@mkdir -p $(@D)
+	@clang-tidy --quiet $< -- $(LANGUAGE) $(WARNINGS) -Werror >$@.log 2>&1 || { cat $@.log; exit 1; }
+	@touch $@
+
+-include $(shell find $(BUILD) -name '*.d' 2>/dev/null)

@@ -1,0 +1,15 @@
+/* One line a message on standard error, from any thread. A line is dropped, and counted in the next one, rather
+ * than waited for when whoever reads the log has stopped reading. */
+#ifndef RHEMS_COMMON_LOG_H
+#define RHEMS_COMMON_LOG_H
+
+#include "common/clock.h"
+#include "common/memory.h"
+
+enum log_level { LOG_INFO, LOG_WARNING, LOG_ERROR };
+
+/* Stamps lines with simulated time. Call before any thread starts. */
+void log_use_clock(const struct plant_clock *clock);
+void log_message(enum log_level level, const char *format, ...) PRINTF_LIKE(2);
+
+#endif

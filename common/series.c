@@ -1,0 +1,36 @@
+#include "common/series.h"
+
+#include <math.h>
+
+#include "common/number.h"
+
+int series_row(const struct series *series, int64_t time_ms)
+{
+    int low = -1, high = series->count + 1;
+    while (high - low > 1) {
+        int middle = (low + high) / 2;
+        *(series->stamps_ms[middle] <= time_ms ? &low : &high) = middle;
+    }
+    return low;
+}
+
+double series_mean(const struct series *series, int64_t from_ms, int64_t to_ms)
+{
+    int64_t first_ms = series->stamps_ms[0], span_ms = series->stamps_ms[series->count] - first_ms;
+    int64_t shift_ms = series->repeats ? floor_to(from_ms - first_ms, span_ms) : 0;
+    double sum = 0, known_ms = 0;
+    do {
+        int64_t begin_ms = max_i64(from_ms - shift_ms, first_ms), end_ms = to_ms - shift_ms;
+        for (int row = series_row(series, begin_ms); row < series->count && series->stamps_ms[row] < end_ms;
+             row++) {
+            if (isnan(series->values[row]))
+                continue;
+            int64_t held_ms =
+                min_i64(end_ms, series->stamps_ms[row + 1]) - max_i64(begin_ms, series->stamps_ms[row]);
+            sum += series->values[row] * (double)held_ms;
+            known_ms += (double)held_ms;
+        }
+        shift_ms += span_ms;
+    } while (series->repeats && first_ms + shift_ms < to_ms);
+    return known_ms > 0 ? sum / known_ms : NAN;
+}

@@ -1,0 +1,22 @@
+/* A column of values in time. A row holds from its stamp to the next; NAN is missing. */
+#ifndef RHEMS_COMMON_SERIES_H
+#define RHEMS_COMMON_SERIES_H
+
+#include <stdbool.h>
+#include <stdint.h>
+
+struct series {
+    const char *name, *file;
+    int count;
+    const int64_t *stamps_ms; /* count + 1, rising: the extra one ends the last row */
+    const double *values;
+    bool repeats; /* the rows recur for ever, before and after */
+};
+
+/* The row that holds at a time, ignoring `repeats`: -1 before the first, `count` after the last. */
+int series_row(const struct series *series, int64_t time_ms);
+
+/* The time-weighted mean over what is known of [from, to); NAN if nothing is. */
+double series_mean(const struct series *series, int64_t from_ms, int64_t to_ms);
+
+#endif

@@ -1,0 +1,19 @@
+/* Text files as people save them, and help with misspelt words. */
+#ifndef RHEMS_COMMON_TEXT_H
+#define RHEMS_COMMON_TEXT_H
+
+#include "common/diagnostics.h"
+
+/* Reads a file of UTF-8, UTF-16 or Windows-1252 as UTF-8 with "\n" line ends and no byte-order mark.
+ * The caller frees the result. NULL, with an error, if it is unreadable, binary or over `limit_mb`. */
+char *text_read_file(const char *path, int limit_mb, struct diagnostics *errors);
+
+/* Keeps the candidate that is the fewest edits away from `word`. Start as {.word = ...}. */
+struct nearest_word {
+    const char *word, *best;
+    int distance;
+};
+
+void nearest_word_consider(struct nearest_word *nearest, const char *candidate);
+
+#endif

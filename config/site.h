@@ -1,0 +1,177 @@
+/* The plant, as its site file describes it: validated when loaded, then only read, from any thread.
+ *
+ * Power is kW, energy kWh. Assets refer to carriers, and to points, by index. docs/site-file.md has the keys. */
+#ifndef RHEMS_CONFIG_SITE_H
+#define RHEMS_CONFIG_SITE_H
+
+#include "common/diagnostics.h"
+#include "config/point.h"
+#include "config/unit.h"
+
+enum {
+    SITE_MAX_STEPS = 2016,
+    SITE_MAX_CARRIERS = 32,
+    SITE_MAX_ASSETS = 1024, /* of each kind */
+    SITE_MAX_MACHINES = 512,
+    NETWORK_MAX_CHARGES = 4,
+    NETWORK_MAX_QUOTAS = 4,
+};
+
+struct carrier {
+    const char *name;
+    bool dump;
+    struct {
+        struct profile power; /* not given: no reserve */
+        int64_t for_ms;
+        double shortfall_cost; /* per kW and hour */
+    } reserve;
+};
+
+struct demand_charge {
+    double price_per_kw, peak_so_far_kw;
+    struct period billing;
+    struct window when;
+    int64_t interval_ms; /* 0: not stated, so a plan takes each step's import */
+};
+
+/* A limit on a total over each period: kWh of import, or kg of CO2. */
+struct quota {
+    double amount, used_so_far;
+    struct period period; /* never PERIOD_ENDLESS */
+};
+
+struct network {
+    const char *name;
+    int line, carrier;
+    struct profile buy, sell;              /* `sell` not given: no export */
+    struct profile max_import, max_export; /* INFINITY: no limit */
+    struct profile co2_kg_per_kwh;
+    struct demand_charge charges[NETWORK_MAX_CHARGES];
+    struct quota quotas[NETWORK_MAX_QUOTAS];
+    int charge_count, quota_count;
+    double connection_cost;
+    struct {
+        int power;
+    } io;
+};
+
+struct load {
+    const char *name;
+    int line, carrier;
+    struct profile power;
+    double unserved_cost;
+    struct {
+        int power;
+    } io;
+};
+
+struct renewable {
+    const char *name;
+    int line, carrier;
+    struct profile power;
+    double max_power_kw; /* INFINITY: not stated */
+    bool curtailable;
+    struct incentive incentive;
+    struct build_offer build;
+    struct {
+        int power, limit;
+    } io;
+};
+
+/* A state of charge that is due whenever `when` opens. */
+struct soc_target {
+    struct window when;
+    double soc;
+    bool exact; /* otherwise at least */
+};
+
+struct storage {
+    const char *name;
+    int line, carrier;
+    double capacity_kwh, max_charge_kw, max_discharge_kw;
+    double charge_efficiency, discharge_efficiency, loss_per_hour;
+    double min_soc, max_soc;
+    double initial_soc, final_soc; /* NAN: none */
+    double wear_cost;
+    double end_value;    /* per kWh left when the horizon ends */
+    bool end_value_auto; /* worked out from the prices instead */
+    struct soc_target *targets;
+    int target_count;
+    struct build_offer build;
+    struct {
+        int soc, power, setpoint;
+    } io;
+};
+
+struct control_settings {
+    int64_t period_ms, replan_ms, solve_time_ms;
+    int64_t stale_after_ms;   /* a reading older than this is missing */
+    int64_t start_timeout_ms; /* how long past its lead time a start may take */
+    double store_margin;      /* the share of each store's range that plans leave to the dispatcher */
+    const char *state_dir;
+    bool exit_zeroes_stores, exit_stops_machines;
+};
+
+struct simulation_settings {
+    int64_t start_delay_ms; /* of a machine whose start has no lead time */
+    int64_t inertia_ms;     /* how long a carrier without a network rides through a total loss of supply */
+    double noise;           /* a power meter's standard deviation, as a share of its reading */
+};
+
+struct study_period {
+    int64_t start_ms;
+    double weight;
+};
+
+struct study {
+    bool given;
+    int line;
+    double lifetime_years, discount_rate;
+    struct study_period *periods;
+    int period_count;
+};
+
+struct site {
+    struct arena arena;
+    const char *path, *name, *currency, *timezone;
+    struct calendar calendar;
+    int64_t *step_ms; /* the horizon, step by step */
+    int step_count, horizon_line;
+
+    struct series *columns;
+    struct carrier *carriers;
+    struct network *networks;
+    struct load *loads;
+    struct renewable *renewables;
+    struct storage *storages;
+    struct unit *units;
+    struct machine *machines;
+    struct device *devices;
+    struct point *points;
+    int column_count, carrier_count, network_count, load_count, renewable_count, storage_count;
+    int unit_count, machine_count, device_count, point_count;
+
+    struct {
+        struct profile price; /* per kg */
+        struct quota cap;
+        bool capped;
+    } co2;
+    struct control_settings control;
+    struct {
+        const char *url; /* NULL: nothing is published */
+        const char *prefix;
+    } mqtt;
+    struct simulation_settings simulation;
+    struct study study;
+};
+
+/* NULL, with every error found, if the site file or its data are wrong. */
+struct site *site_load(const char *path, struct diagnostics *errors);
+void site_destroy(struct site *site);
+
+static inline const struct unit *site_unit_of(const struct site *site, int machine)
+{
+    return &site->units[site->machines[machine].unit];
+}
+
+#endif

@@ -1,0 +1,225 @@
+/* Carriers, networks, loads, renewables and storages. */
+#include <string.h>
+
+#include "config/site/reader.h"
+
+enum { MAX_TARGETS = 32 };
+
+#define EFFICIENCY ((struct range){0.01, 1, false})
+
+static struct io_reader open_asset_io(struct site_reader *reader, struct fields *fields, const struct node *section)
+{
+    const char *asset = fields->map ? fields->map->key : "";
+    return io_open(reader, fields_get(fields, "io"),
+                   arena_printf(&reader->site->arena, "%s.%s", section->key, asset));
+}
+
+/* The magnitude of a limit or first guess that is a plain number, which its meter must be able to show. */
+static double stated_kw(const struct profile *profile)
+{
+    return profile->given && !profile->column ? profile->offset : 0;
+}
+
+void read_carriers(struct site_reader *reader, const struct node *node)
+{
+    const struct source *source = reader->source;
+    struct site *site = reader->site;
+    struct items entries = read_entries(source, node, SITE_MAX_CARRIERS);
+    if (node && !node->count)
+        NODE_ERROR(source, node, "carriers: name at least one, such as 'electricity: {}'");
+    site->carriers = ARENA_ARRAY(&site->arena, struct carrier, entries.count + 1);
+    site->carriers[0].name = "?"; /* what a wrong carrier reads as, if there are none */
+    site->carrier_count = entries.count;
+    for (int i = 0; i < entries.count; i++) {
+        struct carrier *carrier = &site->carriers[i];
+        struct fields fields = fields_open(source, &entries.at[i]);
+        carrier->name = read_name(source, &entries.at[i]);
+        carrier->dump = read_flag(source, fields_get(&fields, "dump"), false);
+        struct fields reserve = fields_open(source, fields_get(&fields, "reserve"));
+        carrier->reserve.power = read_profile(reader, fields_require(&reserve, "power"), NOT_NEGATIVE, 0);
+        carrier->reserve.for_ms = read_duration(source, fields_get(&reserve, "for"), SECOND_MS, HOUR_MS);
+        carrier->reserve.shortfall_cost =
+            read_number(source, fields_get(&reserve, "shortfall_cost"), NOT_NEGATIVE, 5);
+        fields_close(&reserve);
+        fields_close(&fields);
+    }
+}
+
+static struct demand_charge read_demand_charge(struct site_reader *reader, const struct node *node)
+{
+    const struct source *source = reader->source;
+    struct fields fields = fields_open(source, node);
+    struct demand_charge charge;
+    charge.price_per_kw = read_number(source, fields_require(&fields, "price"), NOT_NEGATIVE, 0);
+    charge.peak_so_far_kw = read_number(source, fields_get(&fields, "peak_so_far"), NOT_NEGATIVE, 0);
+    charge.billing = read_period(reader, &fields, fields_get(&fields, "per"));
+    charge.when = read_window(reader, &fields);
+    const struct node *interval = fields_get(&fields, "interval");
+    charge.interval_ms = read_duration(source, interval, MINUTE_MS, 0);
+    if (charge.interval_ms && HOUR_MS % charge.interval_ms)
+        NODE_ERROR(source, interval, "interval: %s does not divide an hour", interval->text);
+    fields_close(&fields);
+    return charge;
+}
+
+void read_networks(struct site_reader *reader, const struct node *node)
+{
+    const struct source *source = reader->source;
+    struct site *site = reader->site;
+    struct items entries = read_entries(source, node, SITE_MAX_ASSETS);
+    site->networks = ARENA_ARRAY(&site->arena, struct network, entries.count);
+    site->network_count = entries.count;
+    for (int i = 0; i < entries.count; i++) {
+        struct network *network = &site->networks[i];
+        struct fields fields = fields_open(source, &entries.at[i]);
+        network->name = read_name(source, &entries.at[i]);
+        network->line = entries.at[i].line;
+        network->carrier = read_carrier(reader, &fields);
+        network->buy = read_profile(reader, fields_require(&fields, "buy"), ANY_NUMBER, 0);
+        network->sell = read_profile(reader, fields_get(&fields, "sell"), ANY_NUMBER, 0);
+        network->max_import = read_profile(reader, fields_get(&fields, "max_import"), NOT_NEGATIVE, INFINITY);
+        network->max_export = read_profile(reader, fields_get(&fields, "max_export"), NOT_NEGATIVE, INFINITY);
+        if (!network->sell.given)
+            network->max_export = read_profile(reader, NULL, NOT_NEGATIVE, 0);
+        network->co2_kg_per_kwh = read_profile(reader, fields_get(&fields, "co2"), NOT_NEGATIVE, 0);
+        network->connection_cost = read_number(source, fields_get(&fields, "connection_cost"), NOT_NEGATIVE, 0);
+        struct items charges = read_list(source, fields_get(&fields, "demand_charge"), NETWORK_MAX_CHARGES);
+        for (int j = 0; j < charges.count; j++)
+            network->charges[network->charge_count++] = read_demand_charge(reader, &charges.at[j]);
+        struct items quotas = read_list(source, fields_get(&fields, "quota"), NETWORK_MAX_QUOTAS);
+        for (int j = 0; j < quotas.count; j++)
+            network->quotas[network->quota_count++] = read_quota(reader, &quotas.at[j], "energy");
+
+        struct io_reader io = open_asset_io(reader, &fields, node);
+        /* A meter that cannot go negative would hide every export. */
+        double lowest_kw =
+            network->sell.given && !network->max_export.given ? -1 : -stated_kw(&network->max_export);
+        network->io.power = io_point(&io, "power", READS_VALUE, lowest_kw, stated_kw(&network->max_import));
+        fields_close(&io.fields);
+        fields_close(&fields);
+    }
+}
+
+void read_loads(struct site_reader *reader, const struct node *node)
+{
+    const struct source *source = reader->source;
+    struct site *site = reader->site;
+    struct items entries = read_entries(source, node, SITE_MAX_ASSETS);
+    site->loads = ARENA_ARRAY(&site->arena, struct load, entries.count);
+    site->load_count = entries.count;
+    for (int i = 0; i < entries.count; i++) {
+        struct load *load = &site->loads[i];
+        struct fields fields = fields_open(source, &entries.at[i]);
+        load->name = read_name(source, &entries.at[i]);
+        load->line = entries.at[i].line;
+        load->carrier = read_carrier(reader, &fields);
+        load->power = read_profile(reader, fields_require(&fields, "power"), NOT_NEGATIVE, 0);
+        load->unserved_cost = read_number(source, fields_get(&fields, "unserved_cost"), NOT_NEGATIVE, 10);
+        struct io_reader io = open_asset_io(reader, &fields, node);
+        load->io.power = io_point(&io, "power", READS_VALUE, 0, stated_kw(&load->power));
+        fields_close(&io.fields);
+        fields_close(&fields);
+    }
+}
+
+void read_renewables(struct site_reader *reader, const struct node *node)
+{
+    const struct source *source = reader->source;
+    struct site *site = reader->site;
+    struct items entries = read_entries(source, node, SITE_MAX_ASSETS);
+    site->renewables = ARENA_ARRAY(&site->arena, struct renewable, entries.count);
+    site->renewable_count = entries.count;
+    for (int i = 0; i < entries.count; i++) {
+        struct renewable *renewable = &site->renewables[i];
+        struct fields fields = fields_open(source, &entries.at[i]);
+        renewable->name = read_name(source, &entries.at[i]);
+        renewable->line = entries.at[i].line;
+        renewable->carrier = read_carrier(reader, &fields);
+        renewable->power = read_profile(reader, fields_require(&fields, "power"), NOT_NEGATIVE, 0);
+        renewable->max_power_kw = read_number(source, fields_get(&fields, "max_power"), POSITIVE, INFINITY);
+        renewable->curtailable = read_flag(source, fields_get(&fields, "curtailable"), true);
+        renewable->incentive = read_incentive(reader, fields_get(&fields, "incentive"));
+        renewable->build = read_build_offer(reader, fields_get(&fields, "build"), false);
+        struct io_reader io = open_asset_io(reader, &fields, node);
+        double most_kw = isfinite(renewable->max_power_kw) ? renewable->max_power_kw : stated_kw(&renewable->power);
+        renewable->io.power = io_point(&io, "power", READS_VALUE, 0, most_kw);
+        renewable->io.limit = io_point(&io, "limit", WRITES_VALUE, 0, most_kw);
+        fields_close(&io.fields);
+        fields_close(&fields);
+    }
+}
+
+static void read_targets(struct site_reader *reader, const struct node *node, bool exact, struct storage *storage)
+{
+    struct items items = read_list(reader->source, node, MAX_TARGETS);
+    for (int i = 0; i < items.count; i++) {
+        struct fields fields = fields_open(reader->source, &items.at[i]);
+        struct soc_target target = {.when = WINDOW_ALWAYS, .exact = exact};
+        const struct node *at = fields_require(&fields, "at");
+        if (at && strlen(at->text) >= strlen("2026-03-01")) {
+            target.when.from_ms = read_time(reader->source, at, reader->site->calendar.zone, 0);
+            target.when.to_ms = target.when.from_ms + 1;
+        } else {
+            target.when.from_day_ms = read_time_of_day(reader, at, 0) % DAY_MS;
+            target.when.to_day_ms = target.when.from_day_ms + 1;
+        }
+        target.when.days = read_days(reader, fields_get(&fields, "days"));
+        target.soc = read_number(reader->source, fields_require(&fields, "soc"), FRACTION, 0);
+        fields_close(&fields);
+        *ARENA_APPEND(&reader->site->arena, storage->targets, storage->target_count) = target;
+    }
+}
+
+static void read_levels(struct site_reader *reader, struct fields *fields, struct storage *storage)
+{
+    const struct source *source = reader->source;
+    const struct node *max_soc = fields_get(fields, "max_soc"), *end_value = fields_get(fields, "end_value");
+    storage->min_soc = read_number(source, fields_get(fields, "min_soc"), FRACTION, 0);
+    storage->max_soc = read_number(source, max_soc, FRACTION, 1);
+    if (storage->max_soc < storage->min_soc)
+        NODE_ERROR(source, max_soc, "max_soc: %g is below min_soc", storage->max_soc);
+    storage->initial_soc = read_number(source, fields_get(fields, "initial_soc"), FRACTION, NAN);
+    storage->final_soc =
+        read_number(source, fields_get(fields, "final_soc"), FRACTION, end_value ? NAN : storage->initial_soc);
+    storage->end_value_auto = end_value && !strcmp(end_value->text, "auto");
+    if (!storage->end_value_auto)
+        storage->end_value = read_number(source, end_value, NOT_NEGATIVE, 0);
+    /* With no word on the horizon's end, a plan would empty the store. */
+    storage->end_value_auto |= !end_value && isnan(storage->final_soc);
+    read_targets(reader, fields_get(fields, "targets"), false, storage);
+    read_targets(reader, fields_get(fields, "periodic"), true, storage);
+}
+
+void read_storages(struct site_reader *reader, const struct node *node)
+{
+    const struct source *source = reader->source;
+    struct site *site = reader->site;
+    struct items entries = read_entries(source, node, SITE_MAX_ASSETS);
+    site->storages = ARENA_ARRAY(&site->arena, struct storage, entries.count);
+    site->storage_count = entries.count;
+    for (int i = 0; i < entries.count; i++) {
+        struct storage *storage = &site->storages[i];
+        struct fields fields = fields_open(source, &entries.at[i]);
+        storage->name = read_name(source, &entries.at[i]);
+        storage->line = entries.at[i].line;
+        storage->carrier = read_carrier(reader, &fields);
+        storage->capacity_kwh = read_number(source, fields_require(&fields, "capacity"), POSITIVE, 1);
+        storage->max_charge_kw = read_number(source, fields_require(&fields, "max_charge"), NOT_NEGATIVE, 0);
+        storage->max_discharge_kw = read_number(source, fields_require(&fields, "max_discharge"), NOT_NEGATIVE, 0);
+        storage->charge_efficiency = read_number(source, fields_get(&fields, "charge_efficiency"), EFFICIENCY, 1);
+        storage->discharge_efficiency =
+            read_number(source, fields_get(&fields, "discharge_efficiency"), EFFICIENCY, 1);
+        storage->loss_per_hour =
+            read_number(source, fields_get(&fields, "loss_per_hour"), (struct range){0, 0.99, false}, 0);
+        storage->wear_cost = read_number(source, fields_get(&fields, "wear_cost"), NOT_NEGATIVE, 0);
+        read_levels(reader, &fields, storage);
+        storage->build = read_build_offer(reader, fields_get(&fields, "build"), false);
+        struct io_reader io = open_asset_io(reader, &fields, node);
+        storage->io.soc = io_point(&io, "soc", READS_VALUE, 0, storage->max_soc);
+        storage->io.power = io_point(&io, "power", READS_VALUE, -storage->max_charge_kw, storage->max_discharge_kw);
+        storage->io.setpoint =
+            io_point(&io, "setpoint", WRITES_VALUE, -storage->max_charge_kw, storage->max_discharge_kw);
+        fields_close(&io.fields);
+        fields_close(&fields);
+    }
+}

@@ -1,0 +1,231 @@
+/* The top level of a site file, and its settings. */
+#include <stdlib.h>
+#include <string.h>
+
+#include "common/number.h"
+#include "config/data/table.h"
+#include "config/site/reader.h"
+#include "config/url.h"
+
+enum { MAX_DATA_FILES = 64, MAX_HOLIDAYS = 1000, MAX_STUDY_PERIODS = 366 };
+
+static void read_calendar(struct site_reader *reader, struct fields *top)
+{
+    struct site *site = reader->site;
+    const struct node *timezone = fields_get(top, "timezone");
+    site->timezone = read_text(reader->source, timezone, "UTC");
+    site->calendar.zone = zone_load(&site->arena, site->timezone);
+    if (!site->calendar.zone) {
+        NODE_ERROR(reader->source, timezone ? timezone : top->map,
+                   "timezone: '%.60s' is not in tzdata; use an IANA name such as Europe/Berlin", site->timezone);
+        site->calendar.zone = zone_load(&site->arena, "UTC");
+    }
+    struct items items = read_list(reader->source, fields_get(top, "holidays"), MAX_HOLIDAYS);
+    site->calendar.holidays = ARENA_ARRAY(&site->arena, struct holiday, items.count);
+    for (int i = 0; i < items.count; i++) {
+        const char *text = items.at[i].text;
+        bool yearly = strlen(text) == strlen("12-25"), has_offset;
+        int64_t date_ms;
+        if (strlen(text) > strlen("2026-12-25") ||
+            !timestamp_parse(yearly ? arena_printf(&site->arena, "2000-%s", text) : text, &date_ms, &has_offset)) {
+            NODE_ERROR(reader->source, &items.at[i],
+                       "holidays: expected 2026-04-06, or 12-25 for every year, found '%.60s'", text);
+            continue;
+        }
+        struct civil_time date = timestamp_civil(date_ms);
+        site->calendar.holidays[site->calendar.holiday_count++] =
+            (struct holiday){yearly ? 0 : date.year, date.month, date.day};
+    }
+}
+
+static void read_horizon(struct site_reader *reader, const struct node *node)
+{
+    struct site *site = reader->site;
+    struct items blocks = read_list(reader->source, node, SITE_MAX_STEPS);
+    if (node && !blocks.count)
+        NODE_ERROR(reader->source, node, "horizon: list at least one block, such as {step: 1h, count: 24}");
+    site->horizon_line = node ? node->line : 0;
+    for (int i = 0; i < blocks.count; i++) {
+        struct fields fields = fields_open(reader->source, &blocks.at[i]);
+        int64_t step_ms = read_duration(reader->source, fields_require(&fields, "step"), SECOND_MS, HOUR_MS);
+        int count = read_integer(reader->source, fields_require(&fields, "count"), 1, 1 << 30, 1);
+        fields_close(&fields);
+        if (site->step_count + count > SITE_MAX_STEPS || step_ms > WEEK_MS) {
+            NODE_ERROR(reader->source, &blocks.at[i], "horizon: the limit is %d steps, of at most 7d each",
+                       SITE_MAX_STEPS);
+            return;
+        }
+        while (count--)
+            *ARENA_APPEND(&site->arena, site->step_ms, site->step_count) = step_ms;
+    }
+}
+
+static void read_data(struct site_reader *reader, const struct node *node)
+{
+    const struct source *source = reader->source;
+    struct site *site = reader->site;
+    struct items items = read_list(source, node, MAX_DATA_FILES);
+    for (int i = 0; i < items.count; i++) {
+        bool detailed = items.at[i].kind == NODE_MAP;
+        struct fields fields = fields_open(source, detailed ? &items.at[i] : NULL);
+        const char *path = read_path(source, detailed ? fields_require(&fields, "file") : &items.at[i], NULL);
+        bool repeats = read_flag(source, fields_get(&fields, "repeat"), false);
+        fields_close(&fields);
+        struct table table;
+        if (!path || !site->calendar.zone ||
+            !table_read(&table, &site->arena, path, site->calendar.zone, source->errors)) {
+            if (path)
+                NODE_ERROR(source, &items.at[i], "data: cannot use %s", path);
+            reader->data_failed = true;
+            continue;
+        }
+        for (int j = 0; j < table.column_count; j++) {
+            table.columns[j].repeats = repeats;
+            *ARENA_APPEND(&site->arena, site->columns, site->column_count) = table.columns[j];
+        }
+    }
+}
+
+static void read_control(struct site_reader *reader, const struct node *node)
+{
+    static const char *const store_actions[] = {"keep", "zero", NULL}, *const unit_actions[] = {"keep", "stop",
+                                                                                                NULL};
+    const struct source *source = reader->source;
+    struct control_settings *control = &reader->site->control;
+    struct fields fields = fields_open(source, node);
+    control->period_ms = read_duration(source, fields_get(&fields, "period"), 20, SECOND_MS);
+    control->replan_ms = read_duration(source, fields_get(&fields, "replan"), control->period_ms,
+                                       max_i64(5 * MINUTE_MS, control->period_ms));
+    control->solve_time_ms = read_duration(source, fields_get(&fields, "solve_time"), 10, 10 * SECOND_MS);
+    control->stale_after_ms = read_duration(source, fields_get(&fields, "stale_after"), 2 * control->period_ms,
+                                            max_i64(3 * control->period_ms, 3 * SECOND_MS));
+    control->start_timeout_ms =
+        read_duration(source, fields_get(&fields, "start_timeout"), SECOND_MS, 5 * MINUTE_MS);
+    control->store_margin =
+        read_number(source, fields_get(&fields, "store_margin"), (struct range){0, 0.4, false}, 0.03);
+    control->state_dir = read_path(source, fields_get(&fields, "state_dir"), "state");
+    struct fields on_exit = fields_open(source, fields_get(&fields, "on_exit"));
+    control->exit_zeroes_stores = read_choice(source, fields_get(&on_exit, "storages"), store_actions, 1);
+    control->exit_stops_machines = read_choice(source, fields_get(&on_exit, "units"), unit_actions, 0);
+    fields_close(&on_exit);
+    fields_close(&fields);
+}
+
+static void read_mqtt(struct site_reader *reader, const struct node *node, const struct node *name)
+{
+    struct site *site = reader->site;
+    struct fields fields = fields_open(reader->source, node);
+    const struct node *url = fields_require(&fields, "url"), *prefix = fields_get(&fields, "prefix");
+    struct url parsed;
+    site->mqtt.url = read_text(reader->source, url, NULL);
+    if (url && site->mqtt.url && !url_parse_broker(site->mqtt.url, &parsed))
+        NODE_ERROR(reader->source, url, "url: expected mqtt://host:port, found '%.60s'", url->text);
+    char *by_name = arena_printf(&site->arena, "rhems/%s", site->name);
+    for (char *c = by_name + strlen("rhems/"); (c = strpbrk(c, "+#/"));)
+        *c = '_';
+    site->mqtt.prefix = read_text(reader->source, prefix, by_name);
+    size_t length = strlen(site->mqtt.prefix);
+    if ((prefix || name) && (length > 200 || strpbrk(site->mqtt.prefix, "+#") || *site->mqtt.prefix == '$' ||
+                             site->mqtt.prefix[length - 1] == '/'))
+        NODE_ERROR(reader->source, prefix ? prefix : name,
+                   "a topic prefix has at most 200 bytes, no + or #, no leading $ and no trailing /");
+    fields_close(&fields);
+}
+
+static void read_simulation(struct site_reader *reader, const struct node *node)
+{
+    const struct source *source = reader->source;
+    struct simulation_settings *simulation = &reader->site->simulation;
+    struct fields fields = fields_open(source, node);
+    simulation->start_delay_ms = read_duration(source, fields_get(&fields, "start_delay"), 0, 20 * SECOND_MS);
+    simulation->inertia_ms = read_duration(source, fields_get(&fields, "inertia"), SECOND_MS, 2 * MINUTE_MS);
+    simulation->noise = read_number(source, fields_get(&fields, "noise"), (struct range){0, 0.2, false}, 0.001);
+    fields_close(&fields);
+}
+
+static void read_co2(struct site_reader *reader, const struct node *node)
+{
+    struct fields fields = fields_open(reader->source, node);
+    const struct node *cap = fields_get(&fields, "cap");
+    reader->site->co2.price = read_profile(reader, fields_get(&fields, "price"), NOT_NEGATIVE, 0);
+    reader->site->co2.cap = read_quota(reader, cap, "mass");
+    reader->site->co2.capped = cap;
+    fields_close(&fields);
+}
+
+static void read_study(struct site_reader *reader, const struct node *node)
+{
+    const struct source *source = reader->source;
+    struct study *study = &reader->site->study;
+    struct fields fields = fields_open(source, node);
+    study->given = node;
+    study->line = node ? node->line : 0;
+    study->lifetime_years = read_number(source, fields_require(&fields, "lifetime_years"), POSITIVE, 1);
+    study->discount_rate = read_number(source, fields_require(&fields, "discount_rate"), FRACTION, 0);
+    struct items items = read_list(source, fields_require(&fields, "periods"), MAX_STUDY_PERIODS);
+    study->periods = ARENA_ARRAY(source->arena, struct study_period, items.count);
+    study->period_count = items.count;
+    for (int i = 0; i < items.count; i++) {
+        struct fields period = fields_open(source, &items.at[i]);
+        study->periods[i].start_ms =
+            read_time(source, fields_require(&period, "start"), reader->site->calendar.zone, 0);
+        study->periods[i].weight = read_number(source, fields_require(&period, "weight"), NOT_NEGATIVE, 0);
+        fields_close(&period);
+    }
+    fields_close(&fields);
+}
+
+static void read_site(struct site_reader *reader, const struct node *root)
+{
+    const struct source *source = reader->source;
+    struct site *site = reader->site;
+    struct fields top = fields_open(source, root);
+    if (!top.map)
+        return;
+    const struct node *version = fields_require(&top, "version"), *name = fields_require(&top, "name");
+    if (read_number(source, version, ANY_NUMBER, 1) != 1)
+        NODE_ERROR(source, version, "version: this program reads version 1");
+    site->name = read_text(source, name, "site");
+    site->currency = read_text(source, fields_get(&top, "currency"), "");
+    read_calendar(reader, &top);
+    read_horizon(reader, fields_require(&top, "horizon"));
+    read_data(reader, fields_get(&top, "data"));
+    read_study(reader, fields_get(&top, "design"));
+    read_control(reader, fields_get(&top, "control"));
+    read_mqtt(reader, fields_get(&top, "mqtt"), name);
+    read_simulation(reader, fields_get(&top, "simulation"));
+    read_co2(reader, fields_get(&top, "co2"));
+    read_devices(reader, fields_get(&top, "devices"));
+    read_carriers(reader, fields_require(&top, "carriers"));
+    read_networks(reader, fields_get(&top, "networks"));
+    read_loads(reader, fields_get(&top, "loads"));
+    read_renewables(reader, fields_get(&top, "renewables"));
+    read_units(reader, fields_get(&top, "units"));
+    read_storages(reader, fields_get(&top, "storages"));
+    check_point_overlaps(reader);
+    fields_close(&top);
+}
+
+struct site *site_load(const char *path, struct diagnostics *errors)
+{
+    int errors_before = errors->count;
+    struct site *site = NEW(struct site);
+    struct arena tree = {0};
+    site->path = arena_printf(&site->arena, "%s", path);
+    const struct node *root = node_read_file(&tree, path, errors);
+    struct source source = {site->path, errors, &site->arena};
+    if (root)
+        read_site(&(struct site_reader){.source = &source, .site = site}, root);
+    arena_release(&tree);
+    if (errors->count == errors_before)
+        return site;
+    site_destroy(site);
+    return NULL;
+}
+
+void site_destroy(struct site *site)
+{
+    if (site)
+        arena_release(&site->arena);
+    free(site);
+}

@@ -1,0 +1,42 @@
+#include "config/unit.h"
+
+#include <math.h>
+
+int unit_start_kind(const struct unit *unit, int64_t stopped_ms)
+{
+    int kind = 0;
+    while (kind + 1 < unit->start_count && unit->starts[kind + 1].after_ms <= stopped_ms)
+        kind++;
+    return kind;
+}
+
+bool machine_windows_touch(const struct calendar *calendar, const struct machine_window *windows, int count,
+                           int number, struct span span)
+{
+    for (int i = 0; i < count; i++)
+        if ((windows[i].machine == EVERY_MACHINE || windows[i].machine == number) &&
+            window_touches(calendar, &windows[i].when, span))
+            return true;
+    return false;
+}
+
+double part_rating_kw(const struct part *part, bool second)
+{
+    double rating_kw = 0;
+    for (int mode = 0; mode < part->mode_count; mode++) {
+        const struct curve *curve = &part->modes[mode].curve;
+        for (int table = 0; table < curve->table_count && (!second || curve->second != NO_FLOW); table++) {
+            struct curve_points points = curve_table(curve, table);
+            rating_kw = fmax(rating_kw, curve_most_kw(&points, second ? curve->second : 0));
+        }
+    }
+    return rating_kw;
+}
+
+bool part_has_second(const struct part *part)
+{
+    for (int mode = 0; mode < part->mode_count; mode++)
+        if (part->modes[mode].curve.shape != CURVE_LINE)
+            return true;
+    return false;
+}

@@ -1,0 +1,14 @@
+/* Whether a site's field connections are enough to run it, and stand-ins for those it lacks. */
+#ifndef RHEMS_CONFIG_WIRING_H
+#define RHEMS_CONFIG_WIRING_H
+
+#include "config/site.h"
+
+/* Adds an error for each point that the controller needs and the site lacks. */
+void wiring_check(const struct site *site, struct diagnostics *errors);
+
+/* For simulation: gives every asset that has no `io` a full set of points on one more device, "rig".
+ * The same site always gets the same map. Call it before the site is shared. */
+void wiring_complete(struct site *site);
+
+#endif

@@ -1,0 +1,35 @@
+/* All of a site's Modbus devices, polled and written by a thread for each connection. No call here waits for a
+ * device, except field_close(). */
+#ifndef RHEMS_IO_MODBUS_FIELD_H
+#define RHEMS_IO_MODBUS_FIELD_H
+
+#include "common/clock.h"
+#include "config/site.h"
+
+struct field;
+
+struct device_health {
+    bool failing;    /* its last poll or write failed */
+    char cause[120]; /* why, in words for an operator */
+};
+
+/* The site and the clock must outlive the field. A read-only field never sends a write request. */
+struct field *field_open(const struct site *site, const struct plant_clock *clock, bool read_only);
+
+/* Asks every connection to read its points once. One that is still busy does so when it is free. */
+void field_poll(struct field *field);
+
+/* Whether every connection has finished the last poll asked of it, well or badly. */
+bool field_poll_finished(struct field *field);
+
+/* Copies the latest readings, by point, and the health, by device. Written points are not read. */
+void field_read(struct field *field, struct reading *readings, struct device_health *health);
+
+/* Hands over setpoints, by point; NAN leaves a point alone. They replace any not yet sent, are written at once and
+ * in the order of site.points, and are dropped unsent once older than control.stale_after. */
+void field_write(struct field *field, const double *setpoints);
+
+/* Gives the last setpoints a bounded time to go out, then stops the threads. False if some did not go out. */
+bool field_close(struct field *field);
+
+#endif

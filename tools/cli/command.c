@@ -1,0 +1,178 @@
+#include "tools/cli/command.h"
+
+#include <jansson.h>
+#include <stdarg.h>
+#include <string.h>
+
+#include "common/number.h"
+#include "common/text.h"
+
+static volatile sig_atomic_t stop_requested;
+
+void usage_error(struct invocation *call, const char *format, ...)
+{
+    va_list arguments;
+    va_start(arguments, format);
+    fprintf(stderr, "rhems %s: ", call->command->name);
+    vfprintf(stderr, format, arguments);
+    fputc('\n', stderr);
+    va_end(arguments);
+    call->wrong = true;
+}
+
+static void print_help(const struct command *command)
+{
+    printf("Usage: rhems %s %s [options]\n\n%s\n\nOptions:\n", command->name, command->operand, command->summary);
+    for (const struct command_option *option = command->options; option->name; option++) {
+        int width = printf("  %s %s", option->name, option->value ? option->value : "");
+        printf("%*s%s\n", width < 23 ? 24 - width : 1, "", option->help);
+    }
+    printf("\nExample:\n  %s\n", command->example);
+}
+
+static int find_option(const struct command *command, const char *name, size_t length)
+{
+    for (int i = 0; command->options[i].name; i++)
+        if (strlen(command->options[i].name) == length && !strncmp(command->options[i].name, name, length))
+            return i;
+    return -1;
+}
+
+/* Returns how many further arguments the option took. */
+static int take_option(struct invocation *call, const char *argument, const char *following)
+{
+    const struct command_option *options = call->command->options;
+    const char *equals = strchr(argument, '=');
+    int index = find_option(call->command, argument, strcspn(argument, "="));
+    if (index < 0) {
+        struct nearest_word nearest = {.word = argument};
+        nearest_word_consider(&nearest, "--help");
+        for (int i = 0; options[i].name; i++)
+            nearest_word_consider(&nearest, options[i].name);
+        usage_error(call, "unknown option %s; the nearest is %s", argument, nearest.best);
+    } else if (call->values[index]) {
+        usage_error(call, "%s is given twice", options[index].name);
+    } else if (!options[index].value && equals) {
+        usage_error(call, "%s takes no value", options[index].name);
+    } else if (options[index].value && !equals && !following) {
+        usage_error(call, "%s needs a value: %s", argument, options[index].value);
+    } else {
+        call->values[index] = !options[index].value ? "" : (equals ? equals + 1 : following);
+        return options[index].value && !equals;
+    }
+    return 0;
+}
+
+int command_invoke(const struct command *command, int count, char **arguments)
+{
+    struct invocation call = {.command = command};
+    for (int i = 0; i < count && !call.wrong; i++) {
+        if (!strcmp(arguments[i], "--help") || !strcmp(arguments[i], "-h")) {
+            print_help(command);
+            return EXIT_DONE;
+        }
+        if (arguments[i][0] == '-')
+            i += take_option(&call, arguments[i], i + 1 < count ? arguments[i + 1] : NULL);
+        else if (call.operand)
+            usage_error(&call, "unexpected argument '%s'", arguments[i]);
+        else
+            call.operand = arguments[i];
+    }
+    if (!call.operand && !call.wrong)
+        usage_error(&call, "%s is missing. For example:\n  %s", command->operand, command->example);
+    return call.wrong ? EXIT_BAD_INPUT : command->run(&call);
+}
+
+const char *option_text(const struct invocation *call, const char *name)
+{
+    int index = find_option(call->command, name, strlen(name));
+    return index < 0 ? NULL : call->values[index];
+}
+
+bool option_given(const struct invocation *call, const char *name)
+{
+    return option_text(call, name) != NULL;
+}
+
+double option_number(struct invocation *call, const char *name, double low, double high, double fallback)
+{
+    const char *text = option_text(call, name);
+    double value;
+    if (text && number_parse(text, &value) && value >= low && value <= high)
+        return value;
+    if (text)
+        usage_error(call, "%s: expected a number from %g to %g, found '%s'", name, low, high, text);
+    return fallback;
+}
+
+int64_t option_duration(struct invocation *call, const char *name, int64_t fallback_ms)
+{
+    const char *text = option_text(call, name);
+    int64_t duration_ms;
+    if (text && duration_parse(text, &duration_ms) && duration_ms > 0)
+        return duration_ms;
+    if (text)
+        usage_error(call, "%s: expected a duration above zero, such as 10s or 2h, found '%s'", name, text);
+    return fallback_ms;
+}
+
+int64_t option_time(struct invocation *call, const char *name, const struct zone *zone, int64_t fallback_ms)
+{
+    const char *text = option_text(call, name);
+    int64_t time_ms = fallback_ms;
+    const char *wrong = text ? zone_parse(zone, text, &time_ms) : NULL;
+    if (wrong)
+        usage_error(call, "%s: '%s' %s", name, text, wrong);
+    return wrong ? fallback_ms : time_ms;
+}
+
+/* A message cut at its length limit may end inside a character, and a path may be in any encoding. */
+static json_t *text_as_json(const char *text)
+{
+    json_t *string = NULL;
+    for (size_t length = strlen(text); !string; length--)
+        string = json_stringn(text, length);
+    return string;
+}
+
+bool report_errors(const struct invocation *call, struct diagnostics *errors)
+{
+    bool any = errors->count > 0;
+    diagnostics_print(errors, stderr);
+    if (any && option_given(call, "--json")) {
+        json_t *list = json_array();
+        for (int i = 0; i < errors->count && i < DIAGNOSTICS_KEPT; i++)
+            json_array_append_new(list,
+                                  json_pack("{so si so}", "file", text_as_json(errors->kept[i].file), "line",
+                                            errors->kept[i].line, "cause", text_as_json(errors->kept[i].cause)));
+        json_t *report = json_pack("{sb so}", "valid", false, "errors", list);
+        json_dumpf(report, stdout, 0);
+        putchar('\n');
+        json_decref(report);
+    }
+    diagnostics_release(errors);
+    return any;
+}
+
+struct site *load_site(const struct invocation *call)
+{
+    struct diagnostics errors = {0};
+    struct site *site = site_load(call->operand, &errors);
+    report_errors(call, &errors);
+    return site;
+}
+
+static void request_stop(int signal_number)
+{
+    (void)signal_number;
+    stop_requested = 1;
+}
+
+const volatile sig_atomic_t *catch_stop_signals(void)
+{
+    struct sigaction action = {.sa_handler = request_stop};
+    sigaction(SIGINT, &action, NULL);
+    sigaction(SIGTERM, &action, NULL);
+    signal(SIGPIPE, SIG_IGN);
+    return &stop_requested;
+}
