@@ -27,6 +27,8 @@ struct carrier {
     } reserve;
 };
 
+#define USUAL_METERING_MS (15 * MINUTE_MS)
+
 struct demand_charge {
     double price_per_kw, peak_so_far_kw;
     struct period billing;

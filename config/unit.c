@@ -40,3 +40,30 @@ bool part_has_second(const struct part *part)
             return true;
     return false;
 }
+
+static bool has_flow(const struct unit *unit, int carrier, bool outputs_only)
+{
+    for (const struct part *part = unit->parts; part < unit->parts + unit->part_count; part++)
+        for (const struct mode *mode = part->modes; mode < part->modes + part->mode_count; mode++)
+            for (int flow = 0; flow < mode->curve.flow_count; flow++)
+                for (int table = 0; table < mode->curve.table_count && mode->curve.carriers[flow] == carrier;
+                     table++) {
+                    struct curve_points points = curve_table(&mode->curve, table);
+                    if (!outputs_only || curve_most_kw(&points, flow) > 0)
+                        return true;
+                }
+    return false;
+}
+
+bool unit_produces(const struct unit *unit, int carrier)
+{
+    return has_flow(unit, carrier, true);
+}
+
+bool unit_touches(const struct unit *unit, int carrier)
+{
+    for (int kind = 0; kind < unit->start_count; kind++)
+        if (unit->starts[kind].fuel_kwh && unit->starts[kind].fuel_kwh[carrier])
+            return true;
+    return has_flow(unit, carrier, false);
+}

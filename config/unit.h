@@ -118,4 +118,8 @@ double part_rating_kw(const struct part *part, bool second);
 /* Whether any mode has a second setpoint. */
 bool part_has_second(const struct part *part);
 
+/* Whether the carrier is an output of any mode; and whether it is that, an input or a start fuel. */
+bool unit_produces(const struct unit *unit, int carrier);
+bool unit_touches(const struct unit *unit, int carrier);
+
 #endif

@@ -6,6 +6,7 @@
 
 #include "common/number.h"
 #include "common/text.h"
+#include "milp/model/formulation.h"
 
 static volatile sig_atomic_t stop_requested;
 
@@ -158,8 +159,12 @@ struct site *load_site(const struct invocation *call)
 {
     struct diagnostics errors = {0};
     struct site *site = site_load(call->operand, &errors);
-    report_errors(call, &errors);
-    return site;
+    if (site)
+        formulation_check_size(site, &errors);
+    if (!report_errors(call, &errors))
+        return site;
+    site_destroy(site);
+    return NULL;
 }
 
 static void request_stop(int signal_number)

@@ -1,0 +1,37 @@
+/* A model's linear relaxation, held in lp_solve and solved again from its last basis as bounds change.
+ * solver.c is the only file that includes lp_solve. */
+#ifndef RHEMS_MILP_LP_SOLVER_H
+#define RHEMS_MILP_LP_SOLVER_H
+
+#include <stdint.h>
+
+#include "milp/lp/model.h"
+
+/* What a search may spend. Work is counted from model sizes and simplex iterations, so it repeats exactly; a unit
+ * is roughly a microsecond of a desktop core. */
+struct effort {
+    int64_t deadline_us; /* monotonic */
+    int64_t work, work_limit;
+};
+
+bool effort_spent(const struct effort *effort);
+
+enum lp_status { LP_OPTIMAL, LP_INFEASIBLE, LP_UNKNOWN };
+
+struct lp;
+
+/* The model and the effort must outlive the result. */
+struct lp *lp_create(const struct model *model, struct effort *effort);
+void lp_destroy(struct lp *lp);
+void lp_set_bounds(struct lp *lp, int column, double low, double high);
+
+/* LP_UNKNOWN: out of effort, or numerical trouble. */
+enum lp_status lp_optimise(struct lp *lp);
+
+/* After LP_OPTIMAL, and until the next change. The duals are by row and the reduced costs by column. */
+double lp_objective(const struct lp *lp);
+const double *lp_values(const struct lp *lp);
+const double *lp_duals(struct lp *lp);
+const double *lp_reduced_costs(struct lp *lp);
+
+#endif

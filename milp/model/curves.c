@@ -1,0 +1,227 @@
+/* Where on its curve a group runs: weights on the datasheet's points, that sum to the machines running. */
+#include "milp/model/builder.h"
+
+/* One mode of one part in one step. */
+struct operation {
+    struct curve_points points;
+    int running, first_weight;
+};
+
+static struct operation operation_of(const struct formulation *f, const struct group *group, int part, int mode,
+                                     int t)
+{
+    const struct mode_columns *columns = &group->modes[part][mode];
+    return (struct operation){problem_curve(f->problem, group->unit, part, mode, t), columns->running[t],
+                              columns->first_weight[t]};
+}
+
+/* flow = running x point 0 + sum of weight x (point - point 0) */
+static void add_flow(struct model *model, const struct operation *operation, int flow, double factor)
+{
+    double base_kw = curve_kw(&operation->points, 0, flow);
+    model_add(model, operation->running, factor * base_kw);
+    for (int point = 1; point < operation->points.curve->point_count; point++)
+        model_add(model, operation->first_weight + point - 1,
+                  factor * (curve_kw(&operation->points, point, flow) - base_kw));
+}
+
+void add_carrier_flow(struct formulation *f, const struct group *group, int carrier, int t)
+{
+    const struct unit *unit = &f->site->units[group->unit];
+    for (int part = 0; part < unit->part_count; part++)
+        for (int mode = 0; mode < unit->parts[part].mode_count; mode++) {
+            struct operation operation = operation_of(f, group, part, mode, t);
+            for (int flow = 0; flow < operation.points.curve->flow_count; flow++)
+                if (operation.points.curve->carriers[flow] == carrier)
+                    add_flow(&f->model, &operation, flow, 1);
+        }
+    for (int kind = 0; kind < unit->start_count; kind++)
+        if (unit->starts[kind].fuel_kwh)
+            model_add(&f->model, group->starts[kind][t],
+                      -unit->starts[kind].fuel_kwh[carrier] / f->problem->steps[t].hours);
+}
+
+void add_main_output(struct formulation *f, const struct group *group, int carrier, int t, double factor)
+{
+    for (int mode = 0; mode < f->site->units[group->unit].parts[0].mode_count; mode++) {
+        struct operation operation = operation_of(f, group, 0, mode, t);
+        if (carrier == ANY_CARRIER || operation.points.curve->carriers[0] == carrier)
+            add_flow(&f->model, &operation, 0, factor);
+    }
+}
+
+void add_headroom(struct formulation *f, const struct group *group, int carrier, int t)
+{
+    for (int mode = 0; mode < f->site->units[group->unit].parts[0].mode_count; mode++) {
+        struct operation operation = operation_of(f, group, 0, mode, t);
+        if (operation.points.curve->carriers[0] == carrier)
+            model_add(&f->model, operation.running, curve_most_kw(&operation.points, 0));
+    }
+    add_main_output(f, group, carrier, t, -1);
+}
+
+/* Whether less of a carrier can always be had, and always for less money: it is only bought, and only burnt. */
+static bool is_plain_fuel(const struct formulation *f, int carrier, int t)
+{
+    const struct site *site = f->site;
+    bool plain = true, bought = false;
+    for (int i = 0; i < site->network_count; i++)
+        if (site->networks[i].carrier == carrier) {
+            plain &= f->problem->networks[i].buy[t] > 0 && !site->networks[i].sell.given;
+            bought = true;
+        }
+    for (int i = 0; i < site->storage_count; i++)
+        plain &= site->storages[i].carrier != carrier;
+    for (int i = 0; i < site->renewable_count; i++)
+        plain &= site->renewables[i].carrier != carrier;
+    for (int i = 0; i < site->load_count; i++)
+        plain &= site->loads[i].carrier != carrier || f->problem->load_kw[i][t] >= 0;
+    for (int i = 0; i < site->unit_count && plain; i++)
+        plain &= !unit_produces(&site->units[i], carrier);
+    return plain && bought;
+}
+
+/* Whether weights on points that are not neighbours can gain nothing: each flow is straight, or a convex fuel use.
+ */
+static bool cost_keeps_order(const struct formulation *f, const struct curve_points *points, int t)
+{
+    const struct curve *curve = points->curve;
+    for (int flow = 1; flow < curve->flow_count; flow++) {
+        bool bent = false;
+        for (int point = 1; point + 1 < curve->point_count; point++) {
+            double share = (curve_kw(points, point, 0) - curve_kw(points, point - 1, 0)) /
+                           (curve_kw(points, point + 1, 0) - curve_kw(points, point - 1, 0));
+            double chord_kw =
+                (1 - share) * curve_kw(points, point - 1, flow) + share * curve_kw(points, point + 1, flow);
+            if (curve_kw(points, point, flow) < chord_kw - 1e-7)
+                return false;
+            bent |= curve_kw(points, point, flow) > chord_kw + 1e-7;
+        }
+        if (bent && !is_plain_fuel(f, curve->carriers[flow], t))
+            return false;
+    }
+    return true;
+}
+
+/* Whether all points lie in one plane over the two setpoints, so that the triangles do not matter. */
+static bool is_flat(const struct curve_points *points)
+{
+    const struct curve *curve = points->curve;
+    double scale_kw = fmax(1, curve_most_kw(points, 0)), tolerance = 1e-9 * scale_kw * scale_kw * scale_kw;
+    for (int flow = 1; flow < curve->flow_count; flow++)
+        for (int point = 3; point < curve->point_count; point++) {
+            double edges[3][3];
+            for (int i = 0; i < 9; i++) {
+                int corner = i / 3 == 2 ? point : i / 3 + 1, axis = (int[]){0, curve->second, flow}[i % 3];
+                edges[i / 3][i % 3] = curve_kw(points, corner, axis) - curve_kw(points, 0, axis);
+            }
+            double volume = 0;
+            for (int i = 0; i < 3; i++)
+                volume += edges[0][i] * (edges[1][(i + 1) % 3] * edges[2][(i + 2) % 3] -
+                                         edges[1][(i + 2) % 3] * edges[2][(i + 1) % 3]);
+            if (fabs(volume) > tolerance)
+                return false;
+        }
+    return true;
+}
+
+/* Which side of a cut through the points each one is on: 0, 1, or neither. */
+enum { NEITHER = -1 };
+enum cut { CUT_COLUMNS, CUT_ROWS, CUT_DIAGONALS };
+
+static int side_of(const struct curve *curve, enum cut cut, int at, int point)
+{
+    int row = point / curve->column_count, column = point % curve->column_count;
+    if (cut == CUT_DIAGONALS)
+        return (row + column) % 2 ? row % 2 : NEITHER;
+    int position = cut == CUT_ROWS ? row : column;
+    bool hub_of_fan = curve->shape == CURVE_REGION && point == 0;
+    return position == at || hub_of_fan ? NEITHER : position < at;
+}
+
+static void add_side(struct model *model, const struct operation *operation, int base_weight, enum cut cut, int at,
+                     int side)
+{
+    const struct curve *curve = operation->points.curve;
+    for (int point = 0; point < curve->point_count; point++)
+        if (side_of(curve, cut, at, point) == side)
+            model_add(model, point ? operation->first_weight + point - 1 : base_weight, 1);
+}
+
+/* One machine has weight on one side only. Of several, `beyond` are past the cut and the rest short of it. */
+static void write_cut(struct model *model, const struct group *group, const struct operation *operation,
+                      int base_weight, enum cut cut, int at)
+{
+    add_side(model, operation, base_weight, cut, at, 0);
+    if (group->size == 1) {
+        model_or(model);
+        add_side(model, operation, base_weight, cut, at, 1);
+        model_choice(model, operation->running);
+        return;
+    }
+    int beyond = model_column(model, "beyond", COLUMN_DETAIL, 0, group->size, 0);
+    model_add(model, beyond, -1);
+    model_row(model, "segment", -INFINITY, 0);
+    add_side(model, operation, base_weight, cut, at, 1);
+    model_add(model, beyond, 1);
+    model_add(model, operation->running, -1);
+    model_row(model, "segment", -INFINITY, 0);
+}
+
+static void write_operation(struct formulation *f, struct group *group, int part, int mode, int t)
+{
+    struct model *model = &f->model;
+    group->modes[part][mode].first_weight[t] = model->column_count;
+    struct operation operation = operation_of(f, group, part, mode, t);
+    const struct curve *curve = operation.points.curve;
+    if (curve->point_count == 1)
+        return;
+    for (int point = 1; point < curve->point_count; point++)
+        model_add(model, model_column(model, "weight", COLUMN_CONTINUOUS, 0, group->size, 0), 1);
+    bool any_mix = curve->shape == CURVE_LINE ? cost_keeps_order(f, &operation.points, t)
+                                              : curve->shape == CURVE_REGION && is_flat(&operation.points);
+    int base_weight = any_mix ? NO_COLUMN : model_column(model, "weight", COLUMN_CONTINUOUS, 0, group->size, 0);
+    model_add(model, base_weight, 1);
+    model_add(model, operation.running, -1);
+    model_row(model, "weights", any_mix ? -INFINITY : 0, 0);
+    for (int column = 1; column + 1 < curve->column_count && !any_mix; column++)
+        write_cut(model, group, &operation, base_weight, CUT_COLUMNS, column);
+    for (int row = 1; row + 1 < curve->row_count; row++)
+        write_cut(model, group, &operation, base_weight, CUT_ROWS, row);
+    if (curve->shape == CURVE_GRID)
+        write_cut(model, group, &operation, base_weight, CUT_DIAGONALS, 0);
+}
+
+/* machines in each mode = on */
+static void write_modes(struct formulation *f, struct group *group, int part)
+{
+    int mode_count = f->site->units[group->unit].parts[part].mode_count;
+    for (int mode = 0; mode < mode_count; mode++)
+        group->modes[part][mode] =
+            (struct mode_columns){mode_count > 1 ? step_columns(f) : group->on, step_columns(f)};
+    FOR_EACH_STEP (f, t) {
+        for (int mode = 0; mode < mode_count && mode_count > 1; mode++) {
+            group->modes[part][mode].running[t] =
+                model_column(&f->model, "mode", COLUMN_DECISION, 0, group->size, 0);
+            model_add(&f->model, group->modes[part][mode].running[t], 1);
+        }
+        if (mode_count > 1) {
+            add_on(f, group, t, -1);
+            model_row(&f->model, "one_mode", 0, 0);
+        }
+        for (int mode = 0; mode < mode_count; mode++)
+            write_operation(f, group, part, mode, t);
+    }
+}
+
+void write_curves(struct formulation *f, struct group *group)
+{
+    const struct unit *unit = &f->site->units[group->unit];
+    for (int part = 0; part < unit->part_count; part++)
+        write_modes(f, group, part);
+    FOR_EACH_STEP (f, t) {
+        double per_kwh = unit->energy_cost_per_kwh - f->problem->units[group->unit].incentive.generation[t];
+        add_main_output(f, group, ANY_CARRIER, t, per_kwh * f->problem->steps[t].hours);
+        model_cost(&f->model);
+    }
+}

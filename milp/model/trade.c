@@ -1,0 +1,130 @@
+/* Networks: import and export, demand charges, quotas and export incentives. */
+#include "milp/model/builder.h"
+
+static double best_export_incentive(const struct formulation *f, int t)
+{
+    double best = 0;
+    for (int i = 0; i < f->site->renewable_count; i++)
+        best = fmax(best, f->problem->renewables[i].incentive.export[t]);
+    for (int i = 0; i < f->site->unit_count; i++)
+        best = fmax(best, f->problem->units[i].incentive.export[t]);
+    return best;
+}
+
+/* import <= its limit x buying;  export <= its limit x (1 - buying) */
+static void write_one_direction(struct formulation *f, int index, int t)
+{
+    const struct network_data *data = &f->problem->networks[index];
+    int buying = model_column(&f->model, "buying", COLUMN_DETAIL, 0, 1, 0);
+    model_add(&f->model, f->networks[index].import[t], 1);
+    model_add(&f->model, buying, -data->max_import_kw[t]);
+    model_row(&f->model, "import", -INFINITY, 0);
+    model_add(&f->model, f->networks[index].export[t], 1);
+    model_add(&f->model, buying, data->max_export_kw[t]);
+    model_row(&f->model, "export", -INFINITY, data->max_export_kw[t]);
+}
+
+static void write_network(struct formulation *f, int index)
+{
+    const struct network *network = &f->site->networks[index];
+    const struct network_data *data = &f->problem->networks[index];
+    struct network_columns *columns = &f->networks[index];
+    int on_carrier = 0;
+    for (int i = 0; i < f->site->network_count; i++)
+        on_carrier += f->site->networks[i].carrier == network->carrier;
+    *columns = (struct network_columns){step_columns(f), step_columns(f)};
+    FOR_EACH_STEP (f, t) {
+        double hours = f->problem->steps[t].hours,
+               buy = data->buy[t] + f->problem->co2_price[t] * data->co2_kg_per_kwh[t];
+        /* A limit that cannot bind is left off, so that a fuel's balance can be eliminated. */
+        bool open = !network->max_import.given && !network->sell.given && on_carrier == 1 && buy > 0 &&
+                    data->max_import_kw[t] > 0;
+        columns->import[t] = model_column(&f->model, "import", COLUMN_CONTINUOUS, 0,
+                                          open ? INFINITY : data->max_import_kw[t], buy * hours);
+        if (data->max_export_kw[t] <= 0)
+            continue;
+        columns->export[t] =
+            model_column(&f->model, "export", COLUMN_CONTINUOUS, 0, data->max_export_kw[t], -data->sell[t] * hours);
+        if (data->sell[t] + best_export_incentive(f, t) > buy && data->max_import_kw[t] > 0)
+            write_one_direction(f, index, t);
+    }
+}
+
+void write_networks(struct formulation *f)
+{
+    f->networks = ARENA_ARRAY(&f->arena, struct network_columns, f->site->network_count);
+    for (int i = 0; i < f->site->network_count; i++)
+        write_network(f, i);
+}
+
+/* each interval's mean import <= peak so far + excess */
+static void write_peak(struct formulation *f, const struct peak *peak)
+{
+    double price = f->site->networks[peak->network].charges[peak->charge].price_per_kw;
+    int excess = model_column(&f->model, "peak", COLUMN_CONTINUOUS, 0, INFINITY, price);
+    for (const struct metered_interval *interval = peak->intervals;
+         interval < peak->intervals + peak->interval_count; interval++) {
+        for (int i = 0; i < interval->step_count; i++)
+            model_add(&f->model, f->networks[peak->network].import[interval->first_step + i], interval->weights[i]);
+        model_add(&f->model, excess, -1);
+        model_row(&f->model, "peak", -INFINITY, peak->so_far_kw - interval->known_kw);
+    }
+}
+
+/* energy imported, or its CO2, within the span <= limit */
+static void write_budget(struct formulation *f, const struct budget *budget)
+{
+    bool co2 = budget->network == ALL_NETWORKS_CO2;
+    for (int t = 0; t < f->problem->step_count; t++)
+        for (int i = 0; i < f->site->network_count; i++)
+            model_add(&f->model, f->networks[i].import[t],
+                      step_overlap_hours(&f->problem->steps[t], budget->span) *
+                          (co2 ? f->problem->networks[i].co2_kg_per_kwh[t] : i == budget->network));
+    model_add(&f->model, slack_column(f, co2 ? RULE_CO2_CAP : RULE_QUOTA, INFINITY, 0, 2), -1);
+    model_row(&f->model, "budget", -INFINITY, budget->limit);
+}
+
+/* each source's export <= its output;  their sum <= the carrier's export */
+static void write_export_incentives(struct formulation *f, int carrier, int t)
+{
+    struct model *model = &f->model;
+    double hours = f->problem->steps[t].hours;
+    int first = model->column_count;
+    for (int i = 0; i < f->site->renewable_count; i++) {
+        const struct renewable_data *data = &f->problem->renewables[i];
+        if (f->site->renewables[i].carrier != carrier || !data->incentive.export[t] || data->available_kw[t] <= 0)
+            continue;
+        model_add(
+            model,
+            model_column(model, "credited", COLUMN_CONTINUOUS, 0, INFINITY, -data->incentive.export[t] * hours), 1);
+        model_add(model, f->used[i][t], -1);
+        model_row(model, "credited", -INFINITY, 0);
+    }
+    for (const struct group *group = f->groups; group < f->groups + f->group_count; group++) {
+        double incentive = f->problem->units[group->unit].incentive.export[t];
+        if (!incentive || !unit_produces(&f->site->units[group->unit], carrier))
+            continue;
+        model_add(model, model_column(model, "credited", COLUMN_CONTINUOUS, 0, INFINITY, -incentive * hours), 1);
+        add_main_output(f, group, carrier, t, -1);
+        model_row(model, "credited", -INFINITY, 0);
+    }
+    if (model->column_count == first)
+        return;
+    for (int column = first; column < model->column_count; column++)
+        model_add(model, column, 1);
+    for (int i = 0; i < f->site->network_count; i++)
+        model_add(model, f->networks[i].export[t], f -> site -> networks[i].carrier == carrier ? -1 : 0);
+    model_row(model, "exported", -INFINITY, 0);
+}
+
+void write_billing(struct formulation *f)
+{
+    FOR_EACH_STEP (f, t)
+        for (int carrier = 0; carrier < f->site->carrier_count; carrier++)
+            write_export_incentives(f, carrier, t);
+    f->model.place.step = NO_STEP;
+    for (int i = 0; i < f->problem->peak_count; i++)
+        write_peak(f, &f->problem->peaks[i]);
+    for (int i = 0; i < f->problem->budget_count; i++)
+        write_budget(f, &f->problem->budgets[i]);
+}

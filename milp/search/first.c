@@ -1,0 +1,59 @@
+/* The first solution: from the hints if there are any, else by rounding the relaxation step by step. */
+#include <math.h>
+
+#include "common/number.h"
+#include "milp/search/state.h"
+
+/* A dive takes a few times the work of the relaxation; one that takes this many is lost in a dead end. */
+enum { DIVE_ALLOWANCE = 40, LEAST_DIVE_WORK = 100000 };
+
+static void follow_hints(struct search *search, int64_t work_limit)
+{
+    const struct model *model = search->model;
+    struct box box = box_of(model);
+    bool any = false;
+    for (int i = 0; i < model->column_count; i++)
+        if (!isnan(model->columns[i].hint)) {
+            box.low[i] = box.high[i] = clamp(model->columns[i].hint, box.low[i], box.high[i]);
+            any = true;
+        }
+    if (any)
+        search_box(search, &box, BRANCH_BY_TIME, work_limit);
+    box_release(&box);
+}
+
+/* `slack` widens each decision's range beyond the two whole numbers around its relaxed value. */
+static void round_relaxation(struct search *search, double slack, int64_t work_limit)
+{
+    const struct model *model = search->model;
+    struct box box = box_of(model);
+    for (int i = 0; i < model->column_count; i++)
+        if (model->columns[i].kind == COLUMN_DECISION) {
+            box.low[i] = fmax(box.low[i], floor(search->relaxed[i] + 1e-6) - slack);
+            box.high[i] = fmin(box.high[i], ceil(search->relaxed[i] - 1e-6) + slack);
+        }
+    search_box(search, &box, BRANCH_BY_TIME, work_limit);
+}
+
+static bool is_within(const struct search *search, double share)
+{
+    return search->best_cost - search->bound <= share * fabs(search->bound);
+}
+
+void search_first_solution(struct search *search)
+{
+    int64_t work_limit = DIVE_ALLOWANCE * search->effort.work + LEAST_DIVE_WORK;
+    /* No limit on work may leave the plant without a plan. */
+    int64_t allowed_work = search->effort.work_limit;
+    search->effort.work_limit = INT64_MAX;
+    follow_hints(search, work_limit);
+    if (!is_within(search, 0.005))
+        round_relaxation(search, 0, work_limit / 4);
+    if (!is_within(search, 0.03))
+        round_relaxation(search, INFINITY, work_limit);
+    if (isinf(search->best_cost)) {
+        struct box box = box_of(search->model);
+        search_box(search, &box, BRANCH_BY_GAIN, work_limit);
+    }
+    search->effort.work_limit = allowed_work;
+}
