@@ -4,10 +4,22 @@
 #define RHEMS_TOOLS_SIM_PLANT_H
 
 #include "config/site.h"
+#include "tools/sim/audit.h"
 
 struct plant;
 
-/* Starts from the site's initial state; a store without initial_soc is half full. */
+/* The true state, without meter noise. Each array goes by the site's list of that kind. */
+struct plant_view {
+    int64_t now_ms;
+    double *network_kw, *buy_price;
+    double *load_kw; /* with its share of any backlog */
+    double *renewable_kw;
+    double *storage_kw, *soc;
+    bool *running;
+};
+
+/* Starts from the site's initial state; a store without initial_soc is half full. Until a point is first written it
+ * holds the value that keeps that state. The audit's grace time is three times control.period. */
 struct plant *plant_create(const struct site *site, int64_t start_ms, uint64_t seed);
 void plant_destroy(struct plant *plant);
 
@@ -19,5 +31,12 @@ double plant_read(struct plant *plant, int point);
 
 /* Runs the physics forward. Earlier times are ignored. */
 void plant_advance(struct plant *plant, int64_t to_ms);
+
+/* Both belong to the plant, and are valid until it is next written to or advanced. */
+const struct plant_view *plant_view(struct plant *plant);
+const struct plant_audit *plant_audit(const struct plant *plant);
+
+/* Begins the audit anew from the present, and forgives any backlog. */
+void plant_restart_audit(struct plant *plant);
 
 #endif

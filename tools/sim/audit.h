@@ -1,0 +1,80 @@
+/* What the simulated plant has cost, and which rules were broken, by its own count. docs/simulator.md has the
+ * rules. */
+#ifndef RHEMS_TOOLS_SIM_AUDIT_H
+#define RHEMS_TOOLS_SIM_AUDIT_H
+
+#include <stdint.h>
+
+enum plant_cost {
+    PLANT_PURCHASES,
+    PLANT_SALES,
+    PLANT_DEMAND_CHARGE,
+    PLANT_CO2,
+    PLANT_STARTS,
+    PLANT_STOPS,
+    PLANT_RUNNING,
+    PLANT_ENERGY,
+    PLANT_INCENTIVES,
+    PLANT_WEAR,
+    PLANT_UNSERVED,
+    PLANT_RESERVE_SHORTFALL,
+    PLANT_COST_COUNT,
+};
+
+enum plant_rule {
+    PLANT_MAX_IMPORT,
+    PLANT_MAX_EXPORT,
+    PLANT_SETPOINT,
+    PLANT_MIN_SOC,
+    PLANT_MAX_SOC,
+    PLANT_MIN_UP,
+    PLANT_MIN_DOWN,
+    PLANT_MAX_STARTS,
+    PLANT_OUTAGE,
+    PLANT_RULE_COUNT,
+};
+
+extern const char *const plant_cost_names[PLANT_COST_COUNT], *const plant_rule_names[PLANT_RULE_COUNT];
+
+enum { PLANT_VIOLATIONS_KEPT = 100 };
+
+struct plant_violation {
+    int64_t at_ms; /* when it was established: for a rule with a grace time, that much after it began */
+    enum plant_rule rule;
+    const char *asset;
+    char description[160];
+};
+
+struct network_audit {
+    double import_kwh, export_kwh;
+    double peak_kw; /* the highest quarter-hour mean of import */
+    int excursions; /* past a limit, and over within the grace time */
+    double worst_excursion_kw;
+};
+
+struct carrier_audit {
+    double load_kwh, unserved_kwh, dumped_kwh;
+    double spilled_kwh; /* surplus that could be neither dumped nor buffered */
+    double worst_backlog_kwh;
+};
+
+struct storage_audit {
+    double initial_kwh, final_kwh;
+};
+
+struct plant_audit {
+    int64_t from_ms, to_ms;
+    int64_t bridged_ms;            /* for how long some series had no value, and was bridged */
+    double cost[PLANT_COST_COUNT]; /* income is negative */
+    double co2_kg;
+    struct network_audit *networks;
+    struct carrier_audit *carriers;
+    struct storage_audit *storages;
+    int *starts; /* by machine */
+    struct plant_violation violations[PLANT_VIOLATIONS_KEPT];
+    int violation_count; /* may exceed PLANT_VIOLATIONS_KEPT */
+};
+
+double plant_audit_cost(const struct plant_audit *audit);
+
+#endif
