@@ -7,7 +7,9 @@
 
 struct mqtt;
 
-/* Publishes a retained "online" on <prefix>/status at each connection, and leaves "offline" as the will. */
+/* Publishes a retained "online" on <prefix>/status at each connection, and leaves "offline" as the will.
+ * url_parse_broker() must accept the URL. The prefix is also the client id. Removes http_proxy from the
+ * environment. */
 struct mqtt *mqtt_open(const char *url, const char *prefix);
 
 /* Takes ownership of `payload`, from malloc. Only a topic's newest payload is kept while it waits. A retained one
@@ -16,7 +18,7 @@ void mqtt_publish(struct mqtt *mqtt, const char *subtopic, char *payload, bool r
 
 bool mqtt_connected(struct mqtt *mqtt);
 
-/* Publishes what waits and then "offline", within a bounded time. */
+/* Publishes what waits and then "offline", within three seconds. */
 void mqtt_close(struct mqtt *mqtt);
 
 #endif

@@ -19,17 +19,23 @@ struct field *field_open(const struct site *site, const struct plant_clock *cloc
 /* Asks every connection to read its points once. One that is still busy does so when it is free. */
 void field_poll(struct field *field);
 
-/* Whether every connection has finished the last poll asked of it, well or badly. */
+/* Whether every connection has finished the last poll asked of it, well or badly. A device that shares a connection
+ * and has been silent twice in a row is left out of polls, and tried between them in at most a fifth of the time.
+ */
 bool field_poll_finished(struct field *field);
 
-/* Copies the latest readings, by point, and the health, by device. Written points are not read. */
+/* Copies the latest readings, by point, and the health, by device. Written points are not read. A reading is
+ * stamped when its reply arrives, and stays as it is while the device fails. */
 void field_read(struct field *field, struct reading *readings, struct device_health *health);
 
 /* Hands over setpoints, by point; NAN leaves a point alone. They replace any not yet sent, are written at once and
- * in the order of site.points, and are dropped unsent once older than control.stale_after. */
+ * in the order of site.points, and are dropped unsent once older than control.stale_after.
+ * An unchanged value is sent again only every ten periods, and after an error. A machine is not started until its
+ * setpoints on the same connection have gone out; nothing holds back a stop. */
 void field_write(struct field *field, const double *setpoints);
 
-/* Gives the last setpoints a bounded time to go out, then stops the threads. False if some did not go out. */
+/* Gives the last setpoints two seconds to go out, then stops the threads; one that is connecting first waits out
+ * the device's timeout. False if some did not go out. */
 bool field_close(struct field *field);
 
 #endif
