@@ -1,0 +1,59 @@
+"""A private mosquitto on a free loopback port, and mosquitto_sub to watch it."""
+import collections
+import json
+import os
+import shutil
+
+from tests.support.processes import free_port, is_listening
+
+Message = collections.namedtuple("Message", "topic retained payload")
+READY_TOPIC = "$SYS/broker/version"  # always retained, so its arrival shows that a subscription stands
+
+
+class Broker:
+    def __init__(self, processes, folder):
+        self._processes = processes
+        self.port = free_port()
+        self.url = f"mqtt://127.0.0.1:{self.port}"
+        self.process = None
+        self._settings = folder / f"mosquitto-{self.port}.conf"
+        self._settings.write_text(f"listener {self.port} 127.0.0.1\nallow_anonymous true\n")
+
+    def start(self):
+        """Also after stop(): on the same port, with nothing retained."""
+        program = shutil.which("mosquitto", path=os.environ["PATH"] + ":/usr/sbin")
+        self.process = self._processes.start(program, "-c", self._settings)
+        self.process.wait_for(lambda: is_listening(self.port), "the broker to listen")
+        return self
+
+    def stop(self):
+        self.process.stop()
+
+    def subscribe(self, topic="#"):
+        """Returns once the subscription stands."""
+        return Subscription(self._processes.start("mosquitto_sub", "-h", "127.0.0.1", "-p", self.port, "-t", topic,
+                                                  "-t", READY_TOPIC, "-F", "%t %r %x"))
+
+
+class Subscription:
+    def __init__(self, process):
+        self.process = process
+        process.wait_for(lambda: READY_TOPIC in process.stdout, "the subscription")
+
+    def messages(self, topic=None):
+        """All so far, oldest first."""
+        lines = (line.rsplit(" ", 2) for line in self.process.stdout.split("\n")[:-1])
+        return [Message(name, retained == "1", bytes.fromhex(payload).decode()) for name, retained, payload in lines
+                if name != READY_TOPIC and topic in (None, name)]
+
+    def payloads(self, topic):
+        return [message.payload for message in self.messages(topic)]
+
+    def wait_for(self, topic, accept=lambda payload: True):
+        """The newest payload that is accepted, as text."""
+        def newest():
+            return next(([payload] for payload in reversed(self.payloads(topic)) if accept(payload)), None)
+        return self.process.wait_for(newest, f"a message on {topic}")[0]
+
+    def wait_for_json(self, topic, accept=lambda value: True):
+        return json.loads(self.wait_for(topic, lambda payload: accept(json.loads(payload))))
