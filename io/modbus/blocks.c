@@ -29,7 +29,7 @@ struct read_block *read_blocks_plan(struct arena *arena, const struct site *site
     for (int i = 0; i < site->point_count; i++)
         if (site->points[i].device == device && !site->points[i].written)
             points[count++] = &site->points[i];
-    qsort(points, (size_t)count, sizeof *points, compare_places);
+    qsort(points, (size_t)count, sizeof(const struct point *), compare_places);
 
     struct read_block *blocks = NULL, *block = NULL;
     *block_count = 0;
