@@ -2,8 +2,11 @@
  * group first. */
 #include "tools/sim/table.h"
 
+#include <ctype.h>
 #include <math.h>
 #include <string.h>
+
+#define SEPARATORS "_- "
 
 enum { TABLE_WIDTH = 100, ROWS_PER_HEADING = 24, NAME_LINES = 2 };
 
@@ -57,31 +60,19 @@ static const char *column_name(const struct site *site, int group, int index)
     }
 }
 
-/* Where text goes on after so many UTF-8 characters or a word's end, and how many it has up to there. */
-static const char *cut(const char *text, int most, int *characters)
-{
-    for (*characters = 0; *text && *text != '_' && *text != ' ' && *characters < most; ++*characters)
-        for (text++; (*text & 0xC0) == 0x80;)
-            text++;
-    return text;
-}
-
-/* A name's first word stands above its last; a single word too long for its column runs on below. */
+/* A name's first word stands above its last, or above the number that ends it. Each is cut to the width. */
 static void print_name_line(const char *name, int line, int width, FILE *out)
 {
-    int characters;
-    const char *end = cut(name, width, &characters);
-    if (!*end && line == 0) {
-        end = name;
-        characters = 0;
-    } else if (*end && line == 1) {
-        name = end;
-        for (const char *c = end; *c; c++)
-            if ((*c == '_' || *c == ' ') && c[1])
-                name = c + 1;
-        end = cut(name, width, &characters);
-    }
-    fprintf(out, " %*s%.*s", width - characters, "", (int)(end - name), name);
+    const char *last = name;
+    for (const char *c = name + 1; *c; c++)
+        if (strchr(SEPARATORS, c[-1]) || (isdigit((unsigned char)*c) && !isdigit((unsigned char)c[-1])))
+            last = c;
+    const char *begin = line ? last : name, *end = begin;
+    int characters = 0;
+    for (; !strchr(SEPARATORS, *end) && (line || end < last) && characters < width; characters++)
+        for (end++; (*end & 0xC0) == 0x80;) /* the rest of a UTF-8 character */
+            end++;
+    fprintf(out, " %*s%.*s", width - characters, "", (int)(end - begin), begin);
 }
 
 static void open_group(const struct layout *layout, int group, FILE *out)
