@@ -1,0 +1,106 @@
+#include <math.h>
+
+#include "common/random.h"
+#include "io/modbus/blocks.h"
+#include "io/modbus/codec.h"
+#include "tests/support/support.h"
+
+static void known_values_have_their_known_registers(void **state)
+{
+    (void)state;
+    static const struct {
+        enum point_type type;
+        enum point_order order;
+        double scale, value;
+        uint16_t registers[CODEC_MAX_WIDTH];
+    } vectors[] = {
+        {TYPE_U16, ORDER_ABCD, 0.5, 32767, {0xFFFE}},
+        {TYPE_U16, ORDER_BADC, 1, 0x1234, {0x3412}},
+        {TYPE_I16, ORDER_CDAB, -10, 20, {0xFFFE}},
+        {TYPE_U32, ORDER_ABCD, 1, 0xF1020304, {0xF102, 0x0304}},
+        {TYPE_I32, ORDER_CDAB, 1, -65538, {0xFFFE, 0xFFFE}},
+        {TYPE_I32, ORDER_CDAB, 1, -2, {0xFFFE, 0xFFFF}},
+        {TYPE_U64, ORDER_ABCD, 1, 0x1p63 + 0x1p16, {0x8000, 0, 1, 0}},
+        {TYPE_U64, ORDER_CDAB, 1, 0x0001020304050607, {0x0607, 0x0405, 0x0203, 0x0001}},
+        {TYPE_U64, ORDER_BADC, 1, 0x0001020304050607, {0x0100, 0x0302, 0x0504, 0x0706}},
+        {TYPE_I64, ORDER_DCBA, 1, -2, {0xFEFF, 0xFFFF, 0xFFFF, 0xFFFF}},
+        {TYPE_F32, ORDER_ABCD, 1, 123.456F, {0x42F6, 0xE979}},
+        {TYPE_F32, ORDER_CDAB, 1, 123.456F, {0xE979, 0x42F6}},
+        {TYPE_F32, ORDER_BADC, 1, 123.456F, {0xF642, 0x79E9}},
+        {TYPE_F32, ORDER_DCBA, 1, 123.456F, {0x79E9, 0xF642}},
+        {TYPE_F32, ORDER_ABCD, -1, 0, {0, 0}},
+        {TYPE_F64, ORDER_ABCD, 1, -123.456, {0xC05E, 0xDD2F, 0x1A9F, 0xBE77}},
+        {TYPE_BIT, ORDER_DCBA, 1, 1, {1}},
+    };
+    for (int i = 0; i < COUNT_OF(vectors); i++) {
+        struct point point = {.type = vectors[i].type, .order = vectors[i].order, .scale = vectors[i].scale};
+        uint16_t registers[CODEC_MAX_WIDTH] = {0};
+        codec_encode(&point, vectors[i].value, registers);
+        assert_memory_equal(registers, vectors[i].registers, sizeof registers);
+        assert_near(codec_decode(&point, vectors[i].registers), vectors[i].value, 0);
+    }
+}
+
+static double round_trip(const struct point *point, double value)
+{
+    uint16_t registers[CODEC_MAX_WIDTH];
+    codec_encode(point, value, registers);
+    return codec_decode(point, registers);
+}
+
+static void any_value_comes_back_as_the_nearest_that_fits(void **state)
+{
+    (void)state;
+    struct random random = {1};
+    for (int i = 0; i < 100000; i++) {
+        struct point point = {.type = random_below(&random, TYPE_BIT + 1),
+                              .order = random_below(&random, ORDER_DCBA + 1),
+                              .scale = pow(10, random_below(&random, 4) - 3) * (random_below(&random, 4) ? 1 : -1)};
+        double lowest, highest,
+            value = random_normal(&random) * pow(10, random_between(&random, -3, i % 2 ? 6 : 45));
+        point_range(&point, &lowest, &highest);
+        double fitting = fmin(fmax(value, lowest), highest);
+        double rounding = point.type == TYPE_F32 ? 1e-7 * fabs(fitting) : 1e-15 * fabs(fitting);
+        if (point.type != TYPE_F32 && point.type != TYPE_F64)
+            rounding += fabs(point.scale) / 2;
+        assert_near(round_trip(&point, value), fitting, rounding);
+        assert_near(round_trip(&point, -INFINITY), lowest, 0);
+        assert_near(round_trip(&point, INFINITY), highest, 0);
+    }
+}
+
+static void a_float_that_is_not_finite_is_no_value(void **state)
+{
+    (void)state;
+    assert_true(isnan(codec_decode(&(struct point){.type = TYPE_F32, .scale = 1}, (uint16_t[]){0x7FC0, 0})));
+    assert_true(isnan(codec_decode(&(struct point){.type = TYPE_F32, .scale = 1}, (uint16_t[]){0xFF80, 0})));
+    assert_true(isnan(codec_decode(&(struct point){.type = TYPE_F64, .scale = 1}, (uint16_t[]){0x7FF0, 0, 0, 0})));
+}
+
+static void a_long_run_of_values_is_cut_between_two_of_them(void **state)
+{
+    (void)state;
+    struct point points[100];
+    for (int i = 0; i < COUNT_OF(points); i++)
+        points[i] = (struct point){.table = TABLE_INPUT, .address = 198 - 2 * i, .type = TYPE_F32};
+    struct arena arena = {0};
+    int count;
+    struct read_block *blocks =
+        read_blocks_plan(&arena, &(struct site){.points = points, .point_count = COUNT_OF(points)}, 0, &count);
+    assert_int_equal(count, 2);
+    assert_int_equal(blocks[0].count, 124);
+    assert_int_equal(blocks[1].address, 124);
+    assert_int_equal(blocks[1].count, 76);
+    arena_release(&arena);
+}
+
+int main(void)
+{
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(known_values_have_their_known_registers),
+        cmocka_unit_test(any_value_comes_back_as_the_nearest_that_fits),
+        cmocka_unit_test(a_float_that_is_not_finite_is_no_value),
+        cmocka_unit_test(a_long_run_of_values_is_cut_between_two_of_them),
+    };
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}

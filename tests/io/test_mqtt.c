@@ -1,0 +1,202 @@
+#include <fcntl.h>
+#include <signal.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/prctl.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+#include "io/mqtt.h"
+#include "tests/support/waiting.h"
+
+static const char *program;
+static char port[12], url[40], watch_path[200];
+static pid_t broker, watcher, client;
+
+static pid_t spawn(const char *const *arguments, const char *output)
+{
+    pid_t child = fork();
+    if (child)
+        return child;
+    prctl(PR_SET_PDEATHSIG, SIGKILL);
+    int file = open(output, O_WRONLY | O_TRUNC);
+    dup2(file, STDOUT_FILENO);
+    dup2(file, STDERR_FILENO);
+    execvp(arguments[0], (char *const *)arguments);
+    _exit(127);
+}
+
+static void end(pid_t *child)
+{
+    if (*child) {
+        kill(*child, SIGKILL);
+        waitpid(*child, NULL, 0);
+    }
+    *child = 0;
+}
+
+static bool file_has(const char *path, const char *text)
+{
+    static char content[1 << 16];
+    FILE *file = fopen(path, "re");
+    content[fread(content, 1, sizeof content - 1, file)] = '\0';
+    fclose(file);
+    return strstr(content, text);
+}
+
+static void start_broker(void)
+{
+    char settings[200], log[200];
+    snprintf(log, sizeof log, "%s", scratch_file("broker.log", ""));
+    snprintf(settings, sizeof settings, "listener %s 127.0.0.1\nallow_anonymous true\n", port);
+    broker = spawn((const char *[]){"/usr/sbin/mosquitto", "-c", scratch_file("broker.conf", settings), NULL}, log);
+    WAIT_UNTIL(file_has(log, " running"));
+}
+
+/* A new subscriber, which logs "topic retained qos payload". */
+static void watch(const char *topic)
+{
+    end(&watcher);
+    snprintf(watch_path, sizeof watch_path, "%s", scratch_file("watch.log", ""));
+    watcher = spawn((const char *[]){"mosquitto_sub", "-h", "127.0.0.1", "-p", port, "-q", "1", "-t", topic, "-F",
+                                     "%t %r %q %p", NULL},
+                    watch_path);
+}
+
+static bool seen(const char *text)
+{
+    return file_has(watch_path, text);
+}
+
+static int choose_port(void **state)
+{
+    (void)state;
+    int number;
+    close(bind_free_port(&number));
+    snprintf(port, sizeof port, "%d", number);
+    snprintf(url, sizeof url, "mqtt://127.0.0.1:%d", number);
+    return 0;
+}
+
+static int end_children(void **state)
+{
+    (void)state;
+    end(&client);
+    end(&watcher);
+    end(&broker);
+    return 0;
+}
+
+static struct mqtt *open_watched(void)
+{
+    start_broker();
+    watch("site/#");
+    struct mqtt *mqtt = mqtt_open(url, "site");
+    WAIT_UNTIL(seen(" 1 online\n") && mqtt_connected(mqtt));
+    return mqtt;
+}
+
+static void what_waits_is_published_before_offline(void **state)
+{
+    (void)state;
+    struct mqtt *mqtt = open_watched();
+    mqtt_publish(mqtt, "state", strdup("now"), false);
+    WAIT_UNTIL(seen("site/state 0 0 now\n"));
+    mqtt_publish(mqtt, "plan", strdup("last"), true);
+    mqtt_close(mqtt);
+    WAIT_UNTIL(seen("site/plan 0 1 last\nsite/status 0 1 offline\n"));
+    watch("site/#");
+    WAIT_UNTIL(seen("site/status 1 1 offline\n") && seen("site/plan 1 1 last\n"));
+    assert_false(seen("site/state"));
+}
+
+static void retained_topics_reach_a_broker_that_starts_late_and_restarts(void **state)
+{
+    (void)state;
+    struct mqtt *mqtt = mqtt_open(url, "site");
+    mqtt_publish(mqtt, "plan", strdup("old"), true);
+    mqtt_publish(mqtt, "plan", strdup("new"), true);
+    for (int life = 0; life < 2; life++) {
+        WAIT_UNTIL(!mqtt_connected(mqtt));
+        mqtt_publish(mqtt, "state", strdup("stale"), false);
+        start_broker();
+        watch("site/#");
+        WAIT_UNTIL(seen(" 1 new\n") && seen(" 1 online\n"));
+        assert_false(seen("old") || seen("stale"));
+        end(&broker);
+    }
+    mqtt_close(mqtt);
+}
+
+static void a_killed_client_leaves_its_will(void **state)
+{
+    (void)state;
+    start_broker();
+    watch("site/status");
+    client = spawn((const char *[]){program, url, NULL}, scratch_file("client.log", ""));
+    WAIT_UNTIL(seen("online"));
+    end(&client);
+    WAIT_UNTIL(seen("offline"));
+    watch("site/status");
+    WAIT_UNTIL(seen("site/status 1 1 offline\n"));
+}
+
+static void a_frozen_broker_gets_the_newest_payload_when_it_thaws(void **state)
+{
+    (void)state;
+    enum { BYTES = 1 << 20 };
+    struct mqtt *mqtt = open_watched();
+    watch("site/plan");
+    kill(broker, SIGSTOP);
+    for (int i = 0; i < 200; i++)
+        mqtt_publish(mqtt, "state", memset(memory_alloc(BYTES + 1, 1), 'x', BYTES), false);
+    mqtt_publish(mqtt, "plan", strdup("first"), true);
+    mqtt_publish(mqtt, "plan", strdup("skipped"), true);
+    mqtt_publish(mqtt, "plan", strdup("newest"), true);
+    kill(broker, SIGCONT);
+    WAIT_UNTIL(seen("newest"));
+    assert_false(seen("first") && seen("skipped"));
+    mqtt_close(mqtt);
+}
+
+static void closing_does_not_wait_for_a_frozen_broker(void **state)
+{
+    (void)state;
+    struct mqtt *mqtt = open_watched();
+    kill(broker, SIGSTOP);
+    mqtt_close(mqtt);
+    kill(broker, SIGCONT);
+    WAIT_UNTIL(seen("offline"));
+}
+
+static void a_web_proxy_in_the_environment_is_not_used(void **state)
+{
+    (void)state;
+    int proxy_port, refusing = bind_free_port(&proxy_port);
+    char proxy[40];
+    snprintf(proxy, sizeof proxy, "http://127.0.0.1:%d", proxy_port);
+    setenv("http_proxy", proxy, 1);
+    mqtt_close(open_watched());
+    close(refusing);
+}
+
+#define BROKER_TEST(test) cmocka_unit_test_setup_teardown(test, choose_port, end_children)
+
+/* Given a URL, the program is the client that a test kills. */
+int main(int argc, char **argv)
+{
+    if (argc > 1) {
+        mqtt_open(argv[1], "site");
+        return pause();
+    }
+    program = argv[0];
+    const struct CMUnitTest tests[] = {
+        BROKER_TEST(what_waits_is_published_before_offline),
+        BROKER_TEST(retained_topics_reach_a_broker_that_starts_late_and_restarts),
+        BROKER_TEST(a_killed_client_leaves_its_will),
+        BROKER_TEST(a_frozen_broker_gets_the_newest_payload_when_it_thaws),
+        BROKER_TEST(closing_does_not_wait_for_a_frozen_broker),
+        BROKER_TEST(a_web_proxy_in_the_environment_is_not_used),
+    };
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}

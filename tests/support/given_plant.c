@@ -1,0 +1,48 @@
+#include "tests/support/given_plant.h"
+
+#include <string.h>
+
+#include "config/wiring.h"
+
+static struct site *site;
+static struct plant *plant;
+
+const struct plant_audit *given_plant(const char *site_text)
+{
+    remove_plant(NULL);
+    site = site_from_text("horizon: [{step: 15min, count: 4}]\n%s%s",
+                          strstr(site_text, "simulation:") ? "" : "simulation: {noise: 0}\n", site_text);
+    wiring_complete(site);
+    plant = plant_create(site, MONDAY_MS, 1);
+    return plant_audit(plant);
+}
+
+void set_point(const char *name, double value)
+{
+    plant_write(plant, point_named(site, name), value);
+}
+
+double get_point(const char *name)
+{
+    return plant_read(plant, point_named(site, name));
+}
+
+void pass_time(int64_t duration_ms)
+{
+    plant_advance(plant, plant_audit(plant)->to_ms + duration_ms);
+}
+
+struct plant *the_plant(void)
+{
+    return plant;
+}
+
+int remove_plant(void **state)
+{
+    (void)state;
+    plant_destroy(plant);
+    site_destroy(site);
+    plant = NULL;
+    site = NULL;
+    return 0;
+}

@@ -1,0 +1,104 @@
+#include <string.h>
+#include <unistd.h>
+
+#include "config/wiring.h"
+#include "tests/support/given_plant.h"
+#include "tools/sim/rig.h"
+#include "tools/sim/server.h"
+
+#define WIRED(address)                                                                                             \
+    "horizon: [{step: 1h, count: 2}]\n" MAINS                                                                      \
+    "devices:\n  a: {modbus: 'tcp://plc.invalid', unit_id: 1}\n  b: {modbus: 'tcp://meter.invalid', unit_id: 1}\n" \
+    "  c: {modbus: 'tcp://plc.invalid', unit_id: 2}\n"                                                             \
+    "loads: {hall: {carrier: power, power: 5, io: {device: b, power: {input: " address                             \
+    ", type: u16}}}}\n" BATTERY("")
+
+struct simulator {
+    struct site *site;
+    struct server *server;
+    struct rig_file *file;
+    char path[200];
+};
+
+static const struct plant_clock fast_clock = {MONDAY_MS, 123456789, 3600};
+
+static int start_simulator(void **state)
+{
+    static struct simulator simulator;
+    struct diagnostics errors = {0};
+    snprintf(simulator.path, sizeof simulator.path, "%s", scratch_file("rig.json", ""));
+    simulator.site = site_from_text(WIRED("7"));
+    wiring_complete(simulator.site);
+    simulator.server = server_open(simulator.site, true, &errors);
+    simulator.file = rig_publish(simulator.path, simulator.site, &fast_clock, &errors);
+    *state = &simulator;
+    return errors.count;
+}
+
+static int stop_simulator(void **state)
+{
+    struct simulator *simulator = *state;
+    rig_withdraw(simulator->file);
+    server_close(simulator->server);
+    site_destroy(simulator->site);
+    return access(simulator->path, F_OK) == 0;
+}
+
+static void assert_refused(const char *path, struct site *site, const char *cause)
+{
+    struct diagnostics errors = {0};
+    struct plant_clock clock;
+    assert_false(rig_join(path, site, &clock, &errors));
+    assert_non_null(strstr(errors.kept[0].cause, cause));
+    diagnostics_release(&errors);
+    site_destroy(site);
+}
+
+static void joining_moves_every_device_to_the_simulator_and_paces_the_loop(void **state)
+{
+    const struct simulator *simulator = *state;
+    struct site *site = site_from_text(WIRED("7"));
+    struct diagnostics errors = {0};
+    struct plant_clock clock;
+    assert_true(rig_join(simulator->path, site, &clock, &errors));
+    assert_memory_equal(&clock, &fast_clock, sizeof clock);
+    assert_int_equal(site->device_count, 4);
+    for (int i = 0; i < site->device_count; i++) {
+        assert_string_equal(site->devices[i].host, "127.0.0.1");
+        assert_int_equal(site->devices[i].port, simulator->site->devices[i].port);
+    }
+    assert_int_equal(site->devices[0].port, site->devices[2].port);
+    assert_int_not_equal(site->devices[0].port, site->devices[1].port);
+    assert_int_equal(site->control.period_ms, 36 * SECOND_MS);
+    assert_int_equal(site->control.stale_after_ms, 6 * MINUTE_MS);
+    site_destroy(site);
+}
+
+static void another_map_a_dead_simulator_and_other_files_are_refused(void **state)
+{
+    const struct simulator *simulator = *state;
+    assert_refused(simulator->path, site_from_text(WIRED("8")), "other registers");
+    struct diagnostics errors = {0};
+    char content[8192] = "";
+    FILE *file = fopen(simulator->path, "re");
+    assert_in_range(fread(content, 1, sizeof content - 1, file), 1, sizeof content - 2);
+    fclose(file);
+    struct site *site = site_from_text(WIRED("7"));
+    assert_refused(scratch_file("left-behind.json", content), site, "has ended");
+    site = site_from_text(WIRED("7"));
+    assert_refused(scratch_file("other.json", "{\"rhems_rig\": 1}"), site, "not a rig file");
+    assert_null(rig_publish(simulator->path, simulator->site, &fast_clock, &errors));
+    assert_non_null(strstr(errors.kept[0].cause, "another simulator"));
+    diagnostics_release(&errors);
+}
+
+int main(void)
+{
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test_setup_teardown(joining_moves_every_device_to_the_simulator_and_paces_the_loop,
+                                        start_simulator, stop_simulator),
+        cmocka_unit_test_setup_teardown(another_map_a_dead_simulator_and_other_files_are_refused, start_simulator,
+                                        stop_simulator),
+    };
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
