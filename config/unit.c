@@ -1,5 +1,6 @@
 #include "config/unit.h"
 
+#include <limits.h>
 #include <math.h>
 
 int unit_start_kind(const struct unit *unit, int64_t stopped_ms)
@@ -66,4 +67,19 @@ bool unit_touches(const struct unit *unit, int carrier)
         if (unit->starts[kind].fuel_kwh && unit->starts[kind].fuel_kwh[carrier])
             return true;
     return has_flow(unit, carrier, false);
+}
+
+bool unit_idles_for_free(const struct unit *unit)
+{
+    const struct curve *curve = &unit->parts[0].modes[0].curve;
+    bool idles = unit->part_count == 1 && unit->parts[0].mode_count == 1 && !unit->running_cost_per_h &&
+                 !unit->stop_cost && unit->start_count == 1 && !unit->starts[0].cost && !unit->starts[0].fuel_kwh &&
+                 !unit->starts[0].lead_ms && isinf(unit->starts[0].ramp_kw_per_h) &&
+                 isinf(unit->ramp_up_kw_per_h) && isinf(unit->ramp_down_kw_per_h) &&
+                 isinf(unit->ramp_stop_kw_per_h) && !unit->min_up_ms && !unit->min_down_ms &&
+                 unit->max_starts_per_day == INT_MAX && !unit->revision_count;
+    for (int table = 0; table < curve->table_count; table++)
+        for (int flow = 0; flow < curve->flow_count; flow++)
+            idles &= curve_table(curve, table).below[flow] == 0;
+    return idles;
 }

@@ -122,4 +122,7 @@ bool part_has_second(const struct part *part);
 bool unit_produces(const struct unit *unit, int carrier);
 bool unit_touches(const struct unit *unit, int carrier);
 
+/* Whether it can stay on at no output, flow or cost, like a valve. There is then no reason ever to stop it. */
+bool unit_idles_for_free(const struct unit *unit);
+
 #endif

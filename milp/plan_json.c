@@ -1,22 +1,6 @@
 #include "milp/plan_json.h"
 
-#include <math.h>
-
 enum { KW_DECIMALS = 5, SOC_DECIMALS = 9, PRICE_DECIMALS = 6 };
-
-json_t *json_rounded(double value, int decimals)
-{
-    double scale = pow(10, decimals);
-    return isfinite(value) ? json_real(round(value * scale) / scale + 0.0) : json_null();
-}
-
-json_t *json_rounded_list(const double *values, int count, int decimals)
-{
-    json_t *list = json_array();
-    for (int i = 0; i < count; i++)
-        json_array_append_new(list, json_rounded(values[i], decimals));
-    return list;
-}
 
 static json_t *kw_list(const struct plan *plan, const double *values)
 {

@@ -19,11 +19,13 @@ bool effort_spent(const struct effort *effort)
     return effort->work >= effort->work_limit || clock_monotonic_us() >= effort->deadline_us;
 }
 
-static int past_deadline(lprec *solver, void *handle)
+/* The simplex can cycle. A sound run takes about one iteration a row. */
+static int should_abort(lprec *solver, void *handle)
 {
-    (void)solver;
     struct lp *lp = handle;
-    return ++lp->polls % 16 == 0 && clock_monotonic_us() >= lp->effort->deadline_us;
+    return ++lp->polls % 16 == 0 &&
+           (clock_monotonic_us() >= lp->effort->deadline_us ||
+            solver->current_iter + solver->total_iter > 1000 + 10 * (solver->rows + solver->columns));
 }
 
 static void load_columns(lprec *solver, const struct model *model)
@@ -66,13 +68,10 @@ struct lp *lp_create(const struct model *model, struct effort *effort)
     for (int i = 0; i < model->column_count; i++)
         lp_set_bounds(lp, i, model->columns[i].low, model->columns[i].high);
     set_scaling(solver, SCALE_NONE);
-    set_pivoting(solver, PRICER_DEVEX + PRICE_ADAPTIVE);
-    set_improve(solver, IMPROVE_DEFAULT);
+    /* Both safeguards cost iterations; they are turned on if a solve fails. */
+    set_improve(solver, IMPROVE_NONE);
     set_anti_degen(solver, ANTIDEGEN_NONE);
-    set_simplextype(solver, SIMPLEX_DUAL_PRIMAL);
-    set_basiscrash(solver, 0);
-    set_maxpivot(solver, 250);
-    put_abortfunc(solver, past_deadline, lp);
+    put_abortfunc(solver, should_abort, lp);
     effort->work += model->term_count / 10;
     return lp;
 }
@@ -81,6 +80,23 @@ void lp_destroy(struct lp *lp)
 {
     delete_lp(lp->solver);
     free(lp);
+}
+
+void lp_set_basis(struct lp *lp, const enum basis_status *status)
+{
+    int rows = lp->model->row_count, members = rows + lp->model->column_count, next_basic = 1,
+        next_other = rows + 1;
+    int *list = NEW_ARRAY(int, members + 1);
+    for (int i = 0; i < members; i++) {
+        /* lp_solve writes "at its lower bound" as a minus sign, and a row's slack is zero at its right side. */
+        bool at_low = i < rows ? status[i] == BASIS_AT_HIGH || isinf(lp->model->rows[i].high) ||
+                                     lp->model->rows[i].low == lp->model->rows[i].high
+                               : status[i] == BASIS_AT_LOW;
+        list[status[i] == BASIS_BASIC ? next_basic++ : next_other++] =
+            status[i] == BASIS_BASIC || at_low ? -(i + 1) : i + 1;
+    }
+    set_basis(lp->solver, list, TRUE);
+    free(list);
 }
 
 void lp_set_bounds(struct lp *lp, int column, double low, double high)
@@ -101,8 +117,10 @@ enum lp_status lp_optimise(struct lp *lp)
     if (!lp->model->column_count)
         return LP_OPTIMAL;
     int status = run_simplex(lp);
-    if (status != OPTIMAL && status != INFEASIBLE && status != USERABORT) {
+    if (status != OPTIMAL && status != INFEASIBLE && clock_monotonic_us() < lp->effort->deadline_us) {
         default_basis(lp->solver);
+        set_anti_degen(lp->solver, ANTIDEGEN_DEFAULT);
+        set_improve(lp->solver, IMPROVE_DEFAULT);
         status = run_simplex(lp);
     }
     if (status == OPTIMAL)

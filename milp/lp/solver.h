@@ -5,7 +5,7 @@
 
 #include <stdint.h>
 
-#include "milp/lp/model.h"
+#include "milp/lp/basis.h"
 
 /* What a search may spend. Work is counted from model sizes and simplex iterations, so it repeats exactly; a unit
  * is roughly a microsecond of a desktop core. */
@@ -23,6 +23,7 @@ struct lp;
 /* The model and the effort must outlive the result. */
 struct lp *lp_create(const struct model *model, struct effort *effort);
 void lp_destroy(struct lp *lp);
+void lp_set_basis(struct lp *lp, const enum basis_status *status);
 void lp_set_bounds(struct lp *lp, int column, double low, double high);
 
 /* LP_UNKNOWN: out of effort, or numerical trouble. */

@@ -76,6 +76,8 @@ static void add_columns(struct formulation *f, struct group *group)
         group->on[t] = model_column(&f->model, "on", COLUMN_DECISION, held.on,
                                     data->duty[t] == DUTY_OFF ? 0 : group->size - held.off,
                                     unit->running_cost_per_h * step->hours);
+        if (unit_idles_for_free(unit))
+            f->model.columns[group->on[t]].low = f->model.columns[group->on[t]].high;
         for (int kind = 0; kind < unit->start_count && group->starts[kind]; kind++) {
             bool in_time = called || step->start_ms - f->problem->steps[0].start_ms >= unit->starts[kind].lead_ms;
             group->starts[kind][t] = model_column(&f->model, "start", COLUMN_CONTINUOUS, 0,

@@ -6,6 +6,8 @@
 #include "common/memory.h"
 
 #define WHOLE_TOLERANCE 1e-9
+/* A machine too many costs a little; one too few may leave load unserved. */
+#define ROUND_UP_FROM 0.2
 
 struct experience experience_create(const struct model *model)
 {
@@ -111,7 +113,7 @@ bool branch_choose(const struct brancher *brancher, const struct box *box, doubl
             continue;
         best_score = its_score;
         if (brancher->order == BRANCH_BY_TIME)
-            branch.first_side = branch.distance[0] > (decision ? 0.3 : branch.distance[1]);
+            branch.first_side = branch.distance[0] > (decision ? ROUND_UP_FROM : branch.distance[1]);
         else
             branch.first_side = branch_expected_gain(&branch, 1) < branch_expected_gain(&branch, 0);
         *best = branch;

@@ -13,7 +13,7 @@ struct pseudocost {
 /* It outlives any one tree: `items` has an entry for each column and then each choice of the model that all the
  * searched models were reduced from. */
 struct experience {
-    struct pseudocost *items, *owners; /* `owners` is indexed by owner + 1 */
+    struct pseudocost *items, *owners; /* `owners` has the means that stand in for an item with no record */
     int column_count;
 };
 

@@ -4,8 +4,13 @@
 #include "common/number.h"
 #include "milp/search/state.h"
 
-/* A dive takes a few times the work of the relaxation; one that takes this many is lost in a dead end. */
-enum { DIVE_ALLOWANCE = 40, LEAST_DIVE_WORK = 100000 };
+/* In multiples of the relaxation's work. A sound dive takes about two; one that is lost may go on much longer only
+ * while there is no solution at all. */
+enum { SOUND_DIVE = 4, NEEDED_DIVE = 40, LEAST_DIVE_WORK = 5000 };
+
+/* Gaps to the bound above which a solution is thought poor enough to dive again. */
+#define POOR_HINT_GAP 0.01
+#define POOR_ROUNDING_GAP 0.03
 
 static void follow_hints(struct search *search, int64_t work_limit)
 {
@@ -42,18 +47,18 @@ static bool is_within(const struct search *search, double share)
 
 void search_first_solution(struct search *search)
 {
-    int64_t work_limit = DIVE_ALLOWANCE * search->effort.work + LEAST_DIVE_WORK;
+    int64_t unit = search->relaxation_work + LEAST_DIVE_WORK;
     /* No limit on work may leave the plant without a plan. */
     int64_t allowed_work = search->effort.work_limit;
     search->effort.work_limit = INT64_MAX;
-    follow_hints(search, work_limit);
-    if (!is_within(search, 0.005))
-        round_relaxation(search, 0, work_limit / 4);
-    if (!is_within(search, 0.03))
-        round_relaxation(search, INFINITY, work_limit);
+    follow_hints(search, SOUND_DIVE * unit);
+    if (!is_within(search, POOR_HINT_GAP))
+        round_relaxation(search, 0, (isinf(search->best_cost) ? NEEDED_DIVE / 2 : SOUND_DIVE) * unit);
+    if (!is_within(search, POOR_ROUNDING_GAP))
+        round_relaxation(search, INFINITY, (isinf(search->best_cost) ? NEEDED_DIVE : SOUND_DIVE) * unit);
     if (isinf(search->best_cost)) {
         struct box box = box_of(search->model);
-        search_box(search, &box, BRANCH_BY_GAIN, work_limit);
+        search_box(search, &box, BRANCH_BY_GAIN, NEEDED_DIVE * unit);
     }
     search->effort.work_limit = allowed_work;
 }

@@ -1,161 +1,46 @@
 /* Large-neighbourhood search: frees one part of the best solution after another, and searches it again. */
 #include <math.h>
-#include <stdio.h>
-#include <stdlib.h>
 
-#include "common/memory.h"
 #include "common/number.h"
-#include "milp/search/state.h"
+#include "milp/search/neighbourhood.h"
 
-enum kind { KIND_WINDOW, KIND_DISPUTED, KIND_OWNERS, KIND_COUNT };
+/* A neighbourhood that is searched to the end grows, and one that is not shrinks. Each gets more work the longer
+ * nothing has been found, so the search turns from many small ones to a few large. */
+#define GROWTH 1.3
+#define SHRINKAGE 0.87
+#define IDLE_WORK_SHARE 0.15
+enum { FIRST_SIZE = 20, LEAST_SIZE = 6, MOST_SIZE = 2000, BASE_WORK = 8000 };
 
-struct record {
-    double size; /* integers to free */
-    double gain, work;
-    int cursor;
-};
-
-static bool is_inside(const struct neighbourhood *part, struct place place)
-{
-    return place.step >= part->first_step && place.step < part->end_step && part->owners[place.owner + 1];
-}
-
-static bool is_disputed(const struct search *search, int column)
-{
-    return fabs(search->relaxed[column] - search->best[column]) > 1e-6;
-}
-
-static void limit_by_reduced_cost(const struct search *search, struct box *box, int i)
-{
-    double room = search->best_cost - search->relaxed_cost, reduced_cost = search->reduced_costs[i];
-    if (fabs(reduced_cost) * (box->high[i] - box->low[i]) <= room)
-        return;
-    double reach = floor(room / fabs(reduced_cost));
-    box->low[i] = fmax(box->low[i], reduced_cost < 0 ? search->relaxed[i] - reach : -INFINITY);
-    box->high[i] = fmin(box->high[i], reduced_cost > 0 ? search->relaxed[i] + reach : INFINITY);
-}
-
-static struct box box_around(const struct search *search, const struct neighbourhood *part)
-{
-    const struct model *model = search->model;
-    struct box box = box_of(model);
-    double room = search->best_cost - search->relaxed_cost;
-    for (int i = 0; i < model->column_count; i++) {
-        const struct column *column = &model->columns[i];
-        int step = column->place.step;
-        bool far =
-            step != NO_STEP && (step < part->first_step - part->reach || step >= part->end_step + part->reach);
-        bool fixed = far;
-        if (column->kind == COLUMN_DECISION)
-            fixed = !is_inside(part, column->place) || (part->disputed_only && !is_disputed(search, i));
-        else if (column->kind == COLUMN_DETAIL)
-            fixed = step < part->first_step || step >= part->end_step;
-        else
-            fixed |= search->best[i] == column->low && search->reduced_costs[i] > 20 * room;
-        if (fixed) {
-            box.low[i] = box.high[i] = search->best[i];
-        } else if (column->kind == COLUMN_DECISION) {
-            limit_by_reduced_cost(search, &box, i);
-        }
-    }
-    for (const struct choice *choice = model->choices; choice < model->choices + model->choice_count; choice++)
-        if (choice->place.step < part->first_step || choice->place.step >= part->end_step)
-            box_keep_choice(&box, model, choice, search->best);
-    return box;
-}
-
-static int count_free(const struct search *search, const struct neighbourhood *part, int *by_step)
-{
-    int total = 0;
-    for (int t = 0; t < search->step_count; t++)
-        by_step[t] = 0;
-    for (int i = 0; i < search->model->column_count; i++) {
-        const struct column *column = &search->model->columns[i];
-        if (column->kind != COLUMN_DECISION || !part->owners[column->place.owner + 1])
-            continue;
-        if (part->disputed_only ? is_disputed(search, i)
-                                : fabs(search->reduced_costs[i]) < search->best_cost - search->relaxed_cost) {
-            by_step[column->place.step]++;
-            total++;
-        }
-    }
-    return total;
-}
-
-static void choose_owners(struct search *search, struct neighbourhood *part, int count)
-{
-    double *weight = NEW_ARRAY(double, search->owner_count + 1);
-    for (int i = 0; i < search->model->column_count; i++)
-        if (search->model->columns[i].kind == COLUMN_DECISION)
-            weight[search->model->columns[i].place.owner + 1] += 0.02 + fabs(search->relaxed[i] - search->best[i]);
-    while (count-- > 0) {
-        double total = 0;
-        for (int i = 1; i <= search->owner_count; i++)
-            total += part->owners[i] ? 0 : sqrt(weight[i]);
-        double pick = random_between(&search->random, 0, total);
-        for (int i = 1; i <= search->owner_count && pick >= 0; i++)
-            if (!part->owners[i] && (pick -= sqrt(weight[i])) < 0)
-                part->owners[i] = true;
-    }
-    free(weight);
-}
-
-static struct neighbourhood choose_part(struct search *search, enum kind kind, struct record *record)
-{
-    struct neighbourhood part = {
-        .owners = NEW_ARRAY(bool, search->owner_count + 1), .disputed_only = kind == KIND_DISPUTED, .reach = 12};
-    for (int i = 0; i <= search->owner_count; i++)
-        part.owners[i] = kind != KIND_OWNERS || i == 0;
-    if (kind == KIND_OWNERS)
-        choose_owners(search, &part, 1 + random_below(&search->random, 3));
-    int *by_step = NEW_ARRAY(int, search->step_count);
-    count_free(search, &part, by_step);
-    part.first_step = part.end_step = kind == KIND_OWNERS ? random_below(&search->random, search->step_count)
-                                                          : record->cursor % search->step_count;
-    for (int freed = 0; freed < record->size && part.end_step - part.first_step < search->step_count;) {
-        bool forward = part.end_step < search->step_count &&
-                       (kind != KIND_OWNERS || !part.first_step || random_below(&search->random, 2));
-        freed += by_step[forward ? part.end_step++ : --part.first_step];
-    }
-    record->cursor = part.end_step == search->step_count
-                         ? 0
-                         : part.first_step + (int)ceil((part.end_step - part.first_step) *
-                                                       random_between(&search->random, 0.4, 0.8));
-    free(by_step);
-    return part;
-}
+/* A search of the whole model is tried after this many relaxations' worth of idle work, then ever more seldom. */
+enum { FIRST_PROOF = 25 };
 
 static void try_to_prove(struct search *search, int64_t work_limit)
 {
-    struct box box = box_of(search->model);
-    for (int i = 0; i < search->model->column_count; i++)
-        if (column_is_integer(&search->model->columns[i]))
-            limit_by_reduced_cost(search, &box, i);
+    struct box box = neighbourhood_whole(search);
     double cutoff = search->best_cost;
     search->bound = fmax(search->bound, fmin(cutoff, search_box(search, &box, BRANCH_BY_GAIN, work_limit).bound));
 }
 
 void search_improve(struct search *search)
 {
-    struct record records[KIND_COUNT];
-    for (int kind = 0; kind < KIND_COUNT; kind++)
-        records[kind] = (struct record){.size = 20};
-    int64_t next_proof = 300000;
+    struct sweep sweeps[NEIGHBOURHOOD_KINDS];
+    for (int kind = 0; kind < NEIGHBOURHOOD_KINDS; kind++)
+        sweeps[kind] = (struct sweep){.kind = kind, .size = FIRST_SIZE};
+    int64_t next_proof = FIRST_PROOF * search->relaxation_work;
+    int64_t patience = max_i64(search->settings->patience, 3 * search->relaxation_work);
     for (int round = 0; !effort_spent(&search->effort) && !search_gap_closed(search); round++) {
         int64_t idle = search->effort.work - search->improved_at_work;
-        if (idle > search->settings->patience)
+        if (idle > patience)
             break;
-        if (idle > next_proof) {
+        if (idle > next_proof || !search->step_count) {
             try_to_prove(search, idle / 3);
-            next_proof = 3 * idle;
+            next_proof = 2 * idle;
             continue;
         }
-        enum kind kind = (round + 1) % KIND_COUNT;
-        struct record *record = &records[kind];
-        struct neighbourhood part = choose_part(search, kind, record);
-        struct box box = box_around(search, &part);
-        struct tree_result result = search_box(search, &box, BRANCH_BY_GAIN, (int64_t)(15000 + 0.1 * (double)idle));
-        record->size = clamp(record->size * (result.complete ? 1.15 : 0.87), 6, 2000);
-        free(part.owners);
+        struct sweep *sweep = &sweeps[round % NEIGHBOURHOOD_KINDS];
+        struct box box = neighbourhood_next(search, sweep);
+        int64_t work_limit = BASE_WORK + (int64_t)(IDLE_WORK_SHARE * (double)idle);
+        bool complete = search_box(search, &box, BRANCH_BY_GAIN, work_limit).complete;
+        sweep->size = clamp(sweep->size * (complete ? GROWTH : SHRINKAGE), LEAST_SIZE, MOST_SIZE);
     }
 }

@@ -1,7 +1,6 @@
 #include "milp/search/search.h"
 
 #include <math.h>
-#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -47,14 +46,36 @@ static void take_solution(void *context, const double *values)
     search->report(search->context, search->original, NULL, search->bound);
 }
 
+static enum basis_status *guess_basis(const struct search *search, const struct reduction *reduction,
+                                      const double *near)
+{
+    const struct model *model = &reduction->model;
+    double *values = NEW_ARRAY(double, model->column_count);
+    bool *likely = NEW_ARRAY(bool, model->row_count + model->column_count);
+    for (int i = 0; i < model->row_count; i++)
+        likely[i] = search->duals[reduction->parent_row[i]] == 0;
+    for (int i = 0; i < model->column_count; i++) {
+        values[i] = near[reduction->parent_column[i]];
+        likely[model->row_count + i] = search->reduced_costs[reduction->parent_column[i]] == 0;
+    }
+    enum basis_status *basis = basis_guess(model, values, likely);
+    free(values);
+    free(likely);
+    return basis;
+}
+
 struct tree_result search_box(struct search *search, struct box *box, enum branch_order order, int64_t work_limit)
 {
     struct reduction reduction;
-    double improvement = 1e-6 * fmax(1, fabs(search->relaxed_cost));
-    search->effort.work += search->model->term_count / 50;
+    double improvement =
+        1e-6 * fmax(1, fabs(isfinite(search->best_cost) ? search->best_cost : search->relaxed_cost));
+    search->effort.work += 100 + search->model->term_count / 25;
     if (!reduction_create(&reduction, search->model, &search->index, box, REDUCE_FULLY))
         return (struct tree_result){.bound = INFINITY, .complete = true};
+    enum basis_status *basis = guess_basis(
+        search, &reduction, order == BRANCH_BY_TIME || isinf(search->best_cost) ? search->relaxed : search->best);
     struct tree_result result = tree_search(&(struct tree_request){.reduction = &reduction,
+                                                                   .basis = basis,
                                                                    .experience = &search->experience,
                                                                    .effort = &search->effort,
                                                                    .order = order,
@@ -64,6 +85,7 @@ struct tree_result search_box(struct search *search, struct box *box, enum branc
                                                                    .first_only = order == BRANCH_BY_TIME,
                                                                    .found = take_solution,
                                                                    .context = search});
+    free(basis);
     reduction_release(&reduction);
     return result;
 }
@@ -84,15 +106,19 @@ void box_keep_choice(struct box *box, const struct model *model, const struct ch
 
 static bool solve_relaxation(struct search *search)
 {
+    int64_t work_before = search->effort.work;
     struct lp *lp = lp_create(search->model, &search->effort);
     bool solved = lp_optimise(lp) == LP_OPTIMAL;
     size_t size = (size_t)search->model->column_count * sizeof(double);
     if (solved)
         search->bound = search->relaxed_cost = lp_objective(lp);
+    search->relaxation_work = search->effort.work - work_before;
     if (solved && size) {
         memcpy(search->relaxed, lp_values(lp), size);
-        if (lp_reduced_costs(lp))
+        if (lp_duals(lp)) {
+            memcpy(search->duals, lp_duals(lp), (size_t)search->model->row_count * sizeof(double));
             memcpy(search->reduced_costs, lp_reduced_costs(lp), size);
+        }
     }
     lp_destroy(lp);
     return solved;
@@ -141,6 +167,7 @@ static void prepare(struct search *search)
     search->experience = experience_create(model);
     search->relaxed = NEW_ARRAY(double, model->column_count);
     search->reduced_costs = NEW_ARRAY(double, model->column_count);
+    search->duals = NEW_ARRAY(double, model->row_count);
     search->best = NEW_ARRAY(double, model->column_count);
     search->original = NEW_ARRAY(double, search->base.parent->column_count);
     search->step_count = search->owner_count = 0;
@@ -160,6 +187,7 @@ static void release(struct search *search)
     reduction_release(&search->base);
     free(search->relaxed);
     free(search->reduced_costs);
+    free(search->duals);
     free(search->best);
     free(search->original);
 }
@@ -195,7 +223,6 @@ bool search_run(const struct model *model, const struct search_settings *setting
                             .effort = {.deadline_us = settings->deadline_us, .work_limit = settings->work_limit},
                             .report = report,
                             .context = context,
-                            .random = {0},
                             .best_cost = INFINITY};
     struct column_index index = model_index_columns(model);
     bool found = attempt(&search, model, &index, false) || attempt(&search, model, &index, true);

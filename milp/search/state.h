@@ -22,22 +22,14 @@ struct search {
     struct experience experience;
     int step_count, owner_count;
 
-    double *relaxed, *reduced_costs, relaxed_cost; /* the root relaxation */
+    double *relaxed, *duals, *reduced_costs, relaxed_cost; /* the root relaxation */
     double *best, best_cost, bound;
-    int64_t improved_at_work;
+    int64_t relaxation_work, improved_at_work;
     double *original; /* scratch, in the original model's columns */
 };
 
 /* Searches the part of the model inside `box`, which it uses up. */
 struct tree_result search_box(struct search *search, struct box *box, enum branch_order order, int64_t work_limit);
-
-/* A part of the model to search again around the best solution. */
-struct neighbourhood {
-    int first_step, end_step;
-    bool *owners;       /* by owner + 1 */
-    bool disputed_only; /* integers on which the relaxation and the best solution agree stay fixed */
-    int reach;          /* steps beyond the window in which continuous columns may still move */
-};
 
 void search_first_solution(struct search *search);
 void search_improve(struct search *search);

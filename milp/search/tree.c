@@ -6,7 +6,11 @@
 
 #include "common/memory.h"
 
-enum { NO_NODE = -1, MAX_NODES = 100000 };
+enum {
+    MAX_NODES = 20000,     /* bounds a tree's memory */
+    MOST_LEARNED_GAPS = 5, /* an infeasible branch counts as costing this many times the room under the cutoff */
+};
+#define COSTLY_BRANCH_SHARE 5e-4
 
 /* A narrowing of one column's bounds, that holds for a node and all below it. */
 struct change {
@@ -16,7 +20,7 @@ struct change {
 };
 
 struct node {
-    int last_change;
+    int last_change, depth;
     double bound, estimate;
     struct branch branch;
     int side; /* -1 at the root */
@@ -31,7 +35,7 @@ struct tree {
     double *values, *parent_values;
     struct node *open;
     struct change *changes;
-    int open_count, open_capacity, change_count, change_capacity;
+    int open_count, open_capacity, change_count, change_capacity, deepest;
     double settled_bound; /* the least bound of the nodes given up without proof that they hold nothing better */
     bool solved;
 };
@@ -83,7 +87,8 @@ static int fix_by_reduced_costs(struct tree *tree, int last_change, double objec
     return last_change;
 }
 
-static void open_child(struct tree *tree, int last_change, const struct branch *branch, int side, double objective)
+static void open_child(struct tree *tree, int last_change, int depth, const struct branch *branch, int side,
+                       double objective)
 {
     if (branch->on_choice) {
         const struct choice *choice = &tree->model->choices[branch->index];
@@ -95,7 +100,7 @@ static void open_child(struct tree *tree, int last_change, const struct branch *
     }
     RESERVE(tree->open, tree->open_capacity, tree->open_count + 1);
     tree->open[tree->open_count++] =
-        (struct node){last_change, objective, objective + 0.5 * branch_expected_gain(branch, side), *branch, side};
+        (struct node){last_change, depth, objective, objective + branch_expected_gain(branch, side), *branch, side};
 }
 
 static void accept(struct tree *tree, double objective)
@@ -120,7 +125,7 @@ static bool explore(struct tree *tree, const struct node *node)
     double objective = status == LP_OPTIMAL ? fmax(lp_objective(tree->lp), node->bound) : INFINITY;
     if (node->side >= 0 && status != LP_UNKNOWN && isfinite(fmin(objective, tree->request.cutoff)))
         branch_learn(&node->branch, node->side,
-                     fmin(objective - node->bound, 2 * (tree->request.cutoff - node->bound)));
+                     fmin(objective - node->bound, MOST_LEARNED_GAPS * (tree->request.cutoff - node->bound)));
     if (objective >= tree->request.cutoff)
         return false;
     if (tree->model->column_count)
@@ -131,20 +136,38 @@ static bool explore(struct tree *tree, const struct node *node)
         return false;
     }
     int last_change = fix_by_reduced_costs(tree, node->last_change, objective);
-    open_child(tree, last_change, &branch, !branch.first_side, objective);
-    open_child(tree, last_change, &branch, branch.first_side, objective);
+    open_child(tree, last_change, node->depth + 1, &branch, !branch.first_side, objective);
+    open_child(tree, last_change, node->depth + 1, &branch, branch.first_side, objective);
     return true;
+}
+
+/* The deepest node, unless the last branches cost so much that one of their other sides deserves a look first. */
+static int next_in_dive(const struct tree *tree)
+{
+    enum { LOOK_BACK = 3 };
+    const struct node *open = tree->open;
+    int best = tree->open_count - 1;
+    double allowance = COSTLY_BRANCH_SHARE * fabs(open[best].bound);
+    for (int i = best - 1; i >= 0 && i >= tree->open_count - 1 - LOOK_BACK; i--)
+        if (open[i].depth + LOOK_BACK > tree->deepest &&
+            open[i].bound - allowance * open[i].depth < open[best].bound - allowance * open[best].depth)
+            best = i;
+    return best;
 }
 
 /* Down from the last node while that goes on; then, if there is a plan to beat, to the most promising. */
 static struct node take_node(struct tree *tree, bool diving)
 {
     int best = tree->open_count - 1;
-    for (int i = 0; i < tree->open_count && !diving && isfinite(tree->request.cutoff); i++)
-        if (tree->open[i].estimate < tree->open[best].estimate)
-            best = i;
+    if (tree->request.order == BRANCH_BY_TIME)
+        best = next_in_dive(tree);
+    else if (!diving && isfinite(tree->request.cutoff))
+        for (int i = 0; i < tree->open_count; i++)
+            if (tree->open[i].estimate < tree->open[best].estimate)
+                best = i;
     struct node node = tree->open[best];
-    tree->open[best] = tree->open[--tree->open_count];
+    memmove(tree->open + best, tree->open + best + 1, (size_t)(--tree->open_count - best) * sizeof node);
+    tree->deepest = node.depth > tree->deepest ? node.depth : tree->deepest;
     return node;
 }
 
@@ -161,16 +184,17 @@ struct tree_result tree_search(const struct tree_request *request)
         .values = NEW_ARRAY(double, model->column_count),
         .parent_values = NEW_ARRAY(double, request->reduction->parent->column_count),
         .settled_bound = INFINITY};
-    struct tree_result result = {.nodes = 1};
+    lp_set_basis(tree.lp, request->basis);
+    int nodes = 1;
     int64_t work_before = request->effort->work;
     bool diving = explore(&tree, &(struct node){.last_change = -1, .bound = -INFINITY, .side = -1});
-    while (tree.open_count && !effort_spent(request->effort) && result.nodes < MAX_NODES &&
+    while (tree.open_count && !effort_spent(request->effort) && nodes < MAX_NODES &&
            request->effort->work - work_before < request->work_limit && !(request->first_only && tree.solved)) {
         struct node node = take_node(&tree, diving);
-        result.nodes += node.bound < tree.request.cutoff;
+        nodes += node.bound < tree.request.cutoff;
         diving = node.bound < tree.request.cutoff && explore(&tree, &node);
     }
-    result.bound = tree.settled_bound;
+    struct tree_result result = {.bound = tree.settled_bound};
     for (int i = 0; i < tree.open_count; i++)
         result.bound = fmin(result.bound, tree.open[i].bound);
     result.complete = result.bound >= tree.request.cutoff;

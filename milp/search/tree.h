@@ -9,6 +9,7 @@ struct tree_request {
     const struct reduction *reduction;
     struct experience *experience;
     struct effort *effort;
+    const enum basis_status *basis; /* to start from */
     enum branch_order order;
     double cutoff;      /* only solutions that cost less are of interest */
     double improvement; /* how much less each must cost than the one before */
@@ -22,7 +23,6 @@ struct tree_request {
 struct tree_result {
     double bound;  /* no solution of the model costs less */
     bool complete; /* every node was settled */
-    int nodes;
 };
 
 struct tree_result tree_search(const struct tree_request *request);

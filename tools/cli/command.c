@@ -1,9 +1,9 @@
 #include "tools/cli/command.h"
 
-#include <jansson.h>
 #include <stdarg.h>
 #include <string.h>
 
+#include "common/json.h"
 #include "common/number.h"
 #include "common/text.h"
 #include "milp/model/formulation.h"
@@ -127,15 +127,6 @@ int64_t option_time(struct invocation *call, const char *name, const struct zone
     return wrong ? fallback_ms : time_ms;
 }
 
-/* A message cut at its length limit may end inside a character, and a path may be in any encoding. */
-static json_t *text_as_json(const char *text)
-{
-    json_t *string = NULL;
-    for (size_t length = strlen(text); !string; length--)
-        string = json_stringn(text, length);
-    return string;
-}
-
 bool report_errors(const struct invocation *call, struct diagnostics *errors)
 {
     bool any = errors->count > 0;
@@ -143,13 +134,9 @@ bool report_errors(const struct invocation *call, struct diagnostics *errors)
     if (any && option_given(call, "--json")) {
         json_t *list = json_array();
         for (int i = 0; i < errors->count && i < DIAGNOSTICS_KEPT; i++)
-            json_array_append_new(list,
-                                  json_pack("{so si so}", "file", text_as_json(errors->kept[i].file), "line",
-                                            errors->kept[i].line, "cause", text_as_json(errors->kept[i].cause)));
-        json_t *report = json_pack("{sb so}", "valid", false, "errors", list);
-        json_dumpf(report, stdout, 0);
-        putchar('\n');
-        json_decref(report);
+            json_array_append_new(list, json_pack("{so si so}", "file", json_text(errors->kept[i].file), "line",
+                                                  errors->kept[i].line, "cause", json_text(errors->kept[i].cause)));
+        json_print(json_pack("{sb so}", "valid", false, "errors", list));
     }
     diagnostics_release(errors);
     return any;
