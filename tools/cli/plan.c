@@ -9,6 +9,8 @@
 #include "milp/plan_json.h"
 #include "milp/planner.h"
 #include "tools/cli/command.h"
+#include "tools/report/csv.h"
+#include "tools/report/plan_html.h"
 #include "tools/report/plan_text.h"
 
 #define USUAL_GAP 0.001
@@ -68,14 +70,13 @@ static int solve_and_report(struct invocation *call, const struct problem *probl
     if (!plan)
         return EXIT_FAILED;
     if (option_given(call, "--json")) {
-        json_t *json = plan_json(plan);
-        json_dumpf(json, stdout, JSON_STYLE);
-        putchar('\n');
-        json_decref(json);
+        json_print(plan_json(plan));
     } else {
         plan_write_text(plan, stdout);
     }
-    bool written = write_file(call, "--mps", plan, write_mps);
+    bool written = write_file(call, "--html", plan, plan_write_html);
+    written &= write_file(call, "--csv", plan, plan_write_csv);
+    written &= write_file(call, "--mps", plan, write_mps);
     plan_destroy(plan);
     return written ? EXIT_DONE : EXIT_FAILED;
 }
@@ -122,6 +123,8 @@ const struct command plan_command = {
                 {"--work-limit", "N", "a limit that repeats exactly; 1 is about a second on a desktop"},
                 {"--gap", "SHARE", "stop once the cost is proven this near the optimum (0.001)"},
                 {"--json", NULL, "print the plan as JSON"},
+                {"--html", "FILE", "also write a page with charts"},
+                {"--csv", "FILE", "also write the schedule for a spreadsheet"},
                 {"--mps", "FILE", "also write the model, for other solvers"},
                 {"--progress", NULL, "print each better plan's cost to standard error"}},
     .run = plan,
