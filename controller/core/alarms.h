@@ -1,0 +1,64 @@
+/* Alarms, which stay active while their cause does, and events, which are said once. */
+#ifndef RHEMS_CONTROLLER_CORE_ALARMS_H
+#define RHEMS_CONTROLLER_CORE_ALARMS_H
+
+#include "common/log.h"
+#include "common/timestamp.h"
+
+enum alarm_code {
+    ALARM_STALE_READING,
+    ALARM_DEVICE,
+    ALARM_BROKER,
+    ALARM_SOLVER,
+    ALARM_NO_PLAN,
+    ALARM_PLAN_OLD,
+    ALARM_GAVE_WAY,
+    ALARM_PRICE_MISSING,
+    ALARM_TRIPPED,
+    ALARM_START_FAILED,
+    ALARM_STOP_FAILED,
+    ALARM_SOC_RANGE,
+    ALARM_SHORTAGE,
+    ALARM_SURPLUS,
+    ALARM_CODE_COUNT,
+};
+
+struct alarm_kind {
+    const char *name;
+    bool critical;
+};
+
+extern const struct alarm_kind alarm_kinds[ALARM_CODE_COUNT];
+
+enum { MESSAGE_SIZE = 320, SUBJECT_SIZE = 192 };
+
+struct alarm {
+    enum alarm_code code;
+    char subject[SUBJECT_SIZE]; /* an asset, point or device */
+    int64_t since_ms;
+    char message[MESSAGE_SIZE];
+};
+
+struct event {
+    enum log_level level;
+    int64_t time_ms;
+    char message[MESSAGE_SIZE + 48];
+};
+
+/* It starts as {0}. Whoever reads the events and `changed` resets them. */
+struct alarms {
+    int64_t now_ms; /* stamps what is raised */
+    struct alarm *active;
+    struct event *events;
+    int count, capacity, event_count, event_capacity;
+    bool changed;
+};
+
+/* Raises or clears. The message is fixed when it is raised, and each change is also an event. */
+void alarm_set(struct alarms *alarms, enum alarm_code code, const char *subject, bool active, const char *format,
+               ...) PRINTF_LIKE(5);
+bool alarm_is_active(const struct alarms *alarms, enum alarm_code code, const char *subject);
+void event_add(struct alarms *alarms, enum log_level level, const char *format, ...) PRINTF_LIKE(3);
+void alarms_release(struct alarms *alarms);
+
+#endif

@@ -1,0 +1,234 @@
+#include "controller/core/core.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+#include "common/number.h"
+#include "controller/core/estimate.h"
+#include "controller/core/setpoints.h"
+
+const char *const control_mode_names[] = {"starting", "normal", "degraded", "fallback", "shadow", "manual"};
+
+/* Events bring a new plan at once, but no oftener than this. */
+#define LEAST_REPLAN_GAP_MS (30 * SECOND_MS)
+#define OUTLOOK_LIFE_MS (15 * MINUTE_MS)
+/* A store this far from where the plan has it means that the forecast was wrong. */
+#define SOC_DRIFT 0.1
+enum { REPLANS_UNTIL_OLD = 3, PERIODS_TO_ALARM = 5 };
+
+struct core *core_create(const struct site *site, struct core_options options, int64_t now_ms)
+{
+    int quantities = forecast_quantity_count(site);
+    struct core *core = NEW(struct core);
+    *core = (struct core){.site = site, .options = options, .started_ms = now_ms, .planned_ms = -FOREVER_MS};
+    core->view = view_create(&core->arena, site);
+    core->guide = guide_create(&core->arena, site);
+    core->dispatcher = dispatcher_create(&core->arena, site);
+    core->setpoints = ARENA_ARRAY(&core->arena, double, site->point_count);
+    core->expected_kw = ARENA_ARRAY(&core->arena, double, quantities);
+    core->histories = ARENA_ARRAY(&core->arena, struct history, quantities);
+    for (int i = 0; i < quantities; i++)
+        history_seed(&core->histories[i], forecast_profile(site, i), now_ms);
+    setpoints_clear(site, core->setpoints);
+    return core;
+}
+
+void core_destroy(struct core *core)
+{
+    for (int i = 0; i < forecast_quantity_count(core->site); i++)
+        history_release(&core->histories[i]);
+    plan_job_destroy(core->adopted);
+    problem_destroy(core->outlook);
+    alarms_release(&core->alarms);
+    arena_release(&core->arena);
+    free(core);
+}
+
+static void drop_spent_plan(struct core *core, int64_t now_ms)
+{
+    const struct problem *problem = core->adopted ? core->adopted->problem : NULL;
+    if (problem && now_ms >= problem->steps[problem->step_count - 1].end_ms) {
+        plan_job_destroy(core->adopted);
+        core->adopted = NULL;
+    }
+}
+
+static struct estimate_news observe(struct core *core, int64_t now_ms, const struct reading *readings)
+{
+    const struct site *site = core->site;
+    int t = core->adopted ? problem_step_at(core->adopted->problem, now_ms) : 0;
+    for (int i = 0; i < forecast_quantity_count(site) && core->adopted; i++)
+        core->expected_kw[i] = core->adopted->forecasts[i].p50[t];
+    struct estimate_input input = {.now_ms = now_ms,
+                                   .readings = readings,
+                                   .expected_kw = core->adopted ? core->expected_kw : NULL,
+                                   .in_control = !core->options.shadow && core->ready,
+                                   .patient = now_ms - core->started_ms < site->control.stale_after_ms};
+    struct estimate_news news = estimate_update(&core->view, &input, &core->alarms);
+    core->ready |= !news.any_stale || !input.patient;
+    for (int i = 0; i < forecast_quantity_count(site); i++)
+        history_record(&core->histories[i], now_ms, core->view.elapsed_ms, view_quantity_kw(&core->view, i));
+    return news;
+}
+
+static void begin_revisions(struct core *core, const struct plan *plan)
+{
+    const struct problem *problem = plan->problem;
+    for (int i = 0; i < core->site->machine_count && !core->options.shadow; i++)
+        for (int task = 0; task < problem->machines[i].task_count; task++) {
+            int step = (int)plan->machines[i].revision_step[task],
+                revision = problem->machines[i].tasks[task].revision;
+            int64_t *began_ms = &core->view.machines[i].revision_began_ms[revision];
+            if (step < 0 || *began_ms != FOREVER_MS || core->view.now_ms < problem->steps[step].start_ms ||
+                core->view.machines[i].running)
+                continue;
+            *began_ms = core->view.now_ms;
+            event_add(&core->alarms, LOG_INFO, "%s begins revision %d", core->site->machines[i].name, revision + 1);
+        }
+}
+
+/* False if there is nothing to go by. */
+static bool choose_guide(struct core *core)
+{
+    const struct plan *plan = core_plan(core);
+    if (plan) {
+        begin_revisions(core, plan);
+        guide_from_plan(&core->guide, &core->view, plan);
+        return true;
+    }
+    if (!core->outlook || floor_to(core->view.now_ms, OUTLOOK_LIFE_MS) > core->outlook->steps[0].start_ms) {
+        problem_destroy(core->outlook);
+        core->outlook = outlook_create(&core->view);
+    }
+    if (core->outlook)
+        (core->plan_tried || core->options.rules_only ? guide_from_rules : guide_hold)(&core->guide, &core->view,
+                                                                                       core->outlook);
+    return core->outlook;
+}
+
+static bool stores_have_drifted(const struct core *core)
+{
+    const struct plan *plan = core_plan(core);
+    for (int i = 0; plan && i < core->site->storage_count; i++) {
+        int t = problem_step_at(plan->problem, core->view.now_ms);
+        const struct step *step = &plan->problem->steps[t];
+        double from = t ? plan->storages[i].soc[t - 1] : plan->problem->state.storages[i].soc;
+        double planned =
+            from + (plan->storages[i].soc[t] - from) * hours_of(core->view.now_ms - step->start_ms) / step->hours;
+        if (fabs(core->view.storages[i].soc - planned) > SOC_DRIFT)
+            return true;
+    }
+    return false;
+}
+
+static void send_orders(struct core *core)
+{
+    const struct site *site = core->site;
+    const struct dispatcher *dispatcher = &core->dispatcher;
+    setpoints_from_orders(&core->view, &dispatcher->orders, core->setpoints);
+    view_note_orders(&core->view, &dispatcher->orders);
+    for (int i = 0; i < site->network_count; i++)
+        core->view.networks[i].flow_kw = dispatcher->balance.flow_kw[i];
+    for (int i = 0; i < site->carrier_count && !core->options.shadow; i++) {
+        const char *name = site->carriers[i].name;
+        double excess_kw = dispatcher->balance.excess_kw[i];
+        alarm_set(&core->alarms, ALARM_SHORTAGE, name, dispatcher->short_periods[i] >= PERIODS_TO_ALARM,
+                  "%s is %.0f kW short, with everything that runs at its limit", name, -excess_kw);
+        alarm_set(&core->alarms, ALARM_SURPLUS, name, dispatcher->surplus_periods[i] >= PERIODS_TO_ALARM,
+                  "%s has %.0f kW too much, and nowhere to put it", name, excess_kw);
+    }
+}
+
+static void update_mode(struct core *core, bool any_stale)
+{
+    const struct site *site = core->site;
+    int64_t old_after_ms = REPLANS_UNTIL_OLD * site->control.replan_ms + site->control.solve_time_ms;
+    bool old = core->adopted && core->view.now_ms - core->adopted->start_ms > old_after_ms;
+    alarm_set(&core->alarms, ALARM_PLAN_OLD, site->name, old, "no new plan for %s; the last one is still followed",
+              duration_text(old_after_ms).text);
+    alarm_set(&core->alarms, ALARM_NO_PLAN, site->name, core->plan_tried && !core->adopted,
+              "there is no plan; the plant runs on plain rules");
+    enum control_mode mode = old || any_stale ? MODE_DEGRADED : MODE_NORMAL;
+    if (core->options.shadow)
+        mode = MODE_SHADOW;
+    else if (!core->adopted)
+        mode = core->ready && (core->plan_tried || core->options.rules_only) ? MODE_FALLBACK : MODE_STARTING;
+    if (mode != core->mode)
+        event_add(&core->alarms, LOG_INFO, "mode %s", control_mode_names[mode]);
+    core->mode = mode;
+}
+
+void core_step(struct core *core, int64_t now_ms, const struct reading *readings)
+{
+    core->alarms.now_ms = now_ms;
+    drop_spent_plan(core, now_ms);
+    struct estimate_news news = observe(core, now_ms, readings);
+    setpoints_clear(core->site, core->setpoints);
+    if (core->ready && choose_guide(core)) {
+        dispatcher_step(&core->dispatcher, &core->view, &core->guide);
+        send_orders(core);
+        core->plan_outdated |= news.plant_changed ||
+                               (!core->options.shadow && (core->dispatcher.strained || stores_have_drifted(core)));
+    }
+    update_mode(core, news.any_stale);
+}
+
+bool core_wants_plan(const struct core *core)
+{
+    int64_t now_ms = core->view.now_ms, replan_ms = core->site->control.replan_ms;
+    int64_t gap_ms = min_i64(LEAST_REPLAN_GAP_MS, max_i64(replan_ms / 10, core->site->control.period_ms));
+    bool due = floor_to(now_ms, replan_ms) > core->planned_ms;
+    return core->ready && !core->planning && !core->options.rules_only &&
+           (due || ((core->plan_outdated || !core->adopted) && now_ms - core->planned_ms >= gap_ms));
+}
+
+struct plan_job *core_begin_plan(struct core *core)
+{
+    core->planning = true;
+    core->plan_outdated = false;
+    core->planned_ms = core->view.now_ms;
+    return plan_job_create(&core->view, core->histories, core_plan(core));
+}
+
+static void raise_plan_alarms(struct core *core, const struct plan *plan)
+{
+    const struct site *site = core->site;
+    /* A store's level has its own alarm, and the level at a receding end is only a preference. */
+    const struct concession *worst = NULL;
+    for (int i = 0; i < plan->concession_count && !worst; i++)
+        if (plan->concessions[i].rule != RULE_FINAL_SOC && plan->concessions[i].rule != RULE_MIN_SOC &&
+            plan->concessions[i].rule != RULE_MAX_SOC)
+            worst = &plan->concessions[i];
+    alarm_set(&core->alarms, ALARM_GAVE_WAY, site->name, worst, "the plan cannot keep %s for %s, by %.1f %s",
+              worst ? soft_rule_names[worst->rule] : "", worst ? worst->asset : "", worst ? worst->amount : 0,
+              worst ? soft_rule_units[worst->rule] : "");
+    for (int i = 0; i < site->network_count; i++)
+        alarm_set(&core->alarms, ALARM_PRICE_MISSING, site->networks[i].name,
+                  plan->problem->networks[i].price_estimated[0],
+                  "%s has no price for the present; earlier days' prices stand in", site->networks[i].name);
+}
+
+bool core_finish_plan(struct core *core, struct plan_job *job)
+{
+    core->planning = false;
+    core->plan_tried = true;
+    alarm_set(&core->alarms, ALARM_SOLVER, core->site->name, *job->failure.reason, "%s", job->failure.reason);
+    if (!job->plan) {
+        plan_job_destroy(job);
+        return false;
+    }
+    plan_job_destroy(core->adopted);
+    core->adopted = job;
+    raise_plan_alarms(core, job->plan);
+    return true;
+}
+
+void core_shut_down(struct core *core)
+{
+    const struct site *site = core->site;
+    setpoints_clear(site, core->setpoints);
+    for (int i = 0; i < site->storage_count && site->control.exit_zeroes_stores; i++)
+        core->setpoints[site->storages[i].io.setpoint] = 0;
+    for (int i = 0; i < site->machine_count && site->control.exit_stops_machines; i++)
+        core->setpoints[site->machines[i].run] = 0;
+}

@@ -1,0 +1,106 @@
+/* What the controller knows of the plant at one moment, and what it tells it to do. A missing value is NAN. */
+#ifndef RHEMS_CONTROLLER_VIEW_H
+#define RHEMS_CONTROLLER_VIEW_H
+
+#include "config/site.h"
+
+struct part_order {
+    int mode;
+    double output_kw, second_kw;
+};
+
+struct machine_order {
+    bool run;
+    struct part_order parts[UNIT_MAX_PARTS];
+};
+
+struct orders {
+    struct machine_order *machines;
+    double *storage_kw; /* discharge is positive */
+    double *limit_kw;   /* by renewable; INFINITY: released */
+};
+
+struct machine_view {
+    bool known, ever_known; /* its readings are fresh; it has been heard from */
+    bool running;           /* this and `measured` are the last known */
+    struct part_order measured[UNIT_MAX_PARTS];
+    double condition[UNIT_MAX_PARTS][PART_MAX_MODES];
+    int64_t switched_ms;
+    int starts_today, start_kind;
+
+    int64_t ordered_ms;       /* when its run order last changed */
+    int64_t ready_ms;         /* when a start that is arranged or ordered will deliver; FOREVER_MS: there is none */
+    int64_t resting_until_ms; /* after a trip or a failed start */
+    int64_t off_plan_ms;      /* when it last switched without the plan; older plans no longer bind it */
+    int64_t revision_began_ms[UNIT_MAX_REVISIONS];
+};
+
+struct storage_view {
+    double soc, power_kw;
+};
+
+struct renewable_view {
+    double power_kw;
+    double available_kw; /* an estimate while it is held at its limit */
+    bool held;
+};
+
+/* One demand charge, as the utility's meter will see it. */
+struct charge_view {
+    struct span billing, interval;
+    double peak_kw, interval_kwh;
+};
+
+struct quota_view {
+    struct span period;
+    double used;
+};
+
+struct network_view {
+    double power_kw; /* metered; import is positive */
+    double flow_kw;  /* metered, or else what the dispatcher expected */
+    struct charge_view charges[NETWORK_MAX_CHARGES];
+    struct quota_view quotas[NETWORK_MAX_QUOTAS];
+};
+
+struct carrier_view {
+    double demand_kw; /* all its loads, and any loss that the network meters reveal */
+    bool meter_stale; /* a network's meter has stopped answering */
+};
+
+struct view {
+    const struct site *site;
+    int64_t now_ms, elapsed_ms; /* since the period before, at most control.stale_after */
+    struct machine_view *machines;
+    struct storage_view *storages;
+    struct renewable_view *renewables;
+    struct network_view *networks;
+    double *load_kw;
+    struct carrier_view carriers[SITE_MAX_CARRIERS];
+    struct quota_view co2;
+    struct orders sent; /* the orders in force */
+};
+
+struct orders orders_create(struct arena *arena, const struct site *site);
+void orders_copy(const struct site *site, const struct orders *from, struct orders *to);
+struct view view_create(struct arena *arena, const struct site *site);
+
+/* These orders are now in force. */
+void view_note_orders(struct view *view, const struct orders *orders);
+
+static inline struct curve_points view_curve(const struct view *view, int machine, int part, int mode)
+{
+    return curve_at(&site_unit_of(view->site, machine)->parts[part].modes[mode].curve,
+                    view->machines[machine].condition[part][mode]);
+}
+
+/* Adds `factor` x the flows of a part, or of a whole machine, at these setpoints to the sums by carrier. */
+void view_add_part_flows(const struct view *view, int machine, int part, struct part_order at, double factor,
+                         double *net_kw);
+void view_add_flows(const struct view *view, int machine, const struct part_order *parts, double factor,
+                    double *net_kw);
+
+/* Whether an outage or a revision takes any of the span. */
+bool view_in_maintenance(const struct view *view, int machine, struct span span);
+
+#endif

@@ -1,0 +1,35 @@
+/* What a load or renewable has measured, as quarter-hour means. Bounded: the oldest are forgotten. */
+#ifndef RHEMS_FORECAST_HISTORY_H
+#define RHEMS_FORECAST_HISTORY_H
+
+#include "config/profile.h"
+
+#define HISTORY_BIN_MS (15 * MINUTE_MS)
+enum { HISTORY_MAX_BINS = 2 * 366 * 96 };
+
+/* It starts as {0}. */
+struct history {
+    int64_t first_ms; /* where the first bin begins */
+    float *means_kw;  /* NAN: not known */
+    int count, capacity;
+
+    int64_t open_ms; /* the bin being filled */
+    double open_kwh, open_hours;
+};
+
+/* Takes what a data column holds before `until_ms`, and nothing later. A plain number is no history. */
+void history_seed(struct history *history, const struct profile *profile, int64_t until_ms);
+
+/* A reading that held for `duration_ms` up to `time_ms`; NAN if there was none. A bin is kept once it ends, if at
+ * least a third of it was measured. */
+void history_record(struct history *history, int64_t time_ms, int64_t duration_ms, double power_kw);
+
+void history_set(struct history *history, int64_t bin_ms, double mean_kw);
+
+/* The mean of the known bins that [from, to) touches, weighted by overlap; NAN if there are none. */
+double history_mean(const struct history *history, int64_t from_ms, int64_t to_ms);
+
+struct history history_copy(const struct history *history);
+void history_release(struct history *history);
+
+#endif
