@@ -1,6 +1,7 @@
 """Child processes for integration tests, and waiting without fixed sleeps."""
 import contextlib
 import json
+import pathlib
 import re
 import signal
 import socket
@@ -115,3 +116,12 @@ class Processes:
             if SANITIZER_REPORT.search(process.stderr):
                 faults.append(f"{process.arguments}:\n{process.stderr}")
         assert not faults, "\n".join(faults)
+
+
+def children_of(process):
+    children = []
+    for stat in pathlib.Path("/proc").glob("[0-9]*/stat"):
+        with contextlib.suppress(FileNotFoundError, ProcessLookupError):
+            if int(stat.read_text().rpartition(")")[2].split()[1]) == process.pid:
+                children.append(int(stat.parent.name))
+    return children

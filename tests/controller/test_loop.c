@@ -1,0 +1,225 @@
+/* The core in closed loop with the simulated plant. Each test is one promise to an operator. */
+#include <glob.h>
+#include <math.h>
+#include <string.h>
+
+#include "tests/support/closed_loop.h"
+
+#define GRID "networks.grid.power"
+#define BATTERY "storages.battery.setpoint"
+
+/* The load steps from 400 to 900 kW at 00:30. */
+static struct closed_loop battery_site(const char *grid_keys, const char *more, struct core_options options)
+{
+    scratch_file("load.csv",
+                 "time,load,sun\n2026-03-02T00:00Z,400,0\n2026-03-02T00:30Z,900,0\n2026-03-02T01:00Z,100,1500\n"
+                 "2026-03-02T01:30Z,400,0\n2026-03-03T00:00Z,400,0\n");
+    return closed_loop_open(
+        site_from_text(
+            "horizon: [{step: 15min, count: 16}]\ndata: [load.csv]\ncarriers: {power: {}, gas: {}}\n"
+            "networks:\n  grid: {carrier: power, buy: 0.2, %s}\n  gas: {carrier: gas, buy: 0.1}\n"
+            "loads: {site: {carrier: power, power: load}}\nrenewables: {pv: {carrier: power, power: sun}}\n"
+            "storages: {battery: {carrier: power, capacity: 1000, max_charge: 500, max_discharge: 500,\n"
+            "                     wear_cost: 0.01, min_soc: 0.1, initial_soc: 0.6}}\n%s",
+            grid_keys, more),
+        options, MONDAY_MS);
+}
+
+static const char generator[] =
+    "units: {set: {produces: {power: [100, 600]}, consumes: {gas: [400, 1800]}, start_cost: 5, min_up: 20min}}\n";
+
+static bool has_alarm(const struct closed_loop *loop, enum alarm_code code, const char *subject)
+{
+    return alarm_is_active(&loop->core->alarms, code, subject);
+}
+
+static void plans_at_once_without_history(void **state)
+{
+    (void)state;
+    struct closed_loop loop = battery_site("max_import: 600", "", (struct core_options){0});
+    closed_loop_run(&loop, 2 * SECOND_MS);
+    assert_int_equal(loop.core->mode, MODE_NORMAL);
+    assert_near(core_plan(loop.core)->problem->load_kw[0][15], 400, 5);
+    closed_loop_close(&loop);
+}
+
+static void load_steps_are_answered_within_two_periods(void **state)
+{
+    (void)state;
+    for (int rules_only = 0; rules_only < 2; rules_only++) {
+        struct closed_loop loop = battery_site("max_import: 600, sell: 0.05, max_export: 200", "",
+                                               (struct core_options){.rules_only = rules_only});
+        closed_loop_run(&loop, 30 * MINUTE_MS + 2 * SECOND_MS);
+        assert_true(closed_loop_value(&loop, GRID) < 603);
+        assert_true(closed_loop_value(&loop, BATTERY) > 295);
+        closed_loop_run(&loop, 30 * MINUTE_MS);
+        assert_true(closed_loop_value(&loop, GRID) > -203);
+        assert_true(closed_loop_value(&loop, "renewables.pv.limit") < 810);
+        closed_loop_run(&loop, 35 * MINUTE_MS);
+        assert_true(closed_loop_value(&loop, "renewables.pv.limit") > 1500);
+        assert_clean_audit(&loop);
+        closed_loop_close(&loop);
+    }
+}
+
+static void the_billed_peak_is_held_but_not_undercut(void **state)
+{
+    (void)state;
+    struct closed_loop loop =
+        battery_site("demand_charge: {price: 15, peak_so_far: 700}", generator, (struct core_options){0});
+    closed_loop_run(&loop, 20 * MINUTE_MS);
+    assert_true(closed_loop_value(&loop, GRID) > 390);
+    closed_loop_run(&loop, 40 * MINUTE_MS);
+    assert_near(plant_audit(loop.plant)->networks[0].peak_kw, 685, 15);
+    closed_loop_close(&loop);
+}
+
+static void a_shortage_starts_a_machine_even_with_no_solver(void **state)
+{
+    (void)state;
+    struct closed_loop loop = battery_site("max_import: 300", generator, (struct core_options){0});
+    loop.solver_broken = true;
+    closed_loop_run(&loop, 45 * MINUTE_MS);
+    assert_int_equal(loop.core->mode, MODE_FALLBACK);
+    assert_true(has_alarm(&loop, ALARM_SOLVER, "test") && has_alarm(&loop, ALARM_NO_PLAN, "test"));
+    assert_true(closed_loop_value(&loop, "units.set.1.running") && closed_loop_value(&loop, GRID) < 303);
+    loop.solver_broken = false;
+    closed_loop_run(&loop, MINUTE_MS);
+    assert_int_equal(loop.core->mode, MODE_NORMAL);
+    assert_int_equal(loop.core->alarms.count, 0);
+    closed_loop_close(&loop);
+}
+
+static void an_old_plan_is_followed_until_it_runs_out(void **state)
+{
+    (void)state;
+    struct closed_loop loop = battery_site("sell: 0", "control: {period: 10s}\n", (struct core_options){0});
+    closed_loop_run(&loop, MINUTE_MS);
+    loop.solver_broken = true;
+    closed_loop_run(&loop, 20 * MINUTE_MS);
+    assert_int_equal(loop.core->mode, MODE_DEGRADED);
+    closed_loop_run(&loop, 4 * HOUR_MS);
+    assert_int_equal(loop.core->mode, MODE_FALLBACK);
+    closed_loop_close(&loop);
+}
+
+static void stale_readings_idle_the_battery(void **state)
+{
+    (void)state;
+    const char *silenced[] = {"storages.battery", "networks.grid"};
+    for (int i = 0; i < COUNT_OF(silenced); i++) {
+        struct closed_loop loop = battery_site("max_import: 2000", "", (struct core_options){0});
+        loop.site->storages[0].final_soc = 1;
+        loop.site->storages[0].max_charge_kw = 90;
+        closed_loop_run(&loop, MINUTE_MS);
+        assert_near(closed_loop_value(&loop, BATTERY), -90, 1);
+        loop.silent = silenced[i];
+        closed_loop_run(&loop, 5 * SECOND_MS);
+        assert_int_equal(loop.core->mode, MODE_DEGRADED);
+        assert_near(closed_loop_value(&loop, BATTERY), 0, 0);
+        loop.silent = NULL;
+        closed_loop_run(&loop, MINUTE_MS);
+        assert_int_equal(loop.core->alarms.count, 0);
+        assert_near(closed_loop_value(&loop, BATTERY), -90, 1);
+        closed_loop_close(&loop);
+    }
+}
+
+static struct closed_loop two_engines(const char *keys)
+{
+    return closed_loop_open(
+        site_from_text(
+            "horizon: [{step: 15min, count: 12}]\ncontrol: {period: 5s}\ncarriers: {power: {}, gas: {}}\n"
+            "networks:\n  gas: {carrier: gas, buy: 0.04}\n"
+            "  grid: {carrier: power, sell: 0, buy: {by_time: [{from: '01:00', value: 0.5}, {value: 0.01}]}}\n"
+            "loads: {site: {carrier: power, power: 300}}\n"
+            "units: {engine: {count: 2, produces: {power: [100, 400]}, consumes: {gas: [400, 1000]}, %s}}\n",
+            keys),
+        (struct core_options){0}, MONDAY_MS);
+}
+
+static void a_start_is_sent_early_enough_for_its_lead_time(void **state)
+{
+    (void)state;
+    struct closed_loop loop = two_engines("lead_time: 20min, start_cost: 3");
+    closed_loop_run(&loop, 30 * MINUTE_MS);
+    assert_false(closed_loop_value(&loop, "units.engine.1.run"));
+    closed_loop_run(&loop, 30 * MINUTE_MS + 10 * SECOND_MS);
+    assert_true(closed_loop_value(&loop, "units.engine.1.running"));
+    closed_loop_run(&loop, HOUR_MS);
+    assert_int_equal(plant_audit(loop.plant)->starts[0] + plant_audit(loop.plant)->starts[1], 1);
+    assert_clean_audit(&loop);
+    closed_loop_close(&loop);
+}
+
+static void a_machine_that_fails_is_replaced(void **state)
+{
+    (void)state;
+    struct closed_loop loop = two_engines("start_cost: 3");
+    loop.ignored = "units.engine.1";
+    closed_loop_run(&loop, 65 * MINUTE_MS);
+    assert_true(has_alarm(&loop, ALARM_START_FAILED, "engine 1"));
+    closed_loop_run(&loop, 20 * MINUTE_MS);
+    assert_true(closed_loop_value(&loop, "units.engine.2.running"));
+    assert_false(has_alarm(&loop, ALARM_START_FAILED, "engine 1"));
+
+    loop.ignored = "units.engine.2";
+    plant_write(loop.plant, point_named(loop.site, "units.engine.2.run"), 0);
+    closed_loop_run(&loop, 2 * MINUTE_MS);
+    assert_true(has_alarm(&loop, ALARM_TRIPPED, "engine 2"));
+    assert_true(closed_loop_value(&loop, "units.engine.1.running"));
+    closed_loop_close(&loop);
+}
+
+static void a_revision_is_done_once(void **state)
+{
+    (void)state;
+    struct closed_loop loop =
+        two_engines("start_cost: 3, revisions: [{duration: 1h, from: 2026-03-02T01:00Z, to: 2026-03-02T03:00Z}]");
+    closed_loop_run(&loop, 3 * HOUR_MS);
+    int64_t first_ms = loop.core->view.machines[0].revision_began_ms[0],
+            second_ms = loop.core->view.machines[1].revision_began_ms[0];
+    assert_in_range(first_ms, MONDAY_MS + HOUR_MS, MONDAY_MS + 2 * HOUR_MS + MINUTE_MS);
+    assert_in_range(second_ms, MONDAY_MS + HOUR_MS, MONDAY_MS + 2 * HOUR_MS + MINUTE_MS);
+    assert_true(fabs(hours_of(first_ms - second_ms)) >= 0.5);
+    assert_clean_audit(&loop);
+    closed_loop_close(&loop);
+}
+
+static void every_example_runs_cleanly(void **state)
+{
+    (void)state;
+    glob_t examples;
+    assert_int_equal(glob("config/examples/{*,*/*}.yaml", GLOB_BRACE, NULL, &examples), 0);
+    for (size_t i = 0; i < examples.gl_pathc; i++) {
+        struct diagnostics errors = {0};
+        struct site *site = site_load(examples.gl_pathv[i], &errors);
+        assert_non_null(site);
+        site->control.period_ms = 15 * SECOND_MS;
+        site->control.stale_after_ms = MINUTE_MS;
+        site->control.replan_ms = 2 * HOUR_MS;
+        struct closed_loop loop = closed_loop_open(site, (struct core_options){0}, MONDAY_MS + 4 * HOUR_MS);
+        closed_loop_run(&loop, 3 * HOUR_MS);
+        assert_int_equal(loop.core->mode, MODE_NORMAL);
+        assert_clean_audit(&loop);
+        closed_loop_close(&loop);
+    }
+    globfree(&examples);
+}
+
+int main(void)
+{
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(plans_at_once_without_history),
+        cmocka_unit_test(load_steps_are_answered_within_two_periods),
+        cmocka_unit_test(the_billed_peak_is_held_but_not_undercut),
+        cmocka_unit_test(a_shortage_starts_a_machine_even_with_no_solver),
+        cmocka_unit_test(an_old_plan_is_followed_until_it_runs_out),
+        cmocka_unit_test(stale_readings_idle_the_battery),
+        cmocka_unit_test(a_start_is_sent_early_enough_for_its_lead_time),
+        cmocka_unit_test(a_machine_that_fails_is_replaced),
+        cmocka_unit_test(a_revision_is_done_once),
+        cmocka_unit_test(every_example_runs_cleanly),
+    };
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
