@@ -56,7 +56,9 @@ struct formulation {
     int **dumped, **balance_row; /* by carrier */
 };
 
-#define FOR_EACH_STEP(f, t) for (int t = 0; t < (f)->problem->step_count && ((f)->model.place.step = t, true); t++)
+/* Also places the columns added in the loop at that step. */
+#define FOR_EACH_STEP(f, t)                                                                                        \
+    for (int(t) = 0; (t) < (f)->problem->step_count && ((f)->model.place.step = (t), true); (t)++)
 
 /* formulation.c */
 int *step_columns(struct formulation *f);

@@ -103,26 +103,43 @@ static bool cost_keeps_order(const struct formulation *f, const struct curve_poi
     return true;
 }
 
-/* Whether all points lie in one plane over the two setpoints, so that the triangles do not matter. */
-static bool is_flat(const struct curve_points *points)
+/* Whether every flow at four points lies in one plane over the two setpoints. */
+static bool are_coplanar(const struct curve_points *points, const int corners[4])
 {
     const struct curve *curve = points->curve;
-    double scale_kw = fmax(1, curve_most_kw(points, 0)), tolerance = 1e-9 * scale_kw * scale_kw * scale_kw;
-    for (int flow = 1; flow < curve->flow_count; flow++)
-        for (int point = 3; point < curve->point_count; point++) {
-            double edges[3][3];
-            for (int i = 0; i < 9; i++) {
-                int corner = i / 3 == 2 ? point : i / 3 + 1, axis = (int[]){0, curve->second, flow}[i % 3];
-                edges[i / 3][i % 3] = curve_kw(points, corner, axis) - curve_kw(points, 0, axis);
-            }
-            double volume = 0;
-            for (int i = 0; i < 3; i++)
-                volume += edges[0][i] * (edges[1][(i + 1) % 3] * edges[2][(i + 2) % 3] -
-                                         edges[1][(i + 2) % 3] * edges[2][(i + 1) % 3]);
-            if (fabs(volume) > tolerance)
-                return false;
-        }
+    double scale_kw = fmax(1, curve_most_kw(points, 0));
+    for (int flow = 1; flow < curve->flow_count; flow++) {
+        int axes[] = {0, curve->second, flow};
+        double edges[3][3], volume = 0;
+        for (int i = 0; i < 9; i++)
+            edges[i / 3][i % 3] =
+                curve_kw(points, corners[i / 3 + 1], axes[i % 3]) - curve_kw(points, corners[0], axes[i % 3]);
+        for (int i = 0; i < 3; i++)
+            volume += edges[0][i] * (edges[1][(i + 1) % 3] * edges[2][(i + 2) % 3] -
+                                     edges[1][(i + 2) % 3] * edges[2][(i + 1) % 3]);
+        if (fabs(volume) > 1e-12 * scale_kw * scale_kw * scale_kw)
+            return false;
+    }
     return true;
+}
+
+static bool region_is_flat(const struct curve_points *points)
+{
+    for (int point = 3; point < points->curve->point_count; point++)
+        if (!are_coplanar(points, (int[]){0, 1, 2, point}))
+            return false;
+    return true;
+}
+
+/* A flat cell with upright sides, as a bypass or a burner makes, is the same whichever way it is cut. */
+static bool diagonals_matter(const struct curve_points *points)
+{
+    int width = points->curve->column_count;
+    for (int point = width; point < points->curve->point_count; point++)
+        if (curve_kw(points, point, 0) != curve_kw(points, point - width, 0) ||
+            (point % width && !are_coplanar(points, (int[]){point, point - 1, point - width, point - width - 1})))
+            return true;
+    return false;
 }
 
 /* Which side of a cut through the points each one is on: 0, 1, or neither. */
@@ -179,7 +196,7 @@ static void write_operation(struct formulation *f, struct group *group, int part
     for (int point = 1; point < curve->point_count; point++)
         model_add(model, model_column(model, "weight", COLUMN_CONTINUOUS, 0, group->size, 0), 1);
     bool any_mix = curve->shape == CURVE_LINE ? cost_keeps_order(f, &operation.points, t)
-                                              : curve->shape == CURVE_REGION && is_flat(&operation.points);
+                                              : curve->shape == CURVE_REGION && region_is_flat(&operation.points);
     int base_weight = any_mix ? NO_COLUMN : model_column(model, "weight", COLUMN_CONTINUOUS, 0, group->size, 0);
     model_add(model, base_weight, 1);
     model_add(model, operation.running, -1);
@@ -188,7 +205,7 @@ static void write_operation(struct formulation *f, struct group *group, int part
         write_cut(model, group, &operation, base_weight, CUT_COLUMNS, column);
     for (int row = 1; row + 1 < curve->row_count; row++)
         write_cut(model, group, &operation, base_weight, CUT_ROWS, row);
-    if (curve->shape == CURVE_GRID)
+    if (diagonals_matter(&operation.points))
         write_cut(model, group, &operation, base_weight, CUT_DIAGONALS, 0);
 }
 

@@ -4,9 +4,9 @@
 #include "common/number.h"
 #include "milp/search/state.h"
 
-/* In multiples of the relaxation's work. A sound dive takes about two; one that is lost may go on much longer only
- * while there is no solution at all. */
-enum { SOUND_DIVE = 4, NEEDED_DIVE = 40, LEAST_DIVE_WORK = 5000 };
+/* In multiples of the relaxation's work. A sound dive takes about two. With every rule held there may be no
+ * solution to find, so the search soon turns to the elastic model, where it goes on until it has one. */
+enum { SOUND_DIVE = 4, STRICT_DIVE = 8, LAST_DIVE = 1000, LEAST_DIVE_WORK = 5000 };
 
 /* Gaps to the bound above which a solution is thought poor enough to dive again. */
 #define POOR_HINT_GAP 0.01
@@ -45,7 +45,7 @@ static bool is_within(const struct search *search, double share)
     return search->best_cost - search->bound <= share * fabs(search->bound);
 }
 
-void search_first_solution(struct search *search)
+void search_first_solution(struct search *search, bool last_chance)
 {
     int64_t unit = search->relaxation_work + LEAST_DIVE_WORK;
     /* No limit on work may leave the plant without a plan. */
@@ -53,12 +53,9 @@ void search_first_solution(struct search *search)
     search->effort.work_limit = INT64_MAX;
     follow_hints(search, SOUND_DIVE * unit);
     if (!is_within(search, POOR_HINT_GAP))
-        round_relaxation(search, 0, (isinf(search->best_cost) ? NEEDED_DIVE / 2 : SOUND_DIVE) * unit);
+        round_relaxation(search, 0, (isinf(search->best_cost) ? STRICT_DIVE : SOUND_DIVE) * unit);
     if (!is_within(search, POOR_ROUNDING_GAP))
-        round_relaxation(search, INFINITY, (isinf(search->best_cost) ? NEEDED_DIVE : SOUND_DIVE) * unit);
-    if (isinf(search->best_cost)) {
-        struct box box = box_of(search->model);
-        search_box(search, &box, BRANCH_BY_GAIN, NEEDED_DIVE * unit);
-    }
+        round_relaxation(search, INFINITY,
+                         (isinf(search->best_cost) && last_chance ? LAST_DIVE : SOUND_DIVE) * unit);
     search->effort.work_limit = allowed_work;
 }

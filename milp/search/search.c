@@ -8,6 +8,11 @@
 #include "common/memory.h"
 #include "milp/search/state.h"
 
+/* Shares of the cost: a solution must be better by the first to be sought, and by the second to count as progress.
+ */
+#define IMPROVEMENT_SHARE 1e-6
+#define PROGRESS_SHARE 2e-5
+
 static void restore_best(struct search *search)
 {
     double *unscaled = NEW_ARRAY(double, search->model->column_count);
@@ -32,17 +37,27 @@ static bool is_feasible(const struct model *model, const double *values)
     return true;
 }
 
+static double size_without_penalties(const struct search *search)
+{
+    const struct model *model = search->base.parent;
+    double cost = search->best_cost;
+    for (int i = 0; i < model->column_count; i++)
+        cost -= model->columns[i].kind == COLUMN_ELASTIC ? model->columns[i].cost * search->original[i] : 0;
+    return fmax(1, fabs(cost));
+}
+
 static void take_solution(void *context, const double *values)
 {
     struct search *search = context;
     double cost = model_objective(search->model, values);
     if (cost >= search->best_cost || !is_feasible(search->model, values))
         return;
-    if (search->best_cost - cost > 2e-5 * fabs(cost))
+    if (search->best_cost - cost > PROGRESS_SHARE * search->cost_size)
         search->improved_at_work = search->effort.work;
     search->best_cost = cost;
     memcpy(search->best, values, (size_t)search->model->column_count * sizeof *values);
     restore_best(search);
+    search->cost_size = size_without_penalties(search);
     search->report(search->context, search->original, NULL, search->bound);
 }
 
@@ -67,8 +82,7 @@ static enum basis_status *guess_basis(const struct search *search, const struct 
 struct tree_result search_box(struct search *search, struct box *box, enum branch_order order, int64_t work_limit)
 {
     struct reduction reduction;
-    double improvement =
-        1e-6 * fmax(1, fabs(isfinite(search->best_cost) ? search->best_cost : search->relaxed_cost));
+    double improvement = IMPROVEMENT_SHARE * search->cost_size;
     search->effort.work += 100 + search->model->term_count / 25;
     if (!reduction_create(&reduction, search->model, &search->index, box, REDUCE_FULLY))
         return (struct tree_result){.bound = INFINITY, .complete = true};
@@ -93,7 +107,7 @@ struct tree_result search_box(struct search *search, struct box *box, enum branc
 bool search_gap_closed(const struct search *search)
 {
     return search->best_cost - search->bound <=
-           fmax(search->settings->gap, 2e-6) * fmax(1, fabs(search->best_cost));
+           fmax(search->settings->gap, 2 * IMPROVEMENT_SHARE) * search->cost_size;
 }
 
 void box_keep_choice(struct box *box, const struct model *model, const struct choice *choice, const double *values)
@@ -205,7 +219,7 @@ static bool attempt(struct search *search, const struct model *model, const stru
     int64_t began_us = clock_monotonic_us();
     if (solve_relaxation(search)) {
         int64_t pricing_us = (clock_monotonic_us() - began_us) * 3 / 4;
-        search_first_solution(search);
+        search_first_solution(search, elastic);
         if (isfinite(search->best_cost)) {
             search->effort.deadline_us -= pricing_us;
             search_improve(search);

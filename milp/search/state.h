@@ -24,6 +24,7 @@ struct search {
 
     double *relaxed, *duals, *reduced_costs, relaxed_cost; /* the root relaxation */
     double *best, best_cost, bound;
+    double cost_size; /* what relative gaps are shares of; penalties would swamp it */
     int64_t relaxation_work, improved_at_work;
     double *original; /* scratch, in the original model's columns */
 };
@@ -31,7 +32,7 @@ struct search {
 /* Searches the part of the model inside `box`, which it uses up. */
 struct tree_result search_box(struct search *search, struct box *box, enum branch_order order, int64_t work_limit);
 
-void search_first_solution(struct search *search);
+void search_first_solution(struct search *search, bool last_chance);
 void search_improve(struct search *search);
 bool search_gap_closed(const struct search *search);
 

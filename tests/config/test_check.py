@@ -6,17 +6,33 @@ import pytest
 
 from tests.support.rhems import ROOT
 
-CAMPUS = (ROOT / "config/examples/campus.yaml").read_text().replace("synthetic.csv", str(ROOT / "config/examples/synthetic.csv"))
+CAMPUS = (
+    (ROOT / "config/examples/campus.yaml")
+    .read_text()
+    .replace("synthetic.csv", str(ROOT / "config/examples/synthetic.csv"))
+)
 MISTAKES = [
-    ("min_up: 2h\n    min_down", "min_upp: 2h\n    min_down", "unknown key 'min_upp' in chp; the nearest known key is 'min_up'"),
+    (
+        "min_up: 2h\n    min_down",
+        "min_upp: 2h\n    min_down",
+        "unknown key 'min_upp' in chp; the nearest known key is 'min_up'",
+    ),
     ("wear_cost: 0.015", "min_soc: 0.2", "the key 'min_soc' is repeated"),
     ("max_charge: 800", "max_charge: 10kW", "max_charge: expected a plain number"),
     ("[560, 780, 1000]", "[560, 1000]", "must be of equal length"),
     ("[200, 600, 900]", "[200, 900, 600]", "must rise"),
     ("carrier: gas,", "carrier: gaz,", "unknown carrier 'gaz'; the nearest under 'carriers' is 'gas'"),
     ("column: sun", "column: sunn", "unknown column 'sunn'"),
-    ("setpoint: {holding: 4, type: u16}}\n    - {device: heating", "setpoint: {holding: 3, type: u16}}\n    - {device: heating", "overlaps"),
-    ("limit: {holding: 20, type: u16, scale: 0.1}", "limit: {holding: 20, type: u16, scale: 0.01}", "1200 does not fit its register"),
+    (
+        "setpoint: {holding: 4, type: u16}}\n    - {device: heating",
+        "setpoint: {holding: 3, type: u16}}\n    - {device: heating",
+        "overlaps",
+    ),
+    (
+        "limit: {holding: 20, type: u16, scale: 0.1}",
+        "limit: {holding: 20, type: u16, scale: 0.01}",
+        "1200 does not fit its register",
+    ),
     ("soc: {input: 0, type: u16, scale: 0.001}", "soc: {input: 0, type: u16}", "too coarse"),
     ("Europe/Berlin", "Berlin", "not in tzdata"),
     ("period: 1s", "period: 1", "expected a duration"),
@@ -32,7 +48,7 @@ def check(rhems, tmp_path, text, encoding="utf-8"):
 def test_all_mistakes_are_reported_at_once_with_their_lines(rhems, tmp_path, command):
     text, expected = CAMPUS, []
     for right, wrong, cause in MISTAKES:
-        expected.append((text[:text.index(right)].count("\n") + 1, cause))
+        expected.append((text[: text.index(right)].count("\n") + 1, cause))
         text = text.replace(right, wrong, 1)
     (tmp_path / "site.yaml").write_text(text)
     result = rhems.run(command, tmp_path / "site.yaml")
@@ -42,12 +58,24 @@ def test_all_mistakes_are_reported_at_once_with_their_lines(rhems, tmp_path, com
         assert error.startswith(f"{tmp_path}/site.yaml:{line}: ") and cause in error
 
 
-@pytest.mark.parametrize("text, cause", [
-    ("", "empty"), ("a: &x [*x]", "aliases"), ("a: " + "[" * 99 + "]" * 99, "limit of 16 levels"),
-    ("#" * 2_000_000, "limit of 1 MB"), ("a:\n\tb: 1", "not tabs"),
-    (CAMPUS.replace("count: 22", "count: 5000"), "limit is 2016 steps"),
-    (CAMPUS.replace("count: 22", "count: 2000").replace("units:\n", "units:\n  many: {count: 64, produces: {heat: [1, 2]}}\n"),
-     "size limit of 200000 variables")], ids=lambda value: value[:12])
+@pytest.mark.parametrize(
+    "text, cause",
+    [
+        ("", "empty"),
+        ("a: &x [*x]", "aliases"),
+        ("a: " + "[" * 99 + "]" * 99, "limit of 16 levels"),
+        ("#" * 2_000_000, "limit of 1 MB"),
+        ("a:\n\tb: 1", "not tabs"),
+        (CAMPUS.replace("count: 22", "count: 5000"), "limit is 2016 steps"),
+        (
+            CAMPUS.replace("count: 22", "count: 2000").replace(
+                "units:\n", "units:\n  many: {count: 64, produces: {heat: [1, 2]}}\n"
+            ),
+            "size limit of 200000 variables",
+        ),
+    ],
+    ids=lambda value: value[:12],
+)
 def test_limits_are_named(rhems, tmp_path, text, cause):
     result = check(rhems, tmp_path, text)
     assert result.returncode == 2 and cause in result.stderr
@@ -55,16 +83,22 @@ def test_limits_are_named(rhems, tmp_path, text, cause):
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
 def test_a_file_saved_on_windows_reads_the_same(rhems, tmp_path, encoding):
-    (tmp_path / "site.yaml").write_bytes(CAMPUS.replace("example-campus", "Küche").replace("\n", "\r\n").encode(encoding))
+    (tmp_path / "site.yaml").write_bytes(
+        CAMPUS.replace("example-campus", "Küche").replace("\n", "\r\n").encode(encoding)
+    )
     assert rhems.run("check", tmp_path / "site.yaml", "--json").json()["name"] == "Küche"
 
 
 def test_linearisation_error_falls_with_the_square_of_the_intervals(rhems, tmp_path):
     for intervals in (2, 10):
-        check(rhems, tmp_path, "version: 1\nname: x\nhorizon: [{step: 1h, count: 1}]\ncarriers: {heat: {}}\nunits: {u: {polynomial: "
-              f"{{intervals: {intervals}, from: 0, produces: {{heat: {{scale: 400, terms: [0, 1, 1]}}}}}}}}}}")
+        check(
+            rhems,
+            tmp_path,
+            "version: 1\nname: x\nhorizon: [{step: 1h, count: 1}]\ncarriers: {heat: {}}\nunits: {u: {polynomial: "
+            f"{{intervals: {intervals}, from: 0, produces: {{heat: {{scale: 400, terms: [0, 1, 1]}}}}}}}}}}",
+        )
         error = rhems.run("check", tmp_path / "site.yaml", "--json").json()["linearisation"][0]["error"]
-        assert error == pytest.approx(400 / intervals ** 2 / 4)
+        assert error == pytest.approx(400 / intervals**2 / 4)
 
 
 def test_the_example_data_is_what_its_script_makes(processes):
@@ -75,7 +109,9 @@ def test_the_example_data_is_what_its_script_makes(processes):
 def test_every_key_is_in_the_reference():
     source = "".join(path.read_text() for path in (ROOT / "config/site").glob("*.c"))
     keys = set(re.findall(r'(?:fields_get|fields_require\)?|io_point)\([^,()]+,\s*"(\w+)"', source))
-    documented = set(re.findall(r"\w+", " ".join(re.findall(r"`([^`]+)`", (ROOT / "docs/site-file.md").read_text()))))
+    documented = set(
+        re.findall(r"\w+", " ".join(re.findall(r"`([^`\n]+)`", (ROOT / "docs/site-file.md").read_text())))
+    )
     assert len(keys) > 100 and keys - documented == set()
 
 

@@ -19,13 +19,14 @@ control: {{period: 100ms, replan: 1h, stale_after: 1s, {control}}}
 mqtt: {{url: "{url}"}}
 devices: {{bess: {{modbus: "tcp://127.0.0.1:{port}", unit_id: 7}}}}
 carriers: {{power: {{}}}}
-networks: {{grid: {{carrier: power, buy: 0.2, max_import: 500, io: {{device: bess, power: {{input: 3, type: i16}}}}}}}}
+networks:
+  grid: {{carrier: power, buy: 0.2, max_import: 500, io: {{device: bess, power: {{input: 3, type: i16}}}}}}
 loads: {{site: {{carrier: power, power: 300}}}}
 storages:
   battery:
     {{carrier: power, capacity: 9000, max_charge: 400, max_discharge: 400, wear_cost: 0.01, final_soc: 0.6,
-      io: {{device: bess, soc: {{input: 0, type: u16, scale: 0.001}}, power: {{input: 1, type: i32, order: cdab, scale: 0.001}},
-           setpoint: {{holding: 10, type: i16}}}}}}
+      io: {{device: bess, soc: {{input: 0, type: u16, scale: 0.001}},
+           power: {{input: 1, type: i32, order: cdab, scale: 0.001}}, setpoint: {{holding: 10, type: i16}}}}}}
 """
 
 
@@ -34,7 +35,9 @@ class Device:
         self.processes, self.port = processes, free_port()
 
     def start(self):
-        self.process = self.processes.start(sys.executable, pathlib.Path(__file__).with_name("pymodbus_device.py"), self.port)
+        self.process = self.processes.start(
+            sys.executable, pathlib.Path(__file__).with_name("pymodbus_device.py"), self.port
+        )
         self.process.wait_for(lambda: is_listening(self.port), "pymodbus to listen")
         return self
 
@@ -57,6 +60,7 @@ def start_daemon(rhems, absent_broker, device, tmp_path):
     def start(*options, control=""):
         (tmp_path / "site.yaml").write_text(SITE.format(url=absent_broker.url, port=device.port, control=control))
         return rhems.start("run", tmp_path / "site.yaml", *options)
+
     return start
 
 
@@ -66,9 +70,15 @@ def test_it_holds_the_import_limit_on_pymodbus_and_stops_cleanly(start_daemon, d
     device.start()
     daemon = start_daemon(control=control)
     assert len(topics.wait_for_json("rhems/lab/plan")["storages"]["battery"]["soc"]) == 8
-    assert topics.wait_for("rhems/lab/status") == "online" and topics.wait_for_json("rhems/lab/alarms", lambda alarms: not alarms) == []
+    assert (
+        topics.wait_for("rhems/lab/status") == "online"
+        and topics.wait_for_json("rhems/lab/alarms", lambda alarms: not alarms) == []
+    )
     device.write(LOAD, 800)
-    state = topics.wait_for_json("rhems/lab/state", lambda state: (state["storages"]["battery"]["power"] or 0) > 295 and state["mode"] == "normal")
+    state = topics.wait_for_json(
+        "rhems/lab/state",
+        lambda state: (state["storages"]["battery"]["power"] or 0) > 295 and state["mode"] == "normal",
+    )
     assert state["networks"]["grid"]["power"] <= 500 and state["loads"]["site"]["power"] == 800
     assert daemon.stop() == 0
     assert device.read(SETPOINT) in left
@@ -81,7 +91,9 @@ def test_shadow_mode_writes_nothing(start_daemon, device, broker):
     device.write(LOAD, 800)
     daemon = start_daemon("--shadow")
     topics.wait_for("rhems/lab/plan")
-    state = topics.wait_for_json("rhems/lab/state", lambda state: (state["storages"]["battery"]["setpoint"] or 0) > 295)
+    state = topics.wait_for_json(
+        "rhems/lab/state", lambda state: (state["storages"]["battery"]["setpoint"] or 0) > 295
+    )
     assert state["mode"] == "shadow" and daemon.stop() == 0 and device.read(SETPOINT) == 17
 
 
@@ -94,24 +106,38 @@ def test_a_dead_device_or_broker_does_not_stall_it(start_daemon, device, absent_
     device.process.stop(signal.SIGKILL)
     state = topics.wait_for_json("rhems/lab/state", lambda state: state["storages"]["battery"]["soc"] is None)
     assert state["mode"] == "degraded" and state["networks"]["grid"]["power"] is None
-    topics.wait_for_json("rhems/lab/alarms", lambda alarms: {"device", "stale_reading"} <= {alarm["code"] for alarm in alarms})
+    topics.wait_for_json(
+        "rhems/lab/alarms", lambda alarms: {"device", "stale_reading"} <= {alarm["code"] for alarm in alarms}
+    )
     device.start().write(LOAD, 700)
-    wait_until(lambda: device.read(SETPOINT) in range(195, 206) and topics.payloads("rhems/lab/alarms")[-1] == "[]", "recovery")
+    wait_until(
+        lambda: device.read(SETPOINT) in range(195, 206) and topics.payloads("rhems/lab/alarms")[-1] == "[]",
+        "recovery",
+    )
 
 
 def test_it_runs_the_campus_on_the_simulator_and_outlives_a_hung_solver(rhems, broker, tmp_path):
-    text = (ROOT / "config/examples/campus.yaml").read_text().replace("synthetic.csv", str(ROOT / "config/examples/synthetic.csv"))
-    (tmp_path / "site.yaml").write_text(text.replace("replan: 5min, solve_time: 10s", "replan: 1min, solve_time: 3s"))
+    text = (
+        (ROOT / "config/examples/campus.yaml")
+        .read_text()
+        .replace("synthetic.csv", str(ROOT / "config/examples/synthetic.csv"))
+    )
+    (tmp_path / "site.yaml").write_text(
+        text.replace("replan: 5min, solve_time: 10s", "replan: 1min, solve_time: 3s")
+    )
     topics = broker.subscribe()
     simulator = rhems.start_rig(tmp_path / "site.yaml", "--start", "2026-03-09T08:00", "--speed", 30)
     daemon = rhems.start("run", tmp_path / "site.yaml", "--rig", simulator.rig_path, "--mqtt", broker.url)
     prefix = "rhems/example-campus/"
-    topics.wait_for_json(prefix + "state", lambda state: state["mode"] == "normal" and state["units"]["chp"][0]["running"])
+    topics.wait_for_json(
+        prefix + "state", lambda state: state["mode"] == "normal" and state["units"]["chp"][0]["running"]
+    )
 
     def freeze_solvers():
         with contextlib.suppress(ProcessLookupError, IndexError):
             os.kill(children_of(daemon)[0], signal.SIGSTOP)
         return "alarm solver" in daemon.stderr or "alarm plan_old" in daemon.stderr
+
     states_before = len(topics.messages(prefix + "state"))
     wait_until(freeze_solvers, "the hung solver's alarm")
     assert len(topics.messages(prefix + "state")) > states_before + 10
@@ -119,8 +145,12 @@ def test_it_runs_the_campus_on_the_simulator_and_outlives_a_hung_solver(rhems, b
 
 
 def test_the_demo_leaves_nothing_running_after_ctrl_c(rhems, processes):
-    demo = processes.start(ROOT / "tools/demo/demo", cwd=ROOT, env={**os.environ, "RHEMS": str(rhems.path)},
-                           preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL))
+    demo = processes.start(
+        ROOT / "tools/demo/demo",
+        cwd=ROOT,
+        env={**os.environ, "RHEMS": str(rhems.path)},
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+    )
     demo.wait_for(lambda: "03-09 01:00" in demo.stdout, "the live table")
     children = children_of(demo)
     assert len(children) == 3 and demo.stop(signal.SIGINT) == 130

@@ -13,18 +13,33 @@ ENGINE = {"produces": {"power": [50, 100]}, "consumes": {"gas": [150, 250]}}
 @pytest.fixture
 def plan(rhems, tmp_path):
     def run(grid=None, gas=None, steps=4, at=MONDAY, load=100, **keys):
-        site = {"version": 1, "name": "test", "horizon": [{"step": "1h", "count": steps}], "carriers": {"power": {}, "gas": {}},
-                "networks": {"grid": {"carrier": "power", "buy": 0.2, **(grid or {})}, "gas": {"carrier": "gas", "buy": 0.04, **(gas or {})}},
-                "loads": {"site": {"carrier": "power", "power": load}}, **keys}
+        site = {
+            "version": 1,
+            "name": "test",
+            "horizon": [{"step": "1h", "count": steps}],
+            "carriers": {"power": {}, "gas": {}},
+            "networks": {
+                "grid": {"carrier": "power", "buy": 0.2, **(grid or {})},
+                "gas": {"carrier": "gas", "buy": 0.04, **(gas or {})},
+            },
+            "loads": {"site": {"carrier": "power", "power": load}},
+            **keys,
+        }
         (tmp_path / "site.yaml").write_text(json.dumps(site))
         result = rhems.run("plan", tmp_path / "site.yaml", "--at", at, "--gap", 0, "--work-limit", 1, "--json")
         assert (result.returncode, result.stderr) == (0, "")
         return result.json()
+
     return run
 
 
 def hourly(*prices):
-    return {"by_time": [{"from": f"{i:02}:00", "to": f"{i + 1:02}:00", "value": price} for i, price in enumerate(prices)] + [{"value": 0}]}
+    return {
+        "by_time": [
+            {"from": f"{i:02}:00", "to": f"{i + 1:02}:00", "value": price} for i, price in enumerate(prices)
+        ]
+        + [{"value": 0}]
+    }
 
 
 def gave_way(result):
@@ -35,23 +50,36 @@ def cost(result, kind):
     return sum(item["amount"] for item in result["costs"] if item["kind"] == kind)
 
 
-@pytest.mark.parametrize("zone, day, hours", [("Europe/Berlin", "2026-03-29", 23), ("Europe/Berlin", "2026-10-25", 25),
-                                              ("Australia/Sydney", "2026-10-04", 23), ("Australia/Sydney", "2026-04-05", 25)])
+@pytest.mark.parametrize(
+    "zone, day, hours",
+    [
+        ("Europe/Berlin", "2026-03-29", 23),
+        ("Europe/Berlin", "2026-10-25", 25),
+        ("Australia/Sydney", "2026-10-04", 23),
+        ("Australia/Sydney", "2026-04-05", 25),
+    ],
+)
 def test_a_tariff_follows_local_time_across_a_clock_change(plan, zone, day, hours):
-    result = plan({"buy": {"by_time": [{"days": "sun", "value": 1}, {"value": 0}]}}, steps=27, at=day, timezone=zone)
+    result = plan(
+        {"buy": {"by_time": [{"days": "sun", "value": 1}, {"value": 0}]}}, steps=27, at=day, timezone=zone
+    )
     assert result["networks"]["grid"]["buy"] == [1] * hours + [0] * (27 - hours)
     starts = [datetime.datetime.fromisoformat(step["start"]) for step in result["steps"]]
     assert {later - earlier for earlier, later in zip(starts, starts[1:])} == {datetime.timedelta(hours=1)}
 
 
 def test_holidays_and_seasons_pick_the_rate(plan):
-    buy = {"by_time": [{"days": "holiday", "value": 1}, {"months": [3], "days": "weekdays", "value": 2}, {"value": 3}]}
+    buy = {
+        "by_time": [{"days": "holiday", "value": 1}, {"months": [3], "days": "weekdays", "value": 2}, {"value": 3}]
+    }
     for at, rate in [("2026-03-02", 2), ("2026-03-03", 1), ("2026-03-07", 3), ("2026-04-06", 3)]:
         assert plan({"buy": buy}, steps=1, at=at, holidays=["03-03"])["cost"] == approx(100 * rate)
 
 
 def test_a_low_store_is_steered_back_and_never_made_worse(plan):
-    result = plan({"buy": hourly(9, 0.1, 0.1, 0.1)}, storages={"b": {**BATTERY, "initial_soc": 0.04, "min_soc": 0.3}})
+    result = plan(
+        {"buy": hourly(9, 0.1, 0.1, 0.1)}, storages={"b": {**BATTERY, "initial_soc": 0.04, "min_soc": 0.3}}
+    )
     assert result["storages"]["b"]["soc"][:2] == approx([0.24, 0.3])
     assert gave_way(result) == {"min_soc": approx(6)}
 
@@ -62,13 +90,21 @@ def test_an_unreachable_target_is_approached_and_named(plan):
 
 
 def test_stored_energy_has_a_value_above_the_export_price(plan):
-    result = plan({"sell": 0.08}, renewables={"pv": {"carrier": "power", "power": 110}},
-                  storages={"b": {**BATTERY, "charge_efficiency": 0.9, "end_value": "auto"}})
+    result = plan(
+        {"sell": 0.08},
+        renewables={"pv": {"carrier": "power", "power": 110}},
+        storages={"b": {**BATTERY, "charge_efficiency": 0.9, "end_value": "auto"}},
+    )
     assert result["networks"]["grid"]["export"] == [0] * 4 and result["storages"]["b"]["soc"][-1] >= 0.86
 
 
 def test_targets_are_tied_to_the_clock(plan):
-    battery = {**BATTERY, "end_value": 0, "targets": [{"at": "03:00", "soc": 0.8}], "periodic": [{"at": "05:00", "soc": 0.6}]}
+    battery = {
+        **BATTERY,
+        "end_value": 0,
+        "targets": [{"at": "03:00", "soc": 0.8}],
+        "periodic": [{"at": "05:00", "soc": 0.6}],
+    }
     for hour in (0, 1):
         soc = plan(steps=6, at=f"2026-03-02T0{hour}:00Z", storages={"b": battery})["storages"]["b"]["soc"]
         assert soc[2 - hour] >= 0.8 - 1e-6 and soc[4 - hour] == approx(0.6)
@@ -101,41 +137,67 @@ def test_starts_already_made_today_count(plan):
 
 
 def test_a_cold_start_has_its_lead_time_fuel_and_ramp(plan):
-    starts = [{"cost": 1}, {"after": "5h", "cost": 2, "fuel": {"gas": 30}, "lead_time": "90min", "ramp": 35, "ramp_for": "2h"}]
+    starts = [
+        {"cost": 1},
+        {"after": "5h", "cost": 2, "fuel": {"gas": 30}, "lead_time": "90min", "ramp": 35, "ramp_for": "2h"},
+    ]
     machine = plan({"buy": 1}, steps=5, units={"e": {**ENGINE, "starts": starts}})["units"]["e"][0]
     assert machine["flow"] == {"power": [0, 0, 50, 70, 100], "gas": [0, 0, -180, -190, -250]}
 
 
 def test_a_forced_surplus_is_named(plan):
-    result = plan(load=20, steps=1, units={"e": {**ENGINE, "min_up": "2h", "initial": {"running": True, "for": "0h", "output": 50}}})
+    result = plan(
+        load=20,
+        steps=1,
+        units={"e": {**ENGINE, "min_up": "2h", "initial": {"running": True, "for": "0h", "output": 50}}},
+    )
     assert gave_way(result) == {"balance": approx(30)}
 
 
 def test_an_outage_overrides_min_up_and_must_run(plan):
-    engine = {**ENGINE, "min_up": "3h", "initial": {"running": True, "for": "0h"}, "outages": [{"from": "01:00", "to": "01:30"}]}
+    engine = {
+        **ENGINE,
+        "min_up": "3h",
+        "initial": {"running": True, "for": "0h"},
+        "outages": [{"from": "01:00", "to": "01:30"}],
+    }
     result = plan(units={"e": {**engine, "must_run": [{}]}})
     assert result["units"]["e"][0]["on"] == [1, 0, 1, 1] and gave_way(result) == {"min_up": 2}
 
 
 def test_revisions_go_to_the_cheap_hours_in_order(plan):
-    revisions = [{"duration": "1h", "to": "2026-03-02T06:00Z"}, {"duration": "2h", "spacing": "2h", "to": "2026-03-02T06:00Z"}]
-    machine = plan({"buy": hourly(1, 0.2, 0.2, 1, 0.3, 0.3)}, steps=6, units={"e": {**ENGINE, "revisions": revisions}})["units"]["e"][0]
+    revisions = [
+        {"duration": "1h", "to": "2026-03-02T06:00Z"},
+        {"duration": "2h", "spacing": "2h", "to": "2026-03-02T06:00Z"},
+    ]
+    machine = plan(
+        {"buy": hourly(1, 0.2, 0.2, 1, 0.3, 0.3)}, steps=6, units={"e": {**ENGINE, "revisions": revisions}}
+    )["units"]["e"][0]
     assert machine["on"] == [1, 0, 1, 1, 0, 0] and machine["revisions"][1]["start"] == "2026-03-02T04:00:00Z"
 
 
 def test_demand_charges_go_by_month_window_and_interval(plan):
     def charged(load=100, at=MONDAY, **charge):
-        return cost(plan({"demand_charge": {"price": 2, "peak_so_far": 60, **charge}}, load=load, at=at), "demand_charge")
+        return cost(
+            plan({"demand_charge": {"price": 2, "peak_so_far": 60, **charge}}, load=load, at=at), "demand_charge"
+        )
+
     spike = {"by_time": [{"from": "01:00", "to": "01:15", "value": 400}, {"value": 0}]}
     assert charged(at="2026-03-31T22:00Z") == 80
     assert charged(at="2026-03-31T22:00Z", per="month") == 80 + 200
     assert charged(days="weekend") == 0
-    result = plan({"demand_charge": {"price": 2, "interval": "30min"}}, load=spike, horizon=[{"step": "15min", "count": 8}])
+    result = plan(
+        {"demand_charge": {"price": 2, "interval": "30min"}}, load=spike, horizon=[{"step": "15min", "count": 8}]
+    )
     assert cost(result, "demand_charge") == 400
 
 
 def test_fuel_limits_by_step_and_by_period(plan):
-    result = plan(gas={"max_import": 200, "quota": {"energy": 1000, "per": "day", "used_so_far": 600}}, at="2026-03-02T20:00Z", units={"e": ENGINE})
+    result = plan(
+        gas={"max_import": 200, "quota": {"energy": 1000, "per": "day", "used_so_far": 600}},
+        at="2026-03-02T20:00Z",
+        units={"e": ENGINE},
+    )
     assert sorted(result["networks"]["gas"]["import"]) == [0, 0, 200, 200]
 
 
@@ -146,14 +208,21 @@ def test_co2_is_priced_and_capped(plan):
 
 
 def test_export_is_credited_to_the_best_paid_source(plan):
-    sources = {name: {"carrier": "power", "power": 80, "incentive": incentive}
-               for name, incentive in [("pv", {"export": 0.1}), ("wind", {"export": 0.02, "generation": 0.01})]}
+    sources = {
+        name: {"carrier": "power", "power": 80, "incentive": incentive}
+        for name, incentive in [("pv", {"export": 0.1}), ("wind", {"export": 0.02, "generation": 0.01})]
+    }
     items = plan({"sell": 0.01}, steps=1, renewables=sources)["costs"]
-    assert {item["asset"]: item["amount"] for item in items if item["kind"] == "incentives"} == approx({"pv": -6, "wind": -0.8})
+    assert {item["asset"]: item["amount"] for item in items if item["kind"] == "incentives"} == approx(
+        {"pv": -6, "wind": -0.8}
+    )
 
 
 def test_a_curve_moves_with_its_condition_and_keeps_its_dent(plan):
-    tables = [{"at": at, "produces": {"power": [50, 100, 150]}, "consumes": {"gas": [100, gas, 400]}} for at, gas in [(0, 300), (20, 380)]]
+    tables = [
+        {"at": at, "produces": {"power": [50, 100, 150]}, "consumes": {"gas": [100, gas, 400]}}
+        for at, gas in [(0, 300), (20, 380)]
+    ]
     result = plan({"max_import": 0}, steps=3, units={"e": {"varies_with": hourly(-5, 5, 30), "tables": tables}})
     assert result["units"]["e"][0]["flow"]["gas"] == [-300, -320, -380]
 

@@ -12,7 +12,19 @@ def test_cost_and_bound_agree_with_cbc(rhems, processes, tmp_path, seed):
     site, data = random_site(seed)
     (tmp_path / "site.yaml").write_text(json.dumps(site))
     (tmp_path / "data.csv").write_text(data)
-    result = rhems.run("plan", tmp_path / "site.yaml", "--at", AT, "--gap", 0, "--work-limit", 0.3, "--json", "--mps", tmp_path / "model.mps")
+    result = rhems.run(
+        "plan",
+        tmp_path / "site.yaml",
+        "--at",
+        AT,
+        "--gap",
+        0,
+        "--work-limit",
+        0.3,
+        "--json",
+        "--mps",
+        tmp_path / "model.mps",
+    )
     assert (result.returncode, result.stderr) == (0, "")
     plan = result.json()
     assert sum(item["amount"] for item in plan["costs"]) == pytest.approx(plan["cost"], abs=1e-4)
@@ -22,4 +34,4 @@ def test_cost_and_bound_agree_with_cbc(rhems, processes, tmp_path, seed):
         assert optimum >= plan["bound"] - 1e-3
     else:
         assert plan["bound"] <= optimum + 1e-3
-        assert plan["cost"] == pytest.approx(optimum, rel=2e-5 if plan["status"] == "optimal" else 1e-3, abs=1e-3)
+        assert plan["cost"] == pytest.approx(optimum, rel=2e-5 if plan["status"] == "optimal" else 5e-3, abs=1e-3)

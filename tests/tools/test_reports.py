@@ -12,14 +12,32 @@ MARKUP, FORMULA = "<img src=x onerror=document.title='hacked'>", "=1+1"
 
 @pytest.fixture
 def reports(rhems, tmp_path):
-    text = (ROOT / "config/examples/campus.yaml").read_text().replace("synthetic.csv", str(ROOT / "config/examples/synthetic.csv"))
-    (tmp_path / "site.yaml").write_text(text.replace("  chp:", f'  "{MARKUP}":').replace("  battery:", f'  "{FORMULA}":'))
-    return rhems.run("plan", tmp_path / "site.yaml", "--at", "2026-03-02", "--work-limit", 0.01, "--html", tmp_path / "plan.html",
-                     "--csv", tmp_path / "plan.csv")
+    text = (
+        (ROOT / "config/examples/campus.yaml")
+        .read_text()
+        .replace("synthetic.csv", str(ROOT / "config/examples/synthetic.csv"))
+    )
+    (tmp_path / "site.yaml").write_text(
+        text.replace("  chp:", f'  "{MARKUP}":').replace("  battery:", f'  "{FORMULA}":')
+    )
+    return rhems.run(
+        "plan",
+        tmp_path / "site.yaml",
+        "--at",
+        "2026-03-02",
+        "--work-limit",
+        0.01,
+        "--html",
+        tmp_path / "plan.html",
+        "--csv",
+        tmp_path / "plan.csv",
+    )
 
 
 def test_the_text_costs_add_up(reports):
-    *amounts, total = map(float, re.findall(r"^  \S.* (-?\d+\.\d\d)$", reports.stdout.split("Costs, EUR")[1], re.MULTILINE))
+    *amounts, total = map(
+        float, re.findall(r"^  \S.* (-?\d+\.\d\d)$", reports.stdout.split("Costs, EUR")[1], re.MULTILINE)
+    )
     assert len(amounts) > 3 and sum(amounts) == pytest.approx(total, abs=0.1)
 
 
@@ -33,8 +51,16 @@ def test_the_csv_balances_and_holds_no_formula(reports, tmp_path):
 
 
 def test_the_page_shows_names_as_text_in_a_browser(reports, processes, tmp_path):
-    page = processes.run("chromium", "--headless", "--disable-gpu", "--disable-background-networking", "--no-first-run",
-                         *(["--no-sandbox"] if os.geteuid() == 0 else []), f"--user-data-dir={tmp_path}/profile", "--dump-dom",
-                         f"file://{tmp_path}/plan.html").stdout
+    page = processes.run(
+        "chromium",
+        "--headless",
+        "--disable-gpu",
+        "--disable-background-networking",
+        "--no-first-run",
+        *(["--no-sandbox"] if os.geteuid() == 0 else []),
+        f"--user-data-dir={tmp_path}/profile",
+        "--dump-dom",
+        f"file://{tmp_path}/plan.html",
+    ).stdout
     assert "<title>Plan for example-campus</title>" in page and "<img" not in page and "&lt;img src=x" in page
     assert page.count("<svg") == 8 and not re.search(r"https?:|<script|<link", page)

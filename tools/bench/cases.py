@@ -27,13 +27,23 @@ def reference_cases() -> list[Case]:
         print("skipped the reference cases: ../shared is absent")
         return []
     with open(SHARED_CASES / "optima.csv") as rows:
-        return [Case(f"{row['site'].removesuffix('.yaml')} {row['at'][5:10]}", SHARED_CASES / row["site"], row["at"],
-                     float(row["best"])) for row in csv.DictReader(rows)]
+        return [
+            Case(
+                f"{row['site'].removesuffix('.yaml')} {row['at'][5:10]}",
+                SHARED_CASES / row["site"],
+                row["at"],
+                float(row["best"]),
+            )
+            for row in csv.DictReader(rows)
+        ]
 
 
 def generated_cases(scratch: Path) -> list[Case]:
-    return [Case(f"generated {kind} {seed}", plants.write(scratch, kind, seed), plants.START)
-            for kind in plants.KINDS for seed in (1, 2)]
+    return [
+        Case(f"generated {kind} {seed}", plants.write(scratch, kind, seed), plants.START)
+        for kind in plants.KINDS
+        for seed in (1, 2)
+    ]
 
 
 def campus(scratch: Path) -> Case:

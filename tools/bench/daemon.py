@@ -28,12 +28,17 @@ def rig(case: Case, scratch: Path, speed: int) -> Iterator[int]:
         [shutil.which("mosquitto", path=os.environ["PATH"] + ":/usr/sbin"), "-c", scratch / "mosquitto.conf"],
         ["mosquitto_sub", "-h", "127.0.0.1", "-p", port, "-t", "+/+/state", "-t", "+/+/plan"],
         [RHEMS, "sim", case.site, "--rig", scratch / "rig.json", "--start", case.at, "--speed", speed],
-        [RHEMS, "run", case.site, "--rig", scratch / "rig.json", "--mqtt", f"mqtt://127.0.0.1:{port}"]]
+        [RHEMS, "run", case.site, "--rig", scratch / "rig.json", "--mqtt", f"mqtt://127.0.0.1:{port}"],
+    ]
     with contextlib.ExitStack() as stack, open(scratch / "topics.txt", "w") as topics:
         for command in commands:
-            process = stack.enter_context(subprocess.Popen(
-                list(map(str, command)), stdout=topics if command[0] == "mosquitto_sub" else subprocess.DEVNULL,
-                stderr=subprocess.DEVNULL))
+            process = stack.enter_context(
+                subprocess.Popen(
+                    list(map(str, command)),
+                    stdout=topics if command[0] == "mosquitto_sub" else subprocess.DEVNULL,
+                    stderr=subprocess.DEVNULL,
+                )
+            )
             stack.callback(process.terminate)
             time.sleep(1)
             if process.poll() is not None:
@@ -47,7 +52,10 @@ def run(scratch: Path) -> None:
         time.sleep(3)
         before = cpu_seconds(pid)
         time.sleep(IDLE_S)
-        print(f"CPU between plans, 1 s period: {100 * (cpu_seconds(pid) - before) / IDLE_S:.2f} % of a core (target 1)")
+        print(
+            f"CPU between plans, 1 s period: "
+            f"{100 * (cpu_seconds(pid) - before) / IDLE_S:.2f} % of a core (target 1)"
+        )
 
     # A replan each second of real time, with the plant moving five minutes in between.
     with rig(variant(case, scratch, "busy", control={"period": "15s", "replan": "5min"}), scratch, 300) as pid:
@@ -55,11 +63,18 @@ def run(scratch: Path) -> None:
         while time.monotonic() < end:
             solver_mb = max(solver_mb, children_peak_mb(pid))
             time.sleep(0.01)
-        print(f"peak memory: daemon {peak_mb(pid):.1f} MB (target 16), with the planner {peak_mb(pid) + solver_mb:.1f} MB (48)")
+        print(
+            f"peak memory: daemon {peak_mb(pid):.1f} MB (target 16), "
+            f"with the planner {peak_mb(pid) + solver_mb:.1f} MB (48)"
+        )
     messages = [json.loads(line) for line in (scratch / "topics.txt").read_text().splitlines()]
     loops = [message["loop"] for message in messages if "loop" in message]
-    late = sorted([loop["late_ms"] for loop in loops if loop["planning"]] + [math.inf] * loops[-1]["missed_periods"])
-    print(f"lateness while solving: 99th percentile {late[math.ceil(0.99 * len(late)) - 1]:.2f} ms of {len(late)} periods "
-          f"(target 10); {loops[-1]['missed_periods']} missed")
+    late = sorted(
+        [loop["late_ms"] for loop in loops if loop["planning"]] + [math.inf] * loops[-1]["missed_periods"]
+    )
+    print(
+        f"lateness while solving: 99th percentile {late[math.ceil(0.99 * len(late)) - 1]:.2f} ms "
+        f"of {len(late)} periods (target 10); {loops[-1]['missed_periods']} missed"
+    )
     seconds = [message["seconds"] for message in messages if "seconds" in message][1:]
     print(f"warm replan: median {1000 * statistics.median(seconds):.0f} ms of {len(seconds)} (target 100)")

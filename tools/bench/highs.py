@@ -1,4 +1,4 @@
-"""Solves one of our MPS files with the HiGHS inside SciPy, printing its log: python3 -m tools.bench.highs FILE SECONDS"""
+"""Solves one of our MPS files with the HiGHS inside SciPy, and prints its log. Arguments: FILE SECONDS"""
 import sys
 from collections import defaultdict
 
@@ -41,12 +41,17 @@ def solve(path: str, seconds: float) -> None:
     bounds = {"LO": np.zeros(len(columns)), "UP": np.full(len(columns), np.inf)}
     for kind, _, column, value in sections["BOUNDS"]:
         bounds[kind][columns[column]] = float(value)
-    constraints = LinearConstraint(matrix[1:], np.where(kinds == "L", -np.inf, sides)[1:],
-                                   np.where(kinds == "G", np.inf, sides)[1:])
+    constraints = LinearConstraint(
+        matrix[1:], np.where(kinds == "L", -np.inf, sides)[1:], np.where(kinds == "G", np.inf, sides)[1:]
+    )
     print("model read", flush=True)
-    result = milp(matrix[0].toarray()[0], constraints=constraints, integrality=integers,
-                  bounds=Bounds(bounds["LO"], bounds["UP"]),
-                  options={"disp": True, "time_limit": seconds, "mip_rel_gap": 1e-6})
+    result = milp(
+        matrix[0].toarray()[0],
+        constraints=constraints,
+        integrality=integers,
+        bounds=Bounds(bounds["LO"], bounds["UP"]),
+        options={"disp": True, "time_limit": seconds, "mip_rel_gap": 1e-6},
+    )
     print(f"best {result.fun}", flush=True)
 
 
