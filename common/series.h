@@ -10,6 +10,8 @@ struct series {
     int count;
     const int64_t *stamps_ms; /* count + 1, rising: the extra one ends the last row */
     const double *values;
+    const char *fault; /* why it cannot be used, or NULL. A column of notes is no error until it is asked for. */
+    int fault_line;
     bool repeats; /* the rows recur for ever, before and after */
 };
 

@@ -37,8 +37,8 @@ static char *read_bytes(const char *path, int limit_mb, size_t *size, struct dia
     return NULL;
 }
 
-/* NULL if the bytes are not text in that encoding. */
-static char *decode(const char *encoding, char *bytes, size_t size)
+/* NULL, with the line reached, if the bytes are not text in that encoding. */
+static char *decode(const char *encoding, char *bytes, size_t size, int *line)
 {
     iconv_t converter = iconv_open("UTF-8", encoding);
     if ((intptr_t)converter == -1)
@@ -49,6 +49,9 @@ static char *decode(const char *encoding, char *bytes, size_t size)
     iconv_close(converter);
     if (valid && strlen(text) == (size_t)(end - text))
         return text;
+    *line = 1;
+    for (const char *c = text; *c; c++)
+        *line += *c == '\n';
     free(text);
     return NULL;
 }
@@ -77,21 +80,22 @@ static void drop_marks_and_returns(char *text)
     *text = '\0';
 }
 
-char *text_read_file(const char *path, int limit_mb, struct diagnostics *errors)
+char *text_read_file(const char *path, int limit_mb, enum text_encodings encodings, struct diagnostics *errors)
 {
     size_t size = 0;
+    int line = 1;
     char *bytes = read_bytes(path, limit_mb, &size, errors);
     if (!bytes)
         return NULL;
     const char *wide = wide_encoding(bytes, size);
-    char *text = decode(wide ? wide : "UTF-8", bytes, size);
-    if (!text && !wide)
-        text = decode("WINDOWS-1252", bytes, size);
+    char *text = decode(wide ? wide : "UTF-8", bytes, size, &line);
+    if (!text && !wide && encodings == TEXT_UNICODE_OR_WINDOWS_1252)
+        text = decode("WINDOWS-1252", bytes, size, &line);
     free(bytes);
     if (text)
         drop_marks_and_returns(text);
     else
-        diagnostics_add(errors, path, 0, "not a text file in UTF-8, UTF-16 or Windows-1252");
+        diagnostics_add(errors, path, line, "this is not UTF-8 or UTF-16 text; save the file as UTF-8");
     return text;
 }
 

@@ -4,9 +4,12 @@
 
 #include "common/diagnostics.h"
 
-/* Reads a file of UTF-8, UTF-16 or Windows-1252 as UTF-8 with "\n" line ends and no byte-order mark.
- * The caller frees the result. NULL, with an error, if it is unreadable, binary or over `limit_mb`. */
-char *text_read_file(const char *path, int limit_mb, struct diagnostics *errors);
+/* A code page cannot be told from the bytes, so it is assumed only where a wrong guess cannot pass unseen. */
+enum text_encodings { TEXT_UNICODE, TEXT_UNICODE_OR_WINDOWS_1252 };
+
+/* Reads a file as UTF-8 with "\n" line ends and no byte-order mark. The caller frees the result. NULL, with an
+ * error, if it is unreadable, in another encoding or over `limit_mb`. */
+char *text_read_file(const char *path, int limit_mb, enum text_encodings encodings, struct diagnostics *errors);
 
 /* Keeps the candidate that is the fewest edits away from `word`. Start as {.word = ...}. */
 struct nearest_word {

@@ -18,6 +18,8 @@ struct table_reader {
     int width, time_cell, row_count;
     const char *names[TABLE_MAX_COLUMNS]; /* by cell; NULL for the time and for unnamed cells */
     double *values[TABLE_MAX_COLUMNS];
+    const char *wrong_cells[TABLE_MAX_COLUMNS]; /* each column's first that is no number */
+    int wrong_lines[TABLE_MAX_COLUMNS];
     int64_t *stamps_ms;
 };
 
@@ -96,11 +98,13 @@ static void read_row(struct table_reader *reader, const struct zone *zone)
         if (!reader->names[i])
             continue;
         double *value = &reader->values[i][reader->row_count];
-        if (!*csv->cells[i])
-            *value = NAN;
-        else if (!number_parse(csv->cells[i], value))
-            ROW_ERROR(reader, "%.60s: '%.60s' is not a number; write it as 1234.5, and leave a missing value empty",
-                      reader->names[i], csv->cells[i]);
+        if (number_parse(csv->cells[i], value))
+            continue;
+        *value = NAN;
+        if (*csv->cells[i] && !reader->wrong_cells[i]) {
+            reader->wrong_cells[i] = csv->cells[i];
+            reader->wrong_lines[i] = csv->line;
+        }
     }
     reader->row_count++;
 }
@@ -123,11 +127,28 @@ static void read_rows(struct table_reader *reader, struct arena *arena, const st
         ROW_ERROR(reader, "at least two rows are needed, to tell how long the last one holds");
 }
 
+static struct series finish_column(const struct table_reader *reader, struct arena *arena, int cell)
+{
+    struct series column = {.name = arena_printf(arena, "%s", reader->names[cell]),
+                            .file = arena_printf(arena, "%s", reader->path),
+                            .count = reader->row_count,
+                            .stamps_ms = reader->stamps_ms,
+                            .values = reader->values[cell],
+                            .fault_line = reader->wrong_lines[cell]};
+    if (reader->wrong_cells[cell])
+        column.fault =
+            arena_printf(arena, "'%.60s' is not a number; write it as 1234.5, and leave a missing value empty",
+                         reader->wrong_cells[cell]);
+    else if (isnan(series_mean(&column, column.stamps_ms[0], column.stamps_ms[column.count])))
+        column.fault = "the column is empty";
+    return column;
+}
+
 bool table_read(struct table *table, struct arena *arena, const char *path, const struct zone *zone,
                 struct diagnostics *errors)
 {
     int errors_before = errors->count;
-    char *text = text_read_file(path, TABLE_MAX_MB, errors);
+    char *text = text_read_file(path, TABLE_MAX_MB, TEXT_UNICODE_OR_WINDOWS_1252, errors);
     *table = (struct table){0};
     if (!text)
         return false;
@@ -135,15 +156,9 @@ bool table_read(struct table *table, struct arena *arena, const char *path, cons
         .csv = {.cursor = text, .separator = find_separator(text)}, .path = path, .errors = errors};
     if (read_header(&reader))
         read_rows(&reader, arena, zone);
-    const char *file = arena_printf(arena, "%s", path);
     for (int i = 0; i < reader.width && errors->count == errors_before; i++)
         if (reader.names[i])
-            *ARENA_APPEND(arena, table->columns, table->column_count) =
-                (struct series){.name = arena_printf(arena, "%s", reader.names[i]),
-                                .file = file,
-                                .count = reader.row_count,
-                                .stamps_ms = reader.stamps_ms,
-                                .values = reader.values[i]};
+            *ARENA_APPEND(arena, table->columns, table->column_count) = finish_column(&reader, arena, i);
     free(text);
     return errors->count == errors_before;
 }

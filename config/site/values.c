@@ -45,6 +45,9 @@ static const struct series *find_column(struct site_reader *reader, const struct
                        column->file);
         found = column;
     }
+    if (found && found->fault)
+        diagnostics_add(reader->source->errors, found->file, found->fault_line, "%s: %s", found->name,
+                        found->fault);
     if (found || reader->data_failed)
         return found;
     if (isdigit((unsigned char)node->text[strspn(node->text, "+-.")]) || !*node->text)

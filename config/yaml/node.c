@@ -41,6 +41,9 @@ static bool next_event(struct tree_builder *builder)
             at = strchr(at, '\n') + 1;
     }
     const char *hint = at[strspn(at, " ")] == '\t' ? "; indent with spaces, not tabs" : "";
+    const char *hard_space = strstr(builder->text, "\xC2\xA0");
+    if (hard_space && hard_space < strchrnul(at, '\n'))
+        hint = "; there is a non-breaking space on or before this line";
     if (parser->context && (int)parser->context_mark.line + 1 != line)
         hint = arena_printf(builder->arena, " (%s that begins on line %d)%s", parser->context,
                             (int)parser->context_mark.line + 1, hint);
@@ -129,7 +132,7 @@ static bool build_document(struct tree_builder *builder, struct node *root)
 
 const struct node *node_read_file(struct arena *arena, const char *path, struct diagnostics *errors)
 {
-    char *text = text_read_file(path, YAML_MAX_MB, errors);
+    char *text = text_read_file(path, YAML_MAX_MB, TEXT_UNICODE, errors);
     if (!text)
         return NULL;
     struct tree_builder builder = {.arena = arena, .path = path, .text = text, .errors = errors};

@@ -81,12 +81,27 @@ def test_limits_are_named(rhems, tmp_path, text, cause):
     assert result.returncode == 2 and cause in result.stderr
 
 
-@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
 def test_a_file_saved_on_windows_reads_the_same(rhems, tmp_path, encoding):
     (tmp_path / "site.yaml").write_bytes(
         CAMPUS.replace("example-campus", "Küche").replace("\n", "\r\n").encode(encoding)
     )
     assert rhems.run("check", tmp_path / "site.yaml", "--json").json()["name"] == "Küche"
+
+
+def test_a_code_page_is_refused_not_guessed(rhems, tmp_path):
+    result = check(rhems, tmp_path, CAMPUS.replace("example-campus", "Küche"), "cp1252")
+    assert result.returncode == 2 and "site.yaml:4: this is not UTF-8" in result.stderr
+
+
+@pytest.mark.parametrize(
+    "column, error", [("load", ""), ("note", "data.csv:3: note: '1,5' is not a number"), ("spare", "is empty")]
+)
+def test_a_column_is_judged_only_when_it_is_used(rhems, tmp_path, column, error):
+    (tmp_path / "data.csv").write_text("Time;Load;note;spare\n2026-03-02;1;;\n2026-03-03;2;1,5;\n")
+    site = "version: 1\nname: x\nhorizon: [{step: 1h, count: 1}]\ndata: [data.csv]\ncarriers: {heat: {}}\n"
+    result = check(rhems, tmp_path, site + f"loads: {{house: {{carrier: heat, power: {column}}}}}")
+    assert result.returncode == (2 if error else 0) and error in result.stderr
 
 
 def test_linearisation_error_falls_with_the_square_of_the_intervals(rhems, tmp_path):

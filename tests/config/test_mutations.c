@@ -49,7 +49,7 @@ static void damaged_sites_load_or_name_a_line(void **state)
                                   "2026-03-02,1,1,1,1,1,1,1,1,1\n2026-03-03,1,1,1,1,1,1,1,1,1\n");
     assert_int_equal(glob("config/examples/{*,*/*}.yaml", GLOB_BRACE, NULL, &examples), 0);
     for (size_t i = 0; i < 100 * examples.gl_pathc; i++) {
-        char *text = text_read_file(examples.gl_pathv[i % examples.gl_pathc], 1, &errors),
+        char *text = text_read_file(examples.gl_pathv[i % examples.gl_pathc], 1, TEXT_UNICODE, &errors),
              *parent = strstr(text, "../synthetic");
         if (parent)
             memset(parent, ' ', strlen("../"));
