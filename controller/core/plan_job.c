@@ -6,7 +6,8 @@
 #include "common/number.h"
 #include "controller/dispatch/guard.h"
 
-enum { LOOP_PATIENCE = 40000 };
+/* The next replan goes on from this one, so each need only be brief. */
+enum { LOOP_PATIENCE = 25000 };
 
 double view_quantity_kw(const struct view *view, int quantity)
 {

@@ -126,8 +126,8 @@ static void turn(struct daemon *daemon)
 void daemon_run(const struct site *site, const struct daemon_options *options)
 {
     struct daemon daemon = {.site = site, .options = *options, .broker_seen_us = clock_monotonic_us()};
-    log_message(LOG_INFO, "rhems " RHEMS_VERSION " controls %s%s: %d points on %d devices, every %s", site->name,
-                options->shadow ? " in shadow mode, writing nothing" : "", site->point_count, site->device_count,
+    log_message(LOG_INFO, "rhems " RHEMS_VERSION " controls %s%s: %d points, every %s", site->name,
+                options->shadow ? " in shadow mode, writing nothing" : "", site->point_count,
                 duration_text(site->control.period_ms).text);
     daemon.core = core_create(site, (struct core_options){.shadow = options->shadow},
                               plant_clock_at(&options->clock, clock_monotonic_us()));

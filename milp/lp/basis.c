@@ -50,7 +50,7 @@ enum basis_status *basis_guess(const struct model *model, const double *values, 
         status[i] = high - value < value - low ? BASIS_AT_HIGH : BASIS_AT_LOW;
         rank[i] = fmin(value - low, high - value) > TOLERANCE
                       ? INSIDE
-                      : (likely[i] && low < high ? LIKELY : (i < rows ? ROW : NEVER));
+                      : (likely && likely[i] && low < high ? LIKELY : (i < rows ? ROW : NEVER));
     }
     struct matching matching = {model, model_index_columns(model), NEW_ARRAY(int, rows), NEW_ARRAY(int, rows), 1};
     for (int wanted = INSIDE; wanted < NEVER; wanted++)

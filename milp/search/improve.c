@@ -14,6 +14,17 @@ enum { FIRST_SIZE = 20, LEAST_SIZE = 6, MOST_SIZE = 2000, BASE_WORK = 8000 };
 /* A search of the whole model is tried after this many relaxations' worth of idle work, then ever more seldom. */
 enum { FIRST_PROOF = 25 };
 
+/* A gap this wide is more likely load left unserved than a weak bound, so the search does not give up as soon. */
+#define SUSPECT_GAP 0.05
+enum { SUSPECT_PATIENCE = 10 };
+
+static bool has_stalled(const struct search *search, int64_t idle)
+{
+    int64_t patience = max_i64(search->settings->patience, 2 * search->relaxation_work);
+    bool suspect = search->best_cost - search->bound > SUSPECT_GAP * search->cost_size;
+    return idle > (suspect ? SUSPECT_PATIENCE : 1) * patience;
+}
+
 static void try_to_prove(struct search *search, int64_t work_limit)
 {
     struct box box = neighbourhood_whole(search);
@@ -27,10 +38,9 @@ void search_improve(struct search *search)
     for (int kind = 0; kind < NEIGHBOURHOOD_KINDS; kind++)
         sweeps[kind] = (struct sweep){.kind = kind, .size = FIRST_SIZE};
     int64_t next_proof = FIRST_PROOF * search->relaxation_work;
-    int64_t patience = max_i64(search->settings->patience, 3 * search->relaxation_work);
     for (int round = 0; !effort_spent(&search->effort) && !search_gap_closed(search); round++) {
         int64_t idle = search->effort.work - search->improved_at_work;
-        if (idle > patience)
+        if (has_stalled(search, idle))
             break;
         if (idle > next_proof || !search->step_count) {
             try_to_prove(search, idle / 3);

@@ -138,6 +138,18 @@ static bool solve_relaxation(struct search *search)
     return solved;
 }
 
+static void start_at_best(const struct search *search, const struct reduction *held, const struct scaling *scaling,
+                          struct lp *lp)
+{
+    double *values = NEW_ARRAY(double, held->model.column_count);
+    for (int i = 0; i < held->model.column_count; i++)
+        values[i] = search->original[held->parent_column[i]] / scaling->column[i];
+    enum basis_status *basis = basis_guess(&held->model, values, NULL);
+    lp_set_basis(lp, basis);
+    free(basis);
+    free(values);
+}
+
 /* The original rows' duals, with every integer and choice held as in the best solution. */
 static bool find_duals(struct search *search, const struct column_index *index, bool elastic, double *duals)
 {
@@ -153,6 +165,7 @@ static bool find_duals(struct search *search, const struct column_index *index, 
         return false;
     struct scaling scaling = model_scale(&held.model);
     struct lp *lp = lp_create(&held.model, &search->effort);
+    start_at_best(search, &held, &scaling, lp);
     const double *scaled = lp_optimise(lp) == LP_OPTIMAL ? lp_duals(lp) : NULL;
     for (int i = 0; scaled && i < held.model.row_count; i++)
         duals[held.parent_row[i]] = scaled[i] * scaling.row[i];
