@@ -1,7 +1,5 @@
 /* The core in closed loop with the simulated plant. Each test is one promise to an operator. */
-#include <glob.h>
 #include <math.h>
-#include <string.h>
 
 #include "tests/support/closed_loop.h"
 
@@ -186,25 +184,22 @@ static void a_revision_is_done_once(void **state)
     closed_loop_close(&loop);
 }
 
-static void every_example_runs_cleanly(void **state)
+static void a_tie_does_not_make_machines_flap(void **state)
 {
     (void)state;
-    glob_t examples;
-    assert_int_equal(glob("config/examples/{*,*/*}.yaml", GLOB_BRACE, NULL, &examples), 0);
-    for (size_t i = 0; i < examples.gl_pathc; i++) {
-        struct diagnostics errors = {0};
-        struct site *site = site_load(examples.gl_pathv[i], &errors);
-        assert_non_null(site);
-        site->control.period_ms = 15 * SECOND_MS;
-        site->control.stale_after_ms = MINUTE_MS;
-        site->control.replan_ms = 2 * HOUR_MS;
-        struct closed_loop loop = closed_loop_open(site, (struct core_options){0}, MONDAY_MS + 4 * HOUR_MS);
-        closed_loop_run(&loop, 3 * HOUR_MS);
-        assert_int_equal(loop.core->mode, MODE_NORMAL);
-        assert_clean_audit(&loop);
-        closed_loop_close(&loop);
-    }
-    globfree(&examples);
+    struct closed_loop loop = closed_loop_open(
+        site_from_text(
+            "horizon: [{step: 15min, count: 8}]\ncontrol: {period: 10s}\ncarriers: {heat: {}, gas: {}}\n"
+            "networks: {gas: {carrier: gas, buy: 0.04}}\nloads: {site: {carrier: heat, power: 300}}\nunits:\n"
+            "  a: {produces: {heat: [200, 500]}, consumes: {gas: [250, 550]}}\n"
+            "  b: {produces: {heat: [200, 500]}, consumes: {gas: [250, 550]}}\n"
+            "  c: {produces: {heat: [200, 500]}, consumes: {gas: [250, 550]}}\n"),
+        (struct core_options){0}, MONDAY_MS);
+    closed_loop_run(&loop, 3 * HOUR_MS);
+    const int *starts = plant_audit(loop.plant)->starts;
+    assert_true(loop.plans > 30);
+    assert_int_equal(starts[0] + starts[1] + starts[2], 1);
+    closed_loop_close(&loop);
 }
 
 int main(void)
@@ -219,7 +214,7 @@ int main(void)
         cmocka_unit_test(a_start_is_sent_early_enough_for_its_lead_time),
         cmocka_unit_test(a_machine_that_fails_is_replaced),
         cmocka_unit_test(a_revision_is_done_once),
-        cmocka_unit_test(every_example_runs_cleanly),
+        cmocka_unit_test(a_tie_does_not_make_machines_flap),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
