@@ -62,6 +62,9 @@ struct part_io {
     int setpoint, second_setpoint, mode;
 };
 
+/* Without a `running` point, a machine runs if its output is above this share of its rating. */
+#define RUNNING_SHARE 0.01
+
 struct machine {
     const char *name; /* the unit's, with a number from 1 if it has several */
     int unit, number; /* `number` counts from 0 within the unit */

@@ -25,6 +25,10 @@ static void check_machine(const struct site *site, const struct machine *machine
                    machine->name);
         return;
     }
+    struct curve_points points = curve_table(&unit->parts[0].modes[0].curve, 0);
+    if (machine->running == NO_POINT &&
+        curve_least_kw(&points, 0) <= RUNNING_SHARE * part_rating_kw(&unit->parts[0], false))
+        SITE_ERROR(unit->line, "%s: it can run at no output, so its io needs a running point", machine->name);
     for (int i = 0; i < unit->part_count; i++) {
         const struct part *part = &unit->parts[i];
         const struct part_io *io = &machine->parts[i];

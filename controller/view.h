@@ -35,8 +35,10 @@ struct machine_view {
     int64_t revision_began_ms[UNIT_MAX_REVISIONS];
 };
 
+/* A reading is `behind` if it is fresh, but older than the last orders and so cannot show their effect. */
 struct storage_view {
     double soc, power_kw;
+    bool behind;
 };
 
 struct renewable_view {
@@ -57,6 +59,7 @@ struct quota_view {
 };
 
 struct network_view {
+    bool behind;
     double power_kw; /* metered; import is positive */
     double flow_kw;  /* metered, or else what the dispatcher expected */
     struct charge_view charges[NETWORK_MAX_CHARGES];

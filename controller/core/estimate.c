@@ -15,6 +15,12 @@ double fresh_value(const struct site *site, const struct estimate_input *input, 
     return input->readings[point].value;
 }
 
+static bool is_behind(const struct view *view, const struct estimate_input *input, int point)
+{
+    return view->elapsed_ms && !isnan(fresh_value(view->site, input, point)) &&
+           input->readings[point].at_ms <= view->now_ms - view->elapsed_ms;
+}
+
 static bool watch_points(const struct site *site, const struct estimate_input *input, struct alarms *alarms)
 {
     bool any_stale = false;
@@ -43,6 +49,7 @@ static bool estimate_storage(struct view *view, int index, const struct estimate
               100 * storage->min_soc, 100 * storage->max_soc);
     seen->soc = soc >= -SOC_NONSENSE && soc <= 1 + SOC_NONSENSE ? clamp(soc, 0, 1) : NAN;
     seen->power_kw = fresh_value(view->site, input, storage->io.power);
+    seen->behind = is_behind(view, input, storage->io.power);
     return was_known == (isnan(seen->soc) != 0);
 }
 
@@ -68,7 +75,9 @@ static void measure_supply(const struct view *view, bool in_control, double *sup
     for (int i = 0; i < site->storage_count; i++) {
         double power_kw = view->storages[i].power_kw;
         bool follows = in_control && !isnan(view->storages[i].soc);
-        supply_kw[site->storages[i].carrier] += isnan(power_kw) ? follows * view->sent.storage_kw[i] : power_kw;
+        supply_kw[site->storages[i].carrier] += isnan(power_kw) || (follows && view->storages[i].behind)
+                                                    ? follows * view->sent.storage_kw[i]
+                                                    : power_kw;
     }
     for (int i = 0; i < site->renewable_count; i++)
         supply_kw[site->renewables[i].carrier] += fmax(0, view->renewables[i].power_kw);
@@ -80,10 +89,12 @@ static void estimate_demand(struct view *view, int carrier, double supply_kw)
     struct carrier_view *seen = &view->carriers[carrier];
     double inflow_kw = supply_kw, metered_kw = 0;
     int networks = 0, unmetered = -1;
+    bool behind = false;
     seen->meter_stale = false;
     for (int i = 0; i < site->network_count; i++)
         if (site->networks[i].carrier == carrier) {
             networks++;
+            behind |= view->networks[i].behind;
             inflow_kw += view->networks[i].power_kw;
             seen->meter_stale |= site->networks[i].io.power != NO_POINT && isnan(view->networks[i].power_kw);
         }
@@ -92,6 +103,9 @@ static void estimate_demand(struct view *view, int carrier, double supply_kw)
             unmetered = i;
         else if (site->loads[i].carrier == carrier)
             metered_kw += view->load_kw[i];
+    /* An old import added to the stores' new power would count their answer to it twice. */
+    if (behind && !isnan(inflow_kw))
+        inflow_kw = seen->demand_kw;
     if (unmetered >= 0)
         view->load_kw[unmetered] = inflow_kw - metered_kw;
     /* Network meters see every loss and model error too, unless a surplus is being dumped unseen. */
@@ -119,8 +133,10 @@ struct estimate_news estimate_update(struct view *view, const struct estimate_in
         estimate_renewable(view, i, input);
     for (int i = 0; i < site->load_count; i++)
         view->load_kw[i] = fresh_value(site, input, site->loads[i].io.power);
-    for (int i = 0; i < site->network_count; i++)
+    for (int i = 0; i < site->network_count; i++) {
         view->networks[i].power_kw = fresh_value(site, input, site->networks[i].io.power);
+        view->networks[i].behind = is_behind(view, input, site->networks[i].io.power);
+    }
     estimate_billing(view);
 
     double supply_kw[SITE_MAX_CARRIERS] = {0};

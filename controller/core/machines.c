@@ -24,7 +24,7 @@ static bool read_machine(struct view *view, int index, const struct estimate_inp
     }
     double state = machine->running != NO_POINT
                        ? fresh_value(site, input, machine->running)
-                       : parts[0].output_kw > 0.01 * part_rating_kw(&unit->parts[0], false);
+                       : parts[0].output_kw > RUNNING_SHARE * part_rating_kw(&unit->parts[0], false);
     if (!fresh || isnan(state))
         return false;
     *running = state != 0;

@@ -123,6 +123,22 @@ static void stale_readings_idle_the_battery(void **state)
     }
 }
 
+static void a_late_reading_does_not_make_the_battery_overshoot(void **state)
+{
+    (void)state;
+    const char *late[] = {"networks.grid", "storages.battery"};
+    for (int i = 0; i < COUNT_OF(late); i++) {
+        struct closed_loop loop = battery_site("max_import: 600", "", (struct core_options){0});
+        closed_loop_run(&loop, 30 * MINUTE_MS + SECOND_MS);
+        loop.silent = late[i];
+        for (int period = 0; period < 3; period++) {
+            closed_loop_run(&loop, SECOND_MS);
+            assert_near(closed_loop_value(&loop, BATTERY), 302, 5);
+        }
+        closed_loop_close(&loop);
+    }
+}
+
 static struct closed_loop two_engines(const char *keys)
 {
     return closed_loop_open(
@@ -211,6 +227,7 @@ int main(void)
         cmocka_unit_test(a_shortage_starts_a_machine_even_with_no_solver),
         cmocka_unit_test(an_old_plan_is_followed_until_it_runs_out),
         cmocka_unit_test(stale_readings_idle_the_battery),
+        cmocka_unit_test(a_late_reading_does_not_make_the_battery_overshoot),
         cmocka_unit_test(a_start_is_sent_early_enough_for_its_lead_time),
         cmocka_unit_test(a_machine_that_fails_is_replaced),
         cmocka_unit_test(a_revision_is_done_once),
