@@ -38,6 +38,7 @@ demo:
 	@$(SUBMAKE) $(BUILD)/rhems
 	@RHEMS=$(BUILD)/rhems tools/demo/demo
 
+test: export LSAN_OPTIONS := suppressions=$(CURDIR)/tests/support/known-leaks.txt:print_suppressions=0
 test:
 	@$(INSTALL_PACKAGES) build demo test
 	@$(SUBMAKE) test-programs
