@@ -7,7 +7,7 @@
 #include "controller/dispatch/guard.h"
 
 /* The next replan goes on from this one, so each need only be brief. */
-enum { LOOP_PATIENCE = 25000 };
+enum { LOOP_PATIENCE = 18000 };
 
 double view_quantity_kw(const struct view *view, int quantity)
 {

@@ -20,7 +20,7 @@ enum { SUSPECT_PATIENCE = 10 };
 
 static bool has_stalled(const struct search *search, int64_t idle)
 {
-    int64_t patience = max_i64(search->settings->patience, 2 * search->relaxation_work);
+    int64_t patience = max_i64(search->settings->patience, search->relaxation_work);
     bool suspect = search->best_cost - search->bound > SUSPECT_GAP * search->cost_size;
     return idle > (suspect ? SUSPECT_PATIENCE : 1) * patience;
 }
