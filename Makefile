@@ -13,7 +13,7 @@ CFLAGS ?= -O2 -g
 WARNINGS := -Wall -Wextra -Wshadow -Wformat=2 -Wstrict-prototypes -Wmissing-prototypes -Wvla $(if $(WERROR),-Werror)
 LANGUAGE := -std=c11 -D_GNU_SOURCE -I. -DRHEMS_VERSION='"$(VERSION)"'
 SANITIZE := -O1 -g -fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer
-LIBS := -llpsolve55 -lcolamd -lmodbus -lpaho-mqtt3a -lyaml -ljansson -lpthread -ldl -lm
+LIBS := -llpsolve55 -lcolamd -lmodbus -lpaho-mqtt3a -lyaml -ljansson -lsqlite3 -lpthread -ldl -lm
 
 MODULES := $(wildcard common config forecast milp io controller tools)
 MAIN := tools/cli/main.c
@@ -54,7 +54,7 @@ bench:
 
 lint:
 	@$(INSTALL_PACKAGES) build test bench lint
-	clang-format --dry-run --Werror $(C_FILES)
+	@clang-format --dry-run --Werror $(C_FILES)
 	@$(SUBMAKE) tidy
 	shellcheck .ci/run $(shell grep -rl '^#!/bin/.*sh' tools)
 	$(PYTHON) -m flake8
@@ -63,7 +63,7 @@ lint:
 tidy: $(patsubst %.c,$(BUILD)/tidy/%.ok,$(filter %.c,$(C_FILES)))
 
 format:
-	clang-format -i $(C_FILES)
+	@clang-format -i $(C_FILES)
 
 clean:
 	rm -rf $(BUILD)

@@ -25,6 +25,11 @@ void *memory_alloc(size_t count, size_t size)
     return or_abort(calloc(count ? count : 1, size));
 }
 
+char *memory_text(const char *text)
+{
+    return or_abort(strdup(text));
+}
+
 void *memory_reserve(void *items, int *capacity, int needed, size_t size)
 {
     if (items && needed <= *capacity)

@@ -12,6 +12,8 @@ void *memory_alloc(size_t count, size_t size) __attribute__((returns_nonnull));
 #define NEW_ARRAY(type, count) ((type *)memory_alloc((size_t)(count), sizeof(type)))
 #define NEW(type) NEW_ARRAY(type, 1)
 
+char *memory_text(const char *text) __attribute__((returns_nonnull));
+
 /* Grows a heap array to hold `needed` items. New items are not zeroed. */
 void *memory_reserve(void *items, int *capacity, int needed, size_t size) __attribute__((returns_nonnull));
 #define RESERVE(items, capacity, needed) ((items) = memory_reserve((items), &(capacity), (needed), sizeof *(items)))

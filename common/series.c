@@ -3,6 +3,7 @@
 #include <math.h>
 
 #include "common/number.h"
+#include "common/timestamp.h"
 
 int series_row(const struct series *series, int64_t time_ms)
 {
@@ -14,10 +15,23 @@ int series_row(const struct series *series, int64_t time_ms)
     return low;
 }
 
+int64_t series_shift_ms(const struct series *series, int64_t time_ms)
+{
+    int64_t first_ms = series->stamps_ms[0];
+    return series->repeats ? floor_to(time_ms - first_ms, series->stamps_ms[series->count] - first_ms) : 0;
+}
+
+int64_t series_row_end_ms(const struct series *series, int64_t time_ms)
+{
+    int64_t shift_ms = series_shift_ms(series, time_ms);
+    int row = series_row(series, time_ms - shift_ms);
+    return row < series->count ? series->stamps_ms[row + 1] + shift_ms : FOREVER_MS;
+}
+
 double series_mean(const struct series *series, int64_t from_ms, int64_t to_ms)
 {
     int64_t first_ms = series->stamps_ms[0], span_ms = series->stamps_ms[series->count] - first_ms;
-    int64_t shift_ms = series->repeats ? floor_to(from_ms - first_ms, span_ms) : 0;
+    int64_t shift_ms = series_shift_ms(series, from_ms);
     double sum = 0, known_ms = 0;
     do {
         int64_t begin_ms = max_i64(from_ms - shift_ms, first_ms), end_ms = to_ms - shift_ms;

@@ -18,6 +18,12 @@ struct series {
 /* The row that holds at a time, ignoring `repeats`: -1 before the first, `count` after the last. */
 int series_row(const struct series *series, int64_t time_ms);
 
+/* How much later than its stamps the repeat is that a time lies in; 0 if the rows do not recur. */
+int64_t series_shift_ms(const struct series *series, int64_t time_ms);
+
+/* When the value at a time next may change; FOREVER_MS after the last row. */
+int64_t series_row_end_ms(const struct series *series, int64_t time_ms);
+
 /* The time-weighted mean over what is known of [from, to); NAN if nothing is. */
 double series_mean(const struct series *series, int64_t from_ms, int64_t to_ms);
 

@@ -11,7 +11,7 @@ int calendar_day_kind(const struct calendar *calendar, int64_t local_ms)
             (!holiday->year || holiday->year == date.year))
             return DAY_HOLIDAY;
     }
-    return date.weekday;
+    return calendar->country && country_has_holiday(calendar->country, local_ms) ? DAY_HOLIDAY : date.weekday;
 }
 
 bool window_holds(const struct calendar *calendar, const struct window *window, int64_t time_ms)

@@ -3,6 +3,7 @@
 #define RHEMS_CONFIG_CALENDAR_H
 
 #include "common/zone.h"
+#include "config/holidays.h"
 
 struct holiday {
     int year; /* 0: every year */
@@ -13,6 +14,7 @@ struct calendar {
     const struct zone *zone;
     struct holiday *holidays;
     int holiday_count;
+    const struct country *country; /* whose public holidays count as well; or NULL */
 };
 
 /* Day kinds 0 to 6 are Monday to Sunday. A holiday is of this kind alone, whatever its weekday. */

@@ -24,8 +24,15 @@ struct profile {
 double profile_mean(const struct profile *profile, int64_t from_ms, int64_t to_ms);
 double profile_at(const struct profile *profile, int64_t time_ms);
 
+/* The start of the data row that an instant lies in, which is as far as the past is known; else the instant. */
+int64_t profile_known_until(const struct profile *profile, int64_t time_ms);
+
 /* As profile_mean(), but a gap takes the same hours of the nearest earlier day that has them, or else the last
  * value before it, or the first after. NAN only if the whole column is empty. */
 double profile_bridged(const struct profile *profile, int64_t from_ms, int64_t to_ms);
+
+/* For a price that is not out yet: the same hours of the last week of days that end by `known_until_ms`, the
+ * nearest day and the same weekday counting most. */
+double profile_estimated(const struct profile *profile, int64_t from_ms, int64_t to_ms, int64_t known_until_ms);
 
 #endif

@@ -15,6 +15,7 @@ enum {
     SITE_MAX_MACHINES = 512,
     NETWORK_MAX_CHARGES = 4,
     NETWORK_MAX_QUOTAS = 4,
+    POWER_CURVE_MAX_POINTS = 64,
 };
 
 struct carrier {
@@ -47,6 +48,7 @@ struct network {
     int line, carrier;
     struct profile buy, sell;              /* `sell` not given: no export */
     struct profile max_import, max_export; /* INFINITY: no limit */
+    int64_t published_day_ms;              /* when the next day's prices appear; FOREVER_MS: as the data has them */
     struct profile co2_kg_per_kwh;
     struct demand_charge charges[NETWORK_MAX_CHARGES];
     struct quota quotas[NETWORK_MAX_QUOTAS];
@@ -60,17 +62,26 @@ struct network {
 struct load {
     const char *name;
     int line, carrier;
-    struct profile power;
+    struct profile power, forecast; /* `forecast` is an outside one, if it has a column */
     double unserved_cost;
     struct {
         int power;
     } io;
 };
 
+enum renewable_kind { RENEWABLE_SOLAR, RENEWABLE_WIND, RENEWABLE_OTHER, RENEWABLE_UNSTATED };
+
+struct power_curve {
+    double *wind_speeds, *powers_kw;
+    int count;
+};
+
 struct renewable {
     const char *name;
     int line, carrier;
-    struct profile power;
+    enum renewable_kind kind;
+    struct profile power, forecast;
+    struct power_curve power_curve;
     double max_power_kw; /* INFINITY: not stated */
     bool curtailable;
     struct incentive incentive;
@@ -133,11 +144,21 @@ struct study {
     int period_count;
 };
 
+enum weather { WEATHER_TEMPERATURE, WEATHER_IRRADIANCE, WEATHER_WIND_SPEED, WEATHER_COUNT };
+extern const char *const weather_names[WEATHER_COUNT];
+
 struct site {
     struct arena arena;
     const char *path, *name, *currency, *timezone;
     struct calendar calendar;
-    int64_t *step_ms; /* the horizon, step by step */
+    const struct country *presumed_country; /* the time zone's, for forecasts alone, if no holidays are given */
+    struct window *closures;
+    int closure_count;
+    struct {
+        double latitude, longitude; /* degrees north and east; NAN: not known */
+    } location;
+    struct profile weather[WEATHER_COUNT]; /* supplied if it has a column */
+    int64_t *step_ms;                      /* the horizon, step by step */
     int step_count, horizon_line;
 
     struct series *columns;
@@ -170,6 +191,8 @@ struct site {
 /* NULL, with every error found, if the site file or its data are wrong. */
 struct site *site_load(const char *path, struct diagnostics *errors);
 void site_destroy(struct site *site);
+
+int64_t site_horizon_ms(const struct site *site);
 
 static inline const struct unit *site_unit_of(const struct site *site, int machine)
 {

@@ -1,26 +1,24 @@
-/* Forecasts of a site's loads and renewables from what was measured before now.
- *
- * Quantities are numbered loads first, then renewables, each in the site's order. */
+/* Forecasts of a site's loads and renewables from what was measured before now. docs/forecasts.md has the method.
+ */
 #ifndef RHEMS_FORECAST_FORECAST_H
 #define RHEMS_FORECAST_FORECAST_H
 
-#include "config/site.h"
-#include "forecast/history.h"
+#include "forecast/records.h"
 
-static inline int forecast_quantity_count(const struct site *site)
-{
-    return site->load_count + site->renewable_count;
-}
-
-const struct profile *forecast_profile(const struct site *site, int quantity);
-
-/* One value for each step of the site's horizon, in kW. */
+/* One value a step, in kW. */
 struct forecast {
     double *p10, *p50, *p90;
 };
 
-/* `live_kw` is the reading at `now_ms`, or NAN. With no history, the site's first guess and that reading serve. */
-struct forecast forecast_make(struct arena *arena, const struct site *site, int quantity,
-                              const struct history *history, int64_t now_ms, double live_kw);
+struct forecast_request {
+    int64_t now_ms;
+    const double *live_kw;  /* by quantity, NAN where there is no reading; or NULL */
+    const int64_t *step_ms; /* NULL: the site's horizon */
+    int step_count;
+};
+
+/* A forecast for each quantity. Measurements after `now_ms` are ignored; the weather and outside forecasts ahead
+ * come from the site's data. It works on the records in place, so give it a copy. */
+struct forecast *forecasts_make(struct arena *arena, struct records *records, struct forecast_request request);
 
 #endif

@@ -8,6 +8,16 @@
 
 enum { REPEATING_DATA_WEEKS = 8, FORGOTTEN_AT_ONCE = 96 };
 
+static void prepend_bins(struct history *history, int added)
+{
+    RESERVE(history->means_kw, history->capacity, history->count + added);
+    memmove(history->means_kw + added, history->means_kw, (size_t)history->count * sizeof(float));
+    for (int i = 0; i < added; i++)
+        history->means_kw[i] = NAN;
+    history->count += added;
+    history->first_ms -= added * HISTORY_BIN_MS;
+}
+
 void history_set(struct history *history, int64_t bin_ms, double mean_kw)
 {
     int64_t index = (bin_ms - history->first_ms) / HISTORY_BIN_MS;
@@ -17,14 +27,28 @@ void history_set(struct history *history, int64_t bin_ms, double mean_kw)
         if (history->count)
             memmove(history->means_kw, history->means_kw + forgotten, (size_t)history->count * sizeof(float));
         history->first_ms = history->count ? history->first_ms + forgotten * HISTORY_BIN_MS : bin_ms;
-        index = (bin_ms - history->first_ms) / HISTORY_BIN_MS;
+    } else if (index < 0 && history->count - index <= HISTORY_MAX_BINS) {
+        prepend_bins(history, (int)-index);
     }
+    index = (bin_ms - history->first_ms) / HISTORY_BIN_MS;
     if (index < 0)
         return;
     RESERVE(history->means_kw, history->capacity, (int)index + 1);
     while (history->count <= index)
         history->means_kw[history->count++] = NAN;
     history->means_kw[index] = (float)mean_kw;
+}
+
+static void take_column(struct history *history, const struct profile *profile, struct span span, bool replace)
+{
+    for (int64_t bin_ms = floor_to(span.from_ms, HISTORY_BIN_MS); bin_ms + HISTORY_BIN_MS <= span.to_ms;
+         bin_ms += HISTORY_BIN_MS) {
+        if (!replace && !isnan(history_mean(history, bin_ms, bin_ms + HISTORY_BIN_MS)))
+            continue;
+        double mean_kw = profile_mean(profile, bin_ms, bin_ms + HISTORY_BIN_MS);
+        if (!isnan(mean_kw))
+            history_set(history, bin_ms, mean_kw);
+    }
 }
 
 void history_seed(struct history *history, const struct profile *profile, int64_t until_ms)
@@ -34,24 +58,39 @@ void history_seed(struct history *history, const struct profile *profile, int64_
         return;
     int64_t from_ms = column->repeats ? until_ms - REPEATING_DATA_WEEKS * WEEK_MS : column->stamps_ms[0];
     int64_t to_ms = column->repeats ? until_ms : min_i64(until_ms, column->stamps_ms[column->count]);
-    from_ms = floor_to(max_i64(from_ms, until_ms - (HISTORY_MAX_BINS - 1) * HISTORY_BIN_MS), HISTORY_BIN_MS);
-    for (int64_t bin_ms = from_ms; bin_ms + HISTORY_BIN_MS <= to_ms; bin_ms += HISTORY_BIN_MS)
-        history_set(history, bin_ms, profile_mean(profile, bin_ms, bin_ms + HISTORY_BIN_MS));
+    from_ms = max_i64(from_ms, until_ms - (HISTORY_MAX_BINS - 1) * HISTORY_BIN_MS);
+    take_column(history, profile, (struct span){from_ms, profile_known_until(profile, to_ms)}, false);
 }
 
-void history_record(struct history *history, int64_t time_ms, int64_t duration_ms, double power_kw)
+void history_overlay(struct history *history, const struct profile *profile, struct span span)
 {
-    int64_t bin_ms = floor_to(time_ms, HISTORY_BIN_MS);
+    if (profile->column)
+        take_column(history, profile, (struct span){span.from_ms, span.to_ms + HISTORY_BIN_MS - 1}, true);
+}
+
+int64_t history_record(struct history *history, int64_t time_ms, int64_t duration_ms, double power_kw)
+{
+    int64_t bin_ms = floor_to(time_ms, HISTORY_BIN_MS), kept_ms = FOREVER_MS;
     if (bin_ms != history->open_ms) {
-        if (history->open_hours >= hours_of(HISTORY_BIN_MS) / 3)
-            history_set(history, history->open_ms, history->open_kwh / history->open_hours);
+        if (history->open_hours >= hours_of(HISTORY_BIN_MS) / 3) {
+            kept_ms = history->open_ms;
+            history_set(history, kept_ms, history->open_kwh / history->open_hours);
+        }
         history->open_ms = bin_ms;
         history->open_kwh = history->open_hours = 0;
     }
-    if (isnan(power_kw))
-        return;
-    history->open_kwh += power_kw * hours_of(duration_ms);
-    history->open_hours += hours_of(duration_ms);
+    if (!isnan(power_kw)) {
+        history->open_kwh += power_kw * hours_of(duration_ms);
+        history->open_hours += hours_of(duration_ms);
+    }
+    return kept_ms;
+}
+
+void history_truncate(struct history *history, int64_t until_ms)
+{
+    history->count = (int)min_i64(history->count, max_i64(0, until_ms - history->first_ms) / HISTORY_BIN_MS);
+    while (history->count && isnan(history->means_kw[history->count - 1]))
+        history->count--;
 }
 
 double history_mean(const struct history *history, int64_t from_ms, int64_t to_ms)

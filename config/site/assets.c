@@ -77,6 +77,7 @@ void read_networks(struct site_reader *reader, const struct node *node)
         network->carrier = read_carrier(reader, &fields);
         network->buy = read_profile(reader, fields_require(&fields, "buy"), ANY_NUMBER, 0);
         network->sell = read_profile(reader, fields_get(&fields, "sell"), ANY_NUMBER, 0);
+        network->published_day_ms = read_time_of_day(reader, fields_get(&fields, "prices_published"), FOREVER_MS);
         network->max_import = read_profile(reader, fields_get(&fields, "max_import"), NOT_NEGATIVE, INFINITY);
         network->max_export = read_profile(reader, fields_get(&fields, "max_export"), NOT_NEGATIVE, INFINITY);
         if (!network->sell.given)
@@ -100,6 +101,16 @@ void read_networks(struct site_reader *reader, const struct node *node)
     }
 }
 
+static struct profile read_outside_forecast(struct site_reader *reader, struct fields *fields)
+{
+    const struct node *node = fields_get(fields, "forecast");
+    int errors_before = reader->source->errors->count;
+    struct profile profile = read_profile(reader, node, NOT_NEGATIVE, 0);
+    if (node && !profile.column && !reader->data_failed && reader->source->errors->count == errors_before)
+        NODE_ERROR(reader->source, node, "forecast: name a data column; a first guess goes under 'power'");
+    return profile;
+}
+
 void read_loads(struct site_reader *reader, const struct node *node)
 {
     const struct source *source = reader->source;
@@ -114,6 +125,7 @@ void read_loads(struct site_reader *reader, const struct node *node)
         load->line = entries.at[i].line;
         load->carrier = read_carrier(reader, &fields);
         load->power = read_profile(reader, fields_require(&fields, "power"), NOT_NEGATIVE, 0);
+        load->forecast = read_outside_forecast(reader, &fields);
         load->unserved_cost = read_number(source, fields_get(&fields, "unserved_cost"), NOT_NEGATIVE, 10);
         struct io_reader io = open_asset_io(reader, &fields, node);
         load->io.power = io_point(&io, "power", READS_VALUE, 0, stated_kw(&load->power));
@@ -122,8 +134,30 @@ void read_loads(struct site_reader *reader, const struct node *node)
     }
 }
 
+static struct power_curve read_power_curve(const struct source *source, const struct node *node)
+{
+    struct fields fields = fields_open(source, node);
+    struct items speeds = read_list(source, fields_require(&fields, "wind_speed"), POWER_CURVE_MAX_POINTS);
+    struct items powers = read_list(source, fields_require(&fields, "power"), POWER_CURVE_MAX_POINTS);
+    fields_close(&fields);
+    if (!node)
+        return (struct power_curve){0};
+    struct power_curve curve = {ARENA_ARRAY(source->arena, double, speeds.count),
+                                ARENA_ARRAY(source->arena, double, speeds.count), speeds.count};
+    bool sound = speeds.count == powers.count && speeds.count >= 2;
+    for (int i = 0; i < speeds.count && sound; i++) {
+        curve.wind_speeds[i] = read_number(source, &speeds.at[i], NOT_NEGATIVE, i);
+        curve.powers_kw[i] = read_number(source, &powers.at[i], NOT_NEGATIVE, 0);
+        sound = !i || curve.wind_speeds[i] > curve.wind_speeds[i - 1];
+    }
+    if (!sound)
+        NODE_ERROR(source, node, "power_curve: give two or more rising wind speeds, and a power for each");
+    return curve;
+}
+
 void read_renewables(struct site_reader *reader, const struct node *node)
 {
+    static const char *const kinds[] = {"solar", "wind", "other", NULL};
     const struct source *source = reader->source;
     struct site *site = reader->site;
     struct items entries = read_entries(source, node, SITE_MAX_ASSETS);
@@ -136,6 +170,10 @@ void read_renewables(struct site_reader *reader, const struct node *node)
         renewable->line = entries.at[i].line;
         renewable->carrier = read_carrier(reader, &fields);
         renewable->power = read_profile(reader, fields_require(&fields, "power"), NOT_NEGATIVE, 0);
+        renewable->forecast = read_outside_forecast(reader, &fields);
+        renewable->power_curve = read_power_curve(source, fields_get(&fields, "power_curve"));
+        renewable->kind = read_choice(source, fields_get(&fields, "kind"), kinds,
+                                      renewable->power_curve.count ? RENEWABLE_WIND : RENEWABLE_UNSTATED);
         renewable->max_power_kw = read_number(source, fields_get(&fields, "max_power"), POSITIVE, INFINITY);
         renewable->curtailable = read_flag(source, fields_get(&fields, "curtailable"), true);
         renewable->incentive = read_incentive(reader, fields_get(&fields, "incentive"));

@@ -24,6 +24,11 @@ struct period read_period(struct site_reader *reader, struct fields *fields, con
 struct incentive read_incentive(struct site_reader *reader, const struct node *node);
 struct build_offer read_build_offer(struct site_reader *reader, const struct node *node, bool whole_copies);
 
+/* surroundings.c */
+void read_calendar(struct site_reader *reader, struct fields *top);
+void read_location(struct site_reader *reader, const struct node *node);
+void read_weather(struct site_reader *reader, const struct node *node);
+
 /* assets.c, units.c: each reads the map of one section. */
 void read_carriers(struct site_reader *reader, const struct node *node);
 void read_networks(struct site_reader *reader, const struct node *node);

@@ -7,36 +7,7 @@
 #include "config/site/reader.h"
 #include "config/url.h"
 
-enum { MAX_DATA_FILES = 64, MAX_HOLIDAYS = 1000, MAX_STUDY_PERIODS = 366 };
-
-static void read_calendar(struct site_reader *reader, struct fields *top)
-{
-    struct site *site = reader->site;
-    const struct node *timezone = fields_get(top, "timezone");
-    site->timezone = read_text(reader->source, timezone, "UTC");
-    site->calendar.zone = zone_load(&site->arena, site->timezone);
-    if (!site->calendar.zone) {
-        NODE_ERROR(reader->source, timezone ? timezone : top->map,
-                   "timezone: '%.60s' is not in tzdata; use an IANA name such as Europe/Berlin", site->timezone);
-        site->calendar.zone = zone_load(&site->arena, "UTC");
-    }
-    struct items items = read_list(reader->source, fields_get(top, "holidays"), MAX_HOLIDAYS);
-    site->calendar.holidays = ARENA_ARRAY(&site->arena, struct holiday, items.count);
-    for (int i = 0; i < items.count; i++) {
-        const char *text = items.at[i].text;
-        bool yearly = strlen(text) == strlen("12-25"), has_offset;
-        int64_t date_ms;
-        if (strlen(text) > strlen("2026-12-25") ||
-            !timestamp_parse(yearly ? arena_printf(&site->arena, "2000-%s", text) : text, &date_ms, &has_offset)) {
-            NODE_ERROR(reader->source, &items.at[i],
-                       "holidays: expected 2026-04-06, or 12-25 for every year, found '%.60s'", text);
-            continue;
-        }
-        struct civil_time date = timestamp_civil(date_ms);
-        site->calendar.holidays[site->calendar.holiday_count++] =
-            (struct holiday){yearly ? 0 : date.year, date.month, date.day};
-    }
-}
+enum { MAX_DATA_FILES = 64, MAX_STUDY_PERIODS = 366 };
 
 static void read_horizon(struct site_reader *reader, const struct node *node)
 {
@@ -190,6 +161,8 @@ static void read_site(struct site_reader *reader, const struct node *root)
     read_calendar(reader, &top);
     read_horizon(reader, fields_require(&top, "horizon"));
     read_data(reader, fields_get(&top, "data"));
+    read_location(reader, fields_get(&top, "location"));
+    read_weather(reader, fields_get(&top, "weather"));
     read_study(reader, fields_get(&top, "design"));
     read_control(reader, fields_get(&top, "control"));
     read_mqtt(reader, fields_get(&top, "mqtt"), name);
@@ -228,4 +201,12 @@ void site_destroy(struct site *site)
     if (site)
         arena_release(&site->arena);
     free(site);
+}
+
+int64_t site_horizon_ms(const struct site *site)
+{
+    int64_t horizon_ms = 0;
+    for (int t = 0; t < site->step_count; t++)
+        horizon_ms += site->step_ms[t];
+    return horizon_ms;
 }

@@ -9,6 +9,7 @@ const struct alarm_kind alarm_kinds[] = {
     [ALARM_STALE_READING] = {"stale_reading", false},
     [ALARM_DEVICE] = {"device", false},
     [ALARM_BROKER] = {"broker", false},
+    [ALARM_STORE] = {"store", false},
     [ALARM_SOLVER] = {"solver", false},
     [ALARM_NO_PLAN] = {"no_plan", false},
     [ALARM_PLAN_OLD] = {"plan_old", false},

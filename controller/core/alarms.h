@@ -9,6 +9,7 @@ enum alarm_code {
     ALARM_STALE_READING,
     ALARM_DEVICE,
     ALARM_BROKER,
+    ALARM_STORE,
     ALARM_SOLVER,
     ALARM_NO_PLAN,
     ALARM_PLAN_OLD,

@@ -26,17 +26,16 @@ struct core *core_create(const struct site *site, struct core_options options, i
     core->dispatcher = dispatcher_create(&core->arena, site);
     core->setpoints = ARENA_ARRAY(&core->arena, double, site->point_count);
     core->expected_kw = ARENA_ARRAY(&core->arena, double, quantities);
-    core->histories = ARENA_ARRAY(&core->arena, struct history, quantities);
-    for (int i = 0; i < quantities; i++)
-        history_seed(&core->histories[i], forecast_profile(site, i), now_ms);
+    core->accuracies = ARENA_ARRAY(&core->arena, struct accuracy, quantities);
+    core->records = records_create(site);
+    records_seed(&core->records, now_ms);
     setpoints_clear(site, core->setpoints);
     return core;
 }
 
 void core_destroy(struct core *core)
 {
-    for (int i = 0; i < forecast_quantity_count(core->site); i++)
-        history_release(&core->histories[i]);
+    records_release(&core->records);
     plan_job_destroy(core->adopted);
     problem_destroy(core->outlook);
     alarms_release(&core->alarms);
@@ -53,6 +52,25 @@ static void drop_spent_plan(struct core *core, int64_t now_ms)
     }
 }
 
+/* The weather and outside forecasts are kept too: their files seldom reach back. */
+static void keep_records(struct core *core)
+{
+    const struct view *view = &core->view;
+    core->recorded_ms = FOREVER_MS;
+    for (int i = 0; i < core->records.count; i++) {
+        struct history *history = &core->records.tracks[i];
+        const struct profile *profile = track_profile(core->site, i);
+        bool measured = i < forecast_quantity_count(core->site);
+        if (!measured && !profile->column)
+            continue;
+        double value = measured ? view_quantity_kw(view, i) : profile_at(profile, view->now_ms);
+        core->recorded_ms =
+            min_i64(core->recorded_ms, history_record(history, view->now_ms, view->elapsed_ms, value));
+        if (measured)
+            accuracy_judge(&core->accuracies[i], history, view->now_ms);
+    }
+}
+
 static struct estimate_news observe(struct core *core, int64_t now_ms, const struct reading *readings)
 {
     const struct site *site = core->site;
@@ -66,8 +84,7 @@ static struct estimate_news observe(struct core *core, int64_t now_ms, const str
                                    .patient = now_ms - core->started_ms < site->control.stale_after_ms};
     struct estimate_news news = estimate_update(&core->view, &input, &core->alarms);
     core->ready |= !news.any_stale || !input.patient;
-    for (int i = 0; i < forecast_quantity_count(site); i++)
-        history_record(&core->histories[i], now_ms, core->view.elapsed_ms, view_quantity_kw(&core->view, i));
+    keep_records(core);
     return news;
 }
 
@@ -187,7 +204,7 @@ struct plan_job *core_begin_plan(struct core *core)
     core->planning = true;
     core->plan_outdated = false;
     core->planned_ms = core->view.now_ms;
-    return plan_job_create(&core->view, core->histories, core_plan(core));
+    return plan_job_create(&core->view, &core->records, core_plan(core));
 }
 
 static void raise_plan_alarms(struct core *core, const struct plan *plan)
@@ -219,6 +236,8 @@ bool core_finish_plan(struct core *core, struct plan_job *job)
     }
     plan_job_destroy(core->adopted);
     core->adopted = job;
+    for (int i = 0; i < forecast_quantity_count(core->site); i++)
+        accuracy_note(&core->accuracies[i], core->site, &job->forecasts[i], job->start_ms);
     raise_plan_alarms(core, job->plan);
     return true;
 }

@@ -9,6 +9,7 @@
 #include "controller/core/alarms.h"
 #include "controller/core/plan_job.h"
 #include "controller/dispatch/dispatch.h"
+#include "forecast/accuracy.h"
 
 enum control_mode { MODE_STARTING, MODE_NORMAL, MODE_DEGRADED, MODE_FALLBACK, MODE_SHADOW, MODE_MANUAL };
 extern const char *const control_mode_names[];
@@ -18,7 +19,7 @@ struct core_options {
     bool rules_only; /* never ask for a plan */
 };
 
-/* Callers may read all of it, and use `alarms`. */
+/* Callers may read all of it, use `alarms`, and add to `records` before the first step. */
 struct core {
     struct arena arena;
     const struct site *site;
@@ -28,7 +29,9 @@ struct core {
     struct guide guide;
     struct dispatcher dispatcher;
     struct alarms alarms;
-    struct history *histories; /* by quantity */
+    struct records records;
+    int64_t recorded_ms;         /* the quarter hour that this step added to the records; FOREVER_MS: none */
+    struct accuracy *accuracies; /* by quantity, like the next */
     double *expected_kw;
     double *setpoints; /* by point; NAN: leave it alone */
 

@@ -80,7 +80,7 @@ static int **shift_commitment(struct plan_job *job, const struct plan *previous)
     return on;
 }
 
-struct plan_job *plan_job_create(const struct view *view, const struct history *histories,
+struct plan_job *plan_job_create(const struct view *view, const struct records *records,
                                  const struct plan *previous)
 {
     int count = forecast_quantity_count(view->site);
@@ -88,12 +88,10 @@ struct plan_job *plan_job_create(const struct view *view, const struct history *
     job->site = view->site;
     job->start_ms = view->now_ms;
     job->state = state_of(&job->arena, view);
-    job->histories = ARENA_ARRAY(&job->arena, struct history, count);
+    job->records = records_copy(records);
     job->live_kw = ARENA_ARRAY(&job->arena, double, count);
-    for (int i = 0; i < count; i++) {
-        job->histories[i] = history_copy(&histories[i]);
+    for (int i = 0; i < count; i++)
         job->live_kw[i] = view_quantity_kw(view, i);
-    }
     job->previous_on = previous ? shift_commitment(job, previous) : NULL;
     return job;
 }
@@ -121,12 +119,11 @@ void plan_job_run(struct plan_job *job, const struct planner_settings *settings)
     const struct site *site = job->site;
     int count = forecast_quantity_count(site);
     double **medians_kw = ARENA_ARRAY(&job->arena, double *, count);
-    job->forecasts = ARENA_ARRAY(&job->arena, struct forecast, count);
-    for (int i = 0; i < count; i++) {
-        job->forecasts[i] = forecast_make(&job->arena, site, i, &job->histories[i], job->start_ms, job->live_kw[i]);
+    job->forecasts = forecasts_make(&job->arena, &job->records,
+                                    (struct forecast_request){.now_ms = job->start_ms, .live_kw = job->live_kw});
+    records_release(&job->records);
+    for (int i = 0; i < count; i++)
         medians_kw[i] = job->forecasts[i].p50;
-        history_release(&job->histories[i]);
-    }
     job->problem = live_problem(site, &job->state, job->start_ms, medians_kw, &job->failure);
     if (!job->problem)
         return;
@@ -139,8 +136,7 @@ void plan_job_destroy(struct plan_job *job)
 {
     if (!job)
         return;
-    for (int i = 0; i < forecast_quantity_count(job->site); i++)
-        history_release(&job->histories[i]);
+    records_release(&job->records);
     plan_destroy(job->plan);
     problem_destroy(job->problem);
     arena_release(&job->arena);
@@ -163,7 +159,7 @@ struct problem *outlook_create(const struct view *view)
         double now_kw = view_quantity_kw(view, i);
         if (isnan(now_kw))
             now_kw =
-                profile_bridged(forecast_profile(site, i), view->now_ms - DAY_MS, view->now_ms - DAY_MS + HOUR_MS);
+                profile_bridged(track_profile(site, i), view->now_ms - DAY_MS, view->now_ms - DAY_MS + HOUR_MS);
         held_kw[i] = ARENA_ARRAY(&arena, double, site->step_count);
         for (int t = 0; t < site->step_count; t++)
             held_kw[i][t] = fmax(0, now_kw);

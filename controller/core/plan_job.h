@@ -11,8 +11,8 @@ struct plan_job {
     const struct site *site;
     int64_t start_ms;
     struct plant_state state;
-    struct history *histories; /* by quantity, like the next two */
-    double *live_kw;
+    struct records records;
+    double *live_kw;   /* by quantity, like `forecasts` */
     int **previous_on; /* by machine and step; NULL if there was no plan */
 
     struct forecast *forecasts;
@@ -22,7 +22,7 @@ struct plan_job {
 };
 
 /* `previous` may be NULL. */
-struct plan_job *plan_job_create(const struct view *view, const struct history *histories,
+struct plan_job *plan_job_create(const struct view *view, const struct records *records,
                                  const struct plan *previous);
 
 /* Forecasts, builds the problem, solves and verifies. It touches nothing but the job. */

@@ -3,8 +3,10 @@
 #include <stdlib.h>
 
 #include "common/number.h"
+#include "controller/daemon/archive.h"
 #include "controller/daemon/planner_thread.h"
 #include "controller/daemon/telemetry.h"
+#include "forecast/forecast_json.h"
 #include "io/modbus/field.h"
 #include "io/mqtt.h"
 
@@ -18,6 +20,7 @@ struct daemon {
     struct core *core;
     struct field *field;
     struct mqtt *mqtt;
+    struct store *store;
     struct planner_thread planner;
     struct reading *readings;
     struct device_health *devices;
@@ -54,6 +57,9 @@ static void collect_plan(struct daemon *daemon)
         log_message(LOG_INFO, "planned %d steps in %.2f s, costing %.2f %s", job->problem->step_count,
                     job->plan->seconds, job->plan->cost, daemon->site->currency);
     publish(daemon, "plan", plan_text, true);
+    publish(daemon, "forecast",
+            json_finish(forecasts_json(daemon->site, job->start_ms, job->forecasts, daemon->core->accuracies)),
+            true);
 }
 
 static void watch_links(struct daemon *daemon)
@@ -69,6 +75,17 @@ static void watch_links(struct daemon *daemon)
         daemon->broker_seen_us = now_us;
     alarm_set(alarms, ALARM_BROKER, "mqtt", now_us - daemon->broker_seen_us > BROKER_PATIENCE_US,
               "no connection to %s; control goes on", daemon->options.broker_url);
+}
+
+static void keep(struct daemon *daemon)
+{
+    struct core *core = daemon->core;
+    if (core->recorded_ms != FOREVER_MS)
+        archive_bin(daemon->store, &core->records, core->recorded_ms);
+    store_commit(daemon->store);
+    struct store_health health = store_health(daemon->store);
+    alarm_set(&core->alarms, ALARM_STORE, "state", health.failing, "nothing can be saved; control goes on: %s",
+              health.cause);
 }
 
 static void report(struct daemon *daemon)
@@ -95,6 +112,8 @@ static void run_period(struct daemon *daemon, int64_t now_ms)
     if (!daemon->options.shadow)
         field_write(daemon->field, daemon->core->setpoints);
     watch_links(daemon);
+    if (daemon->store)
+        keep(daemon);
     report(daemon);
     if (core_wants_plan(daemon->core))
         planner_thread_start(&daemon->planner, core_begin_plan(daemon->core));
@@ -123,14 +142,22 @@ static void turn(struct daemon *daemon)
     }
 }
 
-void daemon_run(const struct site *site, const struct daemon_options *options)
+bool daemon_run(const struct site *site, const struct daemon_options *options)
 {
     struct daemon daemon = {.site = site, .options = *options, .broker_seen_us = clock_monotonic_us()};
+    if (options->state_dir && !(daemon.store = store_open(options->state_dir, ARCHIVE_KEEP_MS))) {
+        log_message(LOG_ERROR, "another rhems is running on the state in %s", options->state_dir);
+        return false;
+    }
     log_message(LOG_INFO, "rhems " RHEMS_VERSION " controls %s%s: %d points, every %s", site->name,
                 options->shadow ? " in shadow mode, writing nothing" : "", site->point_count,
                 duration_text(site->control.period_ms).text);
     daemon.core = core_create(site, (struct core_options){.shadow = options->shadow},
                               plant_clock_at(&options->clock, clock_monotonic_us()));
+    if (daemon.store) {
+        archive_seed(daemon.store, &daemon.core->records);
+        archive_load(daemon.store, &daemon.core->records, daemon.core->started_ms);
+    }
     daemon.core->alarms.changed = true; /* replaces a list that an earlier run left retained */
     daemon.readings = NEW_ARRAY(struct reading, site->point_count);
     daemon.devices = NEW_ARRAY(struct device_health, site->device_count);
@@ -146,8 +173,10 @@ void daemon_run(const struct site *site, const struct daemon_options *options)
         log_message(LOG_WARNING, "some devices could not be given their last setpoints");
     if (daemon.mqtt)
         mqtt_close(daemon.mqtt);
+    store_close(daemon.store);
     log_message(LOG_INFO, "stopped");
     core_destroy(daemon.core);
     free(daemon.readings);
     free(daemon.devices);
+    return true;
 }

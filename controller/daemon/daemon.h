@@ -11,10 +11,12 @@ struct daemon_options {
     bool shadow;
     struct plant_clock clock;
     const char *broker_url; /* NULL: publish nothing */
+    const char *state_dir;  /* NULL: keep nothing */
     const volatile sig_atomic_t *stop;
 };
 
-/* Runs until `*stop` is set, then leaves the plant as control.on_exit says. The site must pass wiring_check(). */
-void daemon_run(const struct site *site, const struct daemon_options *options);
+/* Runs until `*stop` is set, then leaves the plant as control.on_exit says. The site must pass wiring_check().
+ * False, before anything is touched, if another daemon has the state folder. */
+bool daemon_run(const struct site *site, const struct daemon_options *options);
 
 #endif

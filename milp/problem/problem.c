@@ -5,11 +5,12 @@
 #include <string.h>
 
 #include "common/number.h"
+#include "config/price.h"
 #include "milp/problem/parts.h"
 
 struct sampler {
     struct problem *problem;
-    bool bridge_gaps;
+    bool live, bridge_gaps;
     struct diagnostics *errors;
 };
 
@@ -77,10 +78,15 @@ static void sample_networks(const struct sampler *sampler)
         data->max_export_kw = sample(sampler, &network->max_export, 0);
         data->price_estimated = ARENA_ARRAY(&problem->arena, bool, problem->step_count);
         for (int t = 0; t < problem->step_count && sampler->bridge_gaps; t++) {
-            const struct step *step = &problem->steps[t];
-            data->price_estimated[t] =
-                (network->buy.column && isnan(series_mean(network->buy.column, step->start_ms, step->end_ms))) ||
-                (network->sell.column && isnan(series_mean(network->sell.column, step->start_ms, step->end_ms)));
+            struct price price =
+                network_price(network, (struct span){problem->steps[t].start_ms, problem->steps[t].end_ms},
+                              sampler->live ? problem->steps[0].start_ms : FOREVER_MS);
+            data->price_estimated[t] = price.estimated;
+            /* A gap in the past is bridged as the simulator does. */
+            if (sampler->live && !isnan(price.buy + price.sell)) {
+                data->buy[t] = price.buy;
+                data->sell[t] = price.sell;
+            }
         }
     }
     problem->co2_price = sample(sampler, &site->co2.price, 0);
@@ -130,7 +136,7 @@ struct problem *problem_create(const struct problem_request *request, struct dia
     const struct site *site = request->site;
     int errors_before = errors->count;
     struct problem *problem = NEW(struct problem);
-    struct sampler sampler = {problem, request->live || request->bridge_gaps, errors};
+    struct sampler sampler = {problem, request->live, request->live || request->bridge_gaps, errors};
     problem->site = site;
     problem->state = plant_state_copy(&problem->arena, site, request->state);
     lay_steps(problem, request);

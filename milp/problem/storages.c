@@ -17,7 +17,7 @@ static double quantile(const double *values, int count, double share)
 
 /* What refilling would cost in the cheaper hours, if that is less than the energy later saves; and always more than
  * exporting would earn, or surplus would be sold instead of stored. */
-static double automatic_end_value(const struct problem *problem, const struct storage *storage)
+double problem_stored_value(const struct problem *problem, const struct storage *storage)
 {
     const double *worth = problem->carrier_value[storage->carrier];
     double refill = quantile(worth, problem->step_count, 0.25) / storage->charge_efficiency;
@@ -94,7 +94,7 @@ static void add_storage(struct problem *problem, int index, bool live)
     }
     data->max_charge_kw = storage->max_charge_kw;
     data->max_discharge_kw = storage->max_discharge_kw;
-    data->end_value = storage->end_value_auto ? automatic_end_value(problem, storage) : storage->end_value;
+    data->end_value = storage->end_value_auto ? problem_stored_value(problem, storage) : storage->end_value;
     add_targets(problem, storage, data);
     if (live)
         put_loads_first(problem, storage, data);

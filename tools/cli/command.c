@@ -1,5 +1,6 @@
 #include "tools/cli/command.h"
 
+#include <errno.h>
 #include <stdarg.h>
 #include <string.h>
 
@@ -167,4 +168,34 @@ const volatile sig_atomic_t *catch_stop_signals(void)
     sigaction(SIGTERM, &action, NULL);
     signal(SIGPIPE, SIG_IGN);
     return &stop_requested;
+}
+
+void refuse_study(const struct site *site, struct diagnostics *errors)
+{
+    if (site->study.given)
+        diagnostics_add(errors, site->path, site->study.line,
+                        "this is a sizing study; a plan needs the plant as built");
+}
+
+static void say_unwritable(const struct invocation *call, const char *option)
+{
+    fprintf(stderr, "rhems %s: cannot write %s: %s\n", call->command->name, option_text(call, option),
+            strerror(errno));
+}
+
+FILE *output_open(const struct invocation *call, const char *option)
+{
+    FILE *file = fopen(option_text(call, option), "we");
+    if (!file)
+        say_unwritable(call, option);
+    return file;
+}
+
+bool output_close(const struct invocation *call, const char *option, FILE *file)
+{
+    bool failed = ferror(file);
+    if (fclose(file) == 0 && !failed)
+        return true;
+    say_unwritable(call, option);
+    return false;
 }

@@ -49,9 +49,17 @@ bool report_errors(const struct invocation *call, struct diagnostics *errors);
 /* Loads the operand. NULL, after printing its errors, if it is wrong. */
 struct site *load_site(const struct invocation *call);
 
+/* Adds an error if the site only offers plant to build. */
+void refuse_study(const struct site *site, struct diagnostics *errors);
+
+/* The file that an option names. Each says so if it cannot be written, and returns NULL or false. */
+FILE *output_open(const struct invocation *call, const char *option);
+bool output_close(const struct invocation *call, const char *option, FILE *file);
+
 /* From now on SIGINT and SIGTERM set the flag returned, and SIGPIPE is ignored. */
 const volatile sig_atomic_t *catch_stop_signals(void);
 
-extern const struct command check_command, plan_command, run_command, sim_command;
+extern const struct command check_command, plan_command, forecast_command, backtest_command, run_command,
+    sim_command;
 
 #endif

@@ -4,7 +4,8 @@
 #include "common/text.h"
 #include "tools/cli/command.h"
 
-static const struct command *const commands[] = {&check_command, &plan_command, &run_command, &sim_command};
+static const struct command *const commands[] = {&check_command,    &plan_command, &forecast_command,
+                                                 &backtest_command, &run_command,  &sim_command};
 
 static void print_overview(FILE *out)
 {

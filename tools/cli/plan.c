@@ -1,6 +1,4 @@
-#include <errno.h>
 #include <math.h>
-#include <string.h>
 
 #include "common/clock.h"
 #include "common/number.h"
@@ -27,18 +25,12 @@ static void write_mps(const struct plan *plan, FILE *out)
 static bool write_file(const struct invocation *call, const char *option, const struct plan *plan,
                        void (*write)(const struct plan *plan, FILE *out))
 {
-    const char *path = option_text(call, option);
-    if (!path)
+    if (!option_given(call, option))
         return true;
-    FILE *out = fopen(path, "we");
-    if (out) {
+    FILE *out = output_open(call, option);
+    if (out)
         write(plan, out);
-        bool failed = ferror(out);
-        if (fclose(out) == 0 && !failed)
-            return true;
-    }
-    fprintf(stderr, "rhems plan: cannot write %s: %s\n", path, strerror(errno));
-    return false;
+    return out && output_close(call, option, out);
 }
 
 static void print_progress(void *context, const struct plan *plan)
@@ -90,9 +82,7 @@ static int plan_site(struct invocation *call, const struct site *site)
     struct diagnostics errors = {0};
     struct arena arena = {0};
     struct plant_state state = plant_state_initial(&arena, site);
-    if (site->study.given)
-        diagnostics_add(&errors, site->path, site->study.line,
-                        "this is a sizing study; a plan needs the plant as built");
+    refuse_study(site, &errors);
     struct problem *problem =
         errors.count ? NULL
                      : problem_create(

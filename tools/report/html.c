@@ -10,7 +10,7 @@ static const char style[] =
     "section{background:#fff;border:1px solid #dde3e9;border-radius:6px;padding:14px 16px;margin:14px "
     "0;overflow-x:auto}"
     "svg{width:100%;min-width:640px;height:auto;display:block}svg text{font-size:12px;fill:#55616e}"
-    ".note{color:#55616e;margin:4px 0}"
+    ".part td:first-child{padding-left:18px}.note{color:#55616e;margin:4px 0}"
     ".warning{background:#fff3e0;border-left:4px solid #d9730d;padding:8px 12px;margin:8px 0}"
     ".legend{display:flex;flex-wrap:wrap;gap:2px 16px;font-size:13px;margin:4px 0 0 64px}"
     ".legend i{display:inline-block;width:11px;height:11px;border-radius:2px;margin-right:5px}"

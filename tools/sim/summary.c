@@ -45,6 +45,13 @@ static void add_assets(json_t *json, const struct site *site, const struct plant
                                            storages, "units", units));
 }
 
+json_t *violation_json(const struct plant_violation *violation)
+{
+    return json_pack("{ss ss ss ss}", "time", timestamp_text(violation->at_ms).text, "rule",
+                     plant_rule_names[violation->rule], "asset", violation->asset, "description",
+                     violation->description);
+}
+
 json_t *summary_json(const struct site *site, const struct plant_audit *audit)
 {
     json_t *costs = json_object(), *violations = json_array();
@@ -52,9 +59,7 @@ json_t *summary_json(const struct site *site, const struct plant_audit *audit)
         json_object_set_new(costs, plant_cost_names[kind], json_real(audit->cost[kind] + 0.0));
     for (const struct plant_violation *violation = audit->violations;
          violation < audit->violations + kept_violations(audit); violation++)
-        json_array_append_new(violations, json_pack("{ss ss ss ss}", "time", timestamp_text(violation->at_ms).text,
-                                                    "rule", plant_rule_names[violation->rule], "asset",
-                                                    violation->asset, "description", violation->description));
+        json_array_append_new(violations, violation_json(violation));
     json_t *json =
         json_pack("{ss ss sf sf sf so sf si so}", "from", timestamp_text(audit->from_ms).text, "to",
                   timestamp_text(audit->to_ms).text, "hours", hours_of(audit->to_ms - audit->from_ms),

@@ -6,6 +6,7 @@
 
 #include "tools/sim/plant.h"
 
+json_t *violation_json(const struct plant_violation *violation);
 json_t *summary_json(const struct site *site, const struct plant_audit *audit);
 void summary_print(const struct site *site, const struct plant_audit *audit, FILE *out);
 void summary_print_violation(const struct site *site, const struct plant_violation *violation, FILE *out);

@@ -52,21 +52,12 @@ void sim_signals_create(struct plant *plant)
     sim_signals_refresh(plant);
 }
 
-static int64_t row_end_ms(const struct series *column, int64_t now_ms)
-{
-    int64_t first_ms = column->stamps_ms[0];
-    int64_t shift_ms =
-        column->repeats ? floor_to(now_ms - first_ms, column->stamps_ms[column->count] - first_ms) : 0;
-    int row = series_row(column, now_ms - shift_ms);
-    return row < column->count ? column->stamps_ms[row + 1] + shift_ms : FOREVER_MS;
-}
-
 static void look_up(struct sim_signal *signal, int64_t now_ms)
 {
     const struct profile *profile = signal->profile;
     double value = profile_at(profile, now_ms);
     signal->bridged = isnan(value);
-    signal->until_ms = profile->column ? row_end_ms(profile->column, now_ms) : FOREVER_MS;
+    signal->until_ms = profile->column ? series_row_end_ms(profile->column, now_ms) : FOREVER_MS;
     if (signal->bridged) {
         value = profile_bridged(profile, now_ms, now_ms + 1);
         signal->until_ms = min_i64(signal->until_ms, floor_to(now_ms, MINUTE_MS) + MINUTE_MS);

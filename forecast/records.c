@@ -1,0 +1,64 @@
+#include "forecast/records.h"
+
+#include <stdlib.h>
+
+const char *quantity_section(const struct site *site, int quantity)
+{
+    return quantity < site->load_count ? "loads" : "renewables";
+}
+
+const char *quantity_name(const struct site *site, int quantity)
+{
+    return quantity < site->load_count ? site->loads[quantity].name : quantity_renewable(site, quantity)->name;
+}
+
+const struct profile *track_profile(const struct site *site, int track)
+{
+    int quantities = forecast_quantity_count(site);
+    if (track >= 2 * quantities)
+        return &site->weather[track - 2 * quantities];
+    bool outside = track >= quantities;
+    int quantity = outside ? track - quantities : track;
+    if (quantity < site->load_count)
+        return outside ? &site->loads[quantity].forecast : &site->loads[quantity].power;
+    const struct renewable *renewable = &site->renewables[quantity - site->load_count];
+    return outside ? &renewable->forecast : &renewable->power;
+}
+
+const char *track_name(struct arena *arena, const struct site *site, int track)
+{
+    int quantities = forecast_quantity_count(site);
+    if (track >= 2 * quantities)
+        return arena_printf(arena, "weather.%s", weather_names[track - 2 * quantities]);
+    int quantity = track < quantities ? track : track - quantities;
+    return arena_printf(arena, "%s.%s%s", quantity_section(site, quantity), quantity_name(site, quantity),
+                        track < quantities ? "" : ".forecast");
+}
+
+struct records records_create(const struct site *site)
+{
+    int count = weather_track(site, WEATHER_COUNT);
+    return (struct records){site, NEW_ARRAY(struct history, count), count};
+}
+
+void records_seed(struct records *records, int64_t until_ms)
+{
+    for (int i = 0; i < records->count; i++)
+        history_seed(&records->tracks[i], track_profile(records->site, i), until_ms);
+}
+
+struct records records_copy(const struct records *records)
+{
+    struct records copy = records_create(records->site);
+    for (int i = 0; i < records->count; i++)
+        copy.tracks[i] = history_copy(&records->tracks[i]);
+    return copy;
+}
+
+void records_release(struct records *records)
+{
+    for (int i = 0; i < records->count; i++)
+        history_release(&records->tracks[i]);
+    free(records->tracks);
+    *records = (struct records){0};
+}

@@ -1,0 +1,181 @@
+#include "io/store/database.h"
+
+#include <errno.h>
+#include <stdio.h>
+#include <string.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include "common/memory.h"
+
+enum { APPLICATION_ID = 0x52484D53, BUSY_TIMEOUT_MS = 2000 };
+
+/* Entry n brings version n to version n + 1. Once released, an entry never changes. */
+static const char *const migrations[] = {
+    "CREATE TABLE tracks (id INTEGER PRIMARY KEY, name TEXT NOT NULL UNIQUE);"
+    /* Time leads the key, so that one quarter hour of all tracks dirties one page. */
+    "CREATE TABLE history (time_s INTEGER NOT NULL, track INTEGER NOT NULL, value REAL NOT NULL,"
+    " measured INTEGER NOT NULL, PRIMARY KEY (time_s, track)) WITHOUT ROWID;"
+    "CREATE TABLE documents (name TEXT PRIMARY KEY, body TEXT NOT NULL);",
+};
+
+void database_locate(struct database *database, const char *folder)
+{
+    snprintf(database->folder, sizeof database->folder, "%s", folder);
+    snprintf(database->path, sizeof database->path, "%s/rhems.db", database->folder);
+}
+
+static void fail(struct database *database, int error, const char *cause)
+{
+    if (database->error)
+        return;
+    database->error = error;
+    database->health.failing = true;
+    snprintf(database->health.cause, sizeof database->health.cause, "%.160s: %.120s", database->path, cause);
+}
+
+static bool check(struct database *database, int result)
+{
+    if (result != SQLITE_OK && result != SQLITE_ROW && result != SQLITE_DONE)
+        fail(database, result, sqlite3_errmsg(database->handle));
+    return !database->error;
+}
+
+void database_run(struct database *database, const char *sql)
+{
+    if (!database->error)
+        check(database, sqlite3_exec(database->handle, sql, NULL, NULL, NULL));
+}
+
+sqlite3_stmt *database_prepare(struct database *database, const char *sql)
+{
+    sqlite3_stmt *statement = NULL;
+    if (!database->error)
+        check(database, sqlite3_prepare_v2(database->handle, sql, -1, &statement, NULL));
+    return statement;
+}
+
+bool database_step(struct database *database, sqlite3_stmt *statement)
+{
+    int result = database->error ? SQLITE_DONE : sqlite3_step(statement);
+    if (check(database, result) && result == SQLITE_ROW)
+        return true;
+    sqlite3_reset(statement);
+    return false;
+}
+
+static int query_number(struct database *database, const char *sql)
+{
+    sqlite3_stmt *statement = database_prepare(database, sql);
+    int number = database_step(database, statement) ? sqlite3_column_int(statement, 0) : 0;
+    sqlite3_finalize(statement);
+    return number;
+}
+
+void database_close(struct database *database)
+{
+    sqlite3_close(database->handle);
+    database->handle = NULL;
+}
+
+void database_begin(struct database *database)
+{
+    database->error = 0;
+    database_run(database, "BEGIN IMMEDIATE");
+}
+
+bool database_commit(struct database *database)
+{
+    database_run(database, "COMMIT");
+    database->health.failing = database->error;
+    if (database->error)
+        database_close(database);
+    return !database->error;
+}
+
+/* Returns the file's version. */
+static int connect_to(struct database *database, int flags)
+{
+    database->error = 0;
+    check(database, sqlite3_open_v2(database->path, &database->handle, flags, NULL));
+    sqlite3_busy_timeout(database->handle, BUSY_TIMEOUT_MS);
+    /* Closing a damaged file must not fold its log into it. */
+    sqlite3_db_config(database->handle, SQLITE_DBCONFIG_NO_CKPT_ON_CLOSE, 1, NULL);
+    database_run(database, "PRAGMA cache_size = -256");
+    int version = query_number(database, "PRAGMA user_version");
+    if (query_number(database, "PRAGMA application_id") != APPLICATION_ID &&
+        query_number(database, "SELECT count(*) FROM sqlite_schema"))
+        fail(database, SQLITE_NOTADB, "it is another program's database");
+    if (version < 0 || version > COUNT_OF(migrations))
+        fail(database, SQLITE_MISMATCH, "a later release of rhems wrote it, so it is left as it is");
+    return version;
+}
+
+static void migrate(struct database *database, int version)
+{
+    database_run(database, "PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL; PRAGMA wal_autocheckpoint = 250;"
+                           "PRAGMA journal_size_limit = 2000000");
+    if (database->error || version == COUNT_OF(migrations))
+        return;
+    char marks[96];
+    snprintf(marks, sizeof marks, "PRAGMA application_id = %d; PRAGMA user_version = %d", APPLICATION_ID,
+             COUNT_OF(migrations));
+    database_begin(database);
+    for (; version < COUNT_OF(migrations); version++)
+        database_run(database, migrations[version]);
+    database_run(database, marks);
+    database_commit(database);
+}
+
+static bool set_aside(struct database *database)
+{
+    static const char *const endings[] = {"-wal", "-shm", ""};
+    char from[sizeof database->path + 8], to[sizeof database->path + 40];
+    int number = 0;
+    do
+        snprintf(to, sizeof to, "%s.damaged-%d", database->path, ++number);
+    while (access(to, F_OK) == 0);
+    for (int i = 0; i < COUNT_OF(endings); i++) {
+        snprintf(from, sizeof from, "%s%s", database->path, endings[i]);
+        snprintf(to, sizeof to, "%s.damaged-%d%s", database->path, number, endings[i]);
+        if (rename(from, to) != 0 && errno != ENOENT)
+            return false;
+    }
+    snprintf(database->health.set_aside, sizeof database->health.set_aside, "%.250s", to);
+    return true;
+}
+
+static void open_and_examine(struct database *database)
+{
+    int version = connect_to(database, SQLITE_OPEN_READWRITE | SQLITE_OPEN_CREATE);
+    if (query_number(database, "SELECT count(*) FROM pragma_quick_check(1) WHERE quick_check <> 'ok'"))
+        fail(database, SQLITE_CORRUPT, "it is damaged");
+    migrate(database, version);
+    if (database->error)
+        database_close(database);
+    else
+        sqlite3_db_config(database->handle, SQLITE_DBCONFIG_NO_CKPT_ON_CLOSE, 0, NULL);
+}
+
+bool database_open(struct database *database)
+{
+    database->error = 0;
+    if (mkdir(database->folder, 0750) != 0 && errno != EEXIST) {
+        fail(database, SQLITE_CANTOPEN, strerror(errno));
+        return false;
+    }
+    open_and_examine(database);
+    if ((database->error == SQLITE_CORRUPT || database->error == SQLITE_NOTADB) && set_aside(database))
+        open_and_examine(database);
+    database->health.failing = database->error;
+    return !database->error;
+}
+
+bool database_open_to_read(struct database *database)
+{
+    if (access(database->path, F_OK) != 0)
+        return false;
+    if (!connect_to(database, SQLITE_OPEN_READONLY) || database->error)
+        database_close(database);
+    return database->handle;
+}

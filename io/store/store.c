@@ -1,0 +1,338 @@
+#include "io/store/store.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/file.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include "common/clock.h"
+#include "common/memory.h"
+#include "common/number.h"
+#include "common/timestamp.h"
+#include "io/store/database.h"
+#include "io/thread.h"
+
+/* About a week of a large site's history waits for a disk that refuses; past that the oldest is dropped. */
+enum { MOST_WAITING = 50000, RETRY_US = 2000000, LONGEST_RETRY_US = 60000000 };
+
+/* History or, if it has a body, a document. */
+struct write {
+    char *name, *body;
+    int64_t first_ms, step_ms;
+    float *values;
+    int count;
+    bool measured;
+};
+
+struct writes {
+    struct write *items;
+    int count, capacity;
+};
+
+struct store {
+    int folder_lock;
+    int64_t keep_ms;
+    bool writable;
+    pthread_t thread;
+
+    pthread_mutex_t disk; /* guards the database */
+    struct database database;
+
+    pthread_mutex_t mutex; /* guards the rest; never held while waiting for the disk */
+    pthread_cond_t wake;
+    struct writes waiting;
+    int64_t ticket;
+    bool due, closing;
+    struct store_health health;
+};
+
+static void release_write(struct write *write)
+{
+    free(write->name);
+    free(write->body);
+    free(write->values);
+}
+
+static void release_writes(struct writes *writes)
+{
+    for (int i = 0; i < writes->count; i++)
+        release_write(&writes->items[i]);
+    free(writes->items);
+    *writes = (struct writes){0};
+}
+
+static void enqueue(struct writes *writes, struct write write)
+{
+    for (int i = 0; i < writes->count && (write.body || writes->count == MOST_WAITING); i++) {
+        struct write *old = &writes->items[i];
+        if (write.body ? old->body && !strcmp(old->name, write.name) : !old->body) {
+            release_write(old);
+            memmove(old, old + 1, (size_t)(--writes->count - i) * sizeof *old);
+            break;
+        }
+    }
+    RESERVE(writes->items, writes->capacity, writes->count + 1);
+    writes->items[writes->count++] = write;
+}
+
+static void write_document(struct database *database, const struct write *write)
+{
+    sqlite3_stmt *put = database_prepare(
+        database, "INSERT INTO documents VALUES (?, ?) ON CONFLICT DO UPDATE SET body = excluded.body");
+    sqlite3_bind_text(put, 1, write->name, -1, SQLITE_STATIC);
+    sqlite3_bind_text(put, 2, write->body, -1, SQLITE_STATIC);
+    database_step(database, put);
+    sqlite3_finalize(put);
+}
+
+static int track_id(struct database *database, const char *name)
+{
+    static const char *const steps[] = {"INSERT OR IGNORE INTO tracks (name) VALUES (?)",
+                                        "SELECT id FROM tracks WHERE name = ?"};
+    int id = 0;
+    for (int i = 0; i < COUNT_OF(steps); i++) {
+        sqlite3_stmt *statement = database_prepare(database, steps[i]);
+        sqlite3_bind_text(statement, 1, name, -1, SQLITE_STATIC);
+        id = database_step(database, statement) ? sqlite3_column_int(statement, 0) : 0;
+        sqlite3_finalize(statement);
+    }
+    return id;
+}
+
+static void write_history(struct database *database, const struct write *write)
+{
+    sqlite3_stmt *put =
+        database_prepare(database, "INSERT INTO history VALUES (?, ?, ?, ?) ON CONFLICT DO UPDATE"
+                                   " SET value = excluded.value, measured = excluded.measured"
+                                   " WHERE excluded.measured OR (NOT measured AND value <> excluded.value)");
+    sqlite3_bind_int(put, 2, track_id(database, write->name));
+    sqlite3_bind_int(put, 4, write->measured);
+    for (int i = 0; i < write->count && !database->error; i++)
+        if (isfinite(write->values[i])) {
+            sqlite3_bind_int64(put, 1, (write->first_ms + i * write->step_ms) / SECOND_MS);
+            sqlite3_bind_double(put, 3, write->values[i]);
+            database_step(database, put);
+        }
+    sqlite3_finalize(put);
+}
+
+/* By the count of quarter hours and not by the date, so that a clock set years ahead cannot empty the store. */
+static void forget_oldest(struct store *store)
+{
+    sqlite3_stmt *forget =
+        database_prepare(&store->database, "DELETE FROM history WHERE time_s <= (SELECT DISTINCT time_s FROM "
+                                           "history ORDER BY time_s DESC LIMIT 1 OFFSET ?)");
+    sqlite3_bind_int64(forget, 1, store->keep_ms / (15 * MINUTE_MS));
+    database_step(&store->database, forget);
+    sqlite3_finalize(forget);
+}
+
+static bool write_all(struct store *store, const struct writes *writes)
+{
+    struct database *database = &store->database;
+    if (!database->handle && !database_open(database))
+        return false;
+    bool new_day = false;
+    database_begin(database);
+    for (const struct write *write = writes->items; write && write < writes->items + writes->count; write++) {
+        (write->body ? write_document : write_history)(database, write);
+        new_day |= !write->body && (write->count > 1 || write->first_ms % DAY_MS == 0);
+    }
+    if (new_day)
+        forget_oldest(store);
+    return database_commit(database);
+}
+
+/* Called, and returns, with the mutex held. */
+static bool commit_waiting(struct store *store)
+{
+    struct writes writes = store->waiting;
+    int64_t ticket = store->ticket;
+    store->waiting = (struct writes){0};
+    store->due = false;
+    pthread_mutex_unlock(&store->mutex);
+
+    pthread_mutex_lock(&store->disk);
+    bool written = write_all(store, &writes);
+    if (written) {
+        store->database.health.committed = ticket;
+        release_writes(&writes);
+    }
+    struct store_health health = store->database.health;
+    pthread_mutex_unlock(&store->disk);
+
+    pthread_mutex_lock(&store->mutex);
+    for (int i = 0; i < store->waiting.count; i++)
+        enqueue(&writes, store->waiting.items[i]);
+    free(store->waiting.items);
+    store->waiting = writes;
+    store->health = health;
+    return written;
+}
+
+static void *keep_writing(void *context)
+{
+    struct store *store = context;
+    int64_t pause_us = RETRY_US;
+    pthread_mutex_lock(&store->mutex);
+    for (bool last = false; !last;) {
+        if (store->health.failing) {
+            int64_t until_us = clock_monotonic_us() + pause_us;
+            while (!store->closing && clock_condition_wait(&store->wake, &store->mutex, until_us))
+                continue;
+        }
+        while (!store->closing && !store->due && !store->health.failing)
+            pthread_cond_wait(&store->wake, &store->mutex);
+        last = store->closing;
+        pause_us = commit_waiting(store) ? RETRY_US : min_i64(pause_us + pause_us / 4, LONGEST_RETRY_US);
+    }
+    pthread_mutex_unlock(&store->mutex);
+    return NULL;
+}
+
+static struct store *create(const char *folder)
+{
+    struct store *store = NEW(struct store);
+    store->folder_lock = -1;
+    database_locate(&store->database, folder);
+    pthread_mutex_init(&store->disk, NULL);
+    pthread_mutex_init(&store->mutex, NULL);
+    clock_condition_init(&store->wake);
+    return store;
+}
+
+struct store *store_open(const char *folder, int64_t keep_ms)
+{
+    struct store *store = create(folder);
+    /* The lock is on the folder itself, so it works on a read-only disk and ends with the process. */
+    mkdir(folder, 0750);
+    store->folder_lock = open(folder, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
+    if (store->folder_lock >= 0 && flock(store->folder_lock, LOCK_EX | LOCK_NB) != 0 && errno == EWOULDBLOCK) {
+        store_close(store);
+        return NULL;
+    }
+    database_open(&store->database);
+    store->health = store->database.health;
+    store->keep_ms = keep_ms;
+    store->writable = true;
+    store->thread = io_thread_start(keep_writing, store);
+    return store;
+}
+
+struct store *store_open_to_read(const char *folder, struct store_health *health)
+{
+    struct store *store = create(folder);
+    bool opened = database_open_to_read(&store->database);
+    *health = store->database.health;
+    if (!opened)
+        store_close(store);
+    return opened ? store : NULL;
+}
+
+void store_close(struct store *store)
+{
+    if (!store)
+        return;
+    if (store->writable) {
+        pthread_mutex_lock(&store->mutex);
+        store->closing = true;
+        pthread_cond_signal(&store->wake);
+        pthread_mutex_unlock(&store->mutex);
+        pthread_join(store->thread, NULL);
+    }
+    database_close(&store->database);
+    if (store->folder_lock >= 0)
+        close(store->folder_lock);
+    release_writes(&store->waiting);
+    pthread_cond_destroy(&store->wake);
+    free(store);
+}
+
+struct store_health store_health(struct store *store)
+{
+    pthread_mutex_lock(&store->mutex);
+    struct store_health health = store->health;
+    pthread_mutex_unlock(&store->mutex);
+    return health;
+}
+
+/* A store that cannot be written may still be read. NULL if it cannot; either way, end with finish_reading(). */
+static sqlite3_stmt *begin_reading(struct store *store, const char *sql, bool *borrowed)
+{
+    pthread_mutex_lock(&store->disk);
+    *borrowed = !store->database.handle && database_open_to_read(&store->database);
+    return store->database.handle ? database_prepare(&store->database, sql) : NULL;
+}
+
+static void finish_reading(struct store *store, sqlite3_stmt *statement, bool borrowed)
+{
+    sqlite3_finalize(statement);
+    if (borrowed)
+        database_close(&store->database);
+    pthread_mutex_unlock(&store->disk);
+}
+
+void store_read_history(struct store *store, int64_t from_ms, int64_t to_ms,
+                        void (*visit)(void *context, const struct stored_value *value), void *context)
+{
+    bool borrowed;
+    sqlite3_stmt *rows =
+        begin_reading(store,
+                      "SELECT name, time_s, value, measured FROM history CROSS JOIN tracks ON track = id"
+                      " WHERE time_s >= ? AND time_s < ? ORDER BY time_s, track",
+                      &borrowed);
+    sqlite3_bind_double(rows, 1, (double)from_ms / SECOND_MS);
+    sqlite3_bind_double(rows, 2, (double)to_ms / SECOND_MS);
+    while (rows && database_step(&store->database, rows))
+        visit(context, &(struct stored_value){(const char *)sqlite3_column_text(rows, 0),
+                                              sqlite3_column_int64(rows, 1) * SECOND_MS,
+                                              sqlite3_column_double(rows, 2), sqlite3_column_int(rows, 3)});
+    finish_reading(store, rows, borrowed);
+}
+
+char *store_read_document(struct store *store, const char *name)
+{
+    bool borrowed;
+    sqlite3_stmt *row = begin_reading(store, "SELECT body FROM documents WHERE name = ?", &borrowed);
+    sqlite3_bind_text(row, 1, name, -1, SQLITE_STATIC);
+    char *body =
+        row && database_step(&store->database, row) ? memory_text((const char *)sqlite3_column_text(row, 0)) : NULL;
+    finish_reading(store, row, borrowed);
+    return body;
+}
+
+static int64_t put(struct store *store, struct write write)
+{
+    pthread_mutex_lock(&store->mutex);
+    enqueue(&store->waiting, write);
+    int64_t ticket = ++store->ticket;
+    pthread_mutex_unlock(&store->mutex);
+    return ticket;
+}
+
+void store_put_history(struct store *store, const char *track, int64_t first_ms, int64_t step_ms,
+                       const float *values, int count, bool measured)
+{
+    if (count)
+        put(store, (struct write){memory_text(track), NULL, first_ms, step_ms,
+                                  memcpy(NEW_ARRAY(float, count), values, (size_t)count * sizeof *values), count,
+                                  measured});
+}
+
+int64_t store_put_document(struct store *store, const char *name, char *body)
+{
+    return put(store, (struct write){.name = memory_text(name), .body = body});
+}
+
+void store_commit(struct store *store)
+{
+    pthread_mutex_lock(&store->mutex);
+    store->due |= store->waiting.count > 0;
+    if (store->due)
+        pthread_cond_signal(&store->wake);
+    pthread_mutex_unlock(&store->mutex);
+}

@@ -1,0 +1,56 @@
+/* What outlives the process: quarter-hour history, and a few documents by name. One SQLite file holds it.
+ *
+ * Writing only queues; a thread commits, and tries again while the disk refuses. Reading waits for the disk, so it
+ * is for starting up. */
+#ifndef RHEMS_IO_STORE_STORE_H
+#define RHEMS_IO_STORE_STORE_H
+
+#include <stdbool.h>
+#include <stdint.h>
+
+struct store;
+
+struct store_health {
+    bool failing;
+    char cause[288];
+    char set_aside[256]; /* where a damaged file was moved to; empty if none was */
+    int64_t committed;   /* the greatest ticket that is safely on disk */
+};
+
+/* NULL only if another process has the folder. Any other trouble shows in the health. History is kept for
+ * `keep_ms`. */
+struct store *store_open(const char *folder, int64_t keep_ms);
+
+/* For looking at a store that a daemon may be using. NULL if there is none; `health` says if that is a fault. */
+struct store *store_open_to_read(const char *folder, struct store_health *health);
+
+/* Commits what waits. */
+void store_close(struct store *store);
+struct store_health store_health(struct store *store);
+
+struct stored_value {
+    const char *track;
+    int64_t time_ms;
+    double value;
+    bool measured; /* otherwise it came from a data file */
+};
+
+/* In order of time, from `from_ms` and before `to_ms`. */
+void store_read_history(struct store *store, int64_t from_ms, int64_t to_ms,
+                        void (*visit)(void *context, const struct stored_value *value), void *context);
+
+/* Evenly spaced values; NAN is skipped. They are copied. Values that were not measured never replace those that
+ * were. */
+void store_put_history(struct store *store, const char *track, int64_t first_ms, int64_t step_ms,
+                       const float *values, int count, bool measured);
+
+/* NULL if there is none. The caller frees it. */
+char *store_read_document(struct store *store, const char *name);
+
+/* Takes ownership of `body`, from malloc. Returns a ticket. */
+int64_t store_put_document(struct store *store, const char *name, char *body);
+
+/* Has all that was put so far written, in one transaction. */
+void store_commit(struct store *store);
+
+#endif

@@ -1,0 +1,27 @@
+/* The control core against the simulator's physics, on simulated time and with no socket. It repeats exactly.
+ * Time stands still while a plan is made, and the plan is followed from the next period. */
+#ifndef RHEMS_TOOLS_BACKTEST_LOOP_H
+#define RHEMS_TOOLS_BACKTEST_LOOP_H
+
+#include "controller/core/core.h"
+#include "tools/sim/plant.h"
+
+struct closed_loop {
+    const struct site *site;
+    struct core *core;
+    struct plant *plant;
+    struct reading *readings;
+    int64_t now_ms, work_limit;
+    int plans, failed_plans;
+    const char *silent;  /* points whose names begin with this are not read */
+    const char *ignored; /* points whose names begin with this are not written */
+    bool solver_broken;
+};
+
+/* The site's wiring must be complete. `work_limit` is the planner's, for each plan. */
+struct closed_loop closed_loop_create(const struct site *site, struct core_options options, int64_t start_ms,
+                                      int64_t work_limit);
+void closed_loop_run(struct closed_loop *loop, int64_t duration_ms);
+void closed_loop_release(struct closed_loop *loop);
+
+#endif
