@@ -73,7 +73,7 @@ static void read_control(struct site_reader *reader, const struct node *node)
     control->start_timeout_ms =
         read_duration(source, fields_get(&fields, "start_timeout"), SECOND_MS, 5 * MINUTE_MS);
     control->store_margin =
-        read_number(source, fields_get(&fields, "store_margin"), (struct range){0, 0.4, false}, 0.03);
+        read_number(source, fields_get(&fields, "store_margin"), (struct range){0, 0.4, false}, 0.01);
     control->state_dir = read_path(source, fields_get(&fields, "state_dir"), "state");
     struct fields on_exit = fields_open(source, fields_get(&fields, "on_exit"));
     control->exit_zeroes_stores = read_choice(source, fields_get(&on_exit, "storages"), store_actions, 1);

@@ -16,12 +16,15 @@ static void count_quota(const struct view *view, const struct quota *quota, stru
 }
 
 static void count_charge(const struct view *view, const struct demand_charge *charge, struct charge_view *seen,
-                         double import_kw)
+                         double import_kw, double expected_kw)
 {
     const struct calendar *calendar = &view->site->calendar;
     int64_t counted_from_ms = view->now_ms - view->elapsed_ms;
+    /* A step seen as the interval ends may belong to the next. Counted here, it would pass for a peak already paid.
+     */
+    double counted_kw = view->now_ms < seen->interval.to_ms ? import_kw : fmin(import_kw, expected_kw);
     seen->interval_kwh +=
-        import_kw * hours_of(max_i64(0, min_i64(view->now_ms, seen->interval.to_ms) - counted_from_ms));
+        counted_kw * hours_of(max_i64(0, min_i64(view->now_ms, seen->interval.to_ms) - counted_from_ms));
     if (view->now_ms < seen->interval.to_ms)
         return;
     if (seen->interval.to_ms && window_holds(calendar, &charge->when, seen->interval.from_ms))
@@ -45,11 +48,12 @@ void estimate_billing(struct view *view)
     for (int i = 0; i < site->network_count; i++) {
         const struct network *network = &site->networks[i];
         struct network_view *seen = &view->networks[i];
+        double expected_kw = fmax(0, seen->flow_kw);
         if (!isnan(seen->power_kw))
             seen->flow_kw = seen->power_kw;
         double import_kw = fmax(0, seen->flow_kw), import_kwh = import_kw * hours_of(view->elapsed_ms);
         for (int j = 0; j < network->charge_count; j++)
-            count_charge(view, &network->charges[j], &seen->charges[j], import_kw);
+            count_charge(view, &network->charges[j], &seen->charges[j], import_kw, expected_kw);
         for (int j = 0; j < network->quota_count; j++)
             count_quota(view, &network->quotas[j], &seen->quotas[j], import_kwh);
         co2_kg += import_kwh * fmax(0, profile_bridged(&network->co2_kg_per_kwh, view->now_ms, view->now_ms + 1));

@@ -14,6 +14,7 @@ const char *const control_mode_names[] = {"starting", "normal", "degraded", "fal
 #define OUTLOOK_LIFE_MS (15 * MINUTE_MS)
 /* A store this far from where the plan has it means that the forecast was wrong. */
 #define SOC_DRIFT 0.1
+#define LEAST_SOC_DRIFT 0.005
 enum { REPLANS_UNTIL_OLD = 3, PERIODS_TO_ALARM = 5 };
 
 struct core *core_create(const struct site *site, struct core_options options, int64_t now_ms)
@@ -132,7 +133,10 @@ static bool stores_have_drifted(const struct core *core)
         double from = t ? plan->storages[i].soc[t - 1] : plan->problem->state.storages[i].soc;
         double planned =
             from + (plan->storages[i].soc[t] - from) * hours_of(core->view.now_ms - step->start_ms) / step->hours;
-        if (fabs(core->view.storages[i].soc - planned) > SOC_DRIFT)
+        /* Near empty, the plan must hear of it while there is still something left to steer with. */
+        double room = fmax(LEAST_SOC_DRIFT, (planned - core->site->storages[i].min_soc) / 2);
+        if (core->view.storages[i].soc - planned > SOC_DRIFT ||
+            planned - core->view.storages[i].soc > fmin(SOC_DRIFT, room))
             return true;
     }
     return false;

@@ -97,7 +97,8 @@ struct plan_job *plan_job_create(const struct view *view, const struct records *
 }
 
 static struct problem *live_problem(const struct site *site, const struct plant_state *state, int64_t start_ms,
-                                    double *const *quantities_kw, struct planner_failure *failure)
+                                    double *const *quantities_kw, double *const *excess_kw,
+                                    struct planner_failure *failure)
 {
     struct diagnostics errors = {0};
     struct problem *problem =
@@ -106,12 +107,30 @@ static struct problem *live_problem(const struct site *site, const struct plant_
                                                  .start_ms = start_ms,
                                                  .load_kw = quantities_kw,
                                                  .renewable_kw = quantities_kw + site->load_count,
+                                                 .excess_kw = excess_kw,
                                                  .live = true},
                        &errors);
     if (!problem)
         snprintf(failure->reason, sizeof failure->reason, "%s", errors.kept[0].cause);
     diagnostics_release(&errors);
     return problem;
+}
+
+/* By carrier: loads at their 90th percentile and renewables at their 10th, the errors taken as independent. */
+static double **upper_excess(struct plan_job *job)
+{
+    const struct site *site = job->site;
+    double **excess_kw = ARENA_ARRAY(&job->arena, double *, site->carrier_count);
+    for (int i = 0; i < site->carrier_count; i++)
+        excess_kw[i] = ARENA_ARRAY(&job->arena, double, site->step_count);
+    for (int i = 0; i < forecast_quantity_count(site); i++) {
+        const struct renewable *renewable = quantity_renewable(site, i);
+        const struct forecast *forecast = &job->forecasts[i];
+        double *sum_kw = excess_kw[renewable ? renewable->carrier : site->loads[i].carrier];
+        for (int t = 0; t < site->step_count; t++)
+            sum_kw[t] = hypot(sum_kw[t], (renewable ? forecast->p10 : forecast->p90)[t] - forecast->p50[t]);
+    }
+    return excess_kw;
 }
 
 void plan_job_run(struct plan_job *job, const struct planner_settings *settings)
@@ -124,7 +143,7 @@ void plan_job_run(struct plan_job *job, const struct planner_settings *settings)
     records_release(&job->records);
     for (int i = 0; i < count; i++)
         medians_kw[i] = job->forecasts[i].p50;
-    job->problem = live_problem(site, &job->state, job->start_ms, medians_kw, &job->failure);
+    job->problem = live_problem(site, &job->state, job->start_ms, medians_kw, upper_excess(job), &job->failure);
     if (!job->problem)
         return;
     for (int i = 0; i < site->machine_count && job->previous_on; i++)
@@ -168,7 +187,7 @@ struct problem *outlook_create(const struct view *view)
     for (int i = 0; i < site->machine_count; i++)
         state.machines[i].unavailable = state.machines[i].start_called = false;
     struct planner_failure failure;
-    struct problem *outlook = live_problem(site, &state, view->now_ms, held_kw, &failure);
+    struct problem *outlook = live_problem(site, &state, view->now_ms, held_kw, NULL, &failure);
     arena_release(&arena);
     return outlook;
 }

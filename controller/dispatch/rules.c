@@ -9,7 +9,7 @@
 #define TANK_LOW 0.3
 #define TANK_HIGH 0.9
 #define TANK_AIM 0.6
-#define PEAK_RESERVE 0.6
+#define PEAK_RESERVE 0.3
 #define REFILL_HOURS 2.0
 /* A machine that runs already is kept unless another is this much cheaper. */
 #define RUNNING_BONUS 0.1

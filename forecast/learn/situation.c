@@ -107,6 +107,7 @@ struct situation situation_create(struct arena *arena, const struct subject *sub
         windows[i] = look_back(arena, subject, edges_h[i + 1], edges_h[i]);
         situation.recent[i] = windows[i].anomaly;
     }
+    situation.guessed = windows[0].guessed;
     situation.latest = windows[0].level;
     for (int row = 0; row < subject->rows; row++) {
         double sum = 0, known = 0;

@@ -15,6 +15,7 @@ struct situation {
     int peer_count;
     float *latest, *day_level, *week_level;
     float **alike; /* alike[row][i]: how much the day before row + i ran like the one before this row */
+    bool guessed;  /* the latest anomaly is from the first guess */
     bool dormant;  /* it has been at zero for days */
 };
 

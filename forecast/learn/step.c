@@ -16,6 +16,7 @@
 #define BAND_RECENT_DAYS 14.0
 /* The band that is presumed before there are errors to go by gives way over this many days. */
 #define PRESUMED_BAND_DAYS 3.0
+#define WIDEST_BAND 4
 
 struct lesson {
     struct arena arena;
@@ -57,7 +58,8 @@ static float presume(const struct lesson *lesson, int row)
         if (lesson->advice[i].level)
             return lesson->advice[i].level[row] + or_zero(lesson->advice[i].bias[row]) +
                    (float)lesson->fade * or_zero(situation->missed[i][row]);
-    return lesson->window.usual[row] + (float)lesson->fade * or_zero(situation->recent[0][row]);
+    bool comparable = row || !situation->guessed || lesson->window.guessed;
+    return lesson->window.usual[row] + (comparable ? (float)lesson->fade * or_zero(situation->recent[0][row]) : 0);
 }
 
 /* What followed on the days that began alike, and how those days had run. */
@@ -249,7 +251,8 @@ static struct percentiles levels_from_misses(struct lesson *lesson, const struct
     double optimism = fit->optimism * (lesson->advice[ADVISER_WEATHER].level ? 1.05 : 1);
     double low = learned * optimism * miss_at_share(misses, count, total, 0.1) - (1 - learned) * presumed_width;
     double high = learned * optimism * miss_at_share(misses, count, total, 0.9) + (1 - learned) * presumed_width;
-    return (struct percentiles){fmin(median, expected[0] + low), median, fmax(median, expected[0] + high)};
+    return (struct percentiles){clamp(expected[0] + low, median - WIDEST_BAND, median), median,
+                                clamp(expected[0] + high, median, median + WIDEST_BAND)};
 }
 
 static void prepare(struct lesson *lesson)

@@ -60,6 +60,13 @@ static bool has_nights(const struct history *history, double most_kw)
     return dark >= LEAST_DARK_BINS && bright;
 }
 
+static double presumed_size_kw(const struct site *site, int quantity)
+{
+    const struct renewable *renewable = quantity_renewable(site, quantity);
+    double size_kw = fmax(1, track_profile(site, quantity)->offset);
+    return renewable && isfinite(renewable->max_power_kw) ? renewable->max_power_kw / 3 : size_kw;
+}
+
 struct subject subject_create(struct arena *arena, const struct records *records, const struct almanac *almanac,
                               int quantity, int64_t anchor_ms, int64_t end_ms)
 {
@@ -81,7 +88,7 @@ struct subject subject_create(struct arena *arena, const struct records *records
         subject.least_kw = kw < subject.least_kw && !renewable ? kw : subject.least_kw;
         subject.most_kw = kw > subject.most_kw ? kw : subject.most_kw;
     }
-    subject.typical_kw = sum_kw > 0 ? sum_kw / known : 1;
+    subject.typical_kw = sum_kw > 0 ? sum_kw / known : presumed_size_kw(records->site, quantity);
     subject.shape = renewable ? SHAPE_PLAIN : SHAPE_LOAD;
     if (renewable && (renewable->kind == RENEWABLE_SOLAR ||
                       (renewable->kind == RENEWABLE_UNSTATED && has_nights(history, subject.most_kw))))
@@ -238,9 +245,10 @@ struct window_rows subject_window(struct arena *arena, const struct subject *sub
     window.usual =
         subject_smooth(arena, subject, &window, window.level, usual_half_life_days(subject), LIKE_WORK_OR_REST);
     const struct profile *guess = track_profile(subject->site, subject->quantity);
-    if (isnan(window.usual[0]) && window.clear_kw && !isnan(window.clear_kw[0]))
+    window.guessed = isnan(window.usual[0]);
+    if (window.guessed && window.clear_kw && !isnan(window.clear_kw[0]))
         window.usual[0] = USUAL_CLEARNESS;
-    else if (isnan(window.usual[0]) && !guess->column)
+    else if (window.guessed && !guess->column)
         window.usual[0] = (float)subject_level(subject, &window, 0, profile_mean(guess, span.from_ms, span.to_ms));
     for (int row = 0; row < subject->rows; row++)
         window.anomaly[row] = window.level[row] - window.usual[row];

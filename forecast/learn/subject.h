@@ -48,6 +48,7 @@ struct window_rows {
     int lag;                        /* the nearest earlier row that a row's anchor knows */
     const struct almanac_day *days; /* one more than the rows */
     float *kw, *clear_kw;           /* `clear_kw`: only for the sun */
+    bool guessed;                   /* row 0 has no earlier day, so its usual level is the first guess */
     float *level, *usual, *anomaly; /* anomaly = level - usual */
 };
 

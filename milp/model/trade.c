@@ -1,6 +1,12 @@
 /* Networks: import and export, demand charges, quotas and export incentives. */
 #include "milp/model/builder.h"
 
+/* A month has hundreds of hours in which to set a peak, so one in ten is too many: the margin is doubled. */
+#define HEDGE_FACTOR 2
+#define HEDGE_HOURS 1.0
+#define HEDGE_RISK_PER_H 0.02
+#define HEDGED_MS (6 * HOUR_MS)
+
 static double best_export_incentive(const struct formulation *f, int t)
 {
     double best = 0;
@@ -57,17 +63,42 @@ void write_networks(struct formulation *f)
         write_network(f, i);
 }
 
+/* import + what demand may well add <= the peak + what the stores could give for an hour, or else a penalty */
+static void write_hedge(struct formulation *f, const struct peak *peak, int new_peak, int t)
+{
+    const struct network *network = &f->site->networks[peak->network];
+    double excess_kw = HEDGE_FACTOR * f->problem->excess_kw[network->carrier][t], kept_kw = 0;
+    if (excess_kw <= 0 || f->problem->steps[t].start_ms - f->problem->steps[0].start_ms > HEDGED_MS)
+        return;
+    f->model.place.step = t;
+    model_add(&f->model, f->networks[peak->network].import[t], 1);
+    model_add(&f->model, new_peak, -1);
+    for (int i = 0; i < f->site->storage_count; i++) {
+        double kw_per_kwh = f->site->storages[i].discharge_efficiency / HEDGE_HOURS;
+        if (f->site->storages[i].carrier != network->carrier || !f->problem->storages[i].max_discharge_kw)
+            continue;
+        model_add(&f->model, f->storages[i].level[t], -kw_per_kwh);
+        kept_kw += kw_per_kwh * f->site->storages[i].min_soc * f->site->storages[i].capacity_kwh;
+    }
+    double penalty = HEDGE_RISK_PER_H * network->charges[peak->charge].price_per_kw * f->problem->steps[t].hours;
+    model_add(&f->model, slack_column(f, RULE_MIN_SOC, excess_kw, penalty, 0), -1);
+    model_row(&f->model, "hedge", -INFINITY, peak->so_far_kw - excess_kw - kept_kw);
+    f->model.place.step = NO_STEP;
+}
+
 /* each interval's mean import <= peak so far + excess */
 static void write_peak(struct formulation *f, const struct peak *peak)
 {
     double price = f->site->networks[peak->network].charges[peak->charge].price_per_kw;
-    int excess = model_column(&f->model, "peak", COLUMN_CONTINUOUS, 0, INFINITY, price);
+    int excess = model_column(&f->model, "peak", COLUMN_CONTINUOUS, 0, INFINITY, price), hedged = -1;
     for (const struct metered_interval *interval = peak->intervals;
          interval < peak->intervals + peak->interval_count; interval++) {
         for (int i = 0; i < interval->step_count; i++)
             model_add(&f->model, f->networks[peak->network].import[interval->first_step + i], interval->weights[i]);
         model_add(&f->model, excess, -1);
         model_row(&f->model, "peak", -INFINITY, peak->so_far_kw - interval->known_kw);
+        if (f->problem->excess_kw && price > 0 && interval->first_step > hedged)
+            write_hedge(f, peak, excess, hedged = interval->first_step);
     }
 }
 

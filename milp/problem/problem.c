@@ -99,6 +99,9 @@ static void sample_demand(const struct sampler *sampler, const struct problem_re
     problem->reserve_kw = ARENA_ARRAY(&problem->arena, double *, site->carrier_count);
     for (int i = 0; i < site->carrier_count; i++)
         problem->reserve_kw[i] = sample(sampler, &site->carriers[i].reserve.power, 0);
+    problem->excess_kw = request->excess_kw ? ARENA_ARRAY(&problem->arena, double *, site->carrier_count) : NULL;
+    for (int i = 0; i < site->carrier_count && request->excess_kw; i++)
+        problem->excess_kw[i] = copy_forecast(problem, request->excess_kw[i]);
     problem->load_kw = ARENA_ARRAY(&problem->arena, double *, site->load_count);
     for (int i = 0; i < site->load_count; i++)
         problem->load_kw[i] = request->load_kw ? copy_forecast(problem, request->load_kw[i])

@@ -98,6 +98,7 @@ struct problem {
     int step_count;
 
     double **load_kw, **reserve_kw; /* by load; by carrier */
+    double **excess_kw;             /* by carrier, as in the request; or NULL */
     double *co2_price;
     double **carrier_value; /* by carrier: a rough worth of one kWh, from prices and efficiencies */
     struct network_data *networks;
@@ -117,6 +118,7 @@ struct problem_request {
     const int64_t *step_ms; /* NULL: the site's horizon */
     int step_count;
     double *const *load_kw, *const *renewable_kw; /* forecasts; NULL: the series are taken as known */
+    double *const *excess_kw; /* by carrier: how far net demand may well pass the forecast; or NULL */
     /* For the control loop: gaps in data are bridged, loads come before the stores' targets, the stores keep their
      * margin, and only what has a limit point is curtailed. */
     bool live;

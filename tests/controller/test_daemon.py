@@ -155,3 +155,35 @@ def test_the_demo_leaves_nothing_running_after_ctrl_c(rhems, processes):
     children = children_of(demo)
     assert len(children) == 3 and demo.stop(signal.SIGINT) == 130
     assert not any(pathlib.Path(f"/proc/{pid}").exists() for pid in children)
+
+
+def test_history_is_seeded_kept_and_used_after_a_restart(rhems, broker, tmp_path):
+    (tmp_path / "load.csv").write_text("time,load\n2026-03-01T00:00Z,100\n2026-03-02T00:00Z,700\n")
+    site = (
+        "version: 1\nname: lab\nhorizon: [{step: 1h, count: 4}]\ncontrol: {replan: 1h}\ncarriers: {power: {}}\n"
+        "networks: {grid: {carrier: power, buy: 1}}\n%s\nloads: {site: {carrier: power, power: %s}}\n"
+    )
+    (tmp_path / "site.yaml").write_text(site % ("data: [load.csv]", "load"))
+    topics = broker.subscribe("rhems/lab/forecast")
+    simulator = rhems.start_rig(tmp_path / "site.yaml", "--start", "2026-03-02T00:00", "--speed", 5000)
+    daemon = rhems.start(
+        "run",
+        tmp_path / "site.yaml",
+        "--rig",
+        simulator.rig_path,
+        "--mqtt",
+        broker.url,
+        "--state-dir",
+        tmp_path / "state",
+    )
+    last = topics.wait_for_json(
+        "rhems/lab/forecast", lambda forecast: forecast["loads"]["site"]["error"]["next_hour"] is not None
+    )
+    assert daemon.stop() == 0
+
+    (tmp_path / "site.yaml").write_text(site % ("", 5))
+    before, after = (
+        rhems.run("forecast", tmp_path / "site.yaml", "--json", "--at", at).json()["loads"]["site"]["p50"]
+        for at in ("2026-03-02T00:00", last["steps"][0]["start"])
+    )
+    assert before == pytest.approx([100] * 4, abs=1) and after[0] > 500

@@ -1,10 +1,10 @@
 """The plan as text, CSV and a page, with hostile names in the site file."""
 import csv
-import os
 import re
 
 import pytest
 
+from tests.support.browser import dump_page
 from tests.support.rhems import ROOT
 
 MARKUP, FORMULA = "<img src=x onerror=document.title='hacked'>", "=1+1"
@@ -51,16 +51,6 @@ def test_the_csv_balances_and_holds_no_formula(reports, tmp_path):
 
 
 def test_the_page_shows_names_as_text_in_a_browser(reports, processes, tmp_path):
-    page = processes.run(
-        "chromium",
-        "--headless",
-        "--disable-gpu",
-        "--disable-background-networking",
-        "--no-first-run",
-        *(["--no-sandbox"] if os.geteuid() == 0 else []),
-        f"--user-data-dir={tmp_path}/profile",
-        "--dump-dom",
-        f"file://{tmp_path}/plan.html",
-    ).stdout
+    page = dump_page(processes, tmp_path / "plan.html")
     assert "<title>Plan for example-campus</title>" in page and "<img" not in page and "&lt;img src=x" in page
     assert page.count("<svg") == 8 and not re.search(r"https?:|<script|<link", page)

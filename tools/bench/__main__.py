@@ -4,7 +4,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-NAMES = ["daemon", "solvers", "scaling"]
+NAMES = ["daemon", "solvers", "scaling", "forecasts", "backtests"]
 
 
 def main() -> int:

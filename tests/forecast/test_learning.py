@@ -1,0 +1,142 @@
+"""`rhems forecast` on synthetic quarter-hour histories whose causes are known."""
+import math
+import random
+from datetime import datetime, timedelta, timezone
+from zoneinfo import ZoneInfo
+
+import pytest
+
+ZONE = ZoneInfo("Europe/Berlin")
+FIRST = datetime(2026, 1, 5, tzinfo=timezone.utc)
+DAYS_OFF = {(2, 16), (2, 17), (2, 18), (4, 3), (4, 6), (5, 1), (5, 14), (5, 20)}
+
+
+def weather(days):
+    rng, warmth, cloud = random.Random(1), 0, 0
+    for quarter in range(days * 96):
+        time = FIRST + timedelta(minutes=15 * quarter)
+        warmth, cloud = 0.995 * warmth + rng.gauss(0, 0.5), 0.98 * cloud + rng.gauss(0, 0.2)
+        sun = max(0, math.sin((quarter % 96 - 20) * math.pi / 48))
+        local = time.astimezone(ZONE)
+        busy = local.weekday() < 5 and (local.month, local.day) not in DAYS_OFF and 8 <= local.hour < 18
+        yield {
+            "time": time.isoformat(),
+            "busy": busy,
+            "outside": 4 + warmth + 4 * sun,
+            "sun": 800 * sun / (1 + math.exp(-2 * cloud)),
+            "wind": abs(7 + 3 * cloud),
+            "noise": rng.gauss(1, 0.02),
+            "day": quarter / 96,
+        }
+
+
+@pytest.fixture
+def forecast(rhems, tmp_path):
+    def run(power, *options, asset="loads", keys="", top="", columns=None, days=140):
+        columns = {"power": power, **(columns or {})}
+        lines = [",".join(["time", *columns])]
+        for row in weather(days):
+            values = [make(row) for make in columns.values()]
+            lines.append(",".join([row["time"], *("" if value is None else f"{value:.3f}" for value in values)]))
+        (tmp_path / "data.csv").write_text("\n".join(lines))
+        (tmp_path / "site.yaml").write_text(
+            "version: 1\nname: lab\ntimezone: Europe/Berlin\nhorizon: [{step: 15min, count: 4}, {step: 1h, count: 23}]\n"
+            f"data: [data.csv]\ncarriers: {{c: {{}}}}\n{asset}: {{it: {{carrier: c, power: power, {keys}}}}}\n{top}"
+        )
+        result = rhems.run("forecast", tmp_path / "site.yaml", "--json", *options, timeout_s=120)
+        assert result.returncode == 0, result.stderr
+        return result.json()[asset]["it"]
+
+    return run
+
+
+SCORE = ("--score", "--from", "2026-04-20", "--to", "2026-05-24", "--every", "41h")
+
+
+def office(row):
+    return (900 if row["busy"] else 400) * row["noise"]
+
+
+def heating(row):
+    return (200 + 60 * max(0, 15 - row["outside"])) * row["noise"]
+
+
+@pytest.mark.parametrize(
+    "day, top, noon_kw",
+    [
+        ("2026-03-30", "", 900),  # the Monday after the clocks change
+        ("2026-05-14", "", 400),  # Ascension Day, known from the time zone
+        ("2026-05-14", "holidays: []", 900),
+        ("2026-05-20", "closures: [{from: 2026-02-16, to: 2026-02-19}, {from: 2026-05-20, to: 2026-05-21}]", 400),
+    ],
+)
+def test_the_calendar_tells_working_days(forecast, day, top, noon_kw):
+    median = forecast(office, "--at", day, top=top)["p50"]
+    assert median[15] == pytest.approx(noon_kw, rel=0.08) and median[10] == pytest.approx(400, rel=0.05)
+    assert median[11] == pytest.approx(noon_kw, rel=0.08)
+
+
+def test_a_temperature_forecast_is_used_in_any_unit(forecast):
+    blind = forecast(heating, *SCORE)
+    told = forecast(heating, *SCORE, columns={"temperature": lambda row: 32 + 1.8 * row["outside"]})
+    assert told["error"]["rhems"] < blind["error"]["rhems"] / 3 < blind["error"]["yesterday"] / 3
+    assert 0.7 < told["coverage"] < 0.93
+
+
+@pytest.mark.parametrize(
+    "power, name, cause",
+    [
+        (lambda row: min(700, 1.2 * row["sun"]) * row["noise"], "irradiance", "sun"),
+        (lambda row: min(2000, 1.5 * row["wind"] ** 3) * row["noise"], "wind_speed", "wind"),
+    ],
+)
+def test_a_source_learns_its_response_to_the_weather(forecast, power, name, cause):
+    score = forecast(power, *SCORE, asset="renewables", columns={name: lambda row: row[cause]})["error"]
+    assert score["rhems"] < 0.06 and score["yesterday"] > 0.3
+
+
+def test_an_outside_forecast_loses_its_bias(forecast):
+    outside = {"vendor": lambda row: 1.3 * heating(row) / row["noise"] + 50}
+    assert forecast(heating, *SCORE, keys="forecast: vendor", columns=outside)["error"]["rhems"] < 0.025
+
+
+def test_a_load_out_of_season_is_zero_and_is_picked_up_again(forecast):
+    def seasonal(row):
+        return 0 if 40 < row["day"] < 120 else office(row)
+
+    assert set(forecast(seasonal, "--at", "2026-04-20")["p50"]) == {0}
+    assert forecast(seasonal, "--at", "2026-05-12")["p50"][15] == pytest.approx(900, rel=0.2)
+
+
+def test_gaps_frozen_meters_and_spikes_are_not_learned(forecast):
+    def faulty(row):
+        day = row["day"]
+        spike = 112 <= day and day % 1 == 0.5
+        return None if 100 < day < 104 else 640 if 110 < day < 112 else 9000 if spike else office(row)
+
+    clean, learned = (forecast(power, "--at", "2026-04-30")["p50"] for power in (office, faulty))
+    assert learned == pytest.approx(clean, rel=0.03)
+
+
+def test_the_future_is_not_seen(forecast):
+    at = ("--at", (FIRST + timedelta(days=100, minutes=20)).isoformat())
+    assert forecast(heating, *at) == forecast(lambda row: heating(row) * (1 if row["day"] < 100.01 else 3), *at)
+
+
+def test_prices_past_the_published_day_are_estimated_and_marked(rhems, tmp_path):
+    rows = [
+        f"{(FIRST + timedelta(hours=hour)).isoformat()},{9 if hour >= 240 else 1 + hour % 24 / 100}"
+        for hour in range(300)
+    ]
+    (tmp_path / "data.csv").write_text("\n".join(["time,spot", *rows]))
+    (tmp_path / "site.yaml").write_text(
+        "version: 1\nname: lab\nhorizon: [{step: 1h, count: 24}]\ndata: [data.csv]\ncarriers: {c: {}}\n"
+        "networks: {grid: {carrier: c, buy: spot, prices_published: '13:00'}}\n"
+    )
+    before, after, beyond = (
+        rhems.run("forecast", tmp_path / "site.yaml", "--json", "--at", at).json()["networks"]["grid"]
+        for at in ("2026-01-14T12:00", "2026-01-14T13:00", "2026-01-17T00:00")
+    )
+    assert before["price_estimated"] == [False] * 12 + [True] * 12 and before["buy"][15] == pytest.approx(1.03)
+    assert not any(after["price_estimated"]) and after["buy"][15] == 9
+    assert beyond["price_estimated"] == [False] * 12 + [True] * 12
