@@ -72,11 +72,13 @@ static bool learn_habits(const struct history *history, struct habits *habits)
     return true;
 }
 
-/* A departure from `before` that is over within two hours, or is still going on at the history's end. */
+/* A departure from `before` that is over within two hours, or began in the history's last hour. */
 static int spike_end(const struct history *history, int from, double before_kw, double least_kw)
 {
     for (int end = from; end <= from + SPIKE_BINS; end++)
-        if (end == history->count || !(fabs(history->means_kw[end] - before_kw) > least_kw))
+        if (end == history->count)
+            return end - from <= BINS_AN_HOUR ? end : from;
+        else if (!(fabs(history->means_kw[end] - before_kw) > least_kw))
             return end;
     return from;
 }

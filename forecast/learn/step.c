@@ -309,7 +309,8 @@ struct percentiles step_forecast(const struct subject *subject, const struct sit
     bool dark = lesson.window.clear_kw && isnan(subject_level(subject, &lesson.window, 0, 0));
     if (dark || isnan(lesson.presumed[0])) {
         kw.p50 = unseen_kw(&lesson);
-        kw = (struct percentiles){kw.p50 * (0.7 + 0.27 * lesson.fade), kw.p50, kw.p50 * (1.3 - 0.27 * lesson.fade)};
+        double width_kw = fabs(kw.p50) * (0.3 - 0.27 * lesson.fade);
+        kw = (struct percentiles){kw.p50 - width_kw, kw.p50, kw.p50 + width_kw};
     } else {
         struct percentiles levels = learn(&lesson);
         bool asleep = situation->dormant && !lesson.advice[ADVISER_OUTSIDE].level;
