@@ -48,6 +48,8 @@ bool clock_condition_wait(pthread_cond_t *condition, pthread_mutex_t *mutex, int
 
 int64_t plant_clock_at(const struct plant_clock *clock, int64_t monotonic_us)
 {
+    if (clock->by_hand_ms)
+        return *clock->by_hand_ms;
     return clock->start_ms + (int64_t)floor((double)(monotonic_us - clock->anchor_us) * clock->speed / 1000);
 }
 

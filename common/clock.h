@@ -21,6 +21,7 @@ bool clock_condition_wait(pthread_cond_t *condition, pthread_mutex_t *mutex, int
 struct plant_clock {
     int64_t start_ms, anchor_us;
     double speed;
+    _Atomic int64_t *by_hand_ms; /* if not NULL, the time is this, and stands still until it is changed */
 };
 
 int64_t plant_clock_at(const struct plant_clock *clock, int64_t monotonic_us);

@@ -10,6 +10,7 @@
 #include "common/timestamp.h"
 
 static struct plant_clock simulated_clock;
+static enum log_level least_level;
 static atomic_int dropped_lines;
 
 void log_use_clock(const struct plant_clock *clock)
@@ -17,8 +18,15 @@ void log_use_clock(const struct plant_clock *clock)
     simulated_clock = *clock;
 }
 
+void log_set_least_level(enum log_level level)
+{
+    least_level = level;
+}
+
 void log_message(enum log_level level, const char *format, ...)
 {
+    if (level < least_level)
+        return;
     static const char *const level_names[] = {"info", "warning", "error"};
     char message[600], note[40] = "", line[720];
     va_list arguments;

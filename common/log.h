@@ -6,10 +6,11 @@
 #include "common/clock.h"
 #include "common/memory.h"
 
-enum log_level { LOG_INFO, LOG_WARNING, LOG_ERROR };
+enum log_level { LOG_INFO, LOG_WARNING, LOG_ERROR, LOG_NOTHING };
 
 /* Stamps lines with simulated time. Call before any thread starts. */
 void log_use_clock(const struct plant_clock *clock);
+void log_set_least_level(enum log_level level);
 void log_message(enum log_level level, const char *format, ...) PRINTF_LIKE(2);
 
 #endif

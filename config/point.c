@@ -2,23 +2,34 @@
 
 #include <float.h>
 #include <math.h>
+#include <stdio.h>
 #include <string.h>
+
+const char *const point_table_names[] = {"holding", "input", "coil", "discrete", NULL};
+const char *const point_type_names[] = {"u16", "i16", "u32", "i32", "u64", "i64", "f32", "f64", "bit", NULL};
+const char *const point_order_names[] = {"abcd", "cdab", "badc", "dcba", NULL};
 
 /* The 64-bit limits are the nearest doubles inside the type. */
 static const struct {
     int width;
     double lowest, highest;
+    uint64_t no_value;
 } types[] = {
-    [TYPE_U16] = {1, 0, UINT16_MAX},
-    [TYPE_I16] = {1, INT16_MIN, INT16_MAX},
-    [TYPE_U32] = {2, 0, UINT32_MAX},
-    [TYPE_I32] = {2, INT32_MIN, INT32_MAX},
-    [TYPE_U64] = {4, 0, 0x1.fffffffffffffp63},
-    [TYPE_I64] = {4, -0x1p63, 0x1.fffffffffffffp62},
-    [TYPE_F32] = {2, -FLT_MAX, FLT_MAX},
-    [TYPE_F64] = {4, -DBL_MAX, DBL_MAX},
-    [TYPE_BIT] = {1, 0, 1},
+    [TYPE_U16] = {1, 0, UINT16_MAX, UINT16_MAX},
+    [TYPE_I16] = {1, INT16_MIN, INT16_MAX, 0x8000},
+    [TYPE_U32] = {2, 0, UINT32_MAX, UINT32_MAX},
+    [TYPE_I32] = {2, INT32_MIN, INT32_MAX, 0x80000000},
+    [TYPE_U64] = {4, 0, 0x1.fffffffffffffp63, UINT64_MAX},
+    [TYPE_I64] = {4, -0x1p63, 0x1.fffffffffffffp62, UINT64_C(1) << 63},
+    [TYPE_F32] = {2, -FLT_MAX, FLT_MAX, 0},
+    [TYPE_F64] = {4, -DBL_MAX, DBL_MAX, 0},
+    [TYPE_BIT] = {1, 0, 1, 0},
 };
+
+const uint64_t *point_usual_no_value(enum point_type type)
+{
+    return types[type].no_value ? &types[type].no_value : NULL;
+}
 
 int point_width(const struct point *point)
 {
@@ -27,8 +38,9 @@ int point_width(const struct point *point)
 
 void point_range(const struct point *point, double *lowest, double *highest)
 {
-    double one_end = types[point->type].lowest * point->scale,
-           other_end = types[point->type].highest * point->scale;
+    double one_end = (point->bit_count ? 0 : types[point->type].lowest) * point->scale + point->offset;
+    double other_end =
+        (point->bit_count ? exp2(point->bit_count) - 1 : types[point->type].highest) * point->scale + point->offset;
     *lowest = fmin(one_end, other_end);
     *highest = fmax(one_end, other_end);
 }
@@ -36,4 +48,14 @@ void point_range(const struct point *point, double *lowest, double *highest)
 bool device_same_endpoint(const struct device *a, const struct device *b)
 {
     return a->port == b->port && !strcmp(a->host, b->host);
+}
+
+struct address_text device_address(const struct device *device)
+{
+    struct address_text address;
+    if (device->transport == TRANSPORT_RTU)
+        snprintf(address.text, sizeof address.text, "%s", device->host);
+    else
+        snprintf(address.text, sizeof address.text, "%.80s:%d", device->host, device->port);
+    return address;
 }

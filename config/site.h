@@ -13,6 +13,7 @@ enum {
     SITE_MAX_CARRIERS = 32,
     SITE_MAX_ASSETS = 1024, /* of each kind */
     SITE_MAX_MACHINES = 512,
+    SITE_MAX_DEVICES = 256,
     NETWORK_MAX_CHARGES = 4,
     NETWORK_MAX_QUOTAS = 4,
     POWER_CURVE_MAX_POINTS = 64,
@@ -22,7 +23,8 @@ struct carrier {
     const char *name;
     bool dump;
     struct {
-        struct profile power; /* not given: no reserve */
+        struct profile power;    /* not given: no reserve */
+        struct profile islanded; /* in its place while the carrier is cut off */
         int64_t for_ms;
         double shortfall_cost; /* per kW and hour */
     } reserve;
@@ -55,7 +57,7 @@ struct network {
     int charge_count, quota_count;
     double connection_cost;
     struct {
-        int power;
+        int power, connected;
     } io;
 };
 
@@ -65,7 +67,7 @@ struct load {
     struct profile power, forecast; /* `forecast` is an outside one, if it has a column */
     double unserved_cost;
     struct {
-        int power;
+        int power, shed;
     } io;
 };
 
@@ -112,16 +114,18 @@ struct storage {
     int target_count;
     struct build_offer build;
     struct {
-        int soc, power, setpoint;
+        int soc, power, setpoint, fault, local;
     } io;
 };
 
 struct control_settings {
     int64_t period_ms, replan_ms, solve_time_ms;
-    int64_t stale_after_ms;   /* a reading older than this is missing */
-    int64_t start_timeout_ms; /* how long past its lead time a start may take */
-    double store_margin;      /* the share of each store's range that plans leave to the dispatcher */
+    int64_t stale_after_ms;    /* a reading older than this is missing */
+    int64_t start_timeout_ms;  /* how long past its lead time a start may take */
+    int64_t follow_timeout_ms; /* how long equipment may be far from its setpoint */
+    double store_margin;       /* the share of each store's range that plans leave to the dispatcher */
     const char *state_dir;
+    bool allow_commands; /* those that change the plant */
     bool exit_zeroes_stores, exit_stops_machines;
 };
 

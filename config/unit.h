@@ -66,9 +66,9 @@ struct part_io {
 #define RUNNING_SHARE 0.01
 
 struct machine {
-    const char *name; /* the unit's, with a number from 1 if it has several */
-    int unit, number; /* `number` counts from 0 within the unit */
-    int running, run; /* points */
+    const char *name;               /* the unit's, with a number from 1 if it has several */
+    int unit, number;               /* `number` counts from 0 within the unit */
+    int running, run, fault, local; /* points */
     struct part_io parts[UNIT_MAX_PARTS];
 };
 

@@ -36,3 +36,52 @@ bool url_parse_broker(const char *text, struct url *url)
     enum { MQTT_PORT = 1883 };
     return url_parse(text, "mqtt", MQTT_PORT, url) || url_parse(text, "tcp", MQTT_PORT, url);
 }
+
+static const char *parse_serial_setting(const char *setting, struct device *device)
+{
+    /* libmodbus takes any other rate for 9600, and says nothing. */
+    static const char *const bauds[] = {"300",   "600",   "1200",  "2400",   "4800",   "9600",
+                                        "19200", "38400", "57600", "115200", "230400", "460800"};
+    const char *value = strchrnul(setting, '=') + !!strchr(setting, '=');
+    if (!strncmp(setting, "baud=", strlen("baud="))) {
+        device->baud = 0;
+        for (int i = 0; i < COUNT_OF(bauds); i++)
+            device->baud = strcmp(value, bauds[i]) ? device->baud : (int)strtol(value, NULL, 10);
+        return device->baud ? NULL : "the baud rate must be a standard one from 300 to 460800";
+    }
+    if (!strncmp(setting, "parity=", strlen("parity="))) {
+        device->parity = (char)toupper((unsigned char)*value);
+        return !strcasecmp(value, "none") || !strcasecmp(value, "even") || !strcasecmp(value, "odd")
+                   ? NULL
+                   : "the parity is none, even or odd";
+    }
+    device->stop_bits = *value - '0';
+    return !strcmp(setting, "stop=1") || !strcmp(setting, "stop=2")
+               ? NULL
+               : "a serial line takes baud=, parity=, and stop=1 or 2";
+}
+
+const char *url_parse_modbus(struct arena *arena, const char *text, struct device *device)
+{
+    enum { MODBUS_PORT = 502, USUAL_BAUD = 19200 };
+    struct url url;
+    device->host = "";
+    device->transport = url_parse(text, "tcp", MODBUS_PORT, &url) ? TRANSPORT_TCP : TRANSPORT_RTU_OVER_TCP;
+    if (device->transport == TRANSPORT_TCP || url_parse(text, "rtu+tcp", MODBUS_PORT, &url)) {
+        device->host = arena_printf(arena, "%s", url.host);
+        device->port = url.port;
+        return NULL;
+    }
+    if (strncasecmp(text, "rtu:///", strlen("rtu:///")) != 0)
+        return "expected tcp://host:port, rtu+tcp://host:port or rtu:///dev/ttyUSB0?baud=19200&parity=even";
+    char *rest = arena_printf(arena, "%s", text + strlen("rtu://"));
+    device->transport = TRANSPORT_RTU;
+    device->host = strsep(&rest, "?");
+    device->baud = USUAL_BAUD;
+    device->parity = 'E';
+    device->stop_bits = 1;
+    const char *wrong = NULL;
+    while (rest && !wrong)
+        wrong = parse_serial_setting(strsep(&rest, "&"), device);
+    return wrong;
+}

@@ -2,7 +2,8 @@
 #ifndef RHEMS_CONFIG_URL_H
 #define RHEMS_CONFIG_URL_H
 
-#include <stdbool.h>
+#include "common/memory.h"
+#include "config/point.h"
 
 struct url {
     char host[256];
@@ -13,5 +14,9 @@ bool url_parse(const char *text, const char *scheme, int default_port, struct ur
 
 /* mqtt://, or tcp:// as its synonym. */
 bool url_parse_broker(const char *text, struct url *url);
+
+/* tcp://host:port, rtu+tcp://host:port or rtu://PATH?baud=19200&parity=even&stop=1. Sets the device's endpoint, and
+ * returns NULL or what is wrong. */
+const char *url_parse_modbus(struct arena *arena, const char *text, struct device *device);
 
 #endif

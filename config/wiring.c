@@ -1,5 +1,7 @@
 #include "config/wiring.h"
 
+#include "common/number.h"
+
 #define SITE_ERROR(line, ...) diagnostics_add(errors, site->path, (line), __VA_ARGS__)
 
 static void check_loads(const struct site *site, struct diagnostics *errors)
@@ -133,5 +135,31 @@ void wiring_complete(struct site *site)
     }
     if (site->point_count > points_before)
         *ARENA_APPEND(&site->arena, site->devices, site->device_count) =
-            (struct device){.name = "rig", .host = "127.0.0.1", .unit_id = 1, .timeout_ms = 500};
+            (struct device){.name = "rig",
+                            .host = "127.0.0.1",
+                            .unit_id = 1,
+                            .timeout_ms = 500,
+                            .max_registers = 125,
+                            .io = {NO_POINT, NO_POINT, NO_POINT, NO_POINT}};
+}
+
+static void lengthen(int64_t *time_ms, int64_t least_ms)
+{
+    *time_ms = *time_ms ? max_i64(*time_ms, least_ms) : 0;
+}
+
+void site_slow_down(struct site *site, int64_t period_ms)
+{
+    struct control_settings *control = &site->control;
+    if (period_ms <= control->period_ms)
+        return;
+    control->period_ms = period_ms;
+    lengthen(&control->replan_ms, period_ms);
+    lengthen(&control->stale_after_ms, 3 * period_ms);
+    lengthen(&control->start_timeout_ms, 3 * period_ms);
+    lengthen(&control->follow_timeout_ms, 5 * period_ms);
+    for (int i = 0; i < site->device_count; i++)
+        lengthen(&site->devices[i].revert_ms, 6 * period_ms);
+    for (int i = 0; i < site->point_count; i++)
+        lengthen(&site->points[i].frozen_after_ms, 3 * period_ms);
 }

@@ -11,4 +11,7 @@ void wiring_check(const struct site *site, struct diagnostics *errors);
  * The same site always gets the same map. Call it before the site is shared. */
 void wiring_complete(struct site *site);
 
+/* For simulation: lengthens control.period, if it is shorter, and every time that must span a few periods. */
+void site_slow_down(struct site *site, int64_t period_ms);
+
 #endif

@@ -7,7 +7,8 @@ struct orders orders_create(struct arena *arena, const struct site *site)
 {
     struct orders orders = {ARENA_ARRAY(arena, struct machine_order, site->machine_count),
                             ARENA_ARRAY(arena, double, site->storage_count),
-                            ARENA_ARRAY(arena, double, site->renewable_count)};
+                            ARENA_ARRAY(arena, double, site->renewable_count),
+                            ARENA_ARRAY(arena, bool, site->load_count)};
     for (int i = 0; i < site->renewable_count; i++)
         orders.limit_kw[i] = INFINITY;
     return orders;
@@ -18,6 +19,7 @@ void orders_copy(const struct site *site, const struct orders *from, struct orde
     memcpy(to->machines, from->machines, (size_t)site->machine_count * sizeof *to->machines);
     memcpy(to->storage_kw, from->storage_kw, (size_t)site->storage_count * sizeof *to->storage_kw);
     memcpy(to->limit_kw, from->limit_kw, (size_t)site->renewable_count * sizeof *to->limit_kw);
+    memcpy(to->shed, from->shed, (size_t)site->load_count * sizeof *to->shed);
 }
 
 struct view view_create(struct arena *arena, const struct site *site)
@@ -28,6 +30,7 @@ struct view view_create(struct arena *arena, const struct site *site)
                         .storages = ARENA_ARRAY(arena, struct storage_view, site->storage_count),
                         .renewables = ARENA_ARRAY(arena, struct renewable_view, site->renewable_count),
                         .networks = ARENA_ARRAY(arena, struct network_view, site->network_count),
+                        .loads = ARENA_ARRAY(arena, struct load_view, site->load_count),
                         .load_kw = ARENA_ARRAY(arena, double, site->load_count),
                         .co2.used = site->co2.cap.used_so_far,
                         .sent = orders_create(arena, site)};
@@ -43,7 +46,12 @@ struct view view_create(struct arena *arena, const struct site *site)
         for (int j = 0; j < UNIT_MAX_REVISIONS; j++)
             machine->revision_began_ms[j] = FOREVER_MS;
     }
+    for (int i = 0; i < site->storage_count; i++)
+        view.storages[i] = (struct storage_view){.resting_until_ms = -FOREVER_MS, .stillness.value = NAN};
+    for (int i = 0; i < site->load_count; i++)
+        view.loads[i].switched_ms = -FOREVER_MS;
     for (int i = 0; i < site->network_count; i++) {
+        view.networks[i].stillness.value = NAN;
         for (int j = 0; j < NETWORK_MAX_CHARGES; j++)
             view.networks[i].charges[j].peak_kw = site->networks[i].charges[j].peak_so_far_kw;
         for (int j = 0; j < NETWORK_MAX_QUOTAS; j++)
@@ -52,11 +60,25 @@ struct view view_create(struct arena *arena, const struct site *site)
     return view;
 }
 
+const struct directive *view_directive(const struct view *view, enum restriction_kind kind, int asset)
+{
+    for (int i = view->directive_count - 1; i >= 0; i--) {
+        const struct restriction *restriction = &view->directives[i].restriction;
+        if (restriction->kind == kind && restriction->asset == asset && restriction->span.from_ms <= view->now_ms &&
+            view->now_ms < restriction->span.to_ms)
+            return &view->directives[i];
+    }
+    return NULL;
+}
+
 void view_note_orders(struct view *view, const struct orders *orders)
 {
     for (int i = 0; i < view->site->machine_count; i++)
         if (orders->machines[i].run != view->sent.machines[i].run)
             view->machines[i].ordered_ms = view->now_ms;
+    for (int i = 0; i < view->site->load_count; i++)
+        if (orders->shed[i] != view->sent.shed[i])
+            view->loads[i] = (struct load_view){fmax(0, view->load_kw[i]), view->now_ms};
     orders_copy(view->site, orders, &view->sent);
 }
 

@@ -2,7 +2,7 @@
 #ifndef RHEMS_CONTROLLER_VIEW_H
 #define RHEMS_CONTROLLER_VIEW_H
 
-#include "config/site.h"
+#include "milp/problem/state.h"
 
 struct part_order {
     int mode;
@@ -18,10 +18,13 @@ struct orders {
     struct machine_order *machines;
     double *storage_kw; /* discharge is positive */
     double *limit_kw;   /* by renewable; INFINITY: released */
+    bool *shed;         /* by load */
 };
 
 struct machine_view {
-    bool known, ever_known; /* its readings are fresh; it has been heard from */
+    bool known, ever_known; /* its readings are fresh, and it takes our orders; it has been heard from */
+    bool remembered;        /* its timers come from an earlier run */
+    bool local, stuck;      /* under its own control, though heard; far from its setpoint for too long */
     bool running;           /* this and `measured` are the last known */
     struct part_order measured[UNIT_MAX_PARTS];
     double condition[UNIT_MAX_PARTS][PART_MAX_MODES];
@@ -32,19 +35,35 @@ struct machine_view {
     int64_t ready_ms;         /* when a start that is arranged or ordered will deliver; FOREVER_MS: there is none */
     int64_t resting_until_ms; /* after a trip or a failed start */
     int64_t off_plan_ms;      /* when it last switched without the plan; older plans no longer bind it */
+    int64_t followed_ms;      /* when it was last near its setpoint */
     int64_t revision_began_ms[UNIT_MAX_REVISIONS];
+};
+
+/* A reading that has not changed, and what should have moved it: the flow by the other meters, or energy stored. */
+struct stillness {
+    double value, witness;
+    int64_t since_ms;
+    bool doubted;
 };
 
 /* A reading is `behind` if it is fresh, but older than the last orders and so cannot show their effect. */
 struct storage_view {
-    double soc, power_kw;
-    bool behind;
+    double soc, power_kw; /* `soc` is NAN too while it must be left alone */
+    double shown_soc;     /* as read */
+    bool behind, local, taken_over;
+    int64_t followed_ms, resting_until_ms;
+    struct stillness stillness;
 };
 
 struct renewable_view {
     double power_kw;
     double available_kw; /* an estimate while it is held at its limit */
-    bool held;
+    bool held, taken_over;
+};
+
+struct load_view {
+    double shed_kw; /* what it took before it was shed */
+    int64_t switched_ms;
 };
 
 /* One demand charge, as the utility's meter will see it. */
@@ -59,7 +78,8 @@ struct quota_view {
 };
 
 struct network_view {
-    bool behind;
+    bool behind, open;
+    struct stillness stillness;
     double power_kw; /* metered; import is positive */
     double flow_kw;  /* metered, or else what the dispatcher expected */
     struct charge_view charges[NETWORK_MAX_CHARGES];
@@ -68,7 +88,16 @@ struct network_view {
 
 struct carrier_view {
     double demand_kw; /* all its loads, and any loss that the network meters reveal */
+    bool islanded;
     bool meter_stale; /* a network's meter has stopped answering */
+};
+
+enum { COMMAND_ID_SIZE = 65, MOST_DIRECTIVES = 64 };
+
+/* A restriction, and the command that made it. */
+struct directive {
+    char id[COMMAND_ID_SIZE];
+    struct restriction restriction;
 };
 
 struct view {
@@ -78,15 +107,27 @@ struct view {
     struct storage_view *storages;
     struct renewable_view *renewables;
     struct network_view *networks;
+    struct load_view *loads;
     double *load_kw;
     struct carrier_view carriers[SITE_MAX_CARRIERS];
     struct quota_view co2;
+    struct directive directives[MOST_DIRECTIVES]; /* oldest first */
+    int directive_count;
     struct orders sent; /* the orders in force */
 };
 
 struct orders orders_create(struct arena *arena, const struct site *site);
 void orders_copy(const struct site *site, const struct orders *from, struct orders *to);
 struct view view_create(struct arena *arena, const struct site *site);
+
+/* No controller was switched on before this: a clock that shows an earlier time has not been set. */
+static inline bool clock_is_unset(int64_t time_ms)
+{
+    return time_ms < timestamp_of_date(2010, 1, 1);
+}
+
+/* The newest of this kind that is in force on the asset now, or NULL. */
+const struct directive *view_directive(const struct view *view, enum restriction_kind kind, int asset);
 
 /* These orders are now in force. */
 void view_note_orders(struct view *view, const struct orders *orders);

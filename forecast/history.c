@@ -109,6 +109,16 @@ double history_mean(const struct history *history, int64_t from_ms, int64_t to_m
     return known_ms > 0 ? sum / known_ms : NAN;
 }
 
+void history_take_over(struct history *history, const struct history *other)
+{
+    for (int i = 0; i < other->count; i++)
+        if (!isnan(other->means_kw[i]))
+            history_set(history, other->first_ms + i * HISTORY_BIN_MS, other->means_kw[i]);
+    history->open_ms = other->open_ms;
+    history->open_kwh = other->open_kwh;
+    history->open_hours = other->open_hours;
+}
+
 struct history history_copy(const struct history *history)
 {
     struct history copy = *history;

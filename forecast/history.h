@@ -41,6 +41,9 @@ static inline int64_t history_end_ms(const struct history *history)
 /* Forgets the bins that do not end by then. */
 void history_truncate(struct history *history, int64_t until_ms);
 
+/* Sets the bins that the other knows, and goes on with the one that it was filling. */
+void history_take_over(struct history *history, const struct history *other);
+
 struct history history_copy(const struct history *history);
 void history_release(struct history *history);
 

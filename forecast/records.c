@@ -1,6 +1,7 @@
 #include "forecast/records.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 const char *quantity_section(const struct site *site, int quantity)
 {
@@ -45,6 +46,21 @@ void records_seed(struct records *records, int64_t until_ms)
 {
     for (int i = 0; i < records->count; i++)
         history_seed(&records->tracks[i], track_profile(records->site, i), until_ms);
+}
+
+void records_take_over(struct records *records, const struct records *old)
+{
+    struct arena arena = {0};
+    const char **old_names = ARENA_ARRAY(&arena, const char *, old->count);
+    for (int j = 0; j < old->count; j++)
+        old_names[j] = track_name(&arena, old->site, j);
+    for (int i = 0; i < records->count; i++) {
+        const char *name = track_name(&arena, records->site, i);
+        for (int j = 0; j < old->count; j++)
+            if (!strcmp(name, old_names[j]))
+                history_take_over(&records->tracks[i], &old->tracks[j]);
+    }
+    arena_release(&arena);
 }
 
 struct records records_copy(const struct records *records)

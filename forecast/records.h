@@ -46,6 +46,9 @@ struct records records_create(const struct site *site);
 
 /* history_seed() for every track. */
 void records_seed(struct records *records, int64_t until_ms);
+
+/* From the records of another site, the tracks of the same name. They come before what the data files gave. */
+void records_take_over(struct records *records, const struct records *old);
 struct records records_copy(const struct records *records);
 void records_release(struct records *records);
 

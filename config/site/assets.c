@@ -5,6 +5,7 @@
 
 enum { MAX_TARGETS = 32 };
 
+#define FAR_PAST_LIMIT 20
 #define EFFICIENCY ((struct range){0.01, 1, false})
 
 static struct io_reader open_asset_io(struct site_reader *reader, struct fields *fields, const struct node *section)
@@ -36,7 +37,12 @@ void read_carriers(struct site_reader *reader, const struct node *node)
         carrier->name = read_name(source, &entries.at[i]);
         carrier->dump = read_flag(source, fields_get(&fields, "dump"), false);
         struct fields reserve = fields_open(source, fields_get(&fields, "reserve"));
-        carrier->reserve.power = read_profile(reader, fields_require(&reserve, "power"), NOT_NEGATIVE, 0);
+        const struct node *islanded = fields_get(&reserve, "islanded");
+        carrier->reserve.power = read_profile(
+            reader, islanded ? fields_get(&reserve, "power") : fields_require(&reserve, "power"), NOT_NEGATIVE, 0);
+        carrier->reserve.power.given |= islanded != NULL;
+        carrier->reserve.islanded =
+            islanded ? read_profile(reader, islanded, NOT_NEGATIVE, 0) : carrier->reserve.power;
         carrier->reserve.for_ms = read_duration(source, fields_get(&reserve, "for"), SECOND_MS, HOUR_MS);
         carrier->reserve.shortfall_cost =
             read_number(source, fields_get(&reserve, "shortfall_cost"), NOT_NEGATIVE, 5);
@@ -95,7 +101,12 @@ void read_networks(struct site_reader *reader, const struct node *node)
         /* A meter that cannot go negative would hide every export. */
         double lowest_kw =
             network->sell.given && !network->max_export.given ? -1 : -stated_kw(&network->max_export);
-        network->io.power = io_point(&io, "power", READS_VALUE, lowest_kw, stated_kw(&network->max_import));
+        network->io.power = io_role(&io, "power", ROLE_METER_POWER, lowest_kw, stated_kw(&network->max_import));
+        double widest_kw = stated_kw(&network->max_import)
+                               ? FAR_PAST_LIMIT * fmax(stated_kw(&network->max_import), -lowest_kw)
+                               : NO_CAMPUS_KW;
+        io_presume_range(&io, network->io.power, -widest_kw, widest_kw);
+        network->io.connected = io_point(&io, "connected", READS_STATE, 0, 1);
         fields_close(&io.fields);
         fields_close(&fields);
     }
@@ -128,7 +139,9 @@ void read_loads(struct site_reader *reader, const struct node *node)
         load->forecast = read_outside_forecast(reader, &fields);
         load->unserved_cost = read_number(source, fields_get(&fields, "unserved_cost"), NOT_NEGATIVE, 10);
         struct io_reader io = open_asset_io(reader, &fields, node);
-        load->io.power = io_point(&io, "power", READS_VALUE, 0, stated_kw(&load->power));
+        load->io.power = io_role(&io, "power", ROLE_METER_POWER, 0, stated_kw(&load->power));
+        io_presume_range(&io, load->io.power, -NO_CAMPUS_KW, NO_CAMPUS_KW);
+        load->io.shed = io_point(&io, "shed", WRITES_STATE, 0, 1);
         fields_close(&io.fields);
         fields_close(&fields);
     }
@@ -180,8 +193,11 @@ void read_renewables(struct site_reader *reader, const struct node *node)
         renewable->build = read_build_offer(reader, fields_get(&fields, "build"), false);
         struct io_reader io = open_asset_io(reader, &fields, node);
         double most_kw = isfinite(renewable->max_power_kw) ? renewable->max_power_kw : stated_kw(&renewable->power);
-        renewable->io.power = io_point(&io, "power", READS_VALUE, 0, most_kw);
-        renewable->io.limit = io_point(&io, "limit", WRITES_VALUE, 0, most_kw);
+        renewable->io.power = io_role(&io, "power", ROLE_SOURCE_POWER, 0, most_kw);
+        io_presume_range(&io, renewable->io.power, -fmin(renewable->max_power_kw, NO_CAMPUS_KW),
+                         fmin(PAST_RATING * renewable->max_power_kw, NO_CAMPUS_KW));
+        renewable->io.limit = renewable->curtailable ? io_role(&io, "limit", ROLE_LIMIT, 0, most_kw)
+                                                     : io_point(&io, "limit", WRITES_VALUE, 0, most_kw);
         fields_close(&io.fields);
         fields_close(&fields);
     }
@@ -253,10 +269,17 @@ void read_storages(struct site_reader *reader, const struct node *node)
         read_levels(reader, &fields, storage);
         storage->build = read_build_offer(reader, fields_get(&fields, "build"), false);
         struct io_reader io = open_asset_io(reader, &fields, node);
-        storage->io.soc = io_point(&io, "soc", READS_VALUE, 0, storage->max_soc);
-        storage->io.power = io_point(&io, "power", READS_VALUE, -storage->max_charge_kw, storage->max_discharge_kw);
+        storage->io.soc = io_role(&io, "soc", ROLE_SOC, 0, storage->max_soc);
+        storage->io.power =
+            io_role(&io, "power", ROLE_STORAGE_POWER, -storage->max_charge_kw, storage->max_discharge_kw);
+        double widest_kw = PAST_RATING * fmax(storage->max_charge_kw, storage->max_discharge_kw) + 1;
+        io_presume_range(&io, storage->io.power, -widest_kw, widest_kw);
+        storage->io.fault = io_point(&io, "fault", READS_STATE, 0, 1);
+        storage->io.local = io_point(&io, "local", READS_STATE, 0, 1);
         storage->io.setpoint =
-            io_point(&io, "setpoint", WRITES_VALUE, -storage->max_charge_kw, storage->max_discharge_kw);
+            io_role(&io, "setpoint", ROLE_STORAGE_SETPOINT, -storage->max_charge_kw, storage->max_discharge_kw);
+        if (storage->io.setpoint != NO_POINT)
+            site->points[storage->io.setpoint].zero_is_safe = true;
         fields_close(&io.fields);
         fields_close(&fields);
     }

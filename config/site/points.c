@@ -1,44 +1,10 @@
-/* Devices, and the registers that assets name under `io`. */
-#include <stdlib.h>
+/* The registers that assets and devices name. */
 #include <string.h>
 
 #include "common/text.h"
 #include "config/site/reader.h"
-#include "config/url.h"
 
-enum { MAX_DEVICES = 256, MODBUS_PORT = 502, LAST_ADDRESS = 65535 };
-
-static const char *const table_names[] = {"holding", "input", "coil", "discrete", NULL};
-static const char *const type_names[] = {"u16", "i16", "u32", "i32", "u64", "i64", "f32", "f64", "bit", NULL};
-static const char *const order_names[] = {"abcd", "cdab", "badc", "dcba", NULL};
-
-void read_devices(struct site_reader *reader, const struct node *node)
-{
-    const struct source *source = reader->source;
-    struct site *site = reader->site;
-    struct items entries = read_entries(source, node, MAX_DEVICES);
-    for (int i = 0; i < entries.count; i++) {
-        struct fields fields = fields_open(source, &entries.at[i]);
-        struct device device = {.name = read_name(source, &entries.at[i]), .line = entries.at[i].line, .host = ""};
-        const struct node *modbus = fields_require(&fields, "modbus"),
-                          *unit_id = fields_require(&fields, "unit_id");
-        struct url url;
-        if (modbus && url_parse(modbus->text, "tcp", MODBUS_PORT, &url)) {
-            device.host = arena_printf(&site->arena, "%s", url.host);
-            device.port = url.port;
-        } else if (modbus) {
-            NODE_ERROR(source, modbus, "modbus: expected tcp://host:port, found '%.60s'", modbus->text);
-        }
-        device.unit_id = read_integer(source, unit_id, 0, 255, -1 - i);
-        if (device.unit_id > 247 && device.unit_id < 255)
-            NODE_ERROR(source, unit_id, "unit_id: 248 to 254 are reserved");
-        device.timeout_ms = read_duration(source, fields_get(&fields, "timeout"), 10, 500);
-        if (device.timeout_ms > MINUTE_MS)
-            NODE_ERROR(source, fields_get(&fields, "timeout"), "timeout: at most 1min");
-        fields_close(&fields);
-        *ARENA_APPEND(&site->arena, site->devices, site->device_count) = device;
-    }
-}
+enum { LAST_ADDRESS = 65535, MAX_POINTS = 16384 };
 
 static int find_device(struct site_reader *reader, const struct node *node)
 {
@@ -55,29 +21,58 @@ static int find_device(struct site_reader *reader, const struct node *node)
     return -1;
 }
 
+/* The map's points, with those that the asset gives itself in their place. */
+static const struct node *with_map(struct site_reader *reader, const struct node *io)
+{
+    const struct node *name = node_find(io, "map"), *map = name ? node_find(reader->maps, name->text) : NULL;
+    if (name && (!map || map->kind != NODE_MAP))
+        NODE_ERROR(reader->source, name, "map: there is no register map '%.60s' under 'maps'", name->text);
+    if (!map || map->kind != NODE_MAP)
+        return io;
+    struct node *merged = ARENA_ARRAY(reader->source->scratch, struct node, 1);
+    *merged = *io;
+    merged->children = ARENA_ARRAY(reader->source->scratch, struct node, io->count + map->count);
+    memcpy(merged->children, io->children, (size_t)io->count * sizeof *io);
+    for (int i = 0; i < map->count; i++)
+        if (!node_find(io, map->children[i].key))
+            merged->children[merged->count++] = map->children[i];
+    return merged;
+}
+
 struct io_reader io_open(struct site_reader *reader, const struct node *node, const char *prefix)
 {
-    struct io_reader io = {.reader = reader, .fields = fields_open(reader->source, node), .prefix = prefix};
+    struct io_reader io = {
+        .reader = reader, .fields = fields_open(reader->source, with_map(reader, node)), .prefix = prefix};
     const struct node *device = fields_get(&io.fields, "device");
+    fields_get(&io.fields, "map");
+    io.shift = read_integer(reader->source, fields_get(&io.fields, "shift"), -LAST_ADDRESS, LAST_ADDRESS, 0);
     io.device = device ? find_device(reader, device) : -1;
     io.device_wrong = device && io.device < 0;
     return io;
 }
 
-static void read_address(const struct source *source, struct fields *fields, struct point *point)
+static int read_shifted(const struct io_reader *io, const struct node *node)
+{
+    return read_integer(io->reader->source, node, -io->shift, LAST_ADDRESS - io->shift, -io->shift) + io->shift;
+}
+
+static void read_address(const struct io_reader *io, struct fields *fields, struct point *point)
 {
     int tables_named = 0;
-    for (int table = 0; table_names[table]; table++) {
-        const struct node *address = fields_get(fields, table_names[table]);
+    for (int table = 0; point_table_names[table]; table++) {
+        const struct node *address = fields_get(fields, point_table_names[table]);
         if (address) {
             tables_named++;
             point->table = table;
-            point->address = read_integer(source, address, 0, LAST_ADDRESS, 0);
+            point->address = read_shifted(io, address);
         }
     }
     if (fields->map && tables_named != 1)
-        NODE_ERROR(source, fields->map, "%s: give exactly one of holding, input, coil or discrete",
+        NODE_ERROR(io->reader->source, fields->map, "%s: give exactly one of holding, input, coil or discrete",
                    fields->map->key);
+    const struct node *factor = fields_get(fields, "scale_factor");
+    point->has_factor = factor;
+    point->factor_address = read_shifted(io, factor);
 }
 
 static bool is_state(enum point_use use)
@@ -85,21 +80,17 @@ static bool is_state(enum point_use use)
     return use == READS_STATE || use == WRITES_STATE;
 }
 
-static void read_format(const struct source *source, struct fields *fields, enum point_use use, struct point *point)
+static void check_factor(const struct source *source, const struct node *node, const struct point *point,
+                         const struct device *device)
 {
-    bool is_bit = point->table == TABLE_COIL || point->table == TABLE_DISCRETE;
-    /* A wrong guess at a value's type would be a wrong value, so there is no default. */
-    const struct node *type = (is_bit || is_state(use) ? fields_get : fields_require)(fields, "type");
-    const struct node *scale = fields_get(fields, "scale");
-    point->type = read_choice(source, type, type_names, TYPE_U16);
-    if (is_bit)
-        point->type = TYPE_BIT;
-    else if (point->type == TYPE_BIT)
-        NODE_ERROR(source, type, "type: only a coil or a discrete input is a bit");
-    point->order = read_choice(source, fields_get(fields, "order"), order_names, ORDER_ABCD);
-    point->scale = read_number(source, scale, ANY_NUMBER, 1);
-    if (point->scale == 0)
-        NODE_ERROR(source, scale, "scale: it cannot be 0");
+    int first = point->address < point->factor_address ? point->address : point->factor_address;
+    int last =
+        point->address > point->factor_address ? point->address + point_width(point) - 1 : point->factor_address;
+    if (point->type == TYPE_BIT || last - first + 1 == point_width(point))
+        NODE_ERROR(source, node, "scale_factor: it must be another register of the same table");
+    else if (last - first >= device->max_registers)
+        NODE_ERROR(source, node, "scale_factor: it must be within %d registers of its value, to be read with it",
+                   device->max_registers);
 }
 
 static void check_point(const struct source *source, const struct node *node, const struct point *point,
@@ -109,17 +100,30 @@ static void check_point(const struct source *source, const struct node *node, co
     point_range(point, &lowest, &highest);
     if (point->written && (point->table == TABLE_INPUT || point->table == TABLE_DISCRETE))
         NODE_ERROR(source, node, "%s: it is written, so it must be a holding register or a coil", node->key);
-    else if (point->type == TYPE_BIT && !is_state(use))
+    else if (point->type == TYPE_BIT && !is_state(use) && use != READS_ANYTHING)
         NODE_ERROR(source, node, "%s: a single bit cannot hold this value; use a register", node->key);
     else if (point->address + point_width(point) - 1 > LAST_ADDRESS)
         NODE_ERROR(source, node, "%s: the value runs past address %d", node->key, LAST_ADDRESS);
+    else if (point->has_factor || point->counter || point->state_count)
+        return;
     else if (low < lowest - slack || high > highest + slack)
         NODE_ERROR(source, node, "%s: %g does not fit its register: %s with scale %g holds %g to %g", node->key,
-                   low < lowest - slack ? low : high, type_names[point->type], point->scale, lowest + 0.0,
+                   low < lowest - slack ? low : high, point_type_names[point->type], point->scale, lowest + 0.0,
                    highest + 0.0);
     else if (point->type < TYPE_F32 && !is_state(use) && high > 0 && fabs(point->scale) > (high - low) / 2)
         NODE_ERROR(source, node, "%s: scale %g is too coarse for values from %g to %g%s", node->key, point->scale,
                    low, high, high <= 1 ? "; for a register in percent, use 0.01" : "");
+}
+
+static int add_point(struct io_reader *io, const struct node *node, struct point point)
+{
+    struct site *site = io->reader->site;
+    if (site->point_count == MAX_POINTS) {
+        NODE_ERROR(io->reader->source, node, "more points than the limit of %d", MAX_POINTS);
+        return NO_POINT;
+    }
+    *ARENA_APPEND(&site->arena, site->points, site->point_count) = point;
+    return site->point_count - 1;
 }
 
 int io_point(struct io_reader *io, const char *key, enum point_use use, double low, double high)
@@ -138,22 +142,77 @@ int io_point(struct io_reader *io, const char *key, enum point_use use, double l
                           .written = use == WRITES_VALUE || use == WRITES_STATE};
     if (!device && point.device < 0 && !io->device_wrong)
         NODE_ERROR(source, node, "%s: name its device, here or under io", key);
-    read_address(source, &fields, &point);
-    read_format(source, &fields, use, &point);
+    read_address(io, &fields, &point);
+    read_point_format(source, &fields, is_state(use), &point);
+    point.watched_only = use == READS_ANYTHING;
     fields_close(&fields);
     if (source->errors->count > errors_before)
         return NO_POINT;
     check_point(source, node, &point, use, low, high);
-    if (point.device < 0)
+    if (point.counter && use != READS_ANYTHING && strcmp(key, "power") != 0 && strcmp(key, "output") != 0)
+        NODE_ERROR(source, node, "counter: only a power can be read from an energy counter");
+    if (point.device >= 0 && point.has_factor)
+        check_factor(source, node, &point, &site->devices[point.device]);
+    return point.device < 0 ? NO_POINT : add_point(io, node, point);
+}
+
+static void check_role(struct io_reader *io, const struct point *point)
+{
+    const struct site *site = io->reader->site;
+    const struct device *device = &site->devices[io->device];
+    bool of_inverter = point->role == ROLE_SOURCE_POWER || point->role == ROLE_STORAGE_POWER;
+    if (point->role == ROLE_METER_POWER && !device->meter_sign)
+        NODE_ERROR(
+            io->reader->source, io->fields.map,
+            "SunSpec does not say which way a meter counts; give %s 'meter: import_positive' or 'export_positive'",
+            device->name);
+    for (const struct point *other = site->points; other && other < site->points + site->point_count; other++)
+        if (other->device == point->device &&
+            (other->role == point->role ||
+             (of_inverter && (other->role == ROLE_SOURCE_POWER || other->role == ROLE_STORAGE_POWER))))
+            NODE_ERROR(io->reader->source, io->fields.map,
+                       "%s: %s has that value of %s already; name a register, or 'none'", point->name, other->name,
+                       device->name);
+}
+
+int io_role(struct io_reader *io, const char *key, enum point_role role, double low, double high)
+{
+    const struct node *node = fields_get(&io->fields, key);
+    bool written = role == ROLE_LIMIT || role == ROLE_STORAGE_SETPOINT, addressed = false;
+    for (int table = 0; point_table_names[table]; table++)
+        addressed |= node_find(node, point_table_names[table]) != NULL;
+    if (node && !strcmp(node->text, "none"))
         return NO_POINT;
-    *ARENA_APPEND(&site->arena, site->points, site->point_count) = point;
-    return site->point_count - 1;
+    if (addressed || io->device < 0 || !io->reader->site->devices[io->device].sunspec)
+        return io_point(io, key, written ? WRITES_VALUE : READS_VALUE, low, high);
+    struct point point = {.name = arena_printf(io->reader->source->arena, "%s.%s", io->prefix, key),
+                          .line = io->fields.map->line,
+                          .device = io->device,
+                          .role = role,
+                          .type = TYPE_F64,
+                          .scale = 1,
+                          .written = written};
+    struct fields fields = fields_open(io->reader->source, node);
+    read_point_habits(io->reader->source, &fields, &point);
+    fields_close(&fields);
+    check_role(io, &point);
+    return add_point(io, io->fields.map, point);
+}
+
+void io_presume_range(struct io_reader *io, int point, double lowest, double highest)
+{
+    if (point == NO_POINT)
+        return;
+    struct point *reading = &io->reader->site->points[point];
+    reading->lowest = reading->has_range && isfinite(reading->lowest) ? reading->lowest : lowest;
+    reading->highest = reading->has_range && isfinite(reading->highest) ? reading->highest : highest;
+    reading->has_range = true;
 }
 
 static bool overlap(const struct site *site, const struct point *a, const struct point *b)
 {
     const struct device *first = &site->devices[a->device], *second = &site->devices[b->device];
-    return a->table == b->table && a->address < b->address + point_width(b) &&
+    return !a->role && !b->role && a->table == b->table && a->address < b->address + point_width(b) &&
            b->address < a->address + point_width(a) && first->unit_id == second->unit_id &&
            device_same_endpoint(first, second);
 }
@@ -170,7 +229,7 @@ void check_point_overlaps(struct site_reader *reader)
             if ((later->written || earlier->written) && !echo && overlap(site, later, earlier)) {
                 NODE_ERROR(reader->source, later,
                            "%s overlaps %s (line %d) at %s %d of %s, and one of them is written", later->name,
-                           earlier->name, earlier->line, table_names[later->table],
+                           earlier->name, earlier->line, point_table_names[later->table],
                            later->address > earlier->address ? later->address : earlier->address,
                            site->devices[later->device].name);
                 break;

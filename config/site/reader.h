@@ -8,6 +8,7 @@
 struct site_reader {
     const struct source *source;
     struct site *site;
+    const struct node *maps;
     bool data_failed; /* so an unknown column is no news */
 };
 
@@ -54,23 +55,38 @@ bool curve_add_bypass(struct site_reader *reader, const struct node *node, struc
 bool curve_add_post_firing(struct site_reader *reader, const struct node *node, struct curve *curve, int *signs);
 bool curve_check_shape(struct site_reader *reader, const struct node *node, const struct curve *curve);
 
-/* points.c: field connections. */
+/* devices.c */
 void read_devices(struct site_reader *reader, const struct node *node);
 
+/* formats.c: how a point's registers hold its value; and the part of that which a SunSpec point may have too. */
+void read_point_format(const struct source *source, struct fields *fields, bool is_state, struct point *point);
+void read_point_habits(const struct source *source, struct fields *fields, struct point *point);
+
+/* points.c: the registers that assets and devices name. */
 struct io_reader {
     struct site_reader *reader;
     struct fields fields;
     const char *prefix; /* of the points' names */
     int device;         /* the default, or -1 */
     bool device_wrong;
+    int shift; /* added to each address */
 };
 
-enum point_use { READS_VALUE, READS_STATE, WRITES_VALUE, WRITES_STATE };
+enum point_use { READS_VALUE, READS_STATE, READS_ANYTHING, WRITES_VALUE, WRITES_STATE };
 
 struct io_reader io_open(struct site_reader *reader, const struct node *node, const char *prefix);
 
 /* The point under `key`, or NO_POINT. It must be able to hold every value from `low` to `high`. */
 int io_point(struct io_reader *io, const char *key, enum point_use use, double low, double high);
+
+/* As io_point(), but on a SunSpec device an absent key means the device's own, and `none` means no point. */
+int io_role(struct io_reader *io, const char *key, enum point_role role, double low, double high);
+
+#define NO_CAMPUS_KW 1e6
+#define PAST_RATING 2
+
+/* What a reading can be at most, unless the site file says otherwise. */
+void io_presume_range(struct io_reader *io, int point, double lowest, double highest);
 void check_point_overlaps(struct site_reader *reader);
 
 #endif

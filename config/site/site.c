@@ -72,8 +72,11 @@ static void read_control(struct site_reader *reader, const struct node *node)
                                             max_i64(3 * control->period_ms, 3 * SECOND_MS));
     control->start_timeout_ms =
         read_duration(source, fields_get(&fields, "start_timeout"), SECOND_MS, 5 * MINUTE_MS);
+    control->follow_timeout_ms =
+        read_duration(source, fields_get(&fields, "follow_timeout"), SECOND_MS, 2 * MINUTE_MS);
     control->store_margin =
         read_number(source, fields_get(&fields, "store_margin"), (struct range){0, 0.4, false}, 0.01);
+    control->allow_commands = read_flag(source, fields_get(&fields, "allow_commands"), false);
     control->state_dir = read_path(source, fields_get(&fields, "state_dir"), "state");
     struct fields on_exit = fields_open(source, fields_get(&fields, "on_exit"));
     control->exit_zeroes_stores = read_choice(source, fields_get(&on_exit, "storages"), store_actions, 1);
@@ -168,6 +171,8 @@ static void read_site(struct site_reader *reader, const struct node *root)
     read_mqtt(reader, fields_get(&top, "mqtt"), name);
     read_simulation(reader, fields_get(&top, "simulation"));
     read_co2(reader, fields_get(&top, "co2"));
+    reader->maps = fields_get(&top, "maps");
+    read_entries(source, reader->maps, SITE_MAX_ASSETS);
     read_devices(reader, fields_get(&top, "devices"));
     read_carriers(reader, fields_require(&top, "carriers"));
     read_networks(reader, fields_get(&top, "networks"));
@@ -186,7 +191,7 @@ struct site *site_load(const char *path, struct diagnostics *errors)
     struct arena tree = {0};
     site->path = arena_printf(&site->arena, "%s", path);
     const struct node *root = node_read_file(&tree, path, errors);
-    struct source source = {site->path, errors, &site->arena};
+    struct source source = {site->path, errors, &site->arena, &tree};
     if (root)
         read_site(&(struct site_reader){.source = &source, .site = site}, root);
     arena_release(&tree);

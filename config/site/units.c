@@ -171,9 +171,13 @@ static struct part_io read_part_io(struct io_reader *io, const struct part *part
 {
     struct part_io points = {.second_output = NO_POINT, .second_setpoint = NO_POINT, .mode = NO_POINT};
     points.output = io_point(io, "output", READS_VALUE, 0, part_rating_kw(part, false));
+    io_presume_range(io, points.output, -part_rating_kw(part, false) - 1,
+                     PAST_RATING * part_rating_kw(part, false) + 1);
     points.setpoint = io_point(io, "setpoint", WRITES_VALUE, 0, part_rating_kw(part, false));
     if (part_has_second(part)) {
         points.second_output = io_point(io, "second_output", READS_VALUE, 0, part_rating_kw(part, true));
+        io_presume_range(io, points.second_output, -part_rating_kw(part, true) - 1,
+                         PAST_RATING * part_rating_kw(part, true) + 1);
         points.second_setpoint = io_point(io, "second_setpoint", WRITES_VALUE, 0, part_rating_kw(part, true));
     }
     if (part->mode_count > 1)
@@ -188,6 +192,8 @@ static void read_machine_io(struct site_reader *reader, const struct node *node,
     struct io_reader io =
         io_open(reader, node, arena_printf(arena, "units.%s.%d", unit->name, machine->number + 1));
     machine->running = io_point(&io, "running", READS_STATE, 0, 1);
+    machine->fault = io_point(&io, "fault", READS_STATE, 0, 1);
+    machine->local = io_point(&io, "local", READS_STATE, 0, 1);
     if (!unit->parts[0].name) {
         machine->parts[0] = read_part_io(&io, &unit->parts[0]);
     } else {
@@ -203,6 +209,8 @@ static void read_machine_io(struct site_reader *reader, const struct node *node,
     }
     /* Points are written in this order, so a machine has its setpoints before it is told to run. */
     machine->run = io_point(&io, "run", WRITES_STATE, 0, 1);
+    if (machine->run != NO_POINT)
+        reader->site->points[machine->run].zero_is_safe = true;
     fields_close(&io.fields);
 }
 

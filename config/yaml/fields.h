@@ -16,7 +16,8 @@ enum { FIELDS_MAX_KNOWN = 48, NAME_MAX_BYTES = 64 };
 struct source {
     const char *path;
     struct diagnostics *errors;
-    struct arena *arena; /* for text that outlives the tree */
+    struct arena *arena;   /* for text that outlives the tree */
+    struct arena *scratch; /* the tree's */
 };
 
 #define NODE_ERROR(source, node, ...) diagnostics_add((source)->errors, (source)->path, (node)->line, __VA_ARGS__)

@@ -18,6 +18,15 @@ enum alarm_code {
     ALARM_TRIPPED,
     ALARM_START_FAILED,
     ALARM_STOP_FAILED,
+    ALARM_NOT_FOLLOWING,
+    ALARM_LOCAL,
+    ALARM_FAULT,
+    ALARM_FROZEN,
+    ALARM_ISLAND,
+    ALARM_LOAD_SHED,
+    ALARM_CLOCK,
+    ALARM_STORE_DAMAGED,
+    ALARM_SITE_FILE,
     ALARM_SOC_RANGE,
     ALARM_SHORTAGE,
     ALARM_SURPLUS,
@@ -37,6 +46,7 @@ struct alarm {
     enum alarm_code code;
     char subject[SUBJECT_SIZE]; /* an asset, point or device */
     int64_t since_ms;
+    bool acknowledged;
     char message[MESSAGE_SIZE];
 };
 

@@ -7,7 +7,7 @@
 static void count_quota(const struct view *view, const struct quota *quota, struct quota_view *seen, double amount)
 {
     seen->used += amount;
-    if (view->now_ms < seen->period.to_ms)
+    if (view->now_ms < seen->period.to_ms || clock_is_unset(view->now_ms))
         return;
     /* The file's used_so_far is for the period that the controller first starts in. */
     if (seen->period.to_ms)
@@ -32,7 +32,9 @@ static void count_charge(const struct view *view, const struct demand_charge *ch
             fmax(seen->peak_kw, seen->interval_kwh / hours_of(seen->interval.to_ms - seen->interval.from_ms));
     if (seen->billing.to_ms && view->now_ms >= seen->billing.to_ms)
         seen->peak_kw = 0;
-    seen->billing = period_around(calendar, charge->billing, view->now_ms);
+    /* A clock that is unset, or has gone back, does not end a billing period. */
+    if (view->now_ms >= seen->billing.to_ms && !clock_is_unset(view->now_ms))
+        seen->billing = period_around(calendar, charge->billing, view->now_ms);
     seen->interval =
         interval_around(calendar, charge->interval_ms ? charge->interval_ms : USUAL_METERING_MS, view->now_ms);
     /* What was not watched is taken as like the present, but as setting no new peak. */

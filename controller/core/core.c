@@ -6,8 +6,10 @@
 #include "common/number.h"
 #include "controller/core/estimate.h"
 #include "controller/core/setpoints.h"
+#include "controller/memory/timers.h"
 
-const char *const control_mode_names[] = {"starting", "normal", "degraded", "fallback", "shadow", "manual"};
+const char *const control_mode_names[] = {"starting", "normal", "degraded", "fallback", "shadow", "manual", NULL};
+const char *const regime_names[] = {"auto", "rules", "manual", "shadow", NULL};
 
 /* Events bring a new plan at once, but no oftener than this. */
 #define LEAST_REPLAN_GAP_MS (30 * SECOND_MS)
@@ -15,13 +17,19 @@ const char *const control_mode_names[] = {"starting", "normal", "degraded", "fal
 /* A store this far from where the plan has it means that the forecast was wrong. */
 #define SOC_DRIFT 0.1
 #define LEAST_SOC_DRIFT 0.005
+#define CLOCK_ALARM_MS (5 * MINUTE_MS)
 enum { REPLANS_UNTIL_OLD = 3, PERIODS_TO_ALARM = 5 };
 
 struct core *core_create(const struct site *site, struct core_options options, int64_t now_ms)
 {
     int quantities = forecast_quantity_count(site);
     struct core *core = NEW(struct core);
-    *core = (struct core){.site = site, .options = options, .started_ms = now_ms, .planned_ms = -FOREVER_MS};
+    *core = (struct core){.site = site,
+                          .options = options,
+                          .started_ms = now_ms,
+                          .planned_ms = -FOREVER_MS,
+                          .stepped_ms = -FOREVER_MS,
+                          .regime_until_ms = FOREVER_MS};
     core->view = view_create(&core->arena, site);
     core->guide = guide_create(&core->arena, site);
     core->dispatcher = dispatcher_create(&core->arena, site);
@@ -44,10 +52,66 @@ void core_destroy(struct core *core)
     free(core);
 }
 
+static bool in_shadow(const struct core *core)
+{
+    return core->options.shadow || core->regime == REGIME_SHADOW;
+}
+
+/* With an unset clock, tariffs and forecasts would be those of another day. */
+static bool may_plan(const struct core *core)
+{
+    return !core->options.rules_only && core->regime != REGIME_RULES && !clock_is_unset(core->view.now_ms);
+}
+
+static void drop_outlook(struct core *core)
+{
+    problem_destroy(core->outlook);
+    core->outlook = NULL;
+}
+
+void core_replan(struct core *core)
+{
+    core->plan_outdated = true;
+    drop_outlook(core);
+}
+
+void core_shift_time(struct core *core, int64_t by_ms)
+{
+    timers_shift(core, by_ms);
+    core->stepped_ms = core->alarms.now_ms = core->view.now_ms;
+    core->planned_ms = -FOREVER_MS;
+    core->plan_tried = false;
+    plan_job_destroy(core->adopted);
+    core->adopted = NULL;
+    core_replan(core);
+    event_add(&core->alarms, LOG_WARNING, "the clock has jumped %s by %s", by_ms < 0 ? "back" : "ahead",
+              duration_text(by_ms < 0 ? -by_ms : by_ms).text);
+}
+
+static void end_what_has_expired(struct core *core, int64_t now_ms)
+{
+    struct view *view = &core->view;
+    int kept = 0;
+    for (int i = 0; i < view->directive_count; i++)
+        if (now_ms < view->directives[i].restriction.span.to_ms)
+            view->directives[kept++] = view->directives[i];
+        else
+            event_add(&core->alarms, LOG_INFO, "command %s has run its time", view->directives[i].id);
+    if (kept < view->directive_count)
+        core_replan(core);
+    view->directive_count = kept;
+    if (now_ms >= core->regime_until_ms) {
+        core->regime = REGIME_AUTO;
+        core->regime_until_ms = FOREVER_MS;
+        core_replan(core);
+    }
+}
+
 static void drop_spent_plan(struct core *core, int64_t now_ms)
 {
     const struct problem *problem = core->adopted ? core->adopted->problem : NULL;
-    if (problem && now_ms >= problem->steps[problem->step_count - 1].end_ms) {
+    if (problem && (now_ms >= problem->steps[problem->step_count - 1].end_ms ||
+                    now_ms < problem->steps[0].start_ms || core->regime == REGIME_RULES)) {
         plan_job_destroy(core->adopted);
         core->adopted = NULL;
     }
@@ -58,7 +122,7 @@ static void keep_records(struct core *core)
 {
     const struct view *view = &core->view;
     core->recorded_ms = FOREVER_MS;
-    for (int i = 0; i < core->records.count; i++) {
+    for (int i = 0; i < core->records.count && !clock_is_unset(view->now_ms); i++) {
         struct history *history = &core->records.tracks[i];
         const struct profile *profile = track_profile(core->site, i);
         bool measured = i < forecast_quantity_count(core->site);
@@ -81,7 +145,7 @@ static struct estimate_news observe(struct core *core, int64_t now_ms, const str
     struct estimate_input input = {.now_ms = now_ms,
                                    .readings = readings,
                                    .expected_kw = core->adopted ? core->expected_kw : NULL,
-                                   .in_control = !core->options.shadow && core->ready,
+                                   .in_control = core->in_control,
                                    .patient = now_ms - core->started_ms < site->control.stale_after_ms};
     struct estimate_news news = estimate_update(&core->view, &input, &core->alarms);
     core->ready |= !news.any_stale || !input.patient;
@@ -92,7 +156,7 @@ static struct estimate_news observe(struct core *core, int64_t now_ms, const str
 static void begin_revisions(struct core *core, const struct plan *plan)
 {
     const struct problem *problem = plan->problem;
-    for (int i = 0; i < core->site->machine_count && !core->options.shadow; i++)
+    for (int i = 0; i < core->site->machine_count && core->in_control; i++)
         for (int task = 0; task < problem->machines[i].task_count; task++) {
             int step = (int)plan->machines[i].revision_step[task],
                 revision = problem->machines[i].tasks[task].revision;
@@ -108,20 +172,22 @@ static void begin_revisions(struct core *core, const struct plan *plan)
 /* False if there is nothing to go by. */
 static bool choose_guide(struct core *core)
 {
-    const struct plan *plan = core_plan(core);
+    bool awaited = !core->plan_tried && may_plan(core);
+    const struct plan *plan = awaited || core->regime == REGIME_MANUAL ? NULL : core_plan(core);
+    if (core->outlook && floor_to(core->view.now_ms, OUTLOOK_LIFE_MS) > core->outlook->steps[0].start_ms)
+        drop_outlook(core);
+    if (!plan && !core->outlook && !(core->outlook = outlook_create(&core->view)))
+        return false;
     if (plan) {
         begin_revisions(core, plan);
         guide_from_plan(&core->guide, &core->view, plan);
-        return true;
+    } else if (core->regime == REGIME_MANUAL) {
+        guide_manual(&core->guide, &core->view, core->outlook);
+    } else {
+        (awaited ? guide_take_over : guide_from_rules)(&core->guide, &core->view, core->outlook);
     }
-    if (!core->outlook || floor_to(core->view.now_ms, OUTLOOK_LIFE_MS) > core->outlook->steps[0].start_ms) {
-        problem_destroy(core->outlook);
-        core->outlook = outlook_create(&core->view);
-    }
-    if (core->outlook)
-        (core->plan_tried || core->options.rules_only ? guide_from_rules : guide_hold)(&core->guide, &core->view,
-                                                                                       core->outlook);
-    return core->outlook;
+    guide_obey(&core->guide, &core->view);
+    return true;
 }
 
 static bool stores_have_drifted(const struct core *core)
@@ -148,14 +214,22 @@ static void send_orders(struct core *core)
     const struct dispatcher *dispatcher = &core->dispatcher;
     setpoints_from_orders(&core->view, &dispatcher->orders, core->setpoints);
     view_note_orders(&core->view, &dispatcher->orders);
+    for (int i = 0; i < site->load_count; i++) {
+        /* In shadow the load goes on, and is still there to be learned and planned for. */
+        core->view.sent.shed[i] &= !in_shadow(core);
+        alarm_set(&core->alarms, ALARM_LOAD_SHED, site->loads[i].name, core->view.sent.shed[i], "%s is shed",
+                  site->loads[i].name);
+    }
     for (int i = 0; i < site->network_count; i++)
         core->view.networks[i].flow_kw = dispatcher->balance.flow_kw[i];
-    for (int i = 0; i < site->carrier_count && !core->options.shadow; i++) {
+    for (int i = 0; i < site->carrier_count; i++) {
         const char *name = site->carriers[i].name;
         double excess_kw = dispatcher->balance.excess_kw[i];
-        alarm_set(&core->alarms, ALARM_SHORTAGE, name, dispatcher->short_periods[i] >= PERIODS_TO_ALARM,
+        alarm_set(&core->alarms, ALARM_SHORTAGE, name,
+                  !in_shadow(core) && dispatcher->short_periods[i] >= PERIODS_TO_ALARM,
                   "%s is %.0f kW short, with everything that runs at its limit", name, -excess_kw);
-        alarm_set(&core->alarms, ALARM_SURPLUS, name, dispatcher->surplus_periods[i] >= PERIODS_TO_ALARM,
+        alarm_set(&core->alarms, ALARM_SURPLUS, name,
+                  !in_shadow(core) && dispatcher->surplus_periods[i] >= PERIODS_TO_ALARM,
                   "%s has %.0f kW too much, and nowhere to put it", name, excess_kw);
     }
 }
@@ -164,16 +238,25 @@ static void update_mode(struct core *core, bool any_stale)
 {
     const struct site *site = core->site;
     int64_t old_after_ms = REPLANS_UNTIL_OLD * site->control.replan_ms + site->control.solve_time_ms;
-    bool old = core->adopted && core->view.now_ms - core->adopted->start_ms > old_after_ms;
+    bool old = core->adopted && core->plan_tried && core->view.now_ms - core->adopted->start_ms > old_after_ms;
     alarm_set(&core->alarms, ALARM_PLAN_OLD, site->name, old, "no new plan for %s; the last one is still followed",
               duration_text(old_after_ms).text);
-    alarm_set(&core->alarms, ALARM_NO_PLAN, site->name, core->plan_tried && !core->adopted,
+    alarm_set(&core->alarms, ALARM_NO_PLAN, site->name, core->plan_tried && !core->adopted && may_plan(core),
               "there is no plan; the plant runs on plain rules");
+    bool unset = clock_is_unset(core->view.now_ms);
+    alarm_set(&core->alarms, ALARM_CLOCK, "unset", unset,
+              "the clock has not been set; the plant runs on plain rules");
+    alarm_set(&core->alarms, ALARM_CLOCK, "step", core->view.now_ms - core->stepped_ms < CLOCK_ALARM_MS,
+              "the clock has jumped");
     enum control_mode mode = old || any_stale ? MODE_DEGRADED : MODE_NORMAL;
-    if (core->options.shadow)
+    if (in_shadow(core))
         mode = MODE_SHADOW;
+    else if (core->regime == REGIME_MANUAL)
+        mode = MODE_MANUAL;
+    else if (!core->ready || (!core->plan_tried && may_plan(core)))
+        mode = MODE_STARTING;
     else if (!core->adopted)
-        mode = core->ready && (core->plan_tried || core->options.rules_only) ? MODE_FALLBACK : MODE_STARTING;
+        mode = MODE_FALLBACK;
     if (mode != core->mode)
         event_add(&core->alarms, LOG_INFO, "mode %s", control_mode_names[mode]);
     core->mode = mode;
@@ -182,15 +265,24 @@ static void update_mode(struct core *core, bool any_stale)
 void core_step(struct core *core, int64_t now_ms, const struct reading *readings)
 {
     core->alarms.now_ms = now_ms;
+    end_what_has_expired(core, now_ms);
     drop_spent_plan(core, now_ms);
     struct estimate_news news = observe(core, now_ms, readings);
+    if (news.plant_changed)
+        core_replan(core);
     setpoints_clear(core->site, core->setpoints);
-    if (core->ready && choose_guide(core)) {
+    bool dispatched = core->ready && choose_guide(core);
+    if (dispatched) {
         dispatcher_step(&core->dispatcher, &core->view, &core->guide);
         send_orders(core);
-        core->plan_outdated |= news.plant_changed ||
-                               (!core->options.shadow && (core->dispatcher.strained || stores_have_drifted(core)));
+        setpoints_for_devices(&core->view, true, core->setpoints);
+        core->plan_outdated |=
+            !in_shadow(core) && !core->guide.manual && (core->dispatcher.strained || stores_have_drifted(core));
     }
+    core->writing = core->in_control || !in_shadow(core);
+    if (core->in_control && in_shadow(core))
+        core_shut_down(core);
+    core->in_control = core->ready && !in_shadow(core);
     update_mode(core, news.any_stale);
 }
 
@@ -199,7 +291,7 @@ bool core_wants_plan(const struct core *core)
     int64_t now_ms = core->view.now_ms, replan_ms = core->site->control.replan_ms;
     int64_t gap_ms = min_i64(LEAST_REPLAN_GAP_MS, max_i64(replan_ms / 10, core->site->control.period_ms));
     bool due = floor_to(now_ms, replan_ms) > core->planned_ms;
-    return core->ready && !core->planning && !core->options.rules_only &&
+    return core->ready && !core->planning && may_plan(core) &&
            (due || ((core->plan_outdated || !core->adopted) && now_ms - core->planned_ms >= gap_ms));
 }
 
@@ -232,6 +324,10 @@ static void raise_plan_alarms(struct core *core, const struct plan *plan)
 bool core_finish_plan(struct core *core, struct plan_job *job)
 {
     core->planning = false;
+    if (job->start_ms != core->planned_ms) { /* the clock has jumped since */
+        plan_job_destroy(job);
+        return false;
+    }
     core->plan_tried = true;
     alarm_set(&core->alarms, ALARM_SOLVER, core->site->name, *job->failure.reason, "%s", job->failure.reason);
     if (!job->plan) {
@@ -251,7 +347,9 @@ void core_shut_down(struct core *core)
     const struct site *site = core->site;
     setpoints_clear(site, core->setpoints);
     for (int i = 0; i < site->storage_count && site->control.exit_zeroes_stores; i++)
-        core->setpoints[site->storages[i].io.setpoint] = 0;
+        core->setpoints[site->storages[i].io.setpoint] =
+            core->view.storages[i].local ? NAN : (core->view.sent.storage_kw[i] = 0);
     for (int i = 0; i < site->machine_count && site->control.exit_stops_machines; i++)
-        core->setpoints[site->machines[i].run] = 0;
+        core->setpoints[site->machines[i].run] = core->view.machines[i].local ? NAN : 0;
+    setpoints_for_devices(&core->view, false, core->setpoints);
 }

@@ -4,9 +4,9 @@
 
 #include "common/number.h"
 
-/* A state of charge this far past 0 or 1 is a wrong scale or a fault, not a level. */
-#define SOC_NONSENSE 0.05
-#define SOC_ALARM_MARGIN 0.01
+/* A meter that has not moved, though the rest of its carrier has by this share, is not believed. */
+#define METER_DOUBT_SHARE 0.05
+enum { FROZEN_PERIODS = 10, METER_DOUBT_COUNTS = 10 };
 
 double fresh_value(const struct site *site, const struct estimate_input *input, int point)
 {
@@ -15,7 +15,7 @@ double fresh_value(const struct site *site, const struct estimate_input *input, 
     return input->readings[point].value;
 }
 
-static bool is_behind(const struct view *view, const struct estimate_input *input, int point)
+bool reading_is_behind(const struct view *view, const struct estimate_input *input, int point)
 {
     return view->elapsed_ms && !isnan(fresh_value(view->site, input, point)) &&
            input->readings[point].at_ms <= view->now_ms - view->elapsed_ms;
@@ -26,41 +26,29 @@ static bool watch_points(const struct site *site, const struct estimate_input *i
     bool any_stale = false;
     for (int i = 0; i < site->point_count; i++) {
         const struct point *point = &site->points[i];
-        bool stale = !point->written && isnan(fresh_value(site, input, i));
+        if (point->written || point->watched_only)
+            continue;
+        bool stale = isnan(fresh_value(site, input, i));
         any_stale |= stale;
-        if (!point->written)
-            alarm_set(alarms, ALARM_STALE_READING, point->name, stale && !input->patient,
-                      "%s has no fresh value from %s", point->name, site->devices[point->device].name);
+        alarm_set(alarms, ALARM_STALE_READING, point->name, stale && !input->patient,
+                  "%s has no fresh value from %s", point->name, site->devices[point->device].name);
     }
     return any_stale;
-}
-
-static bool estimate_storage(struct view *view, int index, const struct estimate_input *input,
-                             struct alarms *alarms)
-{
-    const struct storage *storage = &view->site->storages[index];
-    struct storage_view *seen = &view->storages[index];
-    double soc = fresh_value(view->site, input, storage->io.soc);
-    bool was_known = !isnan(seen->soc);
-    double margin = alarm_is_active(alarms, ALARM_SOC_RANGE, storage->name) ? 0 : SOC_ALARM_MARGIN;
-    alarm_set(alarms, ALARM_SOC_RANGE, storage->name,
-              soc < storage->min_soc - margin || soc > storage->max_soc + margin,
-              "%s is at %.1f %%, outside its range of %g to %g %%", storage->name, 100 * soc,
-              100 * storage->min_soc, 100 * storage->max_soc);
-    seen->soc = soc >= -SOC_NONSENSE && soc <= 1 + SOC_NONSENSE ? clamp(soc, 0, 1) : NAN;
-    seen->power_kw = fresh_value(view->site, input, storage->io.power);
-    seen->behind = is_behind(view, input, storage->io.power);
-    return was_known == (isnan(seen->soc) != 0);
 }
 
 static void estimate_renewable(struct view *view, int index, const struct estimate_input *input)
 {
     struct renewable_view *seen = &view->renewables[index];
     double power_kw = fresh_value(view->site, input, view->site->renewables[index].io.power);
+    /* One that an earlier run left limited is held where it is found. */
+    if (!seen->taken_over && !isnan(power_kw) && isfinite(view->sent.limit_kw[index]))
+        view->sent.limit_kw[index] = fmax(0, power_kw);
+    bool resumed = !seen->taken_over && !isnan(power_kw);
+    seen->taken_over |= resumed;
     double limit_kw = view->sent.limit_kw[index];
     double expected_kw = input->expected_kw ? input->expected_kw[view->site->load_count + index] : 0;
     seen->power_kw = power_kw;
-    seen->held = input->in_control && power_kw >= 0.98 * limit_kw - 1;
+    seen->held = (input->in_control || resumed) && power_kw >= 0.98 * limit_kw - 1;
     /* At its limit, what it could give is unknown but no less than it gave before. */
     seen->available_kw = seen->held ? fmax(fmax(seen->available_kw, expected_kw), 1.05 * power_kw + 1) : power_kw;
 }
@@ -83,17 +71,73 @@ static void measure_supply(const struct view *view, bool in_control, double *sup
         supply_kw[site->renewables[i].carrier] += fmax(0, view->renewables[i].power_kw);
 }
 
+/* True if its breaker has moved. */
+static bool estimate_network(struct view *view, int index, const struct estimate_input *input,
+                             struct alarms *alarms)
+{
+    const struct network *network = &view->site->networks[index];
+    struct network_view *seen = &view->networks[index];
+    double connected = fresh_value(view->site, input, network->io.connected);
+    bool was_open = seen->open;
+    seen->open = network->io.connected != NO_POINT && (isnan(connected) ? was_open : connected == 0);
+    seen->power_kw = seen->open ? 0 : fresh_value(view->site, input, network->io.power);
+    seen->behind = !seen->open && reading_is_behind(view, input, network->io.power);
+    alarm_set(alarms, ALARM_ISLAND, network->name, seen->open, "%s is disconnected", network->name);
+    return seen->open != was_open;
+}
+
+/* What the other meters say that this network carries, less any load that has none. NAN if one is missing. */
+static double implied_import_kw(const struct view *view, int index, double supply_kw)
+{
+    const struct site *site = view->site;
+    int carrier = site->networks[index].carrier;
+    double import_kw = -supply_kw;
+    for (int i = 0; i < site->load_count; i++)
+        import_kw +=
+            site->loads[i].carrier == carrier && site->loads[i].io.power != NO_POINT ? view->load_kw[i] : 0;
+    for (int i = 0; i < site->network_count; i++)
+        import_kw -= site->networks[i].carrier == carrier && i != index ? view->networks[i].power_kw : 0;
+    return import_kw;
+}
+
+/* A frozen meter that was believed would have the stores answer it again and again, to their limit. While
+ * it is in doubt, the change that the other meters show is added to it. */
+static void doubt_meter(struct view *view, int index, double supply_kw, struct alarms *alarms)
+{
+    const struct network *network = &view->site->networks[index];
+    struct network_view *seen = &view->networks[index];
+    double implied_kw = implied_import_kw(view, index, supply_kw);
+    bool frozen = alarm_is_active(alarms, ALARM_FROZEN, network->name);
+    if (seen->power_kw != seen->stillness.value || seen->open || view->site->carriers[network->carrier].dump) {
+        seen->stillness = (struct stillness){seen->power_kw, implied_kw, view->now_ms, false};
+        frozen = false;
+    } else {
+        const struct point *meter = &view->site->points[network->io.power];
+        double doubt_kw = fmax(METER_DOUBT_COUNTS * fmin(1, fabs(meter->scale)),
+                               METER_DOUBT_SHARE * fabs(view->carriers[network->carrier].demand_kw));
+        bool doubted = seen->stillness.doubted |= fabs(implied_kw - seen->stillness.witness) > doubt_kw;
+        seen->power_kw += doubted ? implied_kw - seen->stillness.witness : 0;
+        seen->stillness.since_ms = doubted ? seen->stillness.since_ms : view->now_ms;
+        frozen |= view->now_ms - seen->stillness.since_ms >=
+                  FROZEN_PERIODS * max_i64(view->site->control.period_ms, SECOND_MS);
+    }
+    alarm_set(alarms, ALARM_FROZEN, network->name, frozen,
+              "%s stands at %.1f kW, though the other meters have moved", network->name, seen->stillness.value);
+    seen->power_kw = frozen ? NAN : seen->power_kw;
+}
+
 static void estimate_demand(struct view *view, int carrier, double supply_kw)
 {
     const struct site *site = view->site;
     struct carrier_view *seen = &view->carriers[carrier];
     double inflow_kw = supply_kw, metered_kw = 0;
     int networks = 0, unmetered = -1;
-    bool behind = false;
+    bool behind = false, connected = false;
     seen->meter_stale = false;
     for (int i = 0; i < site->network_count; i++)
         if (site->networks[i].carrier == carrier) {
             networks++;
+            connected |= !view->networks[i].open;
             behind |= view->networks[i].behind;
             inflow_kw += view->networks[i].power_kw;
             seen->meter_stale |= site->networks[i].io.power != NO_POINT && isnan(view->networks[i].power_kw);
@@ -109,7 +153,9 @@ static void estimate_demand(struct view *view, int carrier, double supply_kw)
     if (unmetered >= 0)
         view->load_kw[unmetered] = inflow_kw - metered_kw;
     /* Network meters see every loss and model error too, unless a surplus is being dumped unseen. */
-    bool by_networks = networks && !isnan(inflow_kw) && (!site->carriers[carrier].dump || isnan(metered_kw));
+    seen->islanded = networks && !connected;
+    bool by_networks =
+        networks && !isnan(inflow_kw) && ((connected && !site->carriers[carrier].dump) || isnan(metered_kw));
     seen->demand_kw = by_networks || unmetered >= 0 ? inflow_kw : metered_kw;
 }
 
@@ -133,14 +179,16 @@ struct estimate_news estimate_update(struct view *view, const struct estimate_in
         estimate_renewable(view, i, input);
     for (int i = 0; i < site->load_count; i++)
         view->load_kw[i] = fresh_value(site, input, site->loads[i].io.power);
-    for (int i = 0; i < site->network_count; i++) {
-        view->networks[i].power_kw = fresh_value(site, input, site->networks[i].io.power);
-        view->networks[i].behind = is_behind(view, input, site->networks[i].io.power);
-    }
-    estimate_billing(view);
+    for (int i = 0; i < site->network_count; i++)
+        news.plant_changed |= estimate_network(view, i, input, alarms);
 
     double supply_kw[SITE_MAX_CARRIERS] = {0};
     measure_supply(view, input->in_control, supply_kw);
+    for (int i = 0; i < site->network_count; i++) {
+        doubt_meter(view, i, supply_kw[site->networks[i].carrier], alarms);
+        news.any_stale |= site->networks[i].io.power != NO_POINT && isnan(view->networks[i].power_kw);
+    }
+    estimate_billing(view);
     for (int i = 0; i < site->carrier_count; i++)
         estimate_demand(view, i, supply_kw[i]);
     return news;

@@ -26,6 +26,12 @@ struct estimate_news estimate_update(struct view *view, const struct estimate_in
 /* machines.c. True if the plant changed. */
 bool estimate_machine(struct view *view, int machine, const struct estimate_input *input, struct alarms *alarms);
 
+/* storages.c. True if the plant changed. */
+bool estimate_storage(struct view *view, int index, const struct estimate_input *input, struct alarms *alarms);
+
+/* Whether the point is fresh, but was read before the last orders. */
+bool reading_is_behind(const struct view *view, const struct estimate_input *input, int point);
+
 /* billing.c: counts the last period's flows towards peaks and quotas. */
 void estimate_billing(struct view *view);
 

@@ -12,7 +12,7 @@ enum { LOOP_PATIENCE = 18000 };
 double view_quantity_kw(const struct view *view, int quantity)
 {
     if (quantity < view->site->load_count)
-        return view->load_kw[quantity];
+        return view->sent.shed[quantity] ? NAN : view->load_kw[quantity];
     const struct renewable_view *renewable = &view->renewables[quantity - view->site->load_count];
     return renewable->held ? NAN : renewable->power_kw;
 }
@@ -51,6 +51,7 @@ static struct plant_state state_of(struct arena *arena, const struct view *view)
             (struct storage_state){unknown ? site->storages[i].min_soc : view->storages[i].soc, unknown};
     }
     for (int i = 0; i < site->network_count; i++) {
+        state.networks[i].open = view->networks[i].open;
         for (int j = 0; j < NETWORK_MAX_CHARGES; j++) {
             state.networks[i].peak_kw[j] = view->networks[i].charges[j].peak_kw;
             state.networks[i].interval_kwh[j] = view->networks[i].charges[j].interval_kwh;
@@ -59,7 +60,17 @@ static struct plant_state state_of(struct arena *arena, const struct view *view)
             state.networks[i].quota_used_kwh[j] = view->networks[i].quotas[j].used;
     }
     state.co2_used_kg = view->co2.used;
+    for (int i = 0; i < view->directive_count; i++)
+        *ARENA_APPEND(arena, state.restrictions, state.restriction_count) = view->directives[i].restriction;
     return state;
+}
+
+/* By carrier: what runs on though it cannot be planned, being under local control or out of reach. */
+static void count_unruly_plant(const struct view *view, double *supply_kw)
+{
+    for (int i = 0; i < view->site->machine_count; i++)
+        if (!view->machines[i].known && view->machines[i].running && view->machines[i].ever_known)
+            view_add_flows(view, i, view->machines[i].measured, 1, supply_kw);
 }
 
 /* The last plan's commitment at the middle of each new step. */
@@ -91,7 +102,9 @@ struct plan_job *plan_job_create(const struct view *view, const struct records *
     job->records = records_copy(records);
     job->live_kw = ARENA_ARRAY(&job->arena, double, count);
     for (int i = 0; i < count; i++)
-        job->live_kw[i] = view_quantity_kw(view, i);
+        job->live_kw[i] =
+            i < view->site->load_count && view->sent.shed[i] ? view->loads[i].shed_kw : view_quantity_kw(view, i);
+    count_unruly_plant(view, job->unruly_kw);
     job->previous_on = previous ? shift_commitment(job, previous) : NULL;
     return job;
 }
@@ -133,22 +146,34 @@ static double **upper_excess(struct plan_job *job)
     return excess_kw;
 }
 
-void plan_job_run(struct plan_job *job, const struct planner_settings *settings)
+void plan_job_pose(struct plan_job *job)
 {
     const struct site *site = job->site;
-    int count = forecast_quantity_count(site);
-    double **medians_kw = ARENA_ARRAY(&job->arena, double *, count);
+    double **medians_kw = ARENA_ARRAY(&job->arena, double *, forecast_quantity_count(site));
+    bool counted[SITE_MAX_CARRIERS] = {0};
+    for (int i = 0; i < forecast_quantity_count(site); i++) {
+        double less_kw = 0;
+        if (i < site->load_count && !counted[site->loads[i].carrier]) {
+            counted[site->loads[i].carrier] = true;
+            less_kw = job->unruly_kw[site->loads[i].carrier];
+        }
+        medians_kw[i] = ARENA_ARRAY(&job->arena, double, site->step_count);
+        for (int t = 0; t < site->step_count; t++)
+            medians_kw[i][t] = fmax(fmin(0, job->forecasts[i].p50[t]), job->forecasts[i].p50[t] - less_kw);
+    }
+    job->problem = live_problem(site, &job->state, job->start_ms, medians_kw, upper_excess(job), &job->failure);
+    for (int i = 0; i < site->machine_count && job->problem && job->previous_on; i++)
+        job->problem->machines[i].previous_on = job->previous_on[i];
+}
+
+void plan_job_run(struct plan_job *job, const struct planner_settings *settings)
+{
     job->forecasts = forecasts_make(&job->arena, &job->records,
                                     (struct forecast_request){.now_ms = job->start_ms, .live_kw = job->live_kw});
     records_release(&job->records);
-    for (int i = 0; i < count; i++)
-        medians_kw[i] = job->forecasts[i].p50;
-    job->problem = live_problem(site, &job->state, job->start_ms, medians_kw, upper_excess(job), &job->failure);
-    if (!job->problem)
-        return;
-    for (int i = 0; i < site->machine_count && job->previous_on; i++)
-        job->problem->machines[i].previous_on = job->previous_on[i];
-    job->plan = planner_solve(job->problem, settings, &job->failure);
+    plan_job_pose(job);
+    if (job->problem)
+        job->plan = planner_solve(job->problem, settings, &job->failure);
 }
 
 void plan_job_destroy(struct plan_job *job)
@@ -166,6 +191,14 @@ struct planner_settings plan_job_settings(const struct site *site)
 {
     return (struct planner_settings){
         .time_limit_ms = site->control.solve_time_ms, .patience = LOOP_PATIENCE, .gap = 0.001, .stop_gap = 0.001};
+}
+
+struct planner_settings plan_job_repeatable(struct planner_settings settings)
+{
+    enum { WORK_PER_MS = 100 };
+    settings.work_limit = WORK_PER_MS * settings.time_limit_ms;
+    settings.time_limit_ms = HOUR_MS;
+    return settings;
 }
 
 struct problem *outlook_create(const struct view *view)

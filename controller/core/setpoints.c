@@ -43,9 +43,27 @@ void setpoints_from_orders(const struct view *view, const struct orders *orders,
         }
     }
     for (int i = 0; i < site->storage_count; i++)
-        put(setpoints, site->storages[i].io.setpoint, orders->storage_kw[i]);
+        put(setpoints, site->storages[i].io.setpoint, view->storages[i].local ? NAN : orders->storage_kw[i]);
+    for (int i = 0; i < site->load_count; i++)
+        put(setpoints, site->loads[i].io.shed, orders->shed[i]);
     for (int i = 0; i < site->renewable_count; i++)
         if (site->renewables[i].io.limit != NO_POINT && site->renewables[i].curtailable)
             put(setpoints, site->renewables[i].io.limit,
                 fmin(orders->limit_kw[i], released_limit_kw(site, &site->renewables[i])));
+}
+
+void setpoints_for_devices(const struct view *view, bool in_control, double *setpoints)
+{
+    enum { HEARTBEAT_WRAP = 30000 };
+    const struct site *site = view->site;
+    int64_t beats = view->now_ms / site->control.period_ms;
+    for (const struct device *device = site->devices; device < site->devices + site->device_count; device++) {
+        put(setpoints, device->io.enable, in_control);
+        if (!in_control)
+            continue;
+        put(setpoints, device->io.revert, (double)device->revert_ms / SECOND_MS);
+        if (device->io.heartbeat != NO_POINT)
+            setpoints[device->io.heartbeat] =
+                (double)(beats % (site->points[device->io.heartbeat].type == TYPE_BIT ? 2 : HEARTBEAT_WRAP));
+    }
 }

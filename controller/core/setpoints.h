@@ -9,4 +9,7 @@ void setpoints_clear(const struct site *site, double *setpoints);
 /* A machine that cannot be read is not written to. */
 void setpoints_from_orders(const struct view *view, const struct orders *orders, double *setpoints);
 
+/* Heartbeats, revert timers and the flags that hand devices to us and back. */
+void setpoints_for_devices(const struct view *view, bool in_control, double *setpoints);
+
 #endif

@@ -8,7 +8,7 @@
 static void *run_job(void *argument)
 {
     struct planner_thread *planner = argument;
-    struct planner_settings settings = plan_job_settings(planner->job->site);
+    struct planner_settings settings = planner->settings;
     settings.background = true;
     settings.cancel = &planner->cancel;
     plan_job_run(planner->job, &settings);
@@ -18,9 +18,10 @@ static void *run_job(void *argument)
     return NULL;
 }
 
-void planner_thread_start(struct planner_thread *planner, struct plan_job *job)
+void planner_thread_start(struct planner_thread *planner, struct plan_job *job, struct planner_settings settings)
 {
     planner->job = job;
+    planner->settings = settings;
     planner->plan_text = NULL;
     planner->done = planner->cancel = false;
     int error = pthread_create(&planner->thread, NULL, run_job, planner);
@@ -32,11 +33,17 @@ void planner_thread_start(struct planner_thread *planner, struct plan_job *job)
     }
 }
 
+void planner_thread_wait(struct planner_thread *planner)
+{
+    if (planner->started)
+        pthread_join(planner->thread, NULL);
+    planner->started = false;
+}
+
 static struct plan_job *join(struct planner_thread *planner)
 {
     struct plan_job *job = planner->job;
-    if (planner->started)
-        pthread_join(planner->thread, NULL);
+    planner_thread_wait(planner);
     planner->job = NULL;
     return job;
 }

@@ -14,7 +14,7 @@ static void describe_part(const struct core *core, int machine, int index, json_
     const struct part *part = &site_unit_of(core->site, machine)->parts[index];
     const struct machine_view *seen = &core->view.machines[machine];
     const struct part_order *order = &core->view.sent.machines[machine].parts[index];
-    double if_known = seen->known ? 0 : NAN, if_ordered = core->ready ? if_known : NAN;
+    double if_known = seen->known || seen->local ? 0 : NAN, if_ordered = core->ready && seen->known ? 0 : NAN;
     json_object_set_new(into, "output", kw(seen->measured[index].output_kw + if_known));
     json_object_set_new(into, "setpoint", kw(order->output_kw + if_ordered));
     if (part_has_second(part)) {
@@ -29,9 +29,9 @@ static json_t *machine_json(const struct core *core, int machine)
 {
     const struct unit *unit = site_unit_of(core->site, machine);
     const struct machine_view *seen = &core->view.machines[machine];
-    json_t *out =
-        json_pack("{so so}", "running", seen->known ? json_boolean(seen->running) : json_null(), "run",
-                  seen->known && core->ready ? json_boolean(core->view.sent.machines[machine].run) : json_null());
+    json_t *out = json_pack(
+        "{so so}", "running", seen->known || seen->local ? json_boolean(seen->running) : json_null(), "run",
+        seen->known && core->ready ? json_boolean(core->view.sent.machines[machine].run) : json_null());
     if (unit->parts[0].name)
         json_object_set_new(out, "parts", json_object());
     for (int i = 0; i < unit->part_count; i++) {
@@ -64,18 +64,19 @@ char *telemetry_state(const struct core *core, const struct loop_health *health)
     }
     for (int i = 0; i < site->storage_count; i++)
         json_object_set_new(storages, site->storages[i].name,
-                            json_pack("{so so so}", "soc", json_rounded(view->storages[i].soc, 5), "power",
+                            json_pack("{so so so}", "soc", json_rounded(view->storages[i].shown_soc, 5), "power",
                                       kw(view->storages[i].power_kw), "setpoint",
                                       kw(core->setpoints[site->storages[i].io.setpoint])));
     for (int i = 0; i < site->unit_count; i++)
         json_object_set_new(units, site->units[i].name, json_array());
     for (int i = 0; i < site->machine_count; i++)
         json_array_append_new(json_object_get(units, site_unit_of(site, i)->name), machine_json(core, i));
-    return json_finish(json_pack("{ss ss so so so so so s{so sI sb}}", "time", timestamp_text(view->now_ms).text,
-                                 "mode", control_mode_names[core->mode], "networks", networks, "loads", loads,
-                                 "renewables", renewables, "storages", storages, "units", units, "loop", "late_ms",
-                                 json_rounded(health->late_ms, 3), "missed_periods",
-                                 (json_int_t)health->missed_periods, "planning", health->planning));
+    return json_finish(json_pack(
+        "{ss ss so so so so so s{so sI sb so}}", "time", timestamp_text(view->now_ms).text, "mode",
+        control_mode_names[core->mode], "networks", networks, "loads", loads, "renewables", renewables, "storages",
+        storages, "units", units, "loop", "late_ms", json_rounded(health->late_ms, 3), "missed_periods",
+        (json_int_t)health->missed_periods, "planning", health->planning, "saved",
+        health->saved_ms == -FOREVER_MS ? json_null() : json_string(timestamp_text(health->saved_ms).text)));
 }
 
 char *telemetry_alarms(const struct alarms *alarms)

@@ -7,6 +7,7 @@
 struct loop_health {
     double late_ms; /* of this period's start */
     int64_t missed_periods;
+    int64_t saved_ms; /* the time of the newest state that is safely on disk */
     bool planning;
 };
 

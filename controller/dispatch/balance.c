@@ -24,8 +24,8 @@ static void place_machine(struct dispatch *dispatch, int index)
             order->parts[part] = (struct part_order){.mode = view->sent.machines[index].parts[part].mode};
         order->parts[part] = guard_part(view, index, part, order->parts[part]);
     }
-    /* One that cannot be heard, or is slow to stop, is taken to go on as it was. */
-    if (seen->running && (!seen->known || !view->sent.machines[index].run))
+    /* One that cannot be heard, or is stuck or slow to stop, is taken to go on as it was. */
+    if (seen->running && (!seen->known || seen->stuck || !view->sent.machines[index].run))
         view_add_flows(view, index, seen->measured, 1, dispatch->excess_kw);
     else if (seen->running && order->run)
         view_add_flows(view, index, order->parts, 1, dispatch->excess_kw);
@@ -43,9 +43,13 @@ static void place_at_guide(struct dispatch *dispatch)
     for (int i = 0; i < site->storage_count; i++) {
         struct range_kw range = guard_storage_range(view, i);
         double *power_kw = &dispatch->orders->storage_kw[i];
-        *power_kw =
-            view->carriers[site->storages[i].carrier].meter_stale ? 0 : clamp(*power_kw, range.low, range.high);
-        dispatch->excess_kw[site->storages[i].carrier] += *power_kw;
+        *power_kw = view->carriers[site->storages[i].carrier].meter_stale && !dispatch->guide->pinned.storages[i]
+                        ? 0
+                        : clamp(*power_kw, range.low, range.high);
+        /* One that is left alone may be giving or taking all the same. */
+        bool astray = isnan(view->storages[i].soc) && !isnan(view->storages[i].power_kw) &&
+                      (view->storages[i].local || !view->sent.storage_kw[i]);
+        dispatch->excess_kw[site->storages[i].carrier] += astray ? view->storages[i].power_kw : *power_kw;
     }
     for (int i = 0; i < site->renewable_count; i++)
         dispatch->excess_kw[site->renewables[i].carrier] += renewable_output_kw(dispatch, i);
@@ -87,7 +91,8 @@ static void add_tracking_errors(struct dispatch *dispatch)
     const struct view *view = dispatch->view;
     for (int i = 0; i < view->site->machine_count; i++) {
         const struct machine_view *seen = &view->machines[i];
-        if (seen->known && seen->running && view->sent.machines[i].run && dispatch->orders->machines[i].run) {
+        if (seen->known && seen->running && !seen->stuck && view->sent.machines[i].run &&
+            dispatch->orders->machines[i].run) {
             view_add_flows(view, i, seen->measured, 1, dispatch->excess_kw);
             view_add_flows(view, i, view->sent.machines[i].parts, -1, dispatch->excess_kw);
         }
@@ -100,6 +105,8 @@ static void settle_limits(struct dispatch *dispatch)
     const struct view *view = dispatch->view;
     for (int i = 0; i < view->site->renewable_count; i++) {
         int carrier = view->site->renewables[i].carrier;
+        if (view_directive(view, RESTRICT_RENEWABLE, i))
+            continue;
         if (is_blind(view, carrier) || isnan(view->renewables[i].power_kw))
             dispatch->orders->limit_kw[i] = view->sent.limit_kw[i];
         else if (!view->renewables[i].held &&
@@ -133,6 +140,7 @@ void balance_carriers(const struct view *view, const struct guide *guide, const 
     for (int i = 0; i < site->network_count; i++)
         result->over_peak[site->networks[i].carrier] |= dispatch.flow_kw[i] > guide->networks[i].peak_kw / 0.99 + 1;
     add_tracking_errors(&dispatch);
+    dispatch.may_overrule = true;
     settle(&dispatch);
     settle_limits(&dispatch);
 }

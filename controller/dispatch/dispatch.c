@@ -4,6 +4,7 @@
 
 #include "common/number.h"
 #include "controller/dispatch/guard.h"
+#include "controller/dispatch/shedding.h"
 
 /* An imbalance counts once it has lasted this long, and is this share of demand: one odd reading starts nothing. */
 enum { PERIODS_TO_CONFIRM = 2 };
@@ -78,8 +79,8 @@ static void settle_run_orders(struct dispatcher *dispatcher, struct view *view, 
     /* Make before break: a machine stays until the one that takes over from it delivers. */
     for (int i = 0; i < view->site->machine_count; i++) {
         const struct machine_order *sent = &view->sent.machines[i];
-        if (!orders[i].run && sent->run && view->machines[i].running && guard_run(view, i, true) &&
-            relief_is_coming(view, &dispatcher->orders, main_carrier(view, i, sent), 0))
+        if (!orders[i].run && sent->run && !guide->manual && view->machines[i].running &&
+            guard_run(view, i, true) && relief_is_coming(view, &dispatcher->orders, main_carrier(view, i, sent), 0))
             orders[i] = *sent;
     }
 }
@@ -115,7 +116,8 @@ static void stop_dearest(struct dispatcher *dispatcher, struct view *view, const
         double cost = production_cost(view, guide->price, i, dispatcher->orders.machines[i].parts[0].mode, carrier);
         bool idle = dispatcher->orders.machines[i].parts[0].output_kw <= 0;
         if (isfinite(cost) && !idle && cost > worst_cost && view->machines[i].running &&
-            dispatcher->orders.machines[i].run && !guard_run(view, i, false)) {
+            dispatcher->orders.machines[i].run && !guard_run(view, i, false) &&
+            !view_directive(view, RESTRICT_MACHINE_ON, i)) {
             worst = i;
             worst_cost = cost;
         }
@@ -146,7 +148,8 @@ static bool stores_run_out(const struct dispatcher *dispatcher, const struct vie
     for (int i = 0; i < site->machine_count; i++) {
         const struct machine_order *order = &dispatcher->orders.machines[i];
         struct curve_points points = view_curve(view, i, 0, order->parts[0].mode);
-        if (order->run && view->machines[i].running && points.curve->carriers[0] == carrier)
+        if (order->run && view->machines[i].running && !view->machines[i].stuck && !guide->pinned.machines[i] &&
+            points.curve->carriers[0] == carrier)
             drawn_kw -= curve_most_kw(&points, 0) - order->parts[0].output_kw;
     }
     return drawn_kw > NOTICEABLE_KW && left_kwh < drawn_kw * hours_of(MINUTE_MS + 2 * site->control.period_ms);
@@ -162,12 +165,26 @@ static void answer_imbalance(struct dispatcher *dispatcher, struct view *view, c
     *short_periods = excess_kw < -noticeable_kw ? (int)min_i64(*short_periods + 1, INT16_MAX) : 0;
     *surplus_periods = excess_kw > noticeable_kw ? (int)min_i64(*surplus_periods + 1, INT16_MAX) : 0;
     bool lacking = *short_periods >= PERIODS_TO_CONFIRM || stores_run_out(dispatcher, view, guide, carrier);
+    if (guide->manual)
+        return;
     if (lacking && !relief_is_coming(view, &dispatcher->orders, carrier, view->site->control.start_timeout_ms))
         dispatcher->strained |= start_cheapest(dispatcher, view, guide, carrier);
     if (*surplus_periods && *surplus_periods % (2 * PERIODS_TO_CONFIRM) == 0)
         stop_dearest(dispatcher, view, guide, carrier);
     dispatcher->strained |= *short_periods >= PERIODS_TO_CONFIRM || *surplus_periods >= PERIODS_TO_CONFIRM ||
                             dispatcher->balance.over_peak[carrier];
+}
+
+/* True if any is being shed or restored; demand is then what it is about to be. */
+static bool expect_switched_loads(const struct orders *orders, struct view *view)
+{
+    bool any = false;
+    for (int i = 0; i < view->site->load_count; i++)
+        if (orders->shed[i] != view->sent.shed[i] && view->site->loads[i].io.shed != NO_POINT) {
+            view->carriers[view->site->loads[i].carrier].demand_kw += orders->shed[i] ? -fmax(0, view->load_kw[i]) : view->loads[i].shed_kw;
+            any = true;
+        }
+    return any;
 }
 
 void dispatcher_step(struct dispatcher *dispatcher, struct view *view, const struct guide *guide)
@@ -178,5 +195,8 @@ void dispatcher_step(struct dispatcher *dispatcher, struct view *view, const str
     dispatcher->strained = false;
     for (int carrier = 0; carrier < view->site->carrier_count; carrier++)
         answer_imbalance(dispatcher, view, guide, carrier);
+    shed_loads(dispatcher, view, guide);
+    if (expect_switched_loads(&dispatcher->orders, view))
+        balance_carriers(view, guide, dispatcher->winding_down, &dispatcher->orders, &dispatcher->balance);
     guard_orders(view, &dispatcher->orders);
 }

@@ -25,6 +25,7 @@ bool guard_may_start(const struct view *view, int machine)
     int64_t ready_ms = view->now_ms + guard_lead_ms(view, machine);
     int starts = zone_day(zone, ready_ms) == zone_day(zone, view->now_ms) ? seen->starts_today : 0;
     return seen->known && !seen->running && view->now_ms >= seen->resting_until_ms &&
+           !view_directive(view, RESTRICT_MACHINE_OFF, machine) &&
            ready_ms - seen->switched_ms >= unit->min_down_ms && starts < unit->max_starts_per_day &&
            !view_in_maintenance(view, machine, (struct span){view->now_ms, ready_ms + unit->min_up_ms + 1});
 }
@@ -128,6 +129,8 @@ void guard_orders(const struct view *view, struct orders *orders)
         struct range_kw range = guard_storage_range(view, i);
         orders->storage_kw[i] = clamp(or_zero(orders->storage_kw[i]), range.low, range.high);
     }
+    for (int i = 0; i < site->load_count; i++)
+        orders->shed[i] &= site->loads[i].io.shed != NO_POINT;
     for (int i = 0; i < site->renewable_count; i++) {
         const struct renewable *renewable = &site->renewables[i];
         bool limited = renewable->curtailable && renewable->io.limit != NO_POINT &&

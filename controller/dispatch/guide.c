@@ -8,10 +8,15 @@
 #define LIMIT_SHARE 0.997
 /* An overshoot early in a metering interval is made up later in it, but not by cutting import below this share. */
 #define DEEPEST_MAKE_UP 0.7
+/* A load is switched whole, so it goes once the plan leaves this share of it unserved. */
+#define UNSERVED_TO_SHED 0.05
 
 struct guide guide_create(struct arena *arena, const struct site *site)
 {
     return (struct guide){.orders = orders_create(arena, site),
+                          .pinned = {ARENA_ARRAY(arena, bool, site->machine_count),
+                                     ARENA_ARRAY(arena, bool, site->storage_count),
+                                     ARENA_ARRAY(arena, bool, site->renewable_count)},
                           .start_at_ms = ARENA_ARRAY(arena, int64_t, site->machine_count),
                           .networks = ARENA_ARRAY(arena, struct network_guide, site->network_count),
                           .storage_value = ARENA_ARRAY(arena, double, site->storage_count)};
@@ -48,9 +53,15 @@ static double peak_to_hold_kw(const struct view *view, int index, const struct p
     return held_kw;
 }
 
-static double limit_now_kw(const struct view *view, const struct profile *limit)
+static double limit_now_kw(const struct view *view, int network, const struct profile *limit)
 {
-    return LIMIT_SHARE * fmax(0, profile_bridged(limit, view->now_ms, view->now_ms + 1));
+    double limit_kw =
+        view->networks[network].open ? 0 : fmax(0, profile_bridged(limit, view->now_ms, view->now_ms + 1));
+    for (const struct directive *cap = view->directives; cap < view->directives + view->directive_count; cap++)
+        if (cap->restriction.kind == RESTRICT_IMPORT && cap->restriction.asset == network &&
+            cap->restriction.span.from_ms <= view->now_ms && limit == &view->site->networks[network].max_import)
+            limit_kw = fmin(limit_kw, cap->restriction.value);
+    return LIMIT_SHARE * limit_kw;
 }
 
 void guide_hold(struct guide *guide, const struct view *view, const struct problem *problem)
@@ -60,10 +71,14 @@ void guide_hold(struct guide *guide, const struct view *view, const struct probl
     orders_copy(site, &view->sent, &guide->orders);
     for (int i = 0; i < site->carrier_count; i++) {
         guide->price[i] = problem->carrier_value[i][t];
+        guide->reserve_kw[i] = problem->reserve_kw[i][t];
         guide->demand_kw[i] = 0;
     }
-    for (int i = 0; i < site->load_count; i++)
-        guide->demand_kw[site->loads[i].carrier] += problem->load_kw[i][t];
+    guide->manual = guide->planned = false;
+    for (int i = 0; i < site->load_count; i++) {
+        guide->demand_kw[site->loads[i].carrier] += view->sent.shed[i] ? 0 : problem->load_kw[i][t];
+        guide->orders.shed[i] = false;
+    }
     for (int i = 0; i < site->machine_count; i++)
         guide->start_at_ms[i] = FOREVER_MS;
     for (int i = 0; i < site->renewable_count; i++)
@@ -78,9 +93,53 @@ void guide_hold(struct guide *guide, const struct view *view, const struct probl
             (struct network_guide){.flow_kw = NAN,
                                    .buy = data->buy[t] + problem->co2_price[t] * data->co2_kg_per_kwh[t],
                                    .sell = data->sell[t],
-                                   .max_import_kw = limit_now_kw(view, &site->networks[i].max_import),
-                                   .max_export_kw = limit_now_kw(view, &site->networks[i].max_export),
+                                   .max_import_kw = limit_now_kw(view, i, &site->networks[i].max_import),
+                                   .max_export_kw = limit_now_kw(view, i, &site->networks[i].max_export),
                                    .peak_kw = peak_to_hold_kw(view, i, NULL)};
+    }
+}
+
+void guide_take_over(struct guide *guide, const struct view *view, const struct problem *problem)
+{
+    guide_hold(guide, view, problem);
+    for (int i = 0; i < view->site->storage_count; i++)
+        guide->orders.storage_kw[i] = view->sent.storage_kw[i];
+}
+
+void guide_manual(struct guide *guide, const struct view *view, const struct problem *problem)
+{
+    guide_hold(guide, view, problem);
+    guide->manual = true;
+}
+
+static void obey_on_machine(struct guide *guide, const struct view *view, int machine)
+{
+    const struct directive *off = view_directive(view, RESTRICT_MACHINE_OFF, machine),
+                           *on = view_directive(view, RESTRICT_MACHINE_ON, machine);
+    struct machine_order *order = &guide->orders.machines[machine];
+    bool fixed = on && !isnan(on->restriction.value);
+    guide->pinned.machines[machine] = guide->manual || off || fixed;
+    order->run = !off && (on || order->run);
+    if (off || on)
+        guide->start_at_ms[machine] = FOREVER_MS;
+    if (fixed)
+        order->parts[0].output_kw = on->restriction.value;
+}
+
+void guide_obey(struct guide *guide, const struct view *view)
+{
+    const struct site *site = view->site;
+    for (int i = 0; i < site->machine_count; i++)
+        obey_on_machine(guide, view, i);
+    for (int i = 0; i < site->storage_count; i++) {
+        const struct directive *power = view_directive(view, RESTRICT_STORAGE_POWER, i);
+        guide->pinned.storages[i] = guide->manual || power;
+        guide->orders.storage_kw[i] = power ? power->restriction.value : guide->orders.storage_kw[i];
+    }
+    for (int i = 0; i < site->renewable_count; i++) {
+        const struct directive *limit = view_directive(view, RESTRICT_RENEWABLE, i);
+        guide->pinned.renewables[i] = guide->manual || limit;
+        guide->orders.limit_kw[i] = limit ? limit->restriction.value : guide->orders.limit_kw[i];
     }
 }
 
@@ -116,6 +175,9 @@ void guide_from_plan(struct guide *guide, const struct view *view, const struct 
     const struct problem *problem = plan->problem;
     int t = problem_step_at(problem, view->now_ms);
     guide_hold(guide, view, problem);
+    guide->planned = true;
+    for (int i = 0; i < site->load_count; i++)
+        guide->orders.shed[i] = plan->unserved_kw[i][t] > UNSERVED_TO_SHED * problem->load_kw[i][t] + 1e-3;
     for (int i = 0; i < site->carrier_count && plan->header.priced; i++)
         guide->price[i] = plan->carriers[i].price[t];
     for (int i = 0; i < site->machine_count; i++)

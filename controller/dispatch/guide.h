@@ -19,10 +19,16 @@ struct network_guide {
 
 struct guide {
     struct orders orders;
+    struct {
+        bool *machines, *storages, *renewables;
+    } pinned;    /* by an operator */
+    bool manual; /* nothing is started, stopped or shed but by an operator */
+    bool planned;
     int64_t *start_at_ms; /* by machine: when a stopped one is next wanted; FOREVER_MS: not soon */
     struct network_guide *networks;
-    double *storage_value;               /* of a kWh in the store */
-    double price[SITE_MAX_CARRIERS];     /* of a kWh more demand */
+    double *storage_value;           /* of a kWh in the store */
+    double price[SITE_MAX_CARRIERS]; /* of a kWh more demand */
+    double reserve_kw[SITE_MAX_CARRIERS];
     double demand_kw[SITE_MAX_CARRIERS]; /* expected; used where none is measured */
 };
 
@@ -33,6 +39,15 @@ struct guide guide_create(struct arena *arena, const struct site *site);
 void guide_hold(struct guide *guide, const struct view *view, const struct problem *problem);
 
 void guide_from_plan(struct guide *guide, const struct view *view, const struct plan *plan);
+
+/* Machines as they are, and stores as they were found: for the moments until the first plan. */
+void guide_take_over(struct guide *guide, const struct view *view, const struct problem *problem);
+
+/* Nothing moves, except to hold a network's limit. */
+void guide_manual(struct guide *guide, const struct view *view, const struct problem *problem);
+
+/* Lays the operators' overrides over any of these. */
+void guide_obey(struct guide *guide, const struct view *view);
 
 /* Heat-led CHP, merit order, peak shaving and time-of-use charging. Of `problem` it reads prices and duties. */
 void guide_from_rules(struct guide *guide, const struct view *view, const struct problem *problem);

@@ -11,6 +11,7 @@
 #define DUMP_HANDICAP 1e-4
 /* Above any price of energy. */
 #define LAST_RESORT 1e6
+#define OVERRULING (2 * LAST_RESORT)
 
 struct survey {
     const struct dispatch *dispatch;
@@ -67,6 +68,8 @@ static void offer_storage(struct survey *survey, int index)
      */
     if (isnan(value) || dispatch->view->carriers[survey->carrier].meter_stale)
         prices[0] = prices[1] = survey->direction > 0 ? LAST_RESORT / 2 : 0;
+    if (dispatch->guide->pinned.storages[index])
+        prices[0] = prices[1] = survey->direction * OVERRULING;
     offer_stretches(survey, LEVER_STORAGE, index, at_kw, edges_kw, prices, 2, STORAGE_HANDICAP);
 }
 
@@ -84,6 +87,10 @@ static void offer_renewable(struct survey *survey, int index)
     double edges_kw[] = {0, fmax(0, view->renewables[index].available_kw)};
     double price =
         -fmax(0, profile_bridged(&renewable->incentive.generation, view->now_ms, view->now_ms + 1)) - DUMP_HANDICAP;
+    bool pinned = survey->dispatch->guide->pinned.renewables[index];
+    if (pinned)
+        edges_kw[1] = fmin(edges_kw[1], survey->dispatch->guide->orders.limit_kw[index]);
+    price = pinned && survey->direction < 0 ? -0.9 * OVERRULING : price;
     offer_stretches(survey, LEVER_RENEWABLE, index, renewable_output_kw(survey->dispatch, index), edges_kw, &price,
                     1, 0);
 }
@@ -95,7 +102,8 @@ static void offer_fast_levers(struct survey *survey)
         if (site->networks[i].carrier == survey->carrier)
             offer_network(survey, i);
     for (int i = 0; i < site->storage_count; i++)
-        if (site->storages[i].carrier == survey->carrier)
+        if (site->storages[i].carrier == survey->carrier &&
+            (survey->dispatch->may_overrule || !survey->dispatch->guide->pinned.storages[i]))
             offer_storage(survey, i);
     for (int i = 0; i < site->renewable_count; i++)
         if (site->renewables[i].carrier == survey->carrier)
@@ -111,7 +119,7 @@ static bool is_movable(const struct dispatch *dispatch, int machine)
 {
     const struct machine_view *seen = &dispatch->view->machines[machine];
     return seen->known && seen->running && dispatch->orders->machines[machine].run &&
-           !dispatch->winding_down[machine];
+           !dispatch->winding_down[machine] && !seen->stuck && !dispatch->guide->pinned.machines[machine];
 }
 
 /* A machine follows the carrier that it is there for. A valve also takes up a surplus of its input. */

@@ -20,7 +20,7 @@ struct dispatch {
     double dumped_kw[SITE_MAX_CARRIERS];
     double excess_kw[SITE_MAX_CARRIERS]; /* supply less demand */
     struct loan loans[SITE_MAX_MACHINES];
-    bool may_pass_peak, may_move_machines;
+    bool may_pass_peak, may_move_machines, may_overrule;
 };
 
 enum lever_kind { LEVER_NONE, LEVER_NETWORK, LEVER_STORAGE, LEVER_RENEWABLE, LEVER_DUMP, LEVER_MACHINE };

@@ -1,6 +1,7 @@
 #include "io/modbus/codec.h"
 
 #include <math.h>
+#include <stdlib.h>
 
 #include "common/number.h"
 
@@ -58,20 +59,57 @@ static uint64_t bits_of(enum point_type type, double number)
     }
 }
 
-double codec_decode(const struct point *point, const uint16_t *registers)
+uint64_t codec_bits(const struct point *point, const uint16_t *registers)
 {
     uint64_t bits = 0;
     for (int word = 0; word < point_width(point); word++)
         bits = bits << 16 | in_byte_order(point, registers[register_of(point, word)]);
-    double value = number_of(point->type, bits) * point->scale;
-    return isfinite(value) ? value + 0.0 : NAN;
+    return bits;
 }
 
-void codec_encode(const struct point *point, double value, uint16_t *registers)
+void codec_put_bits(const struct point *point, uint64_t bits, uint16_t *registers)
 {
-    double lowest, highest;
-    point_range(&(struct point){.type = point->type, .scale = 1}, &lowest, &highest);
-    uint64_t bits = bits_of(point->type, clamp(value / point->scale, lowest, highest) + 0.0);
     for (int word = point_width(point) - 1; word >= 0; word--, bits >>= 16)
         registers[register_of(point, word)] = in_byte_order(point, (uint16_t)bits);
+}
+
+double codec_factor(uint16_t factor)
+{
+    return abs((int16_t)factor) <= 10 ? pow(10, (int16_t)factor) : NAN;
+}
+
+static uint64_t field_mask(const struct point *point)
+{
+    return UINT64_MAX >> (64 - point->bit_count);
+}
+
+double codec_decode(const struct point *point, const uint16_t *registers, uint16_t factor)
+{
+    uint64_t bits = codec_bits(point, registers);
+    for (int i = 0; i < point->no_value_count; i++)
+        if (bits == point->no_values[i])
+            return NAN;
+    double raw =
+        point->bit_count ? (double)(bits >> point->first_bit & field_mask(point)) : number_of(point->type, bits);
+    for (int i = 0; i < point->state_count; i++)
+        if (point->states[i].raw == raw)
+            return point->states[i].value;
+    double value = raw * codec_factor(factor) * point->scale + point->offset;
+    return isfinite(value) && !point->state_count ? value + 0.0 : NAN;
+}
+
+void codec_encode(const struct point *point, double value, uint16_t factor, uint16_t *registers)
+{
+    double lowest, highest, raw = (value - point->offset) / point->scale / codec_factor(factor),
+                            distance = INFINITY;
+    for (int i = 0; i < point->state_count; i++)
+        if (fabs(point->states[i].value - value) < distance) {
+            distance = fabs(point->states[i].value - value);
+            raw = point->states[i].raw;
+        }
+    point_range(&(struct point){.type = point->type, .bit_count = point->bit_count, .scale = 1}, &lowest, &highest);
+    uint64_t bits = bits_of(point->type, clamp(raw, lowest, highest) + 0.0);
+    if (point->bit_count)
+        bits = (codec_bits(point, registers) & ~(field_mask(point) << point->first_bit)) | bits << point->first_bit;
+    codec_put_bits(point, bits, registers);
 }

@@ -1,5 +1,5 @@
 /* All of a site's Modbus devices, polled and written by a thread for each connection. No call here waits for a
- * device, except field_close(). */
+ * device, except field_wait() and field_close(). */
 #ifndef RHEMS_IO_MODBUS_FIELD_H
 #define RHEMS_IO_MODBUS_FIELD_H
 
@@ -9,7 +9,7 @@
 struct field;
 
 struct device_health {
-    bool failing;    /* its last poll or write failed */
+    bool failing;    /* its last poll or write failed, or a value is unsound */
     char cause[120]; /* why, in words for an operator */
 };
 
@@ -24,18 +24,22 @@ void field_poll(struct field *field);
  */
 bool field_poll_finished(struct field *field);
 
-/* Copies the latest readings, by point, and the health, by device. Written points are not read. A reading is
+/* Returns once every poll and write asked for has been tried. For simulated time, which can stand still. */
+void field_wait(struct field *field);
+
+/* Copies the latest readings, by point, and the health, by device. Written points have none. A reading is
  * stamped when its reply arrives, and stays as it is while the device fails. */
 void field_read(struct field *field, struct reading *readings, struct device_health *health);
 
 /* Hands over setpoints, by point; NAN leaves a point alone. They replace any not yet sent, are written at once and
  * in the order of site.points, and are dropped unsent once older than control.stale_after.
- * An unchanged value is sent again only every ten periods, and after an error. A machine is not started until its
- * setpoints on the same connection have gone out; nothing holds back a stop. */
+ * An unchanged value is sent again when its refresh is due, after an error, or if it reads back wrong. A machine is
+ * not started until its setpoints on the same connection have gone out; nothing holds back a stop. */
 void field_write(struct field *field, const double *setpoints);
 
 /* Gives the last setpoints two seconds to go out, then stops the threads; one that is connecting first waits out
- * the device's timeout. False if some did not go out. */
-bool field_close(struct field *field);
+ * the device's timeout. With `hand_back`, SunSpec devices that were written to are then released to their own
+ * control. False if some setpoints did not go out. */
+bool field_close(struct field *field, bool hand_back);
 
 #endif

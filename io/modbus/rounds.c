@@ -2,6 +2,8 @@
 
 #include <errno.h>
 
+#include "io/modbus/sunspec_control.h"
+
 enum {
     SILENCES_TO_BENCH = 2, /* after so many in a row, a device is only tried now and then */
     REST_PER_TRIAL = 4,    /* times its length, so that benched devices take at most a fifth of the link's time */
@@ -47,37 +49,86 @@ static bool connect_for(struct link *link, struct station *station)
     }
     if (!link->connect_error)
         return true;
-    char address[80];
-    snprintf(address, sizeof address, "%.54s:%d", station->device->host, station->device->port);
-    fail(station, "connect to", address, link->connect_error);
+    fail(station, "connect to", device_address(station->device).text, link->connect_error);
     outputs_distrust(&link->outputs, OUTPUTS_EVERY_DEVICE);
     station->passed_over = true;
     return false;
 }
 
-static void note_answer(struct link *link, struct station *station, const char *action, const struct point *point,
+static void note_answer(struct link *link, struct station *station, const char *action, const char *subject,
                         int error)
 {
     station->passed_over = error && !connection_error_is_refusal(error);
     station->silences = station->passed_over ? station->silences + (station->silences < SILENCES_TO_BENCH) : 0;
     if (!error)
         return;
-    fail(station, action, point->name, error);
-    outputs_distrust(&link->outputs, error == ECONNRESET || error == EPIPE ? OUTPUTS_EVERY_DEVICE : point->device);
+    fail(station, action, subject, error);
+    outputs_distrust(&link->outputs, error == ECONNRESET || error == EPIPE
+                                         ? OUTPUTS_EVERY_DEVICE
+                                         : (int)(station->device - link->site->devices));
+    /* It may come back with other firmware, and its models elsewhere. */
+    if (station->sunspec && station->passed_over)
+        station->sunspec->model_count = 0;
 }
 
-static void read_block(struct link *link, struct station *station, const struct read_block *block)
+static void take_block(struct link *link, const struct read_block *block, const uint16_t *registers)
 {
-    uint16_t registers[CONNECTION_MAX_READ];
-    pthread_mutex_unlock(&link->lock);
-    int error = connection_read(link->connection, station->device, block, registers);
-    pthread_mutex_lock(&link->lock);
-    note_answer(link, station, "read", block->points[0], error);
-    int64_t at_ms = now_ms(link);
-    for (int i = 0; i < block->point_count && !error; i++) {
+    for (int i = 0; i < block->point_count; i++) {
         const struct point *point = block->points[i];
-        block->readings[i] =
-            (struct reading){codec_decode(point, registers + point->address - block->address), at_ms};
+        const uint16_t *own = registers + point->address - block->address;
+        uint16_t factor = point->has_factor ? registers[point->factor_address - block->address] : 0;
+        if (point->written)
+            outputs_read_back(outputs_find(&link->outputs, point), own, factor);
+        else
+            gauge_update(&link->gauges[point - link->site->points], point, codec_decode(point, own, factor),
+                         fabs(point->scale) * codec_factor(factor), now_ms(link));
+    }
+}
+
+static void read_block(struct link *link, struct station *station, struct read_block *block)
+{
+    if (!block->refused && !link->winding_down && connect_for(link, station)) {
+        uint16_t registers[CONNECTION_MAX_READ];
+        pthread_mutex_unlock(&link->lock);
+        int error = connection_read(link->connection, station->device, block->table, block->address, block->count,
+                                    registers);
+        pthread_mutex_lock(&link->lock);
+        bool write_only = block->point_count == 1 && block->points[0]->written && !block->points[0]->has_factor;
+        block->refused = connection_error_is_unmapped(error) && (block->piece_count > 1 || write_only);
+        note_answer(link, station, "read", block->points[0]->name, block->refused ? 0 : error);
+        if (!error)
+            take_block(link, block, registers);
+    }
+    for (int i = 0; block->refused && block->piece_count > 1 && i < block->piece_count; i++)
+        read_block(link, station, &block->pieces[i]);
+}
+
+static bool discover(struct link *link, struct station *station)
+{
+    if (!connect_for(link, station) || station->sunspec->model_count)
+        return !station->passed_over && !link->stopping;
+    pthread_mutex_unlock(&link->lock);
+    int error = sunspec_discover(station->sunspec);
+    pthread_mutex_lock(&link->lock);
+    note_answer(link, station, "discover", station->device->name, error);
+    return !error;
+}
+
+static void read_roles(struct link *link, struct station *station)
+{
+    for (int i = 0; i < station->point_count && !link->winding_down; i++) {
+        const struct point *point = &link->site->points[station->points[i]];
+        if (!point->role)
+            continue;
+        if (!discover(link, station))
+            return;
+        double value;
+        pthread_mutex_unlock(&link->lock);
+        int error = sunspec_read_role(station->sunspec, point->role, &value);
+        pthread_mutex_lock(&link->lock);
+        note_answer(link, station, "read", point->name, error);
+        if (!error)
+            gauge_update(&link->gauges[station->points[i]], point, value, 0, now_ms(link));
     }
 }
 
@@ -87,28 +138,41 @@ static void read_round(struct link *link, const struct station *on_trial)
     for (struct station *station = link->stations; station < link->stations + link->station_count; station++) {
         if (station->passed_over)
             continue;
-        for (int i = 0; i < station->block_count && !link->winding_down && connect_for(link, station); i++)
+        for (int i = 0; i < station->block_count; i++)
             read_block(link, station, &station->blocks[i]);
+        read_roles(link, station);
         station->reads = station->round;
     }
 }
 
-static void write_output(struct link *link, struct output *output)
+static struct station *station_of(const struct link *link, const struct point *point)
 {
     struct station *station = link->stations;
-    while (station->device != &link->site->devices[output->point->device])
+    while (station->device != &link->site->devices[point->device])
         station++;
+    return station;
+}
+
+static void write_output(struct link *link, struct output *output)
+{
+    const struct point *point = output->point;
+    struct station *station = station_of(link, point);
     /* Connecting takes time, in which the setpoint may go stale or be withdrawn. */
-    if (!outputs_due(&link->outputs, output, now_ms(link)) || !connect_for(link, station) ||
+    if (!outputs_due(&link->outputs, output, now_ms(link)) ||
+        !(point->role ? discover : connect_for)(link, station) ||
         !outputs_due(&link->outputs, output, now_ms(link)))
         return;
-    struct raw_setpoint raw = outputs_begin_send(output);
+    struct setpoint setpoint = outputs_begin_send(output);
+    uint16_t registers[CODEC_MAX_WIDTH] = {0};
+    codec_encode(point, setpoint.value, output->factor, registers);
     pthread_mutex_unlock(&link->lock);
-    int error = connection_write(link->connection, station->device, output->point, raw.registers);
+    int error = point->role ? sunspec_write_role(station->sunspec, point, setpoint.value)
+                            : connection_write(link->connection, station->device, point->table, point->address,
+                                               point_width(point), point->function_16, registers);
     pthread_mutex_lock(&link->lock);
-    note_answer(link, station, "write", output->point, error);
+    note_answer(link, station, "write", point->name, error);
     if (!error)
-        outputs_confirm(&link->outputs, output, raw, now_ms(link));
+        outputs_confirm(&link->outputs, output, setpoint, now_ms(link));
 }
 
 static void write_round(struct link *link, const struct station *on_trial)
@@ -127,7 +191,7 @@ static void hold_trial(struct link *link)
     int64_t begin_us = clock_monotonic_us();
     const struct station *next = NULL;
     bool others_wait = false;
-    for (int i = 1; i <= link->station_count && begin_us >= link->next_trial_us; i++) {
+    for (int i = 1; i <= link->station_count && now_ms(link) >= link->next_trial_ms; i++) {
         const struct station *station = &link->stations[(link->last_tried + i) % link->station_count];
         others_wait |= !is_benched(link, station);
         if (!next && is_benched(link, station))
@@ -139,8 +203,8 @@ static void hold_trial(struct link *link)
     read_round(link, next);
     if (!next->passed_over)
         write_round(link, next);
-    int64_t end_us = clock_monotonic_us();
-    link->next_trial_us = others_wait && is_benched(link, next) ? end_us + REST_PER_TRIAL * (end_us - begin_us) : 0;
+    double rest_ms = REST_PER_TRIAL * (double)(clock_monotonic_us() - begin_us) / 1000 * link->clock->speed;
+    link->next_trial_ms = others_wait && is_benched(link, next) ? now_ms(link) + (int64_t)rest_ms : -FOREVER_MS;
 }
 
 static void send_last_setpoints(struct link *link)
@@ -153,6 +217,20 @@ static void send_last_setpoints(struct link *link)
     }
 }
 
+static void hand_back(struct link *link)
+{
+    begin_round(link, NULL);
+    for (const struct output *output = link->outputs.at; output && output < link->outputs.at + link->outputs.count;
+         output++) {
+        struct station *station = station_of(link, output->point);
+        if (!output->point->role || !output->sent.batch || !discover(link, station))
+            continue;
+        pthread_mutex_unlock(&link->lock);
+        sunspec_release_role(station->sunspec, output->point);
+        pthread_mutex_lock(&link->lock);
+    }
+}
+
 void *rounds_serve(void *context)
 {
     struct link *link = context;
@@ -161,6 +239,7 @@ void *rounds_serve(void *context)
     while (!link->winding_down) {
         int64_t poll = link->polls_asked;
         bool writes = link->batch_tried < link->outputs.batch, reads = link->polls_done < poll;
+        link->busy = writes || reads;
         if (writes) {
             link->batch_tried = link->outputs.batch;
             write_round(link, NULL);
@@ -174,9 +253,13 @@ void *rounds_serve(void *context)
             hold_trial(link);
         else if (!reads)
             pthread_cond_wait(&link->changed, &link->lock);
+        link->busy = false;
+        pthread_cond_broadcast(&link->changed);
         wrote_since_poll = writes || (wrote_since_poll && !reads);
     }
     send_last_setpoints(link);
+    if (link->hands_back)
+        hand_back(link);
     link->stopped = true;
     pthread_cond_broadcast(&link->changed);
     pthread_mutex_unlock(&link->lock);

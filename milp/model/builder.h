@@ -85,6 +85,7 @@ void write_revisions(struct formulation *f, struct group *group);
 /* curves.c. ANY_CARRIER takes the main output whatever it is. */
 enum { ANY_CARRIER = -1 };
 void write_curves(struct formulation *f, struct group *group);
+void write_fixed_output(struct formulation *f, const struct group *group);
 void add_carrier_flow(struct formulation *f, const struct group *group, int carrier, int t);
 void add_main_output(struct formulation *f, const struct group *group, int carrier, int t, double factor);
 void add_headroom(struct formulation *f, const struct group *group, int carrier, int t);

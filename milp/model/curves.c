@@ -50,6 +50,21 @@ void add_main_output(struct formulation *f, const struct group *group, int carri
     }
 }
 
+/* main output = the operator's setpoint, as nearly as the curve and ramps allow */
+void write_fixed_output(struct formulation *f, const struct group *group)
+{
+    const double *fixed_kw = f->problem->machines[group->machines[0]].fixed_kw;
+    FOR_EACH_STEP (f, t) {
+        if (!fixed_kw || isnan(fixed_kw[t]))
+            continue;
+        double penalty = f->elastic_cost / 100 * f->problem->steps[t].hours;
+        add_main_output(f, group, ANY_CARRIER, t, 1);
+        model_add(&f->model, slack_column(f, RULE_MUST_RUN, INFINITY, penalty, 0), 1);
+        model_add(&f->model, slack_column(f, RULE_MUST_RUN, INFINITY, penalty, 0), -1);
+        model_row(&f->model, "fixed_output", fixed_kw[t], fixed_kw[t]);
+    }
+}
+
 void add_headroom(struct formulation *f, const struct group *group, int carrier, int t)
 {
     for (int mode = 0; mode < f->site->units[group->unit].parts[0].mode_count; mode++) {

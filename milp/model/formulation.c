@@ -51,6 +51,7 @@ struct formulation *formulation_create(const struct problem *problem)
         write_commitment(f, group);
         write_starts(f, group);
         write_curves(f, group);
+        write_fixed_output(f, group);
         write_ramps(f, group);
         write_revisions(f, group);
     }

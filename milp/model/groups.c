@@ -35,7 +35,7 @@ static bool is_countable(const struct formulation *f, int machine)
            unit->parts[0].modes[0].curve.shape == CURVE_LINE && unit->start_count == 1 &&
            !unit->starts[0].fuel_kwh && !ramps_can_bind(f, f->site->machines[machine].unit) &&
            unit->max_starts_per_day - state->starts_today >= f->problem->step_count && !state->start_called &&
-           !f->problem->machines[machine].task_count;
+           !f->problem->machines[machine].task_count && !f->problem->machines[machine].fixed_kw;
 }
 
 static bool can_join(const struct formulation *f, const struct group *group, int machine)

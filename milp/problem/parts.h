@@ -5,6 +5,8 @@
 #include "milp/problem/problem.h"
 
 void problem_add_duties(struct problem *problem);
+void problem_restrict_flows(struct problem *problem);
+void problem_restrict_storages(struct problem *problem);
 void problem_bound_trade(struct problem *problem);
 void problem_add_billing(struct problem *problem, bool live);
 void problem_value_carriers(struct problem *problem);

@@ -98,7 +98,11 @@ static void sample_demand(const struct sampler *sampler, const struct problem_re
     const struct site *site = problem->site;
     problem->reserve_kw = ARENA_ARRAY(&problem->arena, double *, site->carrier_count);
     for (int i = 0; i < site->carrier_count; i++)
-        problem->reserve_kw[i] = sample(sampler, &site->carriers[i].reserve.power, 0);
+        problem->reserve_kw[i] =
+            sample(sampler,
+                   plant_state_islanded(site, &problem->state, i) ? &site->carriers[i].reserve.islanded
+                                                                  : &site->carriers[i].reserve.power,
+                   0);
     problem->excess_kw = request->excess_kw ? ARENA_ARRAY(&problem->arena, double *, site->carrier_count) : NULL;
     for (int i = 0; i < site->carrier_count && request->excess_kw; i++)
         problem->excess_kw[i] = copy_forecast(problem, request->excess_kw[i]);
@@ -155,10 +159,12 @@ struct problem *problem_create(const struct problem_request *request, struct dia
         return NULL;
     }
     problem_add_duties(problem);
+    problem_restrict_flows(problem);
     problem_bound_trade(problem);
     problem_add_billing(problem, request->live);
     problem_value_carriers(problem);
     problem_add_storages(problem, request->live);
+    problem_restrict_storages(problem);
     return problem;
 }
 

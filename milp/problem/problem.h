@@ -41,6 +41,7 @@ struct revision_task {
 
 struct machine_data {
     enum duty *duty;
+    double *fixed_kw;                               /* the output that an operator has set, or NAN; NULL if never */
     struct revision_task tasks[UNIT_MAX_REVISIONS]; /* in order */
     int task_count;
     int *previous_on; /* what the last plan had (-1 past its end), or NULL: where the search starts, and what wins a

@@ -43,6 +43,17 @@ struct plant_state plant_state_copy(struct arena *arena, const struct site *site
     memcpy(copy.machines, state->machines, (size_t)site->machine_count * sizeof *copy.machines);
     memcpy(copy.storages, state->storages, (size_t)site->storage_count * sizeof *copy.storages);
     memcpy(copy.networks, state->networks, (size_t)site->network_count * sizeof *copy.networks);
+    for (int i = 0; i < state->restriction_count; i++)
+        *ARENA_APPEND(arena, copy.restrictions, copy.restriction_count) = state->restrictions[i];
     copy.co2_used_kg = state->co2_used_kg;
     return copy;
+}
+
+bool plant_state_islanded(const struct site *site, const struct plant_state *state, int carrier)
+{
+    int open = 0, closed = 0;
+    for (int i = 0; i < site->network_count; i++)
+        if (site->networks[i].carrier == carrier)
+            ++*(state->networks[i].open ? &open : &closed);
+    return open && !closed;
 }

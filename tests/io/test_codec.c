@@ -35,17 +35,17 @@ static void known_values_have_their_known_registers(void **state)
     for (int i = 0; i < COUNT_OF(vectors); i++) {
         struct point point = {.type = vectors[i].type, .order = vectors[i].order, .scale = vectors[i].scale};
         uint16_t registers[CODEC_MAX_WIDTH] = {0};
-        codec_encode(&point, vectors[i].value, registers);
+        codec_encode(&point, vectors[i].value, 0, registers);
         assert_memory_equal(registers, vectors[i].registers, sizeof registers);
-        assert_near(codec_decode(&point, vectors[i].registers), vectors[i].value, 0);
+        assert_near(codec_decode(&point, vectors[i].registers, 0), vectors[i].value, 0);
     }
 }
 
 static double round_trip(const struct point *point, double value)
 {
     uint16_t registers[CODEC_MAX_WIDTH];
-    codec_encode(point, value, registers);
-    return codec_decode(point, registers);
+    codec_encode(point, value, 0, registers);
+    return codec_decode(point, registers, 0);
 }
 
 static void any_value_comes_back_as_the_nearest_that_fits(void **state)
@@ -72,9 +72,10 @@ static void any_value_comes_back_as_the_nearest_that_fits(void **state)
 static void a_float_that_is_not_finite_is_no_value(void **state)
 {
     (void)state;
-    assert_true(isnan(codec_decode(&(struct point){.type = TYPE_F32, .scale = 1}, (uint16_t[]){0x7FC0, 0})));
-    assert_true(isnan(codec_decode(&(struct point){.type = TYPE_F32, .scale = 1}, (uint16_t[]){0xFF80, 0})));
-    assert_true(isnan(codec_decode(&(struct point){.type = TYPE_F64, .scale = 1}, (uint16_t[]){0x7FF0, 0, 0, 0})));
+    assert_true(isnan(codec_decode(&(struct point){.type = TYPE_F32, .scale = 1}, (uint16_t[]){0x7FC0, 0}, 0)));
+    assert_true(isnan(codec_decode(&(struct point){.type = TYPE_F32, .scale = 1}, (uint16_t[]){0xFF80, 0}, 0)));
+    assert_true(
+        isnan(codec_decode(&(struct point){.type = TYPE_F64, .scale = 1}, (uint16_t[]){0x7FF0, 0, 0, 0}, 0)));
 }
 
 static void a_long_run_of_values_is_cut_between_two_of_them(void **state)
@@ -85,8 +86,11 @@ static void a_long_run_of_values_is_cut_between_two_of_them(void **state)
         points[i] = (struct point){.table = TABLE_INPUT, .address = 198 - 2 * i, .type = TYPE_F32};
     struct arena arena = {0};
     int count;
-    struct read_block *blocks =
-        read_blocks_plan(&arena, &(struct site){.points = points, .point_count = COUNT_OF(points)}, 0, &count);
+    struct read_block *blocks = read_blocks_plan(&arena,
+                                                 &(struct site){.devices = &(struct device){.max_registers = 125},
+                                                                .points = points,
+                                                                .point_count = COUNT_OF(points)},
+                                                 0, &count);
     assert_int_equal(count, 2);
     assert_int_equal(blocks[0].count, 124);
     assert_int_equal(blocks[1].address, 124);

@@ -26,7 +26,7 @@ static int create_gateways(void **state)
 
 static bool close_field(void)
 {
-    bool all_sent = field_close(field);
+    bool all_sent = field_close(field, false);
     field = NULL;
     return all_sent;
 }
@@ -59,7 +59,7 @@ static void open_field(const char *control, const char *bess_timeout, bool read_
         " soc: {input: 10, type: u16, scale: 0.01}, power: {input: 20, type: i16}, setpoint: {holding: 9, type: "
         "i16}}}}\n",
         control, shared->port, shared->port, bess_timeout, own->port);
-    real_time = (struct plant_clock){MONDAY_MS, clock_monotonic_us(), 1};
+    real_time = (struct plant_clock){MONDAY_MS, clock_monotonic_us(), 1, NULL};
     field = field_open(site, &real_time, read_only);
 }
 

@@ -5,7 +5,8 @@
 struct closed_loop closed_loop_open(struct site *site, struct core_options options, int64_t start_ms)
 {
     wiring_complete(site);
-    return closed_loop_create(site, options, start_ms, 10000);
+    site->control.solve_time_ms = 100;
+    return closed_loop_create(site, options, start_ms);
 }
 
 double closed_loop_value(struct closed_loop *loop, const char *point)

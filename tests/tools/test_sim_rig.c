@@ -20,7 +20,7 @@ struct simulator {
     char path[200];
 };
 
-static const struct plant_clock fast_clock = {MONDAY_MS, 123456789, 3600};
+static const struct plant_clock fast_clock = {MONDAY_MS, 123456789, 3600, NULL};
 
 static int start_simulator(void **state)
 {
@@ -29,7 +29,7 @@ static int start_simulator(void **state)
     snprintf(simulator.path, sizeof simulator.path, "%s", scratch_file("rig.json", ""));
     simulator.site = site_from_text(WIRED("7"));
     wiring_complete(simulator.site);
-    simulator.server = server_open(simulator.site, true, &errors);
+    simulator.server = server_open(simulator.site, true, NULL, &errors);
     simulator.file = rig_publish(simulator.path, simulator.site, &fast_clock, &errors);
     *state = &simulator;
     return errors.count;

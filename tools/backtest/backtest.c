@@ -13,8 +13,6 @@
 const char *const contender_names[] = {"rhems", "rules", "perfect"};
 
 enum { MOST_SLOTS = 400 };
-/* A plan may take a tenth of control.solve_time here, as a gateway is about that much slower. */
-enum { WORK_PER_SOLVE_MS = 100 };
 
 static void lay_slots(struct backtest *backtest)
 {
@@ -137,8 +135,7 @@ static void simulate(struct backtest *backtest, enum contender contender, struct
     struct span span = backtest->span;
     struct outcome *outcome = &backtest->outcomes[contender];
     struct closed_loop loop =
-        closed_loop_create(site, (struct core_options){.rules_only = contender == CONTENDER_RULES}, span.from_ms,
-                           WORK_PER_SOLVE_MS * site->control.solve_time_ms);
+        closed_loop_create(site, (struct core_options){.rules_only = contender == CONTENDER_RULES}, span.from_ms);
     const struct plant_audit *audit = plant_audit(loop.plant);
     double *net_kwh = ARENA_ARRAY(&outcome->arena, double, site->network_count);
     while (loop.now_ms < span.to_ms) {

@@ -6,15 +6,13 @@
 
 #include "common/number.h"
 
-struct closed_loop closed_loop_create(const struct site *site, struct core_options options, int64_t start_ms,
-                                      int64_t work_limit)
+struct closed_loop closed_loop_create(const struct site *site, struct core_options options, int64_t start_ms)
 {
     return (struct closed_loop){.site = site,
                                 .core = core_create(site, options, start_ms),
                                 .plant = plant_create(site, start_ms, 1),
                                 .readings = NEW_ARRAY(struct reading, site->point_count),
-                                .now_ms = start_ms,
-                                .work_limit = work_limit};
+                                .now_ms = start_ms};
 }
 
 static bool begins_with(const char *name, const char *prefix)
@@ -25,9 +23,7 @@ static bool begins_with(const char *name, const char *prefix)
 static void replan(struct closed_loop *loop)
 {
     struct plan_job *job = core_begin_plan(loop->core);
-    struct planner_settings settings = plan_job_settings(loop->site);
-    settings.time_limit_ms = HOUR_MS;
-    settings.work_limit = loop->work_limit;
+    struct planner_settings settings = plan_job_repeatable(plan_job_settings(loop->site));
     if (loop->solver_broken)
         snprintf(job->failure.reason, sizeof job->failure.reason, "the solver is broken on purpose");
     else
@@ -43,7 +39,7 @@ static void run_period(struct closed_loop *loop)
         if (!site->points[i].written && !begins_with(site->points[i].name, loop->silent))
             loop->readings[i] = (struct reading){plant_read(loop->plant, i), loop->now_ms};
     core_step(loop->core, loop->now_ms, loop->readings);
-    for (int i = 0; i < site->point_count && !loop->core->options.shadow; i++)
+    for (int i = 0; i < site->point_count && loop->core->writing; i++)
         if (!isnan(loop->core->setpoints[i]) && !begins_with(site->points[i].name, loop->ignored))
             plant_write(loop->plant, i, loop->core->setpoints[i]);
     if (core_wants_plan(loop->core))

@@ -11,16 +11,15 @@ struct closed_loop {
     struct core *core;
     struct plant *plant;
     struct reading *readings;
-    int64_t now_ms, work_limit;
+    int64_t now_ms;
     int plans, failed_plans;
     const char *silent;  /* points whose names begin with this are not read */
     const char *ignored; /* points whose names begin with this are not written */
     bool solver_broken;
 };
 
-/* The site's wiring must be complete. `work_limit` is the planner's, for each plan. */
-struct closed_loop closed_loop_create(const struct site *site, struct core_options options, int64_t start_ms,
-                                      int64_t work_limit);
+/* The site's wiring must be complete. */
+struct closed_loop closed_loop_create(const struct site *site, struct core_options options, int64_t start_ms);
 void closed_loop_run(struct closed_loop *loop, int64_t duration_ms);
 void closed_loop_release(struct closed_loop *loop);
 

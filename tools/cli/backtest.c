@@ -12,10 +12,10 @@ static struct span read_options(struct invocation *call, struct site *site)
     struct control_settings *control = &site->control;
     struct span span = {option_time(call, "--from", site->calendar.zone, 0),
                         option_time(call, "--to", site->calendar.zone, 0)};
-    control->period_ms = option_duration(call, "--period", max_i64(control->period_ms, USUAL_PERIOD_MS));
+    int64_t period_ms = option_duration(call, "--period", max_i64(control->period_ms, USUAL_PERIOD_MS));
+    site_slow_down(site, period_ms);
+    control->period_ms = period_ms;
     control->replan_ms = option_duration(call, "--replan", HOUR_MS);
-    control->stale_after_ms = max_i64(control->stale_after_ms, 3 * control->period_ms);
-    control->start_timeout_ms = max_i64(control->start_timeout_ms, 3 * control->period_ms);
     if (!option_given(call, "--from") || !option_given(call, "--to"))
         usage_error(call, "give the span with --from and --to");
     else if (!call->wrong && (span.to_ms <= span.from_ms || span.to_ms - span.from_ms > LONGEST_SPAN_MS))

@@ -170,6 +170,20 @@ const volatile sig_atomic_t *catch_stop_signals(void)
     return &stop_requested;
 }
 
+static volatile sig_atomic_t reload_asked;
+
+static void ask_reload(int number)
+{
+    (void)number;
+    reload_asked = 1;
+}
+
+volatile sig_atomic_t *catch_reload_signal(void)
+{
+    sigaction(SIGHUP, &(struct sigaction){.sa_handler = ask_reload}, NULL);
+    return &reload_asked;
+}
+
 void refuse_study(const struct site *site, struct diagnostics *errors)
 {
     if (site->study.given)

@@ -59,7 +59,10 @@ bool output_close(const struct invocation *call, const char *option, FILE *file)
 /* From now on SIGINT and SIGTERM set the flag returned, and SIGPIPE is ignored. */
 const volatile sig_atomic_t *catch_stop_signals(void);
 
+/* From now on SIGHUP sets the flag returned. */
+volatile sig_atomic_t *catch_reload_signal(void);
+
 extern const struct command check_command, plan_command, forecast_command, backtest_command, run_command,
-    sim_command;
+    sim_command, probe_command, hil_command, replay_command;
 
 #endif

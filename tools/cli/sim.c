@@ -11,7 +11,7 @@
 enum { LONGEST_WAIT_US = 100000 };
 
 struct simulation {
-    struct register_map map;
+    struct sim_devices devices;
     struct server *server;
     struct plant_clock clock;
     int64_t duration_ms, every_ms; /* FOREVER_MS: no end; no table */
@@ -22,32 +22,31 @@ struct simulation {
 
 static bool audit_has_begun(const struct simulation *simulation)
 {
-    return simulation->map.written || !simulation->map.audit_from_first_write;
+    return simulation->devices.written || !simulation->devices.audit_from_first_write;
 }
 
 static int64_t end_ms(const struct simulation *simulation)
 {
-    return audit_has_begun(simulation) ? plant_audit(simulation->map.plant)->from_ms + simulation->duration_ms
+    return audit_has_begun(simulation) ? plant_audit(simulation->devices.plant)->from_ms + simulation->duration_ms
                                        : FOREVER_MS;
 }
 
 static void advance(struct simulation *simulation, int64_t to_ms)
 {
-    struct plant *plant = simulation->map.plant;
-    const struct plant_audit *audit = plant_audit(plant);
-    plant_advance(plant, to_ms);
+    const struct plant_audit *audit = plant_audit(simulation->devices.plant);
+    devices_advance(&simulation->devices, to_ms);
     if (simulation->every_ms == FOREVER_MS || !audit_has_begun(simulation))
         return;
     while (simulation->violations_shown < min_i64(audit->violation_count, PLANT_VIOLATIONS_KEPT))
-        summary_print_violation(simulation->map.site, &audit->violations[simulation->violations_shown++],
+        summary_print_violation(simulation->devices.site, &audit->violations[simulation->violations_shown++],
                                 simulation->live);
 }
 
 static void print_row(struct simulation *simulation)
 {
-    const struct site *site = simulation->map.site;
+    const struct site *site = simulation->devices.site;
     advance(simulation, simulation->next_row_ms);
-    sim_table_row(site, plant_view(simulation->map.plant), simulation->rows++, simulation->every_ms % MINUTE_MS,
+    sim_table_row(site, plant_view(simulation->devices.plant), simulation->rows++, simulation->every_ms % MINUTE_MS,
                   simulation->live);
     simulation->next_row_ms = interval_around(&site->calendar, simulation->every_ms, simulation->next_row_ms).to_ms;
 }
@@ -67,19 +66,19 @@ static void serve(struct simulation *simulation, const volatile sig_atomic_t *st
             print_row(simulation);
         }
         advance(simulation, now_ms);
-        server_answer(simulation->server, &simulation->map);
+        server_answer(simulation->server, &simulation->devices);
     }
 }
 
 static void announce(const struct simulation *simulation, const char *rig)
 {
-    const struct site *site = simulation->map.site;
+    const struct site *site = simulation->devices.site;
     fprintf(stderr, "Simulating %s from %s (%s) at %g x real time.\n", site->name,
             zone_text(site->calendar.zone, simulation->clock.start_ms).text, site->timezone,
             simulation->clock.speed);
     for (const struct device *device = site->devices; device < site->devices + site->device_count; device++)
-        fprintf(stderr, "  %s: Modbus TCP on %s port %d, unit id %d\n", device->name, device->host, device->port,
-                device->unit_id);
+        fprintf(stderr, "  %s: Modbus %s on %s, unit id %d\n", device->name,
+                device->transport == TRANSPORT_TCP ? "TCP" : "RTU", device_address(device).text, device->unit_id);
     for (const struct series *column = site->columns; column < site->columns + site->column_count; column++) {
         int row = series_row(column, simulation->clock.start_ms);
         bool first_of_file = column == site->columns || column->file != column[-1].file;
@@ -95,17 +94,17 @@ static void announce(const struct simulation *simulation, const char *rig)
 static int report(const struct invocation *call, struct simulation *simulation)
 {
     if (!audit_has_begun(simulation)) {
-        plant_restart_audit(simulation->map.plant);
+        plant_restart_audit(simulation->devices.plant);
         fputs("No controller wrote to the rig, so the audit is empty.\n", stderr);
     }
-    const struct plant_audit *audit = plant_audit(simulation->map.plant);
+    const struct plant_audit *audit = plant_audit(simulation->devices.plant);
     if (option_given(call, "--json")) {
-        json_t *json = summary_json(simulation->map.site, audit);
+        json_t *json = summary_json(simulation->devices.site, audit);
         json_dumpf(json, stdout, JSON_STYLE);
         putchar('\n');
         json_decref(json);
     } else if (audit_has_begun(simulation)) {
-        summary_print(simulation->map.site, audit, stdout);
+        summary_print(simulation->devices.site, audit, stdout);
     }
     return audit->violation_count ? EXIT_FAILED : EXIT_DONE;
 }
@@ -114,7 +113,6 @@ static int simulate_site(struct invocation *call, struct site *site)
 {
     const char *rig = option_text(call, "--rig");
     struct simulation simulation = {
-        .map = {.site = site, .audit_from_first_write = rig},
         .clock = {.start_ms = option_time(call, "--start", site->calendar.zone, clock_utc_ms()),
                   .speed = option_number(call, "--speed", 0.001, 1e6, 1)},
         .duration_ms = option_duration(call, "--for", FOREVER_MS),
@@ -126,24 +124,25 @@ static int simulate_site(struct invocation *call, struct site *site)
     simulation.next_row_ms = simulation.every_ms == FOREVER_MS ? FOREVER_MS : simulation.clock.start_ms;
     if (rig) {
         wiring_complete(site);
-        rig_pace(&site->control, simulation.clock.speed);
+        rig_pace(site, simulation.clock.speed);
     }
     const volatile sig_atomic_t *stop = catch_stop_signals();
     struct diagnostics errors = {0};
-    simulation.server = server_open(site, rig, &errors);
+    simulation.server = server_open(site, rig, NULL, &errors);
     simulation.clock.anchor_us = clock_monotonic_us();
     struct rig_file *rig_file =
         rig && simulation.server ? rig_publish(rig, site, &simulation.clock, &errors) : NULL;
     int status = EXIT_BAD_INPUT;
     if (!report_errors(call, &errors)) {
-        simulation.map.plant = plant_create(site, simulation.clock.start_ms, seed);
+        simulation.devices = devices_create(site, simulation.clock.start_ms, seed);
+        simulation.devices.audit_from_first_write = rig;
         announce(&simulation, rig);
         serve(&simulation, stop);
         status = report(call, &simulation);
     }
     rig_withdraw(rig_file);
     server_close(simulation.server);
-    plant_destroy(simulation.map.plant);
+    devices_release(&simulation.devices);
     return status;
 }
 
@@ -159,7 +158,7 @@ const struct command sim_command = {
     .name = "sim",
     .operand = "SITE",
     .summary =
-        "Simulate the plant, and serve its registers over Modbus TCP.\nIt listens on loopback only. At the end it "
+        "Simulate the plant, and serve its registers over Modbus.\nIt listens on loopback only. At the end it "
         "prints its audit, and exits with 1 if a rule was broken.",
     .example = "rhems sim config/examples/campus.yaml --rig /tmp/rig.json --speed 720 --for 1d --every 30min",
     .options = {{"--start", "TIME", "the simulated time to begin at, ISO 8601; local if it has no offset (now)"},

@@ -29,6 +29,9 @@ void plant_write(struct plant *plant, int point, double value);
 /* What the point's meter shows now, noise included. For a written point, the value in force. */
 double plant_read(struct plant *plant, int point);
 
+/* The same without noise. */
+double plant_true_value(struct plant *plant, int point);
+
 /* Runs the physics forward. Earlier times are ignored. */
 void plant_advance(struct plant *plant, int64_t to_ms);
 
@@ -38,5 +41,6 @@ const struct plant_audit *plant_audit(const struct plant *plant);
 
 /* Begins the audit anew from the present, and forgives any backlog. */
 void plant_restart_audit(struct plant *plant);
+void plant_forget_violations(struct plant *plant);
 
 #endif

@@ -1,9 +1,11 @@
 #include "tools/sim/registers.h"
 
+#include <math.h>
 #include <modbus/modbus.h>
+#include <stdlib.h>
 #include <string.h>
 
-#include "io/modbus/codec.h"
+#include "tools/sim/sunspec.h"
 
 enum { COIL_ON = 0xFF00, HEAD_BYTES = 5 /* function, address and count or value */ };
 
@@ -26,8 +28,7 @@ static const struct function functions[] = {
 };
 
 struct access {
-    const struct device *endpoint;
-    int unit_id;
+    int device;
     const struct function *function;
     int address, count;
     uint16_t values[MODBUS_MAX_READ_BITS]; /* one for each register or bit */
@@ -43,16 +44,42 @@ static int data_bytes(const struct access *access)
     return of_bits(access) ? (access->count + 7) / 8 : 2 * access->count;
 }
 
-static bool is_addressed(const struct access *access, const struct device *device)
+int registers_device(const struct site *site, const struct device *endpoint, int unit_id)
 {
-    return device->unit_id == access->unit_id && device_same_endpoint(device, access->endpoint);
+    for (int i = 0; i < site->device_count; i++)
+        if (site->devices[i].unit_id == unit_id && device_same_endpoint(&site->devices[i], endpoint))
+            return i;
+    return -1;
+}
+
+/* A site may list one device under two names. */
+static bool is_addressed(const struct site *site, const struct access *access, const struct point *point)
+{
+    const struct device *device = &site->devices[point->device], *asked = &site->devices[access->device];
+    return !point->role && point->table == access->function->table && device->unit_id == asked->unit_id &&
+           device_same_endpoint(device, asked);
 }
 
 static bool touches(const struct site *site, const struct access *access, const struct point *point)
 {
-    return point->table == access->function->table && point->address < access->address + access->count &&
-           access->address < point->address + point_width(point) &&
-           is_addressed(access, &site->devices[point->device]);
+    return point->address < access->address + access->count &&
+           access->address < point->address + point_width(point) && is_addressed(site, access, point);
+}
+
+/* For the largest of the readings that share it. A setpoint's never changes. */
+static uint16_t factor_of(const struct sim_devices *all, const struct point *point)
+{
+    double largest_raw = 0;
+    for (int i = 0; i < all->site->point_count && point->has_factor; i++) {
+        const struct point *other = &all->site->points[i];
+        if (!other->has_factor || other->device != point->device || other->table != point->table ||
+            other->factor_address != point->factor_address)
+            continue;
+        if (other->written || other->counter)
+            return 0;
+        largest_raw = fmax(largest_raw, fabs(all->points[i].shown / other->scale));
+    }
+    return point->has_factor ? devices_factor(largest_raw) : 0;
 }
 
 /* False if the request is malformed. */
@@ -79,23 +106,42 @@ static bool parse(struct access *access, const uint8_t *request, int length)
     return true;
 }
 
-/* A reading that sits on a written point is its echo, so the written point wins. */
-static bool read_points(struct register_map *map, struct access *access)
+enum filling { UNMAPPED, READING, SETTING };
+
+static void fill(struct access *access, uint8_t *filled, int address, uint16_t value, enum filling kind)
 {
-    enum { UNMAPPED, READING, SETTING };
-    uint8_t filled[MODBUS_MAX_READ_BITS] = {UNMAPPED};
-    for (int i = 0; i < map->site->point_count; i++) {
-        const struct point *point = &map->site->points[i];
-        if (!touches(map->site, access, point))
-            continue;
-        uint16_t registers[CODEC_MAX_WIDTH];
-        codec_encode(point, plant_read(map->plant, i), registers);
-        for (int word = 0, at = point->address - access->address; word < point_width(point); word++, at++)
-            if (at >= 0 && at < access->count && filled[at] != SETTING) {
-                access->values[at] = registers[word];
-                filled[at] = point->written ? SETTING : READING;
-            }
+    int at = address - access->address;
+    if (at >= 0 && at < access->count && filled[at] != SETTING) {
+        access->values[at] = value;
+        filled[at] = (uint8_t)kind;
     }
+}
+
+/* A reading that sits on a written point is its echo, so the written point wins. What lies between a value and its
+ * scale factor can be read too. */
+static bool read_points(struct sim_devices *all, struct access *access)
+{
+    const struct site *site = all->site;
+    uint8_t filled[MODBUS_MAX_READ_BITS] = {UNMAPPED};
+    double *values = NEW_ARRAY(double, site->point_count);
+    for (int i = 0; i < site->point_count; i++)
+        values[i] = touches(site, access, &site->points[i]) ? devices_value(all, i) : NAN;
+    for (const struct point *point = site->points; point < site->points + site->point_count; point++) {
+        if (!is_addressed(site, access, point) || !(point->has_factor || touches(site, access, point)))
+            continue;
+        uint16_t registers[CODEC_MAX_WIDTH] = {0}, factor = factor_of(all, point);
+        for (int word = 0, at = point->address - access->address; word < point_width(point); word++, at++)
+            registers[word] = at >= 0 && at < access->count ? access->values[at] : 0;
+        devices_encode(point, values[point - site->points], factor, registers);
+        for (int word = 0; word < point_width(point); word++)
+            fill(access, filled, point->address + word, registers[word], point->written ? SETTING : READING);
+        for (int at = 0; at < access->count && point->has_factor; at++)
+            filled[at] |= !filled[at] &&
+                          (access->address + at > point->address) == (access->address + at < point->factor_address);
+        if (point->has_factor)
+            fill(access, filled, point->factor_address, factor, READING);
+    }
+    free(values);
     return !memchr(filled, UNMAPPED, (size_t)access->count);
 }
 
@@ -110,28 +156,33 @@ static bool is_writable(const struct site *site, const struct access *access)
     return covered == access->count;
 }
 
-static bool write_points(struct register_map *map, const struct access *access)
+static bool write_points(struct sim_devices *all, const struct access *access)
 {
-    if (!is_writable(map->site, access))
+    if (!is_writable(all->site, access))
         return false;
-    if (map->audit_from_first_write && !map->written)
-        plant_restart_audit(map->plant);
-    map->written = true;
-    for (int i = 0; i < map->site->point_count; i++) {
-        const struct point *point = &map->site->points[i];
-        if (point->written && touches(map->site, access, point))
-            plant_write(map->plant, i, codec_decode(point, access->values + point->address - access->address));
+    devices_note_write(all, access->device);
+    for (int i = 0; i < all->site->point_count; i++) {
+        const struct point *point = &all->site->points[i];
+        if (point->written && touches(all->site, access, point))
+            plant_write(all->plant, i, codec_decode(point, access->values + point->address - access->address, 0));
     }
     return true;
 }
 
-/* Returns an exception code, or 0. */
-static int carry_out(struct register_map *map, struct access *access, const uint8_t *request, int length)
+static bool is_served(struct sim_devices *all, struct access *access)
 {
-    bool present = false;
-    for (int i = 0; i < map->site->device_count && !present; i++)
-        present = is_addressed(access, &map->site->devices[i]);
-    if (!present)
+    bool sunspec = all->devices[access->device].sunspec && access->function->table == TABLE_HOLDING;
+    if (access->function->action == READS)
+        return read_points(all, access) ||
+               (sunspec && sim_sunspec_read(all, access->device, access->address, access->count, access->values));
+    return write_points(all, access) ||
+           (sunspec && sim_sunspec_write(all, access->device, access->address, access->count, access->values));
+}
+
+/* Returns an exception code, or 0. */
+static int carry_out(struct sim_devices *all, struct access *access, const uint8_t *request, int length)
+{
+    if (access->device < 0)
         return MODBUS_EXCEPTION_GATEWAY_TARGET;
     for (int i = 0; i < COUNT_OF(functions); i++)
         if (functions[i].code == request[0])
@@ -140,15 +191,14 @@ static int carry_out(struct register_map *map, struct access *access, const uint
         return MODBUS_EXCEPTION_ILLEGAL_FUNCTION;
     if (!parse(access, request, length))
         return MODBUS_EXCEPTION_ILLEGAL_DATA_VALUE;
-    bool mapped = access->function->action == READS ? read_points(map, access) : write_points(map, access);
-    return mapped ? 0 : MODBUS_EXCEPTION_ILLEGAL_DATA_ADDRESS;
+    return is_served(all, access) ? 0 : MODBUS_EXCEPTION_ILLEGAL_DATA_ADDRESS;
 }
 
-int registers_answer(struct register_map *map, const struct device *endpoint, int unit_id, const uint8_t *request,
-                     int length, uint8_t reply[PDU_MAX_BYTES])
+int registers_answer(struct sim_devices *all, int device, const uint8_t *request, int length,
+                     uint8_t reply[PDU_MAX_BYTES])
 {
-    struct access access = {.endpoint = endpoint, .unit_id = unit_id};
-    int exception = carry_out(map, &access, request, length);
+    struct access access = {.device = device};
+    int exception = carry_out(all, &access, request, length);
     if (exception) {
         reply[0] = request[0] | 0x80;
         reply[1] = (uint8_t)exception;

@@ -2,21 +2,17 @@
 #ifndef RHEMS_TOOLS_SIM_REGISTERS_H
 #define RHEMS_TOOLS_SIM_REGISTERS_H
 
-#include "tools/sim/plant.h"
+#include "tools/sim/devices.h"
 
 enum { PDU_MAX_BYTES = 253 };
 
-struct register_map {
-    const struct site *site;
-    struct plant *plant;
-    bool audit_from_first_write;
-    bool written; /* some write has been accepted */
-};
+/* The device with this unit id at that endpoint; -1 if there is none. */
+int registers_device(const struct site *site, const struct device *endpoint, int unit_id);
 
-/* Answers for the unit at this host and port. The request has at least its function code. Returns the reply's
- * length. A write takes effect whole or not at all. */
-int registers_answer(struct register_map *map, const struct device *endpoint, int unit_id, const uint8_t *request,
-                     int length, uint8_t reply[PDU_MAX_BYTES]);
+/* The request has at least its function code. Returns the reply's length. A write takes effect whole or not at all.
+ */
+int registers_answer(struct sim_devices *all, int device, const uint8_t *request, int length,
+                     uint8_t reply[PDU_MAX_BYTES]);
 
 static inline int word_at(const uint8_t *bytes)
 {

@@ -28,12 +28,10 @@ struct found_file {
     bool empty, live;
 };
 
-void rig_pace(struct control_settings *control, double speed)
+void rig_pace(struct site *site, double speed)
 {
-    int64_t shortest_ms = (int64_t)ceil(RIG_SHORTEST_PERIOD_MS * speed);
-    if (control->period_ms < shortest_ms)
-        control->period_ms = shortest_ms;
-    control->replan_ms = max_i64(control->replan_ms, control->period_ms);
+    struct control_settings *control = &site->control;
+    site_slow_down(site, (int64_t)ceil(RIG_SHORTEST_PERIOD_MS * speed));
     control->stale_after_ms = max_i64(control->stale_after_ms, (int64_t)ceil(RIG_SHORTEST_STALE_MS * speed));
     control->start_timeout_ms =
         max_i64(control->start_timeout_ms, (int64_t)ceil(2 * RIG_SHORTEST_STALE_MS * speed));
@@ -42,16 +40,13 @@ void rig_pace(struct control_settings *control, double speed)
 /* All that the two ends must agree on, in the site file's words. */
 static json_t *register_map(const struct site *site)
 {
-    static const char *const tables[] = {"holding", "input", "coil", "discrete"};
-    static const char *const types[] = {"u16", "i16", "u32", "i32", "u64", "i64", "f32", "f64", "bit"};
-    static const char *const orders[] = {"abcd", "cdab", "badc", "dcba"};
     json_t *map = json_object();
     for (const struct point *point = site->points; point < site->points + site->point_count; point++)
         json_object_set_new(map, point->name,
                             json_pack("{si si si ss ss sf}", "device", point->device, "unit_id",
-                                      site->devices[point->device].unit_id, tables[point->table], point->address,
-                                      "type", types[point->type], "order", orders[point->order], "scale",
-                                      point->scale));
+                                      site->devices[point->device].unit_id, point_table_names[point->table],
+                                      point->address, "type", point_type_names[point->type], "order",
+                                      point_order_names[point->order], "scale", point->scale));
     return map;
 }
 
@@ -97,11 +92,13 @@ static const char *adopt(const struct found_file *found, struct site *site, stru
     if (!same)
         return "this rig simulates another site, or other registers; give both commands the same site file";
     for (int i = 0; i < site->device_count; i++) {
-        site->devices[i].host = "127.0.0.1";
-        site->devices[i].port = (int)json_integer_value(json_array_get(ports, (size_t)i));
+        int port = (int)json_integer_value(json_array_get(ports, (size_t)i));
+        bool serial = site->devices[i].transport == TRANSPORT_RTU;
+        site->devices[i].host = serial ? arena_printf(&site->arena, "/dev/pts/%d", port) : "127.0.0.1";
+        site->devices[i].port = serial ? 0 : port;
     }
-    *clock = (struct plant_clock){start_ms, anchor_us, speed};
-    rig_pace(&site->control, speed);
+    *clock = (struct plant_clock){start_ms, anchor_us, speed, NULL};
+    rig_pace(site, speed);
     return NULL;
 }
 
@@ -137,7 +134,9 @@ static bool write_rig(int descriptor, const struct site *site, const struct plan
 {
     json_t *ports = json_array();
     for (int i = 0; i < site->device_count; i++)
-        json_array_append_new(ports, json_integer(site->devices[i].port));
+        json_array_append_new(ports, json_integer(site->devices[i].transport == TRANSPORT_RTU
+                                                      ? strtol(strrchr(site->devices[i].host, '/') + 1, NULL, 10)
+                                                      : site->devices[i].port));
     json_t *rig = json_pack("{si ss sI sI sf so so}", "rhems_rig", RIG_VERSION, "site", site->name, "start_ms",
                             (json_int_t)clock->start_ms, "anchor_us", (json_int_t)clock->anchor_us, "speed",
                             clock->speed, "ports", ports, "points", register_map(site));

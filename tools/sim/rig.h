@@ -16,7 +16,7 @@ enum { RIG_SHORTEST_PERIOD_MS = 10, RIG_SHORTEST_STALE_MS = 100 };
 
 /* The lengthening that rig_join() does. control.stale_after becomes at least RIG_SHORTEST_STALE_MS of real time, so
  * that a busy computer is not taken for a dead device. */
-void rig_pace(struct control_settings *control, double speed);
+void rig_pace(struct site *site, double speed);
 
 struct rig_file;
 

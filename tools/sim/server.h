@@ -1,4 +1,5 @@
-/* A Modbus TCP server for all of a site's devices, on loopback only. It has no thread, and no client can stall it.
+/* A Modbus server for all of a site's devices, on loopback and ptys only. It has no thread, and no client can stall
+ * it.
  */
 #ifndef RHEMS_TOOLS_SIM_SERVER_H
 #define RHEMS_TOOLS_SIM_SERVER_H
@@ -9,15 +10,17 @@ enum { SERVER_MAX_CLIENTS = 512 };
 
 struct server;
 
-/* Listens at each device's address. With `free_ports` it moves the devices to free ports of 127.0.0.1 instead;
- * those that shared an address still do. NULL, with errors, if an address is not loopback or is in use. */
-struct server *server_open(struct site *site, bool free_ports, struct diagnostics *errors);
+/* Listens at each device's address; for a serial port, it makes the path a link to a new pty. With `free_ports` it
+ * moves the devices to free ports of 127.0.0.1 and to ptys instead; those that shared an address still do. Devices
+ * marked in `real`, which may be NULL, are left alone. NULL, with errors, if an address is not loopback or is in
+ * use. */
+struct server *server_open(struct site *site, bool free_ports, const bool *real, struct diagnostics *errors);
 void server_close(struct server *server);
 
 /* Returns when a client needs attention, on a signal, or at the given time. */
 void server_wait(struct server *server, int64_t until_monotonic_us);
 
 /* Answers what the last wait found. */
-void server_answer(struct server *server, struct register_map *map);
+void server_answer(struct server *server, struct sim_devices *all);
 
 #endif

@@ -180,12 +180,19 @@ void sim_accounts_pass(struct plant *plant, int64_t step_ms)
     for (int i = 0; i < site->renewable_count; i++)
         cost[PLANT_INCENTIVES] -=
             plant->view.renewable_kw[i] * hours * plant->renewables[i].incentive.generation.value;
+    for (int i = 0; i < site->load_count; i++) {
+        double shed_kwh = fmax(0, plant->loads[i].value - sim_load_kw(plant, i)) * hours;
+        plant->audit.carriers[site->loads[i].carrier].unserved_kwh += shed_kwh;
+        cost[PLANT_UNSERVED] += shed_kwh * site->loads[i].unserved_cost;
+    }
     for (int i = 0; i < site->storage_count; i++)
         cost[PLANT_WEAR] += fmax(0, plant->view.storage_kw[i]) * hours * site->storages[i].wear_cost;
     for (int i = 0; i < site->carrier_count; i++) {
         credit_export(plant, i, hours);
-        if (plant->carriers[i].reserve.value > 0)
-            cost[PLANT_RESERVE_SHORTFALL] += fmax(0, plant->carriers[i].reserve.value - reserve_held_kw(plant, i)) *
-                                             hours * site->carriers[i].reserve.shortfall_cost;
+        double reserve_kw = plant->carriers[i].islanded ? plant->carriers[i].islanded_reserve.value
+                                                        : plant->carriers[i].reserve.value;
+        if (reserve_kw > 0)
+            cost[PLANT_RESERVE_SHORTFALL] +=
+                fmax(0, reserve_kw - reserve_held_kw(plant, i)) * hours * site->carriers[i].reserve.shortfall_cost;
     }
 }

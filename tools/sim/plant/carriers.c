@@ -10,7 +10,7 @@ void sim_carriers_create(struct plant *plant)
     for (int i = 0; i < site->carrier_count; i++)
         plant->carriers[i].last_network = -1;
     for (int i = 0; i < site->network_count; i++)
-        plant->carriers[site->networks[i].carrier].last_network = i;
+        plant_connect(plant, i, true);
     for (int i = 0; i < site->load_count; i++)
         plant->carriers[site->loads[i].carrier].load_count++;
 }
@@ -19,8 +19,8 @@ static void add_asset_flows(struct plant *plant, int64_t step_ms)
 {
     const struct site *site = plant->site;
     for (int i = 0; i < site->load_count; i++) {
-        sim_add_flow(plant, site->loads[i].carrier, -plant->loads[i].value);
-        plant->carriers[site->loads[i].carrier].load_kw += fmax(0, plant->loads[i].value);
+        sim_add_flow(plant, site->loads[i].carrier, -sim_load_kw(plant, i));
+        plant->carriers[site->loads[i].carrier].load_kw += fmax(0, sim_load_kw(plant, i));
     }
     for (int i = 0; i < site->renewable_count; i++) {
         const struct renewable *renewable = &site->renewables[i];
@@ -44,6 +44,7 @@ static void draw_on_network(struct plant *plant, int index)
     double import_kw = index == carrier->last_network && !dumps
                            ? carrier->short_kw
                            : clamp(carrier->short_kw, -network->max_export.value, network->max_import.value);
+    import_kw = network->connected ? import_kw : 0;
     carrier->short_kw -= import_kw;
     plant->view.network_kw[index] = import_kw;
     plant->view.buy_price[index] = network->buy.value;
@@ -52,7 +53,7 @@ static void draw_on_network(struct plant *plant, int index)
 static double load_share(const struct plant *plant, int load)
 {
     const struct sim_carrier *carrier = &plant->carriers[plant->site->loads[load].carrier];
-    return carrier->load_kw > 0 ? fmax(0, plant->loads[load].value) / carrier->load_kw : 1.0 / carrier->load_count;
+    return carrier->load_kw > 0 ? fmax(0, sim_load_kw(plant, load)) / carrier->load_kw : 1.0 / carrier->load_count;
 }
 
 static void meter_load(struct plant *plant, int index)
@@ -61,7 +62,7 @@ static void meter_load(struct plant *plant, int index)
     /* A controller could not follow a recovery that is faster than its own periods. */
     int64_t recovery_ms = max_i64(RECOVERY_INERTIAS * plant->site->simulation.inertia_ms, plant->grace_ms);
     double extra_kw = carrier->demand_kw > 0 ? carrier->backlog_kwh / hours_of(recovery_ms) : 0;
-    double load_kw = plant->loads[index].value;
+    double load_kw = sim_load_kw(plant, index);
     plant->view.load_kw[index] = fmax(load_kw + load_share(plant, index) * extra_kw, fmin(load_kw, 0));
 }
 
@@ -75,6 +76,9 @@ void sim_carriers_balance(struct plant *plant, int64_t step_ms)
         carrier->short_kw = carrier->demand_kw - carrier->supply_kw;
     for (int i = 0; i < site->network_count; i++)
         draw_on_network(plant, i);
+    for (int i = 0; i < site->storage_count; i++)
+        if (plant->carriers[site->storages[i].carrier].islanded)
+            sim_storage_form_grid(plant, i, step_ms);
     for (int i = 0; i < site->load_count; i++)
         meter_load(plant, i);
 }

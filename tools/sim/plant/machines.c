@@ -10,12 +10,14 @@ static void aim_part(struct plant *plant, int index, int number)
     double condition = plant->units[plant->site->machines[index].unit].conditions[number][mode].value;
     if (part->aimed && condition == part->condition)
         return;
+    bool held = plant->machines[index].fault == FAULT_STUCK || plant->machines[index].fault == FAULT_LOCAL;
     part->aimed = true;
     part->condition = condition;
     part->points = curve_at(&model->modes[mode].curve, condition);
     part->least_kw = curve_least_kw(&part->points, 0);
     part->most_kw = curve_most_kw(&part->points, 0);
-    part->flows_at_kw = part->target_kw = clamp(part->setpoint_kw, part->least_kw, part->most_kw);
+    part->flows_at_kw = part->target_kw =
+        clamp(held ? part->target_kw : part->setpoint_kw, part->least_kw, part->most_kw);
     curve_flows(&part->points, part->target_kw, part->second_setpoint_kw, part->flows_kw);
     part->target_second_kw = part->points.curve->second == NO_FLOW ? 0 : part->flows_kw[part->points.curve->second];
 }
@@ -90,6 +92,7 @@ static void begin_start(struct plant *plant, int index)
 static void switch_machine(struct plant *plant, int index, bool running)
 {
     struct sim_machine *machine = &plant->machines[index];
+    machine->excused = machine->fault == FAULT_TRIP || machine->fault == FAULT_LOCAL;
     if (running) {
         sim_check_start(plant, index);
         plant->audit.starts[index]++;
@@ -108,7 +111,11 @@ static void switch_machine(struct plant *plant, int index, bool running)
 static void follow_run_command(struct plant *plant, int index)
 {
     struct sim_machine *machine = &plant->machines[index];
-    bool wanted = machine->run != 0 && !machine->in_outage;
+    bool running = plant->view.running[index], wanted = machine->run != 0 && !machine->in_outage;
+    if (machine->fault == FAULT_LOCAL)
+        wanted = machine->run_by_hand;
+    else if (machine->fault == FAULT_TRIP || (machine->fault == FAULT_NO_START && !running))
+        wanted = false;
     if (wanted && !machine->starting && !plant->view.running[index])
         begin_start(plant, index);
     if (!wanted && machine->starting) {

@@ -17,6 +17,8 @@ static void allocate(struct plant *plant)
     plant->view.soc = ARENA_ARRAY(arena, double, site->storage_count);
     plant->view.running = ARENA_ARRAY(arena, bool, site->machine_count);
     plant->loads = ARENA_ARRAY(arena, struct sim_signal, site->load_count);
+    plant->shed = ARENA_ARRAY(arena, double, site->load_count);
+    plant->device_registers = ARENA_ARRAY(arena, double, site->point_count);
     plant->units = ARENA_ARRAY(arena, struct sim_unit, site->unit_count);
     plant->machines = ARENA_ARRAY(arena, struct sim_machine, site->machine_count);
     plant->storages = ARENA_ARRAY(arena, struct sim_storage, site->storage_count);
@@ -82,6 +84,11 @@ void plant_restart_audit(struct plant *plant)
         plant->machines[i].called_in_outage = (struct sim_watch){0};
     sim_accounts_restart(plant);
     plant->view_current = false;
+}
+
+void plant_forget_violations(struct plant *plant)
+{
+    plant->audit.violation_count = 0;
 }
 
 const struct plant_audit *plant_audit(const struct plant *plant)

@@ -30,12 +30,12 @@ void sim_check_start(struct plant *plant, int machine)
     const char *name = plant->site->machines[machine].name;
     struct sim_machine *state = &plant->machines[machine];
     int64_t now_ms = plant->view.now_ms, day = zone_day(plant->site->calendar.zone, now_ms);
-    if (now_ms - state->switched_ms < unit->min_down_ms)
+    if (now_ms - state->switched_ms < unit->min_down_ms && !state->excused)
         sim_violation(plant, now_ms, PLANT_MIN_DOWN, name, "started after %s stopped; min_down is %s",
                       duration_text(now_ms - state->switched_ms).text, duration_text(unit->min_down_ms).text);
     state->starts_today = day == state->day ? state->starts_today + 1 : 1;
     state->day = day;
-    if (state->starts_today > unit->max_starts_per_day)
+    if (state->starts_today > unit->max_starts_per_day && !state->excused)
         sim_violation(plant, now_ms, PLANT_MAX_STARTS, name, "start %d of the day; max_starts_per_day is %d",
                       state->starts_today, unit->max_starts_per_day);
 }
@@ -48,7 +48,7 @@ void sim_check_stop(struct plant *plant, int machine)
     bool for_outage =
         machine_windows_touch(&site->calendar, unit->outages, unit->outage_count, site->machines[machine].number,
                               (struct span){now_ms, now_ms + plant->grace_ms});
-    if (ran_ms < unit->min_up_ms && !for_outage)
+    if (ran_ms < unit->min_up_ms && !for_outage && !plant->machines[machine].excused)
         sim_violation(plant, now_ms, PLANT_MIN_UP, site->machines[machine].name,
                       "stopped after %s running; min_up is %s", duration_text(ran_ms).text,
                       duration_text(unit->min_up_ms).text);
@@ -97,7 +97,7 @@ static void check_storage(struct plant *plant, int index, int64_t step_ms)
     double soc = plant->view.soc[index], power_kw = plant->view.storage_kw[index];
     bool low = soc < model->min_soc;
     double outside_kwh = (low ? model->min_soc - soc : soc - model->max_soc) * model->capacity_kwh;
-    if (outside_kwh <= 0) {
+    if (outside_kwh <= 0 || storage->fault) {
         storage->trespass_kwh = 0;
         storage->reported = false;
         return;
@@ -123,7 +123,7 @@ static void check_part(struct plant *plant, int machine, int number, int64_t ste
     const struct part_io *io = &model->parts[number];
     struct sim_part *part = &plant->machines[machine].parts[number];
     bool main_off = false, second_off = false;
-    if (plant->view.running[machine] && part->commanded) {
+    if (plant->view.running[machine] && part->commanded && !plant->machines[machine].fault) {
         double slack_kw = SLACK_SHARE * fmax(part->rating_kw, part->second_rating_kw) +
                           sim_resolution(plant, io->setpoint) + sim_resolution(plant, io->second_setpoint);
         main_off = fabs(part->setpoint_kw - part->target_kw) > slack_kw;

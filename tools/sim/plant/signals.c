@@ -3,12 +3,13 @@
 
 static void follow(struct plant *plant, struct sim_signal *signal, const struct profile *profile, double least)
 {
-    *signal = (struct sim_signal){
-        .profile = profile, .value = fmax(profile->offset, least), .least = least, .until_ms = -FOREVER_MS};
-    if (profile->column || profile->rate_count) {
-        signal->next = plant->signals;
-        plant->signals = signal;
-    }
+    *signal = (struct sim_signal){.profile = profile,
+                                  .value = fmax(profile->offset, least),
+                                  .least = least,
+                                  .scale = 1,
+                                  .until_ms = -FOREVER_MS};
+    signal->next = plant->signals;
+    plant->signals = signal;
 }
 
 static void follow_incentive(struct plant *plant, struct sim_incentive *signals, const struct incentive *incentive)
@@ -30,8 +31,10 @@ void sim_signals_create(struct plant *plant)
 {
     const struct site *site = plant->site;
     follow(plant, &plant->co2_price, &site->co2.price, 0);
-    for (int i = 0; i < site->carrier_count; i++)
+    for (int i = 0; i < site->carrier_count; i++) {
         follow(plant, &plant->carriers[i].reserve, &site->carriers[i].reserve.power, 0);
+        follow(plant, &plant->carriers[i].islanded_reserve, &site->carriers[i].reserve.islanded, 0);
+    }
     for (int i = 0; i < site->network_count; i++) {
         struct sim_network *signals = &plant->networks[i];
         follow(plant, &signals->buy, &site->networks[i].buy, -INFINITY);
@@ -67,7 +70,7 @@ static void look_up(struct sim_signal *signal, int64_t now_ms)
             min_i64(signal->until_ms, window_steady_until(profile->calendar, &profile->rates[i].when, now_ms));
     /* A wholly empty column leaves the offset, and counts as bridged throughout. */
     if (!isnan(value))
-        signal->value = fmax(value, signal->least);
+        signal->value = fmax(value * signal->scale + signal->added, signal->least);
 }
 
 void sim_signals_refresh(struct plant *plant)

@@ -9,15 +9,16 @@
 
 #include "common/number.h"
 #include "common/random.h"
-#include "tools/sim/plant.h"
+#include "tools/sim/faults.h"
 
 /* A series at the present time. */
 struct sim_signal {
     const struct profile *profile;
     double value, least;
+    double scale, added; /* a scenario's change to it */
     int64_t until_ms;
     bool bridged;
-    struct sim_signal *next; /* of those that change */
+    struct sim_signal *next;
 };
 
 /* How long something has been wrong without a break. It starts as {0}. */
@@ -53,6 +54,9 @@ struct sim_part {
 
 struct sim_machine {
     double run; /* as written */
+    enum equipment_fault fault;
+    bool faulty, local;        /* as its points show */
+    bool run_by_hand, excused; /* its last switch was none of the controller's */
     bool starting, in_outage;
     int64_t switched_ms; /* the last change of `running` */
     int64_t delivers_ms, outage_steady_ms, fuel_until_ms;
@@ -66,6 +70,9 @@ struct sim_machine {
 
 struct sim_storage {
     double setpoint_kw, level_kwh;
+    enum equipment_fault fault;
+    double stuck_kw;
+    bool faulty, local;
     double trespass_kwh; /* moved the wrong way since the level was last within min_soc and max_soc */
     bool reported;
 };
@@ -87,12 +94,14 @@ struct sim_peak {
 struct sim_network {
     struct sim_signal buy, sell, max_import, max_export, co2;
     struct sim_peak peaks[1 + NETWORK_MAX_CHARGES]; /* the audit's own, then each demand charge's */
+    bool connected;
     struct sim_watch over_limit;
     double worst_excess_kw;
 };
 
 struct sim_carrier {
-    struct sim_signal reserve;
+    struct sim_signal reserve, islanded_reserve;
+    bool islanded;
     int last_network; /* -1: none */
     int load_count;
     double load_kw, demand_kw, supply_kw; /* demand: loads, machines and charging stores */
@@ -122,6 +131,7 @@ struct plant {
     struct sim_signal *signals, *loads, co2_price;
     int64_t signals_until_ms;
     bool bridging;
+    double *shed, *device_registers; /* as written: by load; by point, for those that belong to no asset */
     struct sim_unit *units;
     struct sim_machine *machines;
     struct sim_storage *storages;
@@ -138,6 +148,11 @@ static inline void sim_add_flow(struct plant *plant, int carrier, double supplie
         plant->carriers[carrier].supply_kw += supplied_kw;
     else
         plant->carriers[carrier].demand_kw -= supplied_kw;
+}
+
+static inline double sim_load_kw(const struct plant *plant, int load)
+{
+    return plant->shed[load] != 0 ? 0 : plant->loads[load].value;
 }
 
 /* signals.c */
@@ -160,6 +175,8 @@ void sim_machine_add_flows(struct plant *plant, int index);
 /* storages.c */
 int64_t sim_storage_next_event(const struct plant *plant, int index);
 void sim_storage_add_flow(struct plant *plant, int index, int64_t step_ms);
+/* In an island the stores form the grid: each takes up what it can of the imbalance. */
+void sim_storage_form_grid(struct plant *plant, int index, int64_t step_ms);
 void sim_storage_pass(struct plant *plant, int index, int64_t step_ms);
 
 /* carriers.c */

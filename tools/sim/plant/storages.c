@@ -5,7 +5,9 @@
 static double wanted_kw(const struct plant *plant, int index)
 {
     const struct storage *storage = &plant->site->storages[index];
-    return clamp(plant->storages[index].setpoint_kw, -storage->max_charge_kw, storage->max_discharge_kw);
+    const struct sim_storage *state = &plant->storages[index];
+    return clamp(state->fault ? state->stuck_kw : state->setpoint_kw, -storage->max_charge_kw,
+                 storage->max_discharge_kw);
 }
 
 static double kept_kwh(const struct plant *plant, int index, int64_t step_ms)
@@ -38,6 +40,20 @@ void sim_storage_add_flow(struct plant *plant, int index, int64_t step_ms)
         clamp(wanted_kw(plant, index), (level_kwh - storage->capacity_kwh) / storage->charge_efficiency / hours,
               level_kwh * storage->discharge_efficiency / hours);
     sim_add_flow(plant, storage->carrier, plant->view.storage_kw[index]);
+}
+
+void sim_storage_form_grid(struct plant *plant, int index, int64_t step_ms)
+{
+    const struct storage *storage = &plant->site->storages[index];
+    double *short_kw = &plant->carriers[storage->carrier].short_kw, *power_kw = &plant->view.storage_kw[index];
+    double level_kwh = kept_kwh(plant, index, step_ms), hours = hours_of(step_ms), before_kw = *power_kw;
+    double most_kw = (level_kwh - storage->min_soc * storage->capacity_kwh) * storage->discharge_efficiency / hours;
+    double least_kw = (level_kwh - storage->max_soc * storage->capacity_kwh) / storage->charge_efficiency / hours;
+    if (plant->storages[index].fault)
+        return;
+    *power_kw = clamp(before_kw + *short_kw, clamp(least_kw, -storage->max_charge_kw, 0),
+                      clamp(most_kw, 0, storage->max_discharge_kw));
+    *short_kw -= *power_kw - before_kw;
 }
 
 /* level = level before x (1 - loss)^dt + charge x efficiency x dt - discharge x dt / efficiency */

@@ -30,6 +30,8 @@ static void attach_machine(struct plant *plant, int index)
     const struct machine *machine = &plant->site->machines[index];
     const struct unit *unit = site_unit_of(plant->site, index);
     attach(plant, machine->running, (struct sim_tap){.state = &plant->view.running[index]});
+    attach(plant, machine->fault, (struct sim_tap){.state = &plant->machines[index].faulty});
+    attach(plant, machine->local, (struct sim_tap){.state = &plant->machines[index].local});
     attach(plant, machine->run, setting(&plant->machines[index].run, 0, 1, index, NULL));
     for (int i = 0; i < unit->part_count; i++) {
         const struct part_io *io = &machine->parts[i];
@@ -46,16 +48,24 @@ static void attach_machine(struct plant *plant, int index)
 void sim_taps_create(struct plant *plant)
 {
     const struct site *site = plant->site;
-    for (int i = 0; i < site->network_count; i++)
+    for (int i = 0; i < site->point_count; i++)
+        attach(plant, i, setting(&plant->device_registers[i], -INFINITY, INFINITY, -1, NULL));
+    for (int i = 0; i < site->network_count; i++) {
         attach(plant, site->networks[i].io.power, power_meter(&plant->view.network_kw[i]));
-    for (int i = 0; i < site->load_count; i++)
+        attach(plant, site->networks[i].io.connected, (struct sim_tap){.state = &plant->networks[i].connected});
+    }
+    for (int i = 0; i < site->load_count; i++) {
         attach(plant, site->loads[i].io.power, power_meter(&plant->view.load_kw[i]));
+        attach(plant, site->loads[i].io.shed, setting(&plant->shed[i], 0, 1, -1, NULL));
+    }
     for (int i = 0; i < site->renewable_count; i++) {
         attach(plant, site->renewables[i].io.power, power_meter(&plant->view.renewable_kw[i]));
         attach(plant, site->renewables[i].io.limit, setting(&plant->renewables[i].limit_kw, 0, INFINITY, -1, NULL));
     }
     for (int i = 0; i < site->storage_count; i++) {
         const struct storage *storage = &site->storages[i];
+        attach(plant, storage->io.fault, (struct sim_tap){.state = &plant->storages[i].faulty});
+        attach(plant, storage->io.local, (struct sim_tap){.state = &plant->storages[i].local});
         attach(plant, storage->io.soc, (struct sim_tap){.value = &plant->view.soc[i]});
         attach(plant, storage->io.power, power_meter(&plant->view.storage_kw[i]));
         attach(
@@ -66,19 +76,23 @@ void sim_taps_create(struct plant *plant)
         attach_machine(plant, i);
 }
 
-double plant_read(struct plant *plant, int point)
+double plant_true_value(struct plant *plant, int point)
 {
     const struct sim_tap *tap = &plant->taps[point];
     plant_view(plant);
     if (tap->state)
         return *tap->state;
-    if (tap->noisy)
-        return *tap->value * (1 + plant->site->simulation.noise * random_normal(&plant->random));
     if (isfinite(*tap->value))
         return *tap->value;
     double lowest, wide_open;
     point_range(&plant->site->points[point], &lowest, &wide_open);
     return wide_open;
+}
+
+double plant_read(struct plant *plant, int point)
+{
+    double noise = plant->taps[point].noisy ? plant->site->simulation.noise * random_normal(&plant->random) : 0;
+    return plant_true_value(plant, point) * (1 + noise);
 }
 
 static bool within_limits(const struct plant *plant, int point, double value)
@@ -92,7 +106,8 @@ static bool within_limits(const struct plant *plant, int point, double value)
 void plant_write(struct plant *plant, int point, double value)
 {
     const struct sim_tap *tap = &plant->taps[point];
-    if (!plant->site->points[point].written)
+    if (!plant->site->points[point].written ||
+        (tap->machine >= 0 && plant->machines[tap->machine].fault == FAULT_LOCAL))
         return;
     if (value != *tap->value && !within_limits(plant, point, value))
         sim_violation(plant, plant->view.now_ms, PLANT_SETPOINT, plant->site->points[point].name,

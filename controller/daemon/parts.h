@@ -1,0 +1,72 @@
+/* The inside of the daemon. Private to controller/daemon/. */
+#ifndef RHEMS_CONTROLLER_DAEMON_PARTS_H
+#define RHEMS_CONTROLLER_DAEMON_PARTS_H
+
+#include "controller/daemon/daemon.h"
+#include "controller/daemon/planner_thread.h"
+#include "controller/daemon/telemetry.h"
+#include "io/journal.h"
+#include "io/modbus/field.h"
+#include "io/mqtt.h"
+#include "io/store/store.h"
+
+struct keeping {
+    struct store *store; /* or NULL */
+    uint64_t fingerprint;
+    int64_t ticket, ticket_ms; /* of the snapshot on its way to the disk */
+    int64_t plan_ms, damaged_ms;
+};
+
+struct reloading {
+    pthread_t thread;
+    bool started;
+    atomic_bool done;
+    struct site *site;
+    struct diagnostics errors;
+};
+
+struct daemon {
+    struct site *site, *loaded_site; /* the second is the first, if that is ours to free */
+    struct daemon_options options;
+    int64_t offset_ms; /* the core's time less the clock's, which never steps */
+    struct core *core;
+    struct field *field;
+    struct reading *readings;
+    struct device_health *devices;
+    struct planner_thread planner;
+    struct loop_health health;
+    struct mqtt *mqtt;
+    int64_t broker_seen_us;
+    struct journal *journal;
+    struct keeping keeping;
+    struct reloading reloading;
+};
+
+static inline int64_t daemon_now_ms(const struct daemon *daemon)
+{
+    return plant_clock_at(&daemon->options.clock, clock_monotonic_us()) + daemon->offset_ms;
+}
+
+#define RECORD(daemon, line) ((daemon)->journal ? journal_add((daemon)->journal, (line)) : (void)0)
+
+/* daemon.c: all that depends on the site. The snapshot and the plan may be NULL. */
+void daemon_attach(struct daemon *daemon, json_t *snapshot, json_t *plan);
+void daemon_detach(struct daemon *daemon, bool hand_back);
+
+/* keeping.c. Each does nothing without a store. */
+json_t *keeping_read(struct daemon *daemon, const char *name);
+void keeping_load_history(struct daemon *daemon);
+void keeping_save(struct daemon *daemon, bool in_any_case);
+void keeping_save_plan(struct daemon *daemon);
+
+/* publishing.c */
+void publishing_open(struct daemon *daemon);
+void publishing_close(struct daemon *daemon);
+void publish_plan(struct daemon *daemon, char *plan_text);
+void publish_period(struct daemon *daemon);
+
+/* reloading.c. Call between periods. */
+void reloading_tend(struct daemon *daemon);
+void reloading_stop(struct daemon *daemon);
+
+#endif

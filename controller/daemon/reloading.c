@@ -1,0 +1,75 @@
+/* A changed site file: read beside the loop, and taken over between two periods. */
+#include <string.h>
+
+#include "controller/daemon/archive.h"
+#include "controller/daemon/parts.h"
+#include "controller/memory/plans.h"
+#include "controller/memory/snapshot.h"
+#include "io/thread.h"
+
+static void *load(void *context)
+{
+    struct daemon *daemon = context;
+    daemon->reloading.site = daemon->options.load_site(daemon->options.load_context, &daemon->reloading.errors);
+    daemon->reloading.done = true;
+    return NULL;
+}
+
+static void take_site(struct daemon *daemon, struct site *site)
+{
+    struct core *old_core = daemon->core;
+    struct site *old_site = daemon->loaded_site;
+    if (strcmp(site->control.state_dir, daemon->site->control.state_dir) != 0)
+        log_message(LOG_WARNING, "control.state_dir has changed; that takes a restart");
+    daemon_detach(daemon, false);
+    daemon->site = daemon->loaded_site = site;
+    daemon_attach(daemon, snapshot_take(old_core), old_core->adopted ? plan_job_json(old_core->adopted) : NULL);
+    if (daemon->keeping.store)
+        archive_seed(daemon->keeping.store, &daemon->core->records);
+    records_take_over(&daemon->core->records, &old_core->records);
+    core_destroy(old_core);
+    site_destroy(old_site);
+}
+
+static void finish(struct daemon *daemon)
+{
+    struct reloading *reloading = &daemon->reloading;
+    struct alarms *alarms = &daemon->core->alarms;
+    const struct diagnostic *first = reloading->errors.kept;
+    alarm_set(alarms, ALARM_SITE_FILE, "reload", false, "%s", "");
+    for (int i = 1; i < reloading->errors.count && i < DIAGNOSTICS_KEPT; i++)
+        log_message(LOG_WARNING, "%s:%d: %s", first[i].file, first[i].line, first[i].cause);
+    if (reloading->site)
+        take_site(daemon, reloading->site);
+    else
+        alarm_set(alarms, ALARM_SITE_FILE, "reload", true, "the old site file stays in force: %s:%d: %s",
+                  first->file, first->line, first->cause);
+    reloading->site = NULL;
+}
+
+void reloading_tend(struct daemon *daemon)
+{
+    struct reloading *reloading = &daemon->reloading;
+    if (reloading->started && reloading->done) {
+        pthread_join(reloading->thread, NULL);
+        reloading->started = false;
+        finish(daemon);
+        diagnostics_release(&reloading->errors);
+    }
+    if (reloading->started || !daemon->options.reload || !*daemon->options.reload)
+        return;
+    *daemon->options.reload = 0;
+    reloading->errors = (struct diagnostics){0};
+    reloading->done = false;
+    reloading->started = true;
+    reloading->thread = io_thread_start(load, daemon);
+}
+
+void reloading_stop(struct daemon *daemon)
+{
+    if (!daemon->reloading.started)
+        return;
+    pthread_join(daemon->reloading.thread, NULL);
+    site_destroy(daemon->reloading.site);
+    diagnostics_release(&daemon->reloading.errors);
+}
