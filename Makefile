@@ -45,7 +45,7 @@ test:
 	@status=0; for program in $(UNIT_TESTS); do $$program || status=1; done; \
 	RHEMS=$(abspath $(CHECKED)/rhems) $(PYTHON) -m pytest -q -rs tests || status=1; exit $$status
 
-test-programs: $(UNIT_TESTS) $(CHECKED)/rhems
+test-programs: $(UNIT_TESTS) $(CHECKED)/rhems $(BUILD)/threads/rhems $(BUILD)/rhems
 
 bench:
 	@$(INSTALL_PACKAGES) build demo bench
@@ -85,6 +85,14 @@ $(CHECKED)/objects/%.o: %.c
 $(CHECKED)/librhems.a: $(patsubst %.c,$(CHECKED)/objects/%.o,$(SOURCES) $(TEST_SUPPORT))
 	@rm -f $@
 	@$(AR) qcs $@ $^
+
+$(BUILD)/threads/objects/%.o: %.c
+	@mkdir -p $(@D)
+	@echo "  CC   $< (thread sanitizer)"
+	@$(CC) $(LANGUAGE) $(WARNINGS) -O1 -g -fsanitize=thread -MMD -MP -c -o $@ $<
+
+$(BUILD)/threads/rhems: $(patsubst %.c,$(BUILD)/threads/objects/%.o,$(MAIN) $(SOURCES))
+	@$(CC) -fsanitize=thread -o $@ $^ $(LIBS)
 
 $(CHECKED)/rhems: $(CHECKED)/objects/$(MAIN:.c=.o) $(CHECKED)/librhems.a
 	@$(CC) $(SANITIZE) -o $@ $^ $(LIBS)

@@ -54,5 +54,6 @@ void publish_period(struct daemon *daemon)
         mqtt_publish(daemon->mqtt, "alarms", telemetry_alarms(alarms), true);
     alarms->changed = false;
     if (daemon->mqtt)
-        mqtt_publish(daemon->mqtt, "state", telemetry_state(daemon->core, &daemon->health), false);
+        mqtt_publish(daemon->mqtt, "state", telemetry_state(daemon->core, daemon->readings, &daemon->health),
+                     false);
 }

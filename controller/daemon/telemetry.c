@@ -1,8 +1,10 @@
 #include "controller/daemon/telemetry.h"
 
 #include <math.h>
+#include <string.h>
 
 #include "common/json.h"
+#include "controller/core/estimate.h"
 
 static json_t *kw(double value)
 {
@@ -43,7 +45,30 @@ static json_t *machine_json(const struct core *core, int machine)
     return out;
 }
 
-char *telemetry_state(const struct core *core, const struct loop_health *health)
+static json_t *devices_json(const struct core *core, const struct reading *readings)
+{
+    const struct site *site = core->site;
+    json_t *devices = json_object();
+    for (int i = 0; i < site->device_count; i++)
+        json_object_set_new(devices, site->devices[i].name,
+                            json_pack("{sb s{}}", "sound",
+                                      !alarm_is_active(&core->alarms, ALARM_DEVICE, site->devices[i].name),
+                                      "points"));
+    for (const struct point *point = site->points; point < site->points + site->point_count; point++) {
+        const char *device = site->devices[point->device].name;
+        if (point->watched_only)
+            json_object_set_new(
+                json_object_get(json_object_get(devices, device), "points"),
+                point->name + strlen("devices..points.") + strlen(device),
+                json_rounded(
+                    fresh_value(site, &(struct estimate_input){.now_ms = core->view.now_ms, .readings = readings},
+                                (int)(point - site->points)),
+                    6));
+    }
+    return devices;
+}
+
+char *telemetry_state(const struct core *core, const struct reading *readings, const struct loop_health *health)
 {
     const struct site *site = core->site;
     const struct view *view = &core->view;
@@ -72,10 +97,11 @@ char *telemetry_state(const struct core *core, const struct loop_health *health)
     for (int i = 0; i < site->machine_count; i++)
         json_array_append_new(json_object_get(units, site_unit_of(site, i)->name), machine_json(core, i));
     return json_finish(json_pack(
-        "{ss ss so so so so so s{so sI sb so}}", "time", timestamp_text(view->now_ms).text, "mode",
+        "{ss ss so so so so so so s{so sI sb so}}", "time", timestamp_text(view->now_ms).text, "mode",
         control_mode_names[core->mode], "networks", networks, "loads", loads, "renewables", renewables, "storages",
-        storages, "units", units, "loop", "late_ms", json_rounded(health->late_ms, 3), "missed_periods",
-        (json_int_t)health->missed_periods, "planning", health->planning, "saved",
+        storages, "units", units, "devices", devices_json(core, readings), "loop", "late_ms",
+        json_rounded(health->late_ms, 3), "missed_periods", (json_int_t)health->missed_periods, "planning",
+        health->planning, "saved",
         health->saved_ms == -FOREVER_MS ? json_null() : json_string(timestamp_text(health->saved_ms).text)));
 }
 

@@ -11,7 +11,7 @@ struct loop_health {
     bool planning;
 };
 
-char *telemetry_state(const struct core *core, const struct loop_health *health);
+char *telemetry_state(const struct core *core, const struct reading *readings, const struct loop_health *health);
 char *telemetry_alarms(const struct alarms *alarms);
 
 #endif

@@ -181,7 +181,8 @@ static bool expect_switched_loads(const struct orders *orders, struct view *view
     bool any = false;
     for (int i = 0; i < view->site->load_count; i++)
         if (orders->shed[i] != view->sent.shed[i] && view->site->loads[i].io.shed != NO_POINT) {
-            view->carriers[view->site->loads[i].carrier].demand_kw += orders->shed[i] ? -fmax(0, view->load_kw[i]) : view->loads[i].shed_kw;
+            view->carriers[view->site->loads[i].carrier].demand_kw +=
+                orders->shed[i] ? -fmax(0, view->load_kw[i]) : view->loads[i].shed_kw;
             any = true;
         }
     return any;

@@ -38,6 +38,7 @@ struct outputs outputs_create(struct arena *arena, const struct site *site, cons
                                 .sent.value = NAN,
                                 .refresh_ms = -FOREVER_MS,
                                 .factor = point->has_factor ? FACTOR_NOT_READ : 0,
+                                .unchecked = point->writes_per_day,
                                 .writes_left = 1,
                                 .counted_ms = FOREVER_MS};
         *ARENA_APPEND(arena, outputs.at, outputs.count) = output;
@@ -152,6 +153,7 @@ static int64_t refresh_interval_ms(const struct site *site, const struct point *
 void outputs_confirm(const struct outputs *outputs, struct output *output, struct setpoint sent, int64_t now_ms)
 {
     output->sent = sent;
+    output->unchecked = true;
     output->writes_left -= output->point->writes_per_day > 0;
     output->refresh_ms = now_ms + refresh_interval_ms(outputs->site, output->point);
     if (output->given && sent.value == output->wanted.value)
@@ -161,6 +163,7 @@ void outputs_confirm(const struct outputs *outputs, struct output *output, struc
 void outputs_read_back(struct output *output, const uint16_t *registers, uint16_t factor)
 {
     output->factor = factor;
+    output->unchecked = false;
     if (!output->point->read_back)
         return;
     double held = codec_decode(output->point, registers, factor);

@@ -21,6 +21,7 @@ struct output {
     int64_t changed_batch; /* since when the same value has been wanted */
     int64_t refresh_ms;    /* from when the device is no longer trusted to hold `sent` */
     uint16_t factor;       /* as last read */
+    bool unchecked;        /* it has not been read since it was written */
     int mismatches;        /* reads in a row that did not show what was sent */
 
     /* Of a register kept in flash. */

@@ -7,6 +7,7 @@
 enum {
     SILENCES_TO_BENCH = 2, /* after so many in a row, a device is only tried now and then */
     REST_PER_TRIAL = 4,    /* times its length, so that benched devices take at most a fifth of the link's time */
+    POLLS_BETWEEN_READ_BACKS = 10,
     LAST_RETRY_US = 50000,
 };
 
@@ -132,6 +133,25 @@ static void read_roles(struct link *link, struct station *station)
     }
 }
 
+static bool has_readings(const struct read_block *block)
+{
+    bool any = false;
+    for (int i = 0; i < block->point_count; i++)
+        any |= !block->points[i]->written;
+    return any;
+}
+
+/* Where it costs a request of its own: after each write, and now and then in case another has written. */
+static bool needs_reading_back(const struct link *link, const struct read_block *block)
+{
+    bool needed = link->polls_asked % POLLS_BETWEEN_READ_BACKS == 0;
+    for (int i = 0; i < block->point_count; i++) {
+        const struct output *output = outputs_find(&link->outputs, block->points[i]);
+        needed |= output->unchecked || output->mismatches || output->point->has_factor;
+    }
+    return needed;
+}
+
 static void read_round(struct link *link, const struct station *on_trial)
 {
     begin_round(link, on_trial);
@@ -139,8 +159,12 @@ static void read_round(struct link *link, const struct station *on_trial)
         if (station->passed_over)
             continue;
         for (int i = 0; i < station->block_count; i++)
-            read_block(link, station, &station->blocks[i]);
+            if (has_readings(&station->blocks[i]))
+                read_block(link, station, &station->blocks[i]);
         read_roles(link, station);
+        for (int i = 0; i < station->block_count; i++)
+            if (!has_readings(&station->blocks[i]) && needs_reading_back(link, &station->blocks[i]))
+                read_block(link, station, &station->blocks[i]);
         station->reads = station->round;
     }
 }

@@ -139,6 +139,45 @@ static void a_late_reading_does_not_make_the_battery_overshoot(void **state)
     }
 }
 
+static void a_frozen_state_of_charge_idles_the_battery(void **state)
+{
+    (void)state;
+    struct closed_loop loop =
+        battery_site("max_import: 200", "control: {period: 5s}\n", (struct core_options){.rules_only = true});
+    int soc = point_named(loop.site, "storages.battery.soc");
+    loop.silent = "storages.battery.soc";
+    for (int period = 0; period < 20 * 12; period++) {
+        loop.readings[soc] = (struct reading){0.6, loop.now_ms};
+        closed_loop_run(&loop, 5 * SECOND_MS);
+    }
+    assert_true(has_alarm(&loop, ALARM_FROZEN, "battery"));
+    assert_near(closed_loop_value(&loop, "storages.battery.soc"), 0.55, 0.002);
+    loop.silent = NULL;
+    closed_loop_run(&loop, MINUTE_MS);
+    assert_true(!has_alarm(&loop, ALARM_FROZEN, "battery") && closed_loop_value(&loop, BATTERY) > 190);
+    closed_loop_close(&loop);
+}
+
+static void missing_prices_are_estimated_and_alarmed(void **state)
+{
+    (void)state;
+    scratch_file(
+        "price.csv",
+        "time,spot\n2026-03-01T00:00Z,0.3\n2026-03-02T00:00Z,\n2026-03-02T01:00Z,0.1\n2026-03-03T00:00Z,0.1\n");
+    struct closed_loop loop = closed_loop_open(
+        site_from_text(
+            "horizon: [{step: 15min, count: 8}]\ncontrol: {period: 1min}\ndata: [price.csv]\ncarriers: {power: "
+            "{}}\n"
+            "networks: {grid: {carrier: power, buy: spot}}\nloads: {site: {carrier: power, power: 5}}\n"),
+        (struct core_options){0}, MONDAY_MS);
+    closed_loop_run(&loop, 10 * MINUTE_MS);
+    assert_true(has_alarm(&loop, ALARM_PRICE_MISSING, "grid") && loop.core->mode == MODE_NORMAL);
+    assert_near(core_plan(loop.core)->problem->networks[0].buy[0], 0.3, 1e-9);
+    closed_loop_run(&loop, HOUR_MS);
+    assert_false(has_alarm(&loop, ALARM_PRICE_MISSING, "grid"));
+    closed_loop_close(&loop);
+}
+
 static struct closed_loop two_engines(const char *keys)
 {
     return closed_loop_open(
@@ -185,6 +224,20 @@ static void a_machine_that_fails_is_replaced(void **state)
     closed_loop_close(&loop);
 }
 
+static void a_machine_that_will_not_stop_is_allowed_for(void **state)
+{
+    (void)state;
+    struct closed_loop loop = two_engines("initial: {running: true, output: 200}");
+    loop.ignored = "units.engine.1";
+    closed_loop_run(&loop, 10 * MINUTE_MS);
+    assert_true(has_alarm(&loop, ALARM_STOP_FAILED, "engine 1"));
+    assert_near(loop.core->dispatcher.balance.flow_kw[1], 100, 2);
+    loop.ignored = NULL;
+    closed_loop_run(&loop, MINUTE_MS);
+    assert_int_equal(loop.core->alarms.count, 0);
+    closed_loop_close(&loop);
+}
+
 static void a_revision_is_done_once(void **state)
 {
     (void)state;
@@ -228,8 +281,11 @@ int main(void)
         cmocka_unit_test(an_old_plan_is_followed_until_it_runs_out),
         cmocka_unit_test(stale_readings_idle_the_battery),
         cmocka_unit_test(a_late_reading_does_not_make_the_battery_overshoot),
+        cmocka_unit_test(a_frozen_state_of_charge_idles_the_battery),
+        cmocka_unit_test(missing_prices_are_estimated_and_alarmed),
         cmocka_unit_test(a_start_is_sent_early_enough_for_its_lead_time),
         cmocka_unit_test(a_machine_that_fails_is_replaced),
+        cmocka_unit_test(a_machine_that_will_not_stop_is_allowed_for),
         cmocka_unit_test(a_revision_is_done_once),
         cmocka_unit_test(a_tie_does_not_make_machines_flap),
     };

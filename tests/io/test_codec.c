@@ -78,6 +78,59 @@ static void a_float_that_is_not_finite_is_no_value(void **state)
         isnan(codec_decode(&(struct point){.type = TYPE_F64, .scale = 1}, (uint16_t[]){0x7FF0, 0, 0, 0}, 0)));
 }
 
+static void offsets_fields_states_and_factors_apply(void **state)
+{
+    (void)state;
+    static const struct point_state states[] = {{3, 0}, {7, 1}};
+    struct point kelvin = {.type = TYPE_U16, .scale = 0.1, .offset = -273},
+                 field = {.type = TYPE_U32, .order = ORDER_CDAB, .scale = 1, .first_bit = 15, .bit_count = 3};
+    struct point mapped = {.type = TYPE_U16, .scale = 1, .states = states, .state_count = 2},
+                 plain = {.type = TYPE_I16, .scale = 1};
+    uint16_t registers[CODEC_MAX_WIDTH] = {0};
+    assert_near(codec_decode(&kelvin, (uint16_t[]){2930}, 0), 20, 1e-9);
+    assert_near(codec_decode(&field, (uint16_t[]){0x8FFF, 0xFFF2}, 0), 5, 0);
+    assert_near(codec_decode(&mapped, (uint16_t[]){7}, 0), 1, 0);
+    assert_true(isnan(codec_decode(&mapped, (uint16_t[]){4}, 0)));
+    codec_encode(&mapped, 0, 0, registers);
+    assert_int_equal(registers[0], 3);
+    assert_near(codec_decode(&plain, (uint16_t[]){1234}, (uint16_t)-2), 12.34, 1e-9);
+    codec_encode(&plain, 4500, 2, registers);
+    assert_int_equal(registers[0], 45);
+    assert_true(isnan(codec_decode(&plain, (uint16_t[]){1234}, 0x8000)) &&
+                isnan(codec_decode(&plain, (uint16_t[]){1234}, 11)));
+}
+
+static void each_type_has_its_no_value_pattern(void **state)
+{
+    (void)state;
+    static const uint16_t patterns[][CODEC_MAX_WIDTH] = {
+        {0xFFFF}, {0x8000}, {0xFFFF, 0xFFFF}, {0x8000, 0}, {0xFFFF, 0xFFFF, 0xFFFF, 0xFFFF}, {0x8000, 0, 0, 0}};
+    for (int type = TYPE_U16; type <= TYPE_I64; type++) {
+        struct point point = {
+            .type = type, .scale = 1000, .no_values = point_usual_no_value(type), .no_value_count = 1};
+        assert_true(isnan(codec_decode(&point, patterns[type], 0)));
+        assert_false(isnan(codec_decode(&point, patterns[type ^ 1], 0)));
+    }
+}
+
+static void a_value_and_its_scale_factor_are_never_parted(void **state)
+{
+    (void)state;
+    struct point points[] = {
+        {.address = 0}, {.address = 8, .has_factor = true, .factor_address = 12}, {.address = 13}};
+    struct arena arena = {0};
+    int count;
+    struct read_block *blocks = read_blocks_plan(
+        &arena,
+        &(struct site){
+            .devices = &(struct device){.max_registers = 10, .max_gap = 16}, .points = points, .point_count = 3},
+        0, &count);
+    assert_int_equal(count, 2);
+    assert_int_equal(blocks[1].address, 8);
+    assert_int_equal(blocks[1].count, 6);
+    arena_release(&arena);
+}
+
 static void a_long_run_of_values_is_cut_between_two_of_them(void **state)
 {
     (void)state;
@@ -104,6 +157,9 @@ int main(void)
         cmocka_unit_test(known_values_have_their_known_registers),
         cmocka_unit_test(any_value_comes_back_as_the_nearest_that_fits),
         cmocka_unit_test(a_float_that_is_not_finite_is_no_value),
+        cmocka_unit_test(offsets_fields_states_and_factors_apply),
+        cmocka_unit_test(each_type_has_its_no_value_pattern),
+        cmocka_unit_test(a_value_and_its_scale_factor_are_never_parted),
         cmocka_unit_test(a_long_run_of_values_is_cut_between_two_of_them),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

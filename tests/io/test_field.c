@@ -106,12 +106,12 @@ static const char *writes_for(double engine_kw, double run, double battery_kw)
     gateway_take_log(shared);
     hand_over(engine_kw, run, battery_kw);
     poll_once();
-    const char *log = gateway_take_log(shared), *first_read = strstr(log, "4@0:3");
+    const char *log = gateway_take_log(shared), *first_read = strstr(log, "4@0:5");
     snprintf(writes, sizeof writes, "%.*s", first_read ? (int)(first_read - log) : (int)sizeof writes - 1, log);
     return writes;
 }
 
-static void neighbours_share_a_request_that_never_spans_a_gap(void **state)
+static void neighbours_share_a_request(void **state)
 {
     (void)state;
     gateway_set_input(shared, 0, 1);
@@ -122,7 +122,7 @@ static void neighbours_share_a_request_that_never_spans_a_gap(void **state)
     assert_near(polled("loads.b.power"), 65538, 0);
     assert_near(reading("loads.c.power"), 2, 0);
     assert_near(reading("storages.battery.power"), -7, 0);
-    assert_string_equal(gateway_take_log(shared), "4@0:3 4@4:1 2@0:1 4@10:1 4@20:1 ");
+    assert_string_equal(gateway_take_log(shared), "4@0:5 2@0:1 4@10:11 ");
     assert_in_range(readings[point_named(site, "loads.b.power")].at_ms, MONDAY_MS,
                     plant_clock_at(&real_time, clock_monotonic_us()));
 }
@@ -144,6 +144,18 @@ static void an_unchanged_setpoint_is_refreshed(void **state)
     open_field("period: 20ms, stale_after: 1min", "1min", false);
     assert_string_equal(writes_for(NAN, NAN, 3), "6@9:3 ");
     WAIT_UNTIL(*writes_for(NAN, NAN, 3));
+}
+
+static void a_setpoint_that_another_changed_is_written_again(void **state)
+{
+    (void)state;
+    open_patient_field();
+    writes_for(NAN, NAN, 3);
+    pthread_mutex_lock(&shared->lock);
+    shared->registers->tab_registers[9] = 77;
+    pthread_mutex_unlock(&shared->lock);
+    WAIT_UNTIL(*writes_for(NAN, NAN, 3));
+    assert_int_equal(gateway_holding(shared, 9), 3);
 }
 
 static void a_read_only_field_never_writes(void **state)
@@ -205,7 +217,7 @@ static void a_late_reply_is_never_taken_for_the_next(void **state)
     assert_true(isnan(polled("storages.battery.soc")));
     assert_string_equal(health[BESS].cause, "cannot read storages.battery.soc: No answer in time");
     shared->conduct[BESS_UNIT] = UNIT_ANSWERS;
-    WAIT_UNTIL(strstr(gateway_take_log(shared), "4@10:1"));
+    WAIT_UNTIL(strstr(gateway_take_log(shared), "4@10:11"));
     assert_near(polled("loads.a.power"), 7, 0);
     assert_false(health[PLC].failing);
     WAIT_UNTIL(polled("storages.battery.soc") == 0.5);
@@ -257,8 +269,7 @@ static void waiting_setpoints_are_replaced_by_newer_ones(void **state)
     hand_over(NAN, NAN, 2);
     shared->conduct[PLC_UNIT] = UNIT_ANSWERS;
     poll_once();
-    assert_string_equal(gateway_take_log(shared),
-                        "4@0:3 4@4:1 2@0:1 4@10:1 4@20:1 6@9:2 4@0:3 4@4:1 2@0:1 4@10:1 4@20:1 ");
+    assert_string_equal(gateway_take_log(shared), "4@0:5 2@0:1 4@10:11 6@9:2 4@0:5 2@0:1 4@10:11 3@9:1 ");
 }
 
 static void a_setpoint_that_waited_too_long_is_dropped(void **state)
@@ -280,9 +291,10 @@ static void a_setpoint_that_waited_too_long_is_dropped(void **state)
 int main(void)
 {
     const struct CMUnitTest tests[] = {
-        FIELD_TEST(neighbours_share_a_request_that_never_spans_a_gap),
+        FIELD_TEST(neighbours_share_a_request),
         FIELD_TEST(setpoints_go_out_in_order_and_only_when_changed),
         FIELD_TEST(an_unchanged_setpoint_is_refreshed),
+        FIELD_TEST(a_setpoint_that_another_changed_is_written_again),
         FIELD_TEST(a_read_only_field_never_writes),
         FIELD_TEST(a_refused_setpoint_holds_back_a_start_but_not_a_stop),
         FIELD_TEST(a_device_that_comes_late_is_found),

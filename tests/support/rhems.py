@@ -20,6 +20,10 @@ class Rhems:
     def start(self, *arguments, **options):
         return self._processes.start(self.path, *arguments, **options)
 
+    def start_plain(self, *arguments, **options):
+        """The build without sanitizers, which cannot share a process with a preloaded library."""
+        return self._processes.start(ROOT / "build/rhems", *arguments, **options)
+
     def start_sim(self, site, *arguments):
         """Returns once the simulator listens."""
         process = self.start("sim", site, *arguments)

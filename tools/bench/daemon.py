@@ -2,17 +2,15 @@
 import contextlib
 import json
 import math
-import os
-import shutil
-import socket
 import statistics
 import subprocess
 import time
 from pathlib import Path
-from typing import Any, Iterator
+from typing import Iterator
 
 from tools.bench.cases import RHEMS, Case, campus, variant
 from tools.bench.memory import children_peak_mb, cpu_seconds, peak_mb
+from tools.bench.rigs import broker, started
 
 IDLE_S, BUSY_S = 20, 40
 
@@ -20,30 +18,24 @@ IDLE_S, BUSY_S = 20, 40
 @contextlib.contextmanager
 def rig(case: Case, scratch: Path, speed: int) -> Iterator[int]:
     """Yields the daemon's process id. What it publishes goes to topics.txt."""
-    with socket.socket() as probe:
-        probe.bind(("127.0.0.1", 0))
-        port = probe.getsockname()[1]
-    (scratch / "mosquitto.conf").write_text(f"listener {port} 127.0.0.1\nallow_anonymous true\n")
-    commands: list[list[Any]] = [
-        [shutil.which("mosquitto", path=os.environ["PATH"] + ":/usr/sbin"), "-c", scratch / "mosquitto.conf"],
-        ["mosquitto_sub", "-h", "127.0.0.1", "-p", port, "-t", "+/+/state", "-t", "+/+/plan"],
-        [RHEMS, "sim", case.site, "--rig", scratch / "rig.json", "--start", case.at, "--speed", speed],
-        [RHEMS, "run", case.site, "--rig", scratch / "rig.json", "--mqtt", f"mqtt://127.0.0.1:{port}"],
-    ]
-    with contextlib.ExitStack() as stack, open(scratch / "topics.txt", "w") as topics:
-        for command in commands:
-            process = stack.enter_context(
-                subprocess.Popen(
-                    list(map(str, command)),
-                    stdout=topics if command[0] == "mosquitto_sub" else subprocess.DEVNULL,
-                    stderr=subprocess.DEVNULL,
-                )
-            )
-            stack.callback(process.terminate)
-            time.sleep(1)
-            if process.poll() is not None:
-                raise RuntimeError(f"{command} ended at once")
-        yield process.pid
+    rig_file, topics = scratch / "rig.json", scratch / "topics.txt"
+    simulator = [RHEMS, "sim", case.site, "--rig", rig_file, "--start", case.at, "--speed", speed]
+    with broker(scratch, topics, "+/+/state", "+/+/plan") as url, started(
+        simulator, rig_file.exists, subprocess.DEVNULL
+    ):
+        command = [
+            RHEMS,
+            "run",
+            case.site,
+            "--rig",
+            rig_file,
+            "--mqtt",
+            url,
+            "--state-dir",
+            scratch / f"state-{case.name}",
+        ]
+        with started(command, lambda: True, subprocess.DEVNULL) as daemon:
+            yield daemon.pid
 
 
 def run(scratch: Path) -> None:

@@ -56,7 +56,7 @@ void refuse_study(const struct site *site, struct diagnostics *errors);
 FILE *output_open(const struct invocation *call, const char *option);
 bool output_close(const struct invocation *call, const char *option, FILE *file);
 
-/* From now on SIGINT and SIGTERM set the flag returned, and SIGPIPE is ignored. */
+/* From now on SIGINT and SIGTERM set the flag returned, and SIGPIPE and SIGXFSZ are ignored. */
 const volatile sig_atomic_t *catch_stop_signals(void);
 
 /* From now on SIGHUP sets the flag returned. */

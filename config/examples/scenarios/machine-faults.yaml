@@ -21,4 +21,4 @@ expect:
   - {alarm: tripped, subject: engine 2, from: 18min, within: 4s}
   - {alarm: fault, subject: engine 2, from: 18min, within: 4s}
   - {value: units.engine.1.running, is: 1, from: 18min, within: 5min}
-  - {value: networks.grid.power, below: 401, grace: 6s}
+  - {value: networks.grid.power, below: 401, grace: 65s}

@@ -1,0 +1,181 @@
+"""What the daemon keeps, and how it lives with a store, a site file or a clock that misbehaves."""
+import contextlib
+import glob
+import json
+import os
+import resource
+import signal
+import sqlite3
+
+import pytest
+
+from tests.support.devices import Registers
+from tests.support.processes import wait_until
+from tests.support.rhems import ROOT
+from tools.bench.kills import kill_repeatedly
+
+SITE = """version: 1
+name: lab
+horizon: [{{step: 15min, count: 4}}]
+control: {{period: 100ms, stale_after: 2s, solve_time: 5s}}
+mqtt: {{url: "{broker}"}}
+devices: {{bess: {{modbus: "{device}", unit_id: 1}}}}
+carriers: {{power: {{}}}}
+networks: {{grid: {{carrier: power, buy: 0.2, max_import: {limit}, io: {{device: bess, power: {{holding: 2, type: i16}}}}}}}}
+loads: {{site: {{carrier: power, power: 300}}}}
+storages:
+  battery:
+    {{carrier: power, capacity: 9000, max_charge: 400, max_discharge: 400, final_soc: 0.6, wear_cost: 0.5,
+      io: {{device: bess, soc: {{holding: 0, type: u16, scale: 0.001}}, power: {{holding: 1, type: i16}},
+           setpoint: {{holding: 10, type: i16}}}}}}
+"""
+
+
+class Lab:
+    def __init__(self, rhems, processes, broker, folder):
+        self.rhems, self.broker, self.site, self.store = (
+            rhems,
+            broker,
+            folder / "site.yaml",
+            folder / "state/rhems.db",
+        )
+        self.device = Registers(processes, folder, {1: {0: 600, 1: 0, 2: 700, 10: 0}})
+        self.topics = broker.subscribe("rhems/lab/+")
+        self.write_site(500)
+
+    def write_site(self, limit):
+        self.site.write_text(SITE.format(broker=self.broker.url, device=self.device.url, limit=limit))
+
+    def start(self, **options):
+        return self.rhems.start("run", self.site, **options)
+
+    def wait_for_setpoint(self, kw):
+        wait_until(lambda: self.device.written().get(10) in range(kw, kw + 4), f"a setpoint of {kw}")
+
+    def wait_for_alarm(self, code, active=True):
+        def newest():
+            alarms = {
+                alarm["code"]: alarm
+                for alarm in json.loads((self.topics.payloads("rhems/lab/alarms") or ["[]"])[-1])
+            }
+            return (code in alarms) == active and alarms.get(code, True)
+
+        return wait_until(newest, f"the alarm {code}")
+
+    def wait_for_state(self, accept):
+        seen = len(self.topics.payloads("rhems/lab/state"))
+        return wait_until(
+            lambda: next(filter(accept, map(json.loads, self.topics.payloads("rhems/lab/state")[seen:])), None),
+            "a state",
+        )
+
+
+@pytest.fixture
+def lab(rhems, processes, broker, tmp_path):
+    return Lab(rhems, processes, broker, tmp_path)
+
+
+def test_a_second_daemon_is_refused(lab):
+    lab.start()
+    lab.wait_for_setpoint(200)
+    second = lab.rhems.run("run", lab.site)
+    assert second.returncode == 1 and "another rhems is running" in second.stderr
+    assert "offline" not in lab.topics.payloads("rhems/lab/status") and lab.device.written()[10] > 0
+
+
+def test_sighup_takes_a_new_site_file_and_keeps_the_old_for_a_wrong_one(lab):
+    daemon = lab.start()
+    lab.wait_for_setpoint(200)
+    lab.write_site("6OO")
+    daemon.send_signal(signal.SIGHUP)
+    assert "site.yaml:8: max_import" in lab.wait_for_alarm("site_file")["message"]
+    lab.write_site(600)
+    daemon.send_signal(signal.SIGHUP)
+    lab.wait_for_setpoint(100)
+    lab.wait_for_alarm("site_file", active=False)
+    assert all(write["values"][0] >= 100 for write in lab.device.writes())
+
+
+@pytest.mark.parametrize("offset", [0, 4096], ids=["header", "tables"])
+def test_a_corrupt_store_is_set_aside_whole(lab, offset):
+    daemon = lab.start()
+    lab.wait_for_state(lambda state: state["loop"]["saved"])
+    daemon.stop()
+    damaged = bytearray(lab.store.read_bytes())
+    damaged[offset : offset + 5000] = b"\xa5" * 5000
+    lab.store.write_bytes(damaged)
+    lab.start()
+    lab.wait_for_alarm("store_damaged")
+    lab.wait_for_state(lambda state: state["loop"]["saved"] and state["mode"] == "normal")
+    assert lab.store.with_name("rhems.db.damaged-1").read_bytes() == damaged
+
+
+def test_a_later_release_s_store_is_left_alone(lab):
+    daemon = lab.start()
+    lab.wait_for_state(lambda state: state["loop"]["saved"])
+    daemon.stop()
+    with contextlib.closing(sqlite3.connect(lab.store)) as database:
+        assert database.execute("PRAGMA user_version").fetchone() == (1,)
+        database.execute("PRAGMA user_version = 99")
+    before = lab.store.read_bytes()
+    daemon = lab.start()
+    assert "a later release" in lab.wait_for_alarm("store")["message"]
+    assert daemon.stop() == 0 and lab.store.read_bytes() == before
+
+
+def test_a_full_disk_stops_saving_and_nothing_else(lab):
+    daemon = lab.start(preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (3000, resource.RLIM_INFINITY)))
+    lab.wait_for_alarm("store")
+    lab.wait_for_setpoint(200)
+    resource.prlimit(daemon.pid, resource.RLIMIT_FSIZE, (resource.RLIM_INFINITY,) * 2)
+    lab.wait_for_alarm("store", active=False)
+    lab.wait_for_state(lambda state: state["loop"]["saved"])
+
+
+def test_a_folder_that_cannot_be_written_is_tried_again(lab):
+    lab.store.parent.write_text("a file in the folder's place, since root may write anywhere")
+    lab.start()
+    lab.wait_for_alarm("store")
+    lab.wait_for_setpoint(200)
+    lab.store.parent.unlink()
+    lab.wait_for_state(lambda state: state["loop"]["saved"])
+
+
+def test_the_system_clock_is_distrusted_until_set_and_then_followed(lab, tmp_path):
+    clock = tmp_path / "clock"
+
+    def set_clock(offset):
+        clock.with_suffix(".new").write_text(offset)
+        clock.with_suffix(".new").rename(clock)
+
+    set_clock("-30y")
+    faked = {
+        "LD_PRELOAD": glob.glob("/usr/lib/*/faketime/libfaketimeMT.so.1")[0],
+        "FAKETIME_TIMESTAMP_FILE": str(clock),
+        "FAKETIME_NO_CACHE": "1",
+        "FAKETIME_DONT_FAKE_MONOTONIC": "1",
+    }
+    daemon = lab.rhems.start_plain("run", lab.site, env={**os.environ, **faked})
+    assert lab.wait_for_alarm("clock")["subject"] == "unset"
+    lab.wait_for_setpoint(200)
+    set_clock("+0")
+    before = lab.wait_for_state(lambda state: state["mode"] == "normal")
+    set_clock("-2d")
+    after = lab.wait_for_state(lambda state: state["mode"] == "normal" and state["time"] < before["time"])
+    assert after["loop"]["missed_periods"] < 50 and "jumped back" in daemon.stderr
+
+
+def test_sigkill_loses_no_committed_state(rhems, tmp_path):
+    assert kill_repeatedly(str(rhems.path), tmp_path, 12) == []
+
+
+def test_the_thread_sanitizer_is_clean(rhems, broker, processes, tmp_path):
+    scenario = ROOT / "config/examples/scenarios/link-faults.yaml"
+    text = scenario.read_text().replace("../lab.yaml", str(ROOT / "config/examples/lab.yaml"))
+    (tmp_path / "scenario.yaml").write_text(
+        text.split("expect:")[0] + "  - {at: 100s, controller: stop}\nspeed: 30\nreplan: 20s\n"
+    )
+    program = rhems.path.parents[1] / "threads/rhems"
+    options = ("--mqtt", broker.url, "--record", tmp_path / "run.jsonl")
+    result = processes.run("setarch", "-R", program, "hil", tmp_path / "scenario.yaml", *options, timeout_s=120)
+    assert "checks passed" in result.stdout and "ThreadSanitizer" not in result.stderr

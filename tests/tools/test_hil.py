@@ -1,0 +1,118 @@
+"""The shipped scenarios, and the test bench itself."""
+import csv
+import json
+import re
+from xml.etree import ElementTree
+
+import pytest
+
+from tests.support.devices import Registers
+from tests.support.rhems import ROOT
+
+EXAMPLES = ROOT / "config/examples"
+
+
+@pytest.mark.parametrize("scenario", sorted((EXAMPLES / "scenarios").glob("*.yaml")), ids=lambda path: path.stem)
+def test_each_scenario_passes_and_replays(rhems, scenario, tmp_path):
+    short = ["--for", "8h"] if scenario.stem == "soak" else []
+    result = rhems.run("hil", scenario, "--record", tmp_path / "run.jsonl", *short, timeout_s=240)
+    assert result.returncode == 0, result.stdout
+    replay = rhems.run(
+        "replay", EXAMPLES / "lab.yaml", "--recording", tmp_path / "run.jsonl", "--json", timeout_s=120
+    ).json()
+    assert replay["differences"] == 0 and replay["plans"] > 0
+
+
+@pytest.fixture
+def hil(rhems, tmp_path):
+    def run(text, *options, site=EXAMPLES / "lab.yaml"):
+        (tmp_path / "scenario.yaml").write_text(f"site: {site}\nstart: 2026-03-09T02:00\n{text}")
+        return rhems.run("hil", tmp_path / "scenario.yaml", *options)
+
+    return run
+
+
+def test_a_broken_expectation_fails_with_its_time_and_value(hil, rhems, tmp_path):
+    result = hil(
+        "name: a <b> & c\nfor: 20s\nevents: [{at: 10s, load: offices, add: 400}]\nexpect:\n"
+        "- {value: networks.grid.power, below: 400}\n- {alarm: island, within: 5s}\n- {mode: normal, within: 9s}\n",
+        *("--junit", tmp_path / "junit.xml", "--trace", tmp_path / "trace.csv", "--record", tmp_path / "run.jsonl"),
+    )
+    suite = ElementTree.parse(tmp_path / "junit.xml").getroot()
+    failed = [case[0].get("message") if len(case) else None for case in suite]
+    assert result.returncode == 1 and (suite.get("name"), suite.get("failures")) == ("a <b> & c", "3")
+    assert re.fullmatch(r"at 10 s it was 7\d\d\.?\d*", failed[0]) and failed[1:3] == ["at 5 s it was clear", None]
+    assert "past its limit of 400 kW" in failed[3]
+    with open(tmp_path / "trace.csv") as lines:
+        assert [float(row["loads.offices.power"]) for row in csv.DictReader(lines)] == [120] * 10 + [520] * 11
+
+    (tmp_path / "other.yaml").write_text(
+        (EXAMPLES / "lab.yaml")
+        .read_text()
+        .replace("max_discharge: 200", "max_discharge: 150")
+        .replace("synthetic.csv", str(EXAMPLES / "synthetic.csv"))
+    )
+    replay = rhems.run("replay", tmp_path / "other.yaml", "--recording", tmp_path / "run.jsonl")
+    assert replay.returncode == 1 and "The first: at 2026-03-09T01:00:" in replay.stderr
+
+
+def test_a_real_device_takes_a_simulated_one_s_place(hil, processes, tmp_path):
+    battery = Registers(processes, tmp_path, {1: {0: 500, 10: 0}})
+    site = {
+        "version": 1,
+        "name": "lab",
+        "horizon": [{"step": "15min", "count": 4}],
+        "control": {"period": "200ms", "stale_after": "2s"},
+        "devices": {
+            "meter": {"modbus": "tcp://meter.invalid", "unit_id": 1},
+            "bess": {"modbus": battery.url, "unit_id": 1},
+        },
+        "carriers": {"power": {}},
+        "networks": {
+            "grid": {
+                "carrier": "power",
+                "buy": 0.2,
+                "max_import": 500,
+                "io": {"device": "meter", "power": {"input": 0, "type": "f32"}},
+            }
+        },
+        "loads": {"site": {"carrier": "power", "power": 700}},
+        "storages": {
+            "battery": {
+                **{"carrier": "power", "capacity": 9000, "max_charge": 400, "max_discharge": 400, "final_soc": 0.5},
+                "io": {
+                    "device": "bess",
+                    "soc": {"holding": 0, "type": "u16", "scale": 0.001},
+                    "setpoint": {"holding": 10, "type": "i16"},
+                },
+            }
+        },
+    }
+    (tmp_path / "site.yaml").write_text(json.dumps(site))
+    text = "for: 4s\nreal: bess\ntolerate: max_import\nexpect: [{value: networks.grid.power, above: 490, below: 505, within: 4s}]\n"
+    refused = hil(text, site=tmp_path / "site.yaml")
+    assert refused.returncode == 2 and "--allow-real" in refused.stderr and battery.writes() == []
+    assert hil(text, "--allow-real", site=tmp_path / "site.yaml").returncode == 0
+    assert any(195 < write["values"][0] < 210 for write in battery.writes())
+
+
+def test_mistakes_in_a_scenario_are_named(hil):
+    result = hil(
+        "for: 1min\nevents:\n- {at: 5s, machine: engine 3, fault: trip}\n- {at: 2min, clock: +1h}\nexpect:\n- {value: networks.grid.power}\n"
+    )
+    assert result.returncode == 2
+    for cause in (
+        ":5: machine: the site has no 'engine 3'",
+        ":6: at: the scenario has ended",
+        ":8: value: give 'is'",
+    ):
+        assert cause in result.stderr
+
+
+def test_each_fault_in_the_manual_names_a_proof_that_exists():
+    sources = "".join(path.read_text() for path in (ROOT / "tests").rglob("test_*.[cp]*") if path.suffix != ".pyc")
+    rows = [line.split("|") for line in (ROOT / "docs/faults.md").read_text().splitlines() if line.count("|") == 5]
+    proofs = [re.findall(r"`([^`]+)`", row[4]) for row in rows if row[1].strip() not in ("Fault", "---")]
+    assert len(proofs) > 30 and all(proofs)
+    for name in sum(proofs, []):
+        assert (EXAMPLES / "scenarios" / name).exists() or f"{name}(" in sources, name
