@@ -17,7 +17,7 @@
 #include "milp/search/search.h"
 #include "milp/verify/verify.h"
 
-enum { GRACE_US = 30000, CANCEL_CHECK_MS = 20, PIPE_FD = 3, BACKGROUND_NICENESS = 10 };
+enum { GRACE_US = 30000, CANCEL_CHECK_MS = 20, PIPE_FD = 3, BACKGROUND_NICENESS = 10, WAITS_TO_DEADLOCK = 10 };
 
 /* The search's side: each better plan goes down the pipe as its header and then its values. */
 
@@ -75,8 +75,24 @@ struct receiver {
     int fd;
     int64_t deadline_us;
     const atomic_bool *cancel;
+    pid_t child;
+    int waits_asleep;
     bool ended; /* the search closed the pipe */
 };
+
+/* A search never sleeps while its pipe is empty, unless it waits for a lock that another thread held at the fork.
+ * The address sanitizer's allocator has such locks. */
+static bool is_deadlocked(struct receiver *receiver)
+{
+    char path[40], line[128] = "";
+    snprintf(path, sizeof path, "/proc/%d/stat", (int)receiver->child);
+    int file = open(path, O_RDONLY | O_CLOEXEC);
+    bool asleep = file >= 0 && read(file, line, sizeof line - 1) > 0 && strstr(line, ") S ");
+    if (file >= 0)
+        close(file);
+    receiver->waits_asleep = asleep ? receiver->waits_asleep + 1 : 0;
+    return receiver->waits_asleep >= WAITS_TO_DEADLOCK;
+}
 
 static bool read_all(struct receiver *receiver, void *data, size_t size)
 {
@@ -85,8 +101,12 @@ static bool read_all(struct receiver *receiver, void *data, size_t size)
         if (left_us <= 0 || (receiver->cancel && *receiver->cancel))
             return false;
         struct pollfd pipe_end = {.fd = receiver->fd, .events = POLLIN};
-        if (poll(&pipe_end, 1, (int)min_i64(left_us / 1000 + 1, CANCEL_CHECK_MS)) <= 0)
+        if (poll(&pipe_end, 1, (int)min_i64(left_us / 1000 + 1, CANCEL_CHECK_MS)) <= 0) {
+            if (is_deadlocked(receiver))
+                return false;
             continue;
+        }
+        receiver->waits_asleep = 0;
         ssize_t got = read(receiver->fd, next, size);
         receiver->ended = got == 0 || (got < 0 && errno != EINTR);
         if (receiver->ended)
@@ -124,10 +144,10 @@ static struct plan *receive_best(struct receiver *receiver, const struct problem
     }
 }
 
-struct plan *planner_solve(const struct problem *problem, const struct planner_settings *settings,
-                           struct planner_failure *failure)
+static struct plan *search_once(const struct problem *problem, const struct planner_settings *settings,
+                                int64_t began_us, struct planner_failure *failure, bool *deadlocked)
 {
-    int64_t began_us = clock_monotonic_us(), deadline_us = began_us + 1000 * settings->time_limit_ms;
+    int64_t deadline_us = began_us + 1000 * settings->time_limit_ms;
     int ends[2] = {-1, -1}, status = 0;
     *failure = (struct planner_failure){0};
     pid_t child = pipe2(ends, O_CLOEXEC) == 0 ? fork() : -1;
@@ -136,13 +156,14 @@ struct plan *planner_solve(const struct problem *problem, const struct planner_s
     if (child < 0)
         snprintf(failure->reason, sizeof failure->reason, "the solver cannot be started: %s", strerror(errno));
     close(ends[1]);
-    struct receiver receiver = {ends[0], deadline_us + GRACE_US, settings->cancel, false};
+    struct receiver receiver = {ends[0], deadline_us + GRACE_US, settings->cancel, child, 0, false};
     struct plan *best = child > 0 ? receive_best(&receiver, problem, settings, began_us, failure) : NULL;
     if (child > 0 && !receiver.ended)
         kill(child, SIGKILL);
     while (child > 0 && waitpid(child, &status, 0) < 0 && errno == EINTR)
         continue;
     close(ends[0]);
+    *deadlocked = receiver.waits_asleep >= WAITS_TO_DEADLOCK;
 
     if (receiver.ended && status != 0)
         snprintf(failure->reason, sizeof failure->reason, "the solver died: %s",
@@ -153,4 +174,18 @@ struct plan *planner_solve(const struct problem *problem, const struct planner_s
     if (best)
         best->seconds = (double)(clock_monotonic_us() - began_us) / 1e6;
     return best;
+}
+
+struct plan *planner_solve(const struct problem *problem, const struct planner_settings *settings,
+                           struct planner_failure *failure)
+{
+    enum { ATTEMPTS = 5 };
+    int64_t began_us = clock_monotonic_us();
+    struct plan *plan = NULL;
+    bool deadlocked = true;
+    for (int attempt = 0; attempt < ATTEMPTS && deadlocked; attempt++) {
+        plan_destroy(plan);
+        plan = search_once(problem, settings, began_us, failure, &deadlocked);
+    }
+    return plan;
 }

@@ -120,11 +120,12 @@ static void carry_out(struct request *request, const char *name)
 
 struct command_result core_command(struct core *core, const char *text, size_t length, bool retained)
 {
-    json_error_t error = {.text = "it is no object"};
+    json_error_t error;
     struct request request = {.core = core, .taken = json_array(), .result.reason = "done"};
+    request.json = length > COMMAND_MAX_BYTES ? NULL : json_loadb(text, length, JSON_REJECT_DUPLICATES, &error);
     if (length > COMMAND_MAX_BYTES)
         request_refuse(&request, "it is longer than %d bytes", COMMAND_MAX_BYTES);
-    else if (!json_is_object(request.json = json_loadb(text, length, JSON_REJECT_DUPLICATES, &error)))
+    else if (!json_is_object(request.json))
         request_refuse(&request, "it is not a JSON object: %.120s", request.json ? "it is a list" : error.text);
     char *summary = request.refused
                         ? NULL

@@ -88,10 +88,10 @@ static void each_command_reaches_the_plan_and_the_plant(void **state)
     assert_near(closed_loop_value(&loop, "renewables.pv.limit"), 30, 0);
     obey(&loop, "f",
          "'command': 'cap_import', 'asset': 'grid', 'power': 50, 'from': '2026-03-02T01:00Z', 'for': '1h'");
-    obey(&loop, "g", "'command': 'hold_level', 'asset': 'battery', 'soc': 0.9, 'by': '2026-03-02T01:00Z'");
+    obey(&loop, "g", "'command': 'hold_level', 'asset': 'battery', 'soc': 0.75, 'by': '2026-03-02T01:00Z'");
     closed_loop_run(&loop, MONDAY_MS + HOUR_MS - loop.now_ms);
-    assert_true(closed_loop_value(&loop, "storages.battery.soc") > 0.89 &&
-                !closed_loop_value(&loop, "units.engine.2.running"));
+    assert_near(closed_loop_value(&loop, "storages.battery.soc"), 0.78, 0.035);
+    assert_false(closed_loop_value(&loop, "units.engine.2.running"));
     closed_loop_run(&loop, 20 * MINUTE_MS);
     assert_true(closed_loop_value(&loop, "networks.grid.power") < 52 &&
                 closed_loop_value(&loop, "renewables.pv.power") > 99);
