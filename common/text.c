@@ -38,14 +38,14 @@ static char *read_bytes(const char *path, int limit_mb, size_t *size, struct dia
 }
 
 /* NULL, with the line reached, if the bytes are not text in that encoding. */
-static char *decode(const char *encoding, char *bytes, size_t size, int *line)
+static char *decode(const char *encoding, const char *bytes, size_t size, int *line)
 {
     iconv_t converter = iconv_open("UTF-8", encoding);
     if ((intptr_t)converter == -1)
         return NULL;
     size_t room = 3 * size;
     char *text = NEW_ARRAY(char, room + 1), *end = text;
-    bool valid = iconv(converter, &bytes, &size, &end, &room) != (size_t)-1;
+    bool valid = iconv(converter, (char **)&bytes, &size, &end, &room) != (size_t)-1;
     iconv_close(converter);
     if (valid && strlen(text) == (size_t)(end - text))
         return text;
@@ -80,22 +80,27 @@ static void drop_marks_and_returns(char *text)
     *text = '\0';
 }
 
-char *text_read_file(const char *path, int limit_mb, enum text_encodings encodings, struct diagnostics *errors)
+char *text_decode(const char *name, const char *bytes, size_t size, enum text_encodings encodings,
+                  struct diagnostics *errors)
 {
-    size_t size = 0;
     int line = 1;
-    char *bytes = read_bytes(path, limit_mb, &size, errors);
-    if (!bytes)
-        return NULL;
     const char *wide = wide_encoding(bytes, size);
     char *text = decode(wide ? wide : "UTF-8", bytes, size, &line);
     if (!text && !wide && encodings == TEXT_UNICODE_OR_WINDOWS_1252)
         text = decode("WINDOWS-1252", bytes, size, &line);
-    free(bytes);
     if (text)
         drop_marks_and_returns(text);
     else
-        diagnostics_add(errors, path, line, "this is not UTF-8 or UTF-16 text; save the file as UTF-8");
+        diagnostics_add(errors, name, line, "this is not UTF-8 or UTF-16 text; save the file as UTF-8");
+    return text;
+}
+
+char *text_read_file(const char *path, int limit_mb, enum text_encodings encodings, struct diagnostics *errors)
+{
+    size_t size = 0;
+    char *bytes = read_bytes(path, limit_mb, &size, errors),
+         *text = bytes ? text_decode(path, bytes, size, encodings, errors) : NULL;
+    free(bytes);
     return text;
 }
 

@@ -11,6 +11,10 @@ enum text_encodings { TEXT_UNICODE, TEXT_UNICODE_OR_WINDOWS_1252 };
  * error, if it is unreadable, in another encoding or over `limit_mb`. */
 char *text_read_file(const char *path, int limit_mb, enum text_encodings encodings, struct diagnostics *errors);
 
+/* The same for bytes from elsewhere, under a name for the error. */
+char *text_decode(const char *name, const char *bytes, size_t size, enum text_encodings encodings,
+                  struct diagnostics *errors);
+
 /* Keeps the candidate that is the fewest edits away from `word`. Start as {.word = ...}. */
 struct nearest_word {
     const char *word, *best;

@@ -48,7 +48,7 @@ int64_t profile_known_until(const struct profile *profile, int64_t time_ms)
 
 static double bridge(const struct series *column, int64_t from_ms, int64_t to_ms)
 {
-    int64_t data_end_ms = column->stamps_ms[column->count];
+    int64_t data_end_ms = series_end_ms(column);
     int64_t back_ms = column->repeats ? 0 : max_i64(0, floor_to(from_ms - data_end_ms, DAY_MS));
     for (int day = 0; day <= DAYS_LOOKED_BACK; day++, back_ms += DAY_MS) {
         double value = series_mean(column, from_ms - back_ms, to_ms - back_ms);
@@ -74,7 +74,7 @@ double profile_estimated(const struct profile *profile, int64_t from_ms, int64_t
     const struct series *column = profile->column;
     if (!column)
         return profile_mean(profile, from_ms, to_ms);
-    known_until_ms = column->repeats ? known_until_ms : min_i64(known_until_ms, column->stamps_ms[column->count]);
+    known_until_ms = column->repeats ? known_until_ms : min_i64(known_until_ms, series_end_ms(column));
     int64_t first_back_ms = max_i64(DAY_MS, -floor_to(known_until_ms - to_ms, DAY_MS));
     double sum = 0, total = 0;
     for (int64_t back_ms = first_back_ms; back_ms < first_back_ms + WEEK_MS; back_ms += DAY_MS) {

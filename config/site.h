@@ -5,6 +5,7 @@
 #define RHEMS_CONFIG_SITE_H
 
 #include "common/diagnostics.h"
+#include "config/data/table.h"
 #include "config/point.h"
 #include "config/unit.h"
 
@@ -148,6 +149,13 @@ struct study {
     int period_count;
 };
 
+/* Where a run of the site's columns comes from. */
+struct data_source {
+    const char *path; /* NULL: only from MQTT */
+    struct data_format format;
+    int first_column, column_count;
+};
+
 enum weather { WEATHER_TEMPERATURE, WEATHER_IRRADIANCE, WEATHER_WIND_SPEED, WEATHER_COUNT };
 extern const char *const weather_names[WEATHER_COUNT];
 
@@ -165,7 +173,9 @@ struct site {
     int64_t *step_ms;                      /* the horizon, step by step */
     int step_count, horizon_line;
 
-    struct series *columns;
+    struct data_source *sources;
+    int source_count;
+    struct series *columns; /* the daemon replaces their rows, between plans, as new data comes */
     struct carrier *carriers;
     struct network *networks;
     struct load *loads;

@@ -25,6 +25,9 @@ struct period read_period(struct site_reader *reader, struct fields *fields, con
 struct incentive read_incentive(struct site_reader *reader, const struct node *node);
 struct build_offer read_build_offer(struct site_reader *reader, const struct node *node, bool whole_copies);
 
+/* data.c */
+void read_data(struct site_reader *reader, const struct node *node);
+
 /* surroundings.c */
 void read_calendar(struct site_reader *reader, struct fields *top);
 void read_location(struct site_reader *reader, const struct node *node);

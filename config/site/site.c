@@ -3,11 +3,10 @@
 #include <string.h>
 
 #include "common/number.h"
-#include "config/data/table.h"
 #include "config/site/reader.h"
 #include "config/url.h"
 
-enum { MAX_DATA_FILES = 64, MAX_STUDY_PERIODS = 366 };
+enum { MAX_STUDY_PERIODS = 366 };
 
 static void read_horizon(struct site_reader *reader, const struct node *node)
 {
@@ -28,32 +27,6 @@ static void read_horizon(struct site_reader *reader, const struct node *node)
         }
         while (count--)
             *ARENA_APPEND(&site->arena, site->step_ms, site->step_count) = step_ms;
-    }
-}
-
-static void read_data(struct site_reader *reader, const struct node *node)
-{
-    const struct source *source = reader->source;
-    struct site *site = reader->site;
-    struct items items = read_list(source, node, MAX_DATA_FILES);
-    for (int i = 0; i < items.count; i++) {
-        bool detailed = items.at[i].kind == NODE_MAP;
-        struct fields fields = fields_open(source, detailed ? &items.at[i] : NULL);
-        const char *path = read_path(source, detailed ? fields_require(&fields, "file") : &items.at[i], NULL);
-        bool repeats = read_flag(source, fields_get(&fields, "repeat"), false);
-        fields_close(&fields);
-        struct table table;
-        if (!path || !site->calendar.zone ||
-            !table_read(&table, &site->arena, path, site->calendar.zone, source->errors)) {
-            if (path)
-                NODE_ERROR(source, &items.at[i], "data: cannot use %s", path);
-            reader->data_failed = true;
-            continue;
-        }
-        for (int j = 0; j < table.column_count; j++) {
-            table.columns[j].repeats = repeats;
-            *ARENA_APPEND(&site->arena, site->columns, site->column_count) = table.columns[j];
-        }
     }
 }
 

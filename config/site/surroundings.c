@@ -1,7 +1,6 @@
 /* Where the site is: its clock, calendar, place and weather. */
 #include <stdlib.h>
 #include <string.h>
-#include <strings.h>
 
 #include "config/site/reader.h"
 
@@ -100,6 +99,7 @@ void read_location(struct site_reader *reader, const struct node *node)
 
 void read_weather(struct site_reader *reader, const struct node *node)
 {
+    static const char *const open_meteo_names[] = {"temperature_2m", "shortwave_radiation", "wind_speed_10m"};
     struct site *site = reader->site;
     struct fields fields = fields_open(reader->source, node);
     const struct node *given[] = {fields_get(&fields, "temperature"), fields_get(&fields, "irradiance"),
@@ -107,8 +107,13 @@ void read_weather(struct site_reader *reader, const struct node *node)
     for (int i = 0; i < WEATHER_COUNT; i++) {
         site->weather[i] = read_profile(reader, given[i], ANY_NUMBER, 0);
         for (int j = 0; !node && j < site->column_count; j++)
-            if (!strcasecmp(site->columns[j].name, weather_names[i]) && !site->columns[j].fault)
+            if ((column_is_named(&site->columns[j], weather_names[i]) ||
+                 column_is_named(&site->columns[j], open_meteo_names[i])) &&
+                !site->columns[j].fault) {
                 site->weather[i].column = &site->columns[j];
+                site->weather[i].scale = site->columns[j].to_site_unit;
+                site->columns[j].used = true;
+            }
     }
     fields_close(&fields);
 }

@@ -30,15 +30,18 @@ int read_carrier(struct site_reader *reader, struct fields *fields)
     return name ? read_carrier_named(reader, node, name) : 0;
 }
 
-static const struct series *find_column(struct site_reader *reader, const struct node *node)
+static struct series *find_column(struct site_reader *reader, const struct node *node)
 {
     const struct site *site = reader->site;
-    const struct series *found = NULL;
+    struct series *found = NULL;
     struct nearest_word nearest = {.word = node->text};
+    bool exact = false;
+    for (int i = 0; i < site->column_count; i++)
+        exact |= !strcasecmp(site->columns[i].name, node->text);
     for (int i = 0; i < site->column_count; i++) {
-        const struct series *column = &site->columns[i];
+        struct series *column = &site->columns[i];
         nearest_word_consider(&nearest, column->name);
-        if (strcasecmp(column->name, node->text) != 0)
+        if (exact ? strcasecmp(column->name, node->text) != 0 : !column_is_named(column, node->text))
             continue;
         if (found)
             NODE_ERROR(reader->source, node, "the column '%s' is in both %s and %s", column->name, found->file,
@@ -59,6 +62,23 @@ static const struct series *find_column(struct site_reader *reader, const struct
     else
         NODE_ERROR(reader->source, node, "unknown column '%.60s'; the site lists no 'data' files", node->text);
     return NULL;
+}
+
+/* A column is brought to the site's units, unless a scale is given: then that alone applies. */
+static void use_column(struct site_reader *reader, struct series *column, const struct node *scale,
+                       struct profile *profile)
+{
+    profile->column = column;
+    profile->scale = read_number(reader->source, scale, ANY_NUMBER, column ? column->to_site_unit : 1);
+    if (!column)
+        return;
+    column->used = true;
+    column->scaled |= scale != NULL;
+    if (scale && column->energy_presumed)
+        NODE_ERROR(reader->source, scale,
+                   "scale: '%.60s' is in %s; say whether rhems turns that into power, with 'energy: interval' or "
+                   "'energy: none' on its file",
+                   column->name, column->unit);
 }
 
 static void read_rates(struct site_reader *reader, const struct node *node, struct range range,
@@ -95,17 +115,15 @@ struct profile read_profile(struct site_reader *reader, const struct node *node,
     if (node->kind == NODE_LIST || number_parse(node->text, &number)) {
         profile.offset = read_number(source, node, range, 0);
     } else if (node->kind == NODE_SCALAR) {
-        profile.column = find_column(reader, node);
+        use_column(reader, find_column(reader, node), NULL, &profile);
     } else {
         struct fields fields = fields_open(source, node);
         const struct node *by_time = fields_get(&fields, "by_time");
         const struct node *column = by_time ? fields_get(&fields, "column") : fields_require(&fields, "column");
         const struct node *scale = fields_get(&fields, "scale");
-        if (read_text(source, column, NULL))
-            profile.column = find_column(reader, column);
+        use_column(reader, read_text(source, column, NULL) ? find_column(reader, column) : NULL, scale, &profile);
         if (scale && by_time && !column)
             NODE_ERROR(source, scale, "scale: it multiplies a column, and there is none");
-        profile.scale = read_number(source, scale, ANY_NUMBER, 1);
         profile.offset = read_number(source, fields_get(&fields, "offset"), ANY_NUMBER, 0);
         read_rates(reader, by_time, column ? ANY_NUMBER : range, &profile);
         fields_close(&fields);

@@ -273,6 +273,8 @@ static void finish_reading(struct store *store, sqlite3_stmt *statement, bool bo
     sqlite3_finalize(statement);
     if (borrowed)
         database_close(&store->database);
+    if (!store->writable)
+        store->health = store->database.health;
     pthread_mutex_unlock(&store->disk);
 }
 

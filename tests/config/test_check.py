@@ -95,10 +95,10 @@ def test_a_code_page_is_refused_not_guessed(rhems, tmp_path):
 
 
 @pytest.mark.parametrize(
-    "column, error", [("load", ""), ("note", "data.csv:3: note: '1,5' is not a number"), ("spare", "is empty")]
+    "column, error", [("load", ""), ("note", "data.csv:3: note: '1 or 5' is not a number"), ("spare", "is empty")]
 )
 def test_a_column_is_judged_only_when_it_is_used(rhems, tmp_path, column, error):
-    (tmp_path / "data.csv").write_text("Time;Load;note;spare\n2026-03-02;1;;\n2026-03-03;2;1,5;\n")
+    (tmp_path / "data.csv").write_text("Time;Load;note;spare\n2026-03-02;1;;\n2026-03-03;2;1 or 5;\n")
     site = "version: 1\nname: x\nhorizon: [{step: 1h, count: 1}]\ndata: [data.csv]\ncarriers: {heat: {}}\n"
     result = check(rhems, tmp_path, site + f"loads: {{house: {{carrier: heat, power: {column}}}}}")
     assert result.returncode == (2 if error else 0) and error in result.stderr

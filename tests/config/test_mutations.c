@@ -78,7 +78,8 @@ static void damaged_tables_load_in_order_or_name_a_line(void **state)
         if (i)
             mutate(&random, text);
         struct table table;
-        bool read = table_read(&table, &arena, scratch_file("table.csv", text), zone, &errors);
+        bool read = table_read(&table, &arena, scratch_file("table.csv", text), &(struct data_format){.zone = zone},
+                               &errors);
         assert_true(read || i);
         if (!read)
             assert_located(&errors);

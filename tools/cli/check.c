@@ -29,6 +29,11 @@ static void print_summary(const struct site *site, const json_t *linearisation, 
            site->storage_count, site->machine_count);
     printf("  steps %d, data columns %d, devices %d, points %d\n", site->step_count, site->column_count,
            site->device_count, site->point_count);
+    for (const struct series *column = site->columns; column && column < site->columns + site->column_count;
+         column++)
+        if (column->used && !column->scaled && (column->to_site_unit != 1 || column->energy_presumed))
+            printf("  '%s' is in %s, so it is multiplied by %g%s\n", column->name, column->unit,
+                   column->to_site_unit, column->energy_presumed ? " and divided by each row's hours" : "");
     if (json_array_size(linearisation))
         puts("Worst linearisation error of each polynomial:");
     for (size_t i = 0; i < json_array_size(linearisation); i++) {

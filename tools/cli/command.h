@@ -63,6 +63,6 @@ const volatile sig_atomic_t *catch_stop_signals(void);
 volatile sig_atomic_t *catch_reload_signal(void);
 
 extern const struct command check_command, plan_command, forecast_command, backtest_command, run_command,
-    sim_command, probe_command, hil_command, replay_command;
+    sim_command, series_command, export_command, probe_command, hil_command, replay_command;
 
 #endif
