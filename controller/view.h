@@ -52,7 +52,7 @@ struct storage_view {
     double shown_soc;     /* as read */
     bool behind, local, taken_over;
     int64_t followed_ms, resting_until_ms;
-    struct stillness stillness;
+    struct stillness stillness, power_stillness;
 };
 
 struct renewable_view {

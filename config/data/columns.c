@@ -38,7 +38,7 @@ static const char *unit_text(struct arena *arena, const char *name, const char *
     const char *open = strpbrk(name, "[") ? strpbrk(name, "[") : strrchr(name, '('), *tail = strrchr(name, '_');
     const char *from = stated ? stated + (*stated == '[' || *stated == '(') : (open ? open + 1 : "");
     for (int i = 0; i < COUNT_OF(units) && tail && !*from; i++)
-        from = strcasecmp(tail + 1, units[i].name) || !tail[2] ? from : tail + 1;
+        from = strcasecmp(tail + 1, units[i].name) != 0 || !tail[2] ? from : tail + 1;
     char *unit = ARENA_ARRAY(arena, char, UNIT_BYTES + 1);
     for (int length = 0; *from && !strchr("])", *from) && length < UNIT_BYTES; from++)
         if (*from != ' ')

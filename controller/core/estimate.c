@@ -6,7 +6,7 @@
 
 /* A meter that has not moved, though the rest of its carrier has by this share, is not believed. */
 #define METER_DOUBT_SHARE 0.05
-enum { FROZEN_PERIODS = 10, METER_DOUBT_COUNTS = 10 };
+enum { FROZEN_PERIODS = 10, METER_DOUBT_COUNTS = 10, METER_SLACK_COUNTS = 2 };
 
 double fresh_value(const struct site *site, const struct estimate_input *input, int point)
 {
@@ -97,11 +97,15 @@ static double implied_import_kw(const struct view *view, int index, double suppl
             site->loads[i].carrier == carrier && site->loads[i].io.power != NO_POINT ? view->load_kw[i] : 0;
     for (int i = 0; i < site->network_count; i++)
         import_kw -= site->networks[i].carrier == carrier && i != index ? view->networks[i].power_kw : 0;
+    for (int i = 0; i < site->renewable_count; i++)
+        if (site->renewables[i].carrier == carrier && site->renewables[i].io.power != NO_POINT &&
+            isnan(view->renewables[i].power_kw))
+            return NAN;
     return import_kw;
 }
 
 /* A frozen meter that was believed would have the stores answer it again and again, to their limit. While
- * it is in doubt, the change that the other meters show is added to it. */
+ * it stands, the change that the other meters show is added to it. */
 static void doubt_meter(struct view *view, int index, double supply_kw, struct alarms *alarms)
 {
     const struct network *network = &view->site->networks[index];
@@ -113,10 +117,16 @@ static void doubt_meter(struct view *view, int index, double supply_kw, struct a
         frozen = false;
     } else {
         const struct point *meter = &view->site->points[network->io.power];
-        double doubt_kw = fmax(METER_DOUBT_COUNTS * fmin(1, fabs(meter->scale)),
+        if (isnan(seen->stillness.witness))
+            seen->stillness.witness = implied_kw;
+        double count_kw = fmin(1, fabs(meter->scale)), moved_kw = implied_kw - seen->stillness.witness;
+        double doubt_kw = fmax(METER_DOUBT_COUNTS * count_kw,
                                METER_DOUBT_SHARE * fabs(view->carriers[network->carrier].demand_kw));
-        bool doubted = seen->stillness.doubted |= fabs(implied_kw - seen->stillness.witness) > doubt_kw;
-        seen->power_kw += doubted ? implied_kw - seen->stillness.witness : 0;
+        bool doubted = seen->stillness.doubted |= fabs(moved_kw) > doubt_kw;
+        if (doubted)
+            seen->power_kw += moved_kw;
+        else if (fabs(moved_kw) > METER_SLACK_COUNTS * count_kw)
+            seen->power_kw += moved_kw - copysign(METER_SLACK_COUNTS * count_kw, moved_kw);
         seen->stillness.since_ms = doubted ? seen->stillness.since_ms : view->now_ms;
         frozen |= view->now_ms - seen->stillness.since_ms >=
                   FROZEN_PERIODS * max_i64(view->site->control.period_ms, SECOND_MS);
@@ -184,6 +194,8 @@ struct estimate_news estimate_update(struct view *view, const struct estimate_in
 
     double supply_kw[SITE_MAX_CARRIERS] = {0};
     measure_supply(view, input->in_control, supply_kw);
+    for (int i = 0; i < site->storage_count; i++)
+        doubt_storage_power(view, i, &supply_kw[site->storages[i].carrier], alarms);
     for (int i = 0; i < site->network_count; i++) {
         doubt_meter(view, i, supply_kw[site->networks[i].carrier], alarms);
         news.any_stale |= site->networks[i].io.power != NO_POINT && isnan(view->networks[i].power_kw);

@@ -29,6 +29,10 @@ bool estimate_machine(struct view *view, int machine, const struct estimate_inpu
 /* storages.c. True if the plant changed. */
 bool estimate_storage(struct view *view, int index, const struct estimate_input *input, struct alarms *alarms);
 
+/* storages.c. A power reading that stands, while the networks show the store following its setpoint, would have
+ * that answer taken for a change of load. It is set aside until it moves, and `supply_kw` is corrected. */
+void doubt_storage_power(struct view *view, int index, double *supply_kw, struct alarms *alarms);
+
 /* Whether the point is fresh, but was read before the last orders. */
 bool reading_is_behind(const struct view *view, const struct estimate_input *input, int point);
 

@@ -11,17 +11,20 @@
 #define FROZEN_SHARE 0.05
 /* Of its rating: how far from its setpoint a store is not following it. */
 #define ASTRAY_SHARE 0.1
+/* Of its rating: the least change that the meters can tell from the load's own. */
+#define UNSEEN_SHARE 0.03
 #define REST_MS (5 * MINUTE_MS)
 
 static bool is_frozen(struct view *view, int index, struct alarms *alarms)
 {
     const struct storage *storage = &view->site->storages[index];
     struct storage_view *seen = &view->storages[index];
+    double power_kw = seen->power_stillness.doubted ? view->sent.storage_kw[index] : seen->power_kw;
     if (seen->shown_soc != seen->stillness.value && !isnan(seen->shown_soc))
         seen->stillness = (struct stillness){seen->shown_soc, 0, view->now_ms, false};
-    else if (!isnan(seen->power_kw))
+    else if (!isnan(power_kw))
         seen->stillness.witness +=
-            (seen->power_kw + storage->loss_per_hour * seen->stillness.value * storage->capacity_kwh) *
+            (power_kw + storage->loss_per_hour * seen->stillness.value * storage->capacity_kwh) *
             hours_of(view->elapsed_ms);
     bool frozen = fabs(seen->stillness.witness) > FROZEN_SHARE * storage->capacity_kwh;
     alarm_set(alarms, ALARM_FROZEN, storage->name, frozen, "%s stands at %.1f %%, though %.0f kWh have passed",
@@ -60,6 +63,32 @@ static bool watch_flag(const struct view *view, const struct estimate_input *inp
     return raised;
 }
 
+void doubt_storage_power(struct view *view, int index, double *supply_kw, struct alarms *alarms)
+{
+    const struct site *site = view->site;
+    const struct storage *storage = &site->storages[index];
+    struct storage_view *seen = &view->storages[index];
+    if (storage->io.power == NO_POINT)
+        return;
+    double unseen_kw = view->sent.storage_kw[index] - seen->power_kw,
+           demand_change_kw = *supply_kw - view->carriers[storage->carrier].demand_kw;
+    for (int i = 0; i < site->network_count; i++)
+        demand_change_kw += site->networks[i].carrier == storage->carrier ? view->networks[i].power_kw : 0;
+    bool stands = seen->power_stillness.since_ms < view->now_ms && !seen->behind && !isnan(seen->soc);
+    if (stands && fabs(unseen_kw) > UNSEEN_SHARE * fmax(storage->max_charge_kw, storage->max_discharge_kw) &&
+        fabs(demand_change_kw + unseen_kw) < fabs(unseen_kw) / 3) {
+        seen->power_stillness.doubted = true;
+        seen->power_stillness.since_ms = view->now_ms;
+        seen->power_kw = NAN;
+        *supply_kw += unseen_kw;
+    }
+    alarm_set(alarms, ALARM_FROZEN, site->points[storage->io.power].name,
+              seen->power_stillness.doubted &&
+                  view->now_ms - seen->power_stillness.since_ms > site->control.stale_after_ms,
+              "%s shows %.1f kW, though the meters show it following its setpoint", storage->name,
+              seen->power_stillness.value);
+}
+
 bool estimate_storage(struct view *view, int index, const struct estimate_input *input, struct alarms *alarms)
 {
     const struct storage *storage = &view->site->storages[index];
@@ -72,6 +101,9 @@ bool estimate_storage(struct view *view, int index, const struct estimate_input 
               "%s is at %.1f %%, outside its range of %g to %g %%", storage->name, 100 * soc,
               100 * storage->min_soc, 100 * storage->max_soc);
     seen->power_kw = fresh_value(view->site, input, storage->io.power);
+    if (seen->power_kw != seen->power_stillness.value || !input->in_control)
+        seen->power_stillness = (struct stillness){seen->power_kw, 0, view->now_ms, false};
+    seen->power_kw = seen->power_stillness.doubted ? NAN : seen->power_kw;
     seen->behind = reading_is_behind(view, input, storage->io.power);
     if (!seen->taken_over && !isnan(seen->power_kw))
         view->sent.storage_kw[index] = seen->power_kw;

@@ -1,6 +1,7 @@
 /* A changed site file: read beside the loop, and taken over between two periods. */
 #include <string.h>
 
+#include "controller/core/setpoints.h"
 #include "controller/daemon/archive.h"
 #include "controller/daemon/parts.h"
 #include "controller/memory/plans.h"
@@ -15,12 +16,43 @@ static void *load(void *context)
     return NULL;
 }
 
+static bool drives_register(const struct site *site, const struct site *old_site, const struct point *old)
+{
+    const struct device *old_device = &old_site->devices[old->device];
+    for (const struct point *point = site->points; point < site->points + site->point_count; point++)
+        if (point->written && point->role == old->role && point->table == old->table &&
+            point->address == old->address && site->devices[point->device].unit_id == old_device->unit_id &&
+            !strcmp(device_address(&site->devices[point->device]).text, device_address(old_device).text))
+            return true;
+    return false;
+}
+
+/* A store that the new file no longer drives would keep its last setpoint for good. */
+static void idle_dropped_stores(struct daemon *daemon, const struct site *site)
+{
+    const struct site *old_site = daemon->site;
+    struct core *core = daemon->core;
+    if (!core->in_control || !old_site->control.exit_zeroes_stores)
+        return;
+    setpoints_clear(old_site, core->setpoints);
+    for (int i = 0; i < old_site->storage_count; i++) {
+        int setpoint = old_site->storages[i].io.setpoint;
+        if (core->view.storages[i].local || drives_register(site, old_site, &old_site->points[setpoint]))
+            continue;
+        core->setpoints[setpoint] = core->view.sent.storage_kw[i] = 0;
+        log_message(LOG_WARNING, "%s is no longer driven at its old register, which is set to zero",
+                    old_site->storages[i].name);
+        field_write(daemon->field, core->setpoints);
+    }
+}
+
 static void take_site(struct daemon *daemon, struct site *site)
 {
     struct core *old_core = daemon->core;
     struct site *old_site = daemon->loaded_site;
     if (strcmp(site->control.state_dir, daemon->site->control.state_dir) != 0)
         log_message(LOG_WARNING, "control.state_dir has changed; that takes a restart");
+    idle_dropped_stores(daemon, site);
     daemon_detach(daemon, false);
     daemon->site = daemon->loaded_site = site;
     daemon_attach(daemon, snapshot_take(old_core), old_core->adopted ? plan_job_json(old_core->adopted) : NULL);

@@ -99,6 +99,36 @@ static void add_tracking_errors(struct dispatch *dispatch)
     }
 }
 
+/* With no meter left the stores go idle. What they took would then be exported, past the limit by the last flows.
+ */
+static double freed_surplus_kw(const struct dispatch *dispatch, int carrier)
+{
+    const struct view *view = dispatch->view;
+    double freed_kw = 0, room_kw = 0;
+    for (int i = 0; i < view->site->storage_count; i++)
+        if (view->site->storages[i].carrier == carrier)
+            freed_kw += dispatch->orders->storage_kw[i] - view->sent.storage_kw[i];
+    for (int i = 0; i < view->site->network_count; i++)
+        if (view->site->networks[i].carrier == carrier)
+            room_kw += fmax(0, view->networks[i].flow_kw + dispatch->guide->networks[i].max_export_kw);
+    return freed_kw - room_kw;
+}
+
+static void curtail_blindly(struct dispatch *dispatch, int carrier)
+{
+    const struct view *view = dispatch->view;
+    double surplus_kw = freed_surplus_kw(dispatch, carrier);
+    for (int i = 0; i < view->site->renewable_count && surplus_kw > BALANCE_TOLERANCE_KW; i++) {
+        const struct renewable *renewable = &view->site->renewables[i];
+        double power_kw = view->renewables[i].power_kw;
+        if (renewable->carrier == carrier && renewable->curtailable && renewable->io.limit != NO_POINT &&
+            power_kw > 0) {
+            dispatch->orders->limit_kw[i] = fmin(dispatch->orders->limit_kw[i], fmax(0, power_kw - surplus_kw));
+            surplus_kw -= power_kw;
+        }
+    }
+}
+
 /* A source held at its limit is let up only as far as the balance counted on, until it no longer follows. */
 static void settle_limits(struct dispatch *dispatch)
 {
@@ -143,4 +173,7 @@ void balance_carriers(const struct view *view, const struct guide *guide, const 
     dispatch.may_overrule = true;
     settle(&dispatch);
     settle_limits(&dispatch);
+    for (int i = 0; i < site->carrier_count; i++)
+        if (is_blind(view, i))
+            curtail_blindly(&dispatch, i);
 }

@@ -38,6 +38,7 @@ void timers_shift(struct core *core, int64_t by_ms)
     for (int i = 0; i < site->machine_count; i++)
         shift_machine(&view->machines[i], by_ms);
     for (int i = 0; i < site->storage_count; i++) {
+        shift(&view->storages[i].power_stillness.since_ms, by_ms);
         shift(&view->storages[i].followed_ms, by_ms);
         shift(&view->storages[i].resting_until_ms, by_ms);
     }

@@ -168,7 +168,7 @@ struct fit regression_fit(struct regression *regression, const float *targets, c
         given[row] *= (float)(worth / sum);
     standardise(regression, given, worth, scratch);
     ridge *= 1 + regression->count / worth * (1 + regression->count / worth / 4);
-    double factors[REGRESSION_MAX_FEATURES], ridges[REGRESSION_MAX_FEATURES];
+    double factors[REGRESSION_MAX_FEATURES] = {0}, ridges[REGRESSION_MAX_FEATURES];
     for (int i = 0; i < regression->count; i++)
         ridges[i] = ridge;
     for (int pass = 0; pass < REWEIGHTINGS; pass++) {

@@ -184,7 +184,7 @@ static float *clear_output(struct arena *arena, const struct subject *subject, c
 
 double subject_level(const struct subject *subject, const struct window_rows *window, int row, double kw)
 {
-    if (subject->shape == SHAPE_SOLAR)
+    if (window->clear_kw)
         return window->clear_kw[row] > 0.002 * subject->most_kw ? clamp(kw / window->clear_kw[row], 0, 2) : NAN;
     return subject->shape == SHAPE_LOAD ? asinhf((float)(kw / (LINEAR_SHARE * subject->typical_kw)))
                                         : kw / subject->typical_kw;

@@ -158,6 +158,62 @@ static void a_frozen_state_of_charge_idles_the_battery(void **state)
     closed_loop_close(&loop);
 }
 
+static void a_frozen_reading_does_not_move_the_import(void **state)
+{
+    (void)state;
+    const char *frozen[] = {GRID, "storages.battery.power"};
+    for (int i = 0; i < COUNT_OF(frozen); i++) {
+        struct closed_loop loop = battery_site("max_import: 600", "", (struct core_options){0});
+        closed_loop_run(&loop, 29 * MINUTE_MS);
+        int point = point_named(loop.site, frozen[i]);
+        loop.silent = frozen[i];
+        for (int period = 0; period < 180; period++) {
+            loop.readings[point].at_ms = loop.now_ms;
+            closed_loop_run(&loop, SECOND_MS);
+            if (period > 63)
+                assert_near(closed_loop_value(&loop, GRID), 595, 10);
+        }
+        assert_true(has_alarm(&loop, ALARM_FROZEN, i ? frozen[i] : "grid"));
+        loop.silent = NULL;
+        closed_loop_run(&loop, MINUTE_MS);
+        assert_int_equal(loop.core->alarms.count, 0);
+        closed_loop_close(&loop);
+    }
+}
+
+/* From 01:00 the sun gives 1400 kW more than the load, and none may be exported. */
+static void run_into_the_sun(struct closed_loop *loop)
+{
+    closed_loop_run(loop, HOUR_MS + MINUTE_MS);
+    assert_true(closed_loop_value(loop, BATTERY) < -100);
+}
+
+static void losing_every_meter_does_not_export_what_the_battery_took(void **state)
+{
+    (void)state;
+    struct closed_loop loop = battery_site("max_import: 600", "", (struct core_options){0});
+    run_into_the_sun(&loop);
+    loop.silent = "networks.grid";
+    loop.site->loads[0].io.power = NO_POINT;
+    closed_loop_run(&loop, 20 * SECOND_MS);
+    assert_near(closed_loop_value(&loop, BATTERY), 0, 0);
+    assert_near(closed_loop_value(&loop, GRID), 0, 10);
+    closed_loop_close(&loop);
+}
+
+static void losing_a_renewable_s_meter_moves_nothing(void **state)
+{
+    (void)state;
+    struct closed_loop loop = battery_site("max_import: 600", "", (struct core_options){0});
+    run_into_the_sun(&loop);
+    loop.silent = "renewables.pv";
+    for (int period = 0; period < 20; period++) {
+        closed_loop_run(&loop, SECOND_MS);
+        assert_true(closed_loop_value(&loop, GRID) > -10);
+    }
+    closed_loop_close(&loop);
+}
+
 static void missing_prices_are_estimated_and_alarmed(void **state)
 {
     (void)state;
@@ -282,6 +338,9 @@ int main(void)
         cmocka_unit_test(stale_readings_idle_the_battery),
         cmocka_unit_test(a_late_reading_does_not_make_the_battery_overshoot),
         cmocka_unit_test(a_frozen_state_of_charge_idles_the_battery),
+        cmocka_unit_test(a_frozen_reading_does_not_move_the_import),
+        cmocka_unit_test(losing_every_meter_does_not_export_what_the_battery_took),
+        cmocka_unit_test(losing_a_renewable_s_meter_moves_nothing),
         cmocka_unit_test(missing_prices_are_estimated_and_alarmed),
         cmocka_unit_test(a_start_is_sent_early_enough_for_its_lead_time),
         cmocka_unit_test(a_machine_that_fails_is_replaced),

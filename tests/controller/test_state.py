@@ -96,6 +96,14 @@ def test_sighup_takes_a_new_site_file_and_keeps_the_old_for_a_wrong_one(lab):
     assert all(write["values"][0] >= 100 for write in lab.device.writes())
 
 
+def test_a_store_that_a_reload_drops_is_set_to_zero(lab):
+    daemon = lab.start()
+    lab.wait_for_setpoint(200)
+    lab.site.write_text(lab.site.read_text().partition("storages:")[0])
+    daemon.send_signal(signal.SIGHUP)
+    lab.wait_for_setpoint(0)
+
+
 @pytest.mark.parametrize("offset", [0, 4096], ids=["header", "tables"])
 def test_a_corrupt_store_is_set_aside_whole(lab, offset):
     daemon = lab.start()

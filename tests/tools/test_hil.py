@@ -116,3 +116,10 @@ def test_each_fault_in_the_manual_names_a_proof_that_exists():
     assert len(proofs) > 30 and all(proofs)
     for name in sum(proofs, []):
         assert (EXAMPLES / "scenarios" / name).exists() or f"{name}(" in sources, name
+
+
+def test_an_alarm_check_spans_the_run_and_needs_a_real_subject(hil):
+    scenario = "for: 30s\nexpect: [{{alarm: device, subject: {}, active: false}}]\n"
+    assert hil(scenario.format("bess")).returncode == 0
+    misspelt = hil(scenario.format("bes"))
+    assert misspelt.returncode == 2 and "scenario.yaml:4: subject" in misspelt.stderr

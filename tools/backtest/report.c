@@ -98,6 +98,14 @@ static bool is_shown(const struct figure *figure)
            pow(10, -figure->decimals) / 2;
 }
 
+static bool has_quotas(const struct site *site)
+{
+    bool any = site->co2.capped;
+    for (int i = 0; i < site->network_count; i++)
+        any |= site->networks[i].quota_count > 0;
+    return any;
+}
+
 static const char *headline(struct comparison *all)
 {
     const struct backtest *backtest = all->backtest;
@@ -110,10 +118,12 @@ static const char *headline(struct comparison *all)
             : "";
     return arena_printf(
         &all->arena,
-        "rhems costs %.2f %s (%.1f %%) %s than the rules%s. Limits violated: %d by rhems, %d by the rules.",
+        "rhems costs %.2f %s (%.1f %%) %s than the rules%s. Limits violated: %d by rhems, %d by the rules.%s",
         fabs(saving), backtest->site->currency, 100 * fabs(saving) / fmax(1e-9, fabs(cost[CONTENDER_RULES])),
         saving >= 0 ? "less" : "more", share, backtest->outcomes[CONTENDER_RHEMS].violation_count,
-        backtest->outcomes[CONTENDER_RULES].violation_count);
+        backtest->outcomes[CONTENDER_RULES].violation_count,
+        has_quotas(backtest->site) ? " Quotas and the CO2 cap are not counted there, and the rules ignore them."
+                                   : "");
 }
 
 static const char *subtitle(struct comparison *all)

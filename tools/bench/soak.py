@@ -16,6 +16,8 @@ def run(scratch: Path) -> None:
     verdict = json.loads(subprocess.run(command, stdout=subprocess.PIPE, check=False).stdout)
     failed = [f"{check['name']}: {check['detail']}" for check in verdict["checks"] if not check["passed"]]
     print(
-        f"30 days, {verdict['periods']} periods, {verdict['happenings']} faults begun or ended: {'; '.join(failed) or 'passed'}; "
-        f"{verdict['memory_mb']['early']} MB resident after a quarter of it, {verdict['memory_mb']['final']} MB at the end"
+        f"30 days, {verdict['periods']} periods, {verdict['happenings']} faults begun or ended: "
+        f"{'; '.join(failed) or 'passed'}; "
+        f"{verdict['memory_mb']['early']} MB resident after a quarter of it, "
+        f"{verdict['memory_mb']['final']} MB at the end"
     )

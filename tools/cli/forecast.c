@@ -84,13 +84,26 @@ static int64_t end_of_data_ms(const struct site *site)
     return end_ms == -FOREVER_MS ? floor_to(clock_utc_ms(), HOUR_MS) : end_ms;
 }
 
+/* All three forecasters are judged on the same days only once there is a week to look back on. */
+static int64_t usual_score_start_ms(const struct site *site, int64_t to_ms)
+{
+    int64_t first_ms = FOREVER_MS;
+    for (int i = 0; i < forecast_quantity_count(site); i++) {
+        const struct series *column = track_profile(site, i)->column;
+        first_ms = min_i64(first_ms, column && !column->repeats ? column->stamps_ms[0] : FOREVER_MS);
+    }
+    int64_t days = first_ms >= to_ms ? USUAL_SCORE_MS / DAY_MS : (to_ms - first_ms) / DAY_MS;
+    days -= first_ms >= to_ms ? 0 : (days > 7 ? 7 : 1);
+    return to_ms - min_i64(USUAL_SCORE_MS, max_i64(days, 1) * DAY_MS);
+}
+
 static int score(struct invocation *call, const struct site *site)
 {
     const struct zone *zone = site->calendar.zone;
     int64_t horizon_ms = site_horizon_ms(site), every_ms = option_duration(call, "--every", DAY_MS);
     struct span span = {.to_ms =
                             option_time(call, "--to", zone, option_time(call, "--at", zone, end_of_data_ms(site)))};
-    span.from_ms = option_time(call, "--from", zone, span.to_ms - USUAL_SCORE_MS);
+    span.from_ms = option_time(call, "--from", zone, usual_score_start_ms(site, span.to_ms));
     if (span.from_ms >= span.to_ms || span.to_ms - span.from_ms + horizon_ms > ARCHIVE_KEEP_MS)
         usage_error(call, "--to must be after --from, by less than two years");
     else if (every_ms < HISTORY_BIN_MS)
@@ -131,7 +144,7 @@ const struct command forecast_command = {
     .example = "rhems forecast config/examples/campus.yaml --at 2026-03-09T06:00",
     .options = {{"--at", "TIME", "the forecast's start, ISO 8601; local if it has no offset (now)"},
                 {"--score", NULL, "forecast again and again, and give the errors beside the naive forecasts'"},
-                {"--from", "TIME", "the first forecast scored (eight weeks before --to)"},
+                {"--from", "TIME", "the first forecast scored (eight weeks before --to, or a week into the data)"},
                 {"--to", "TIME", "no forecast starts this late (the data's end, or now)"},
                 {"--every", "DURATION", "between the forecasts scored (1d)"},
                 {"--json", NULL, "print the result as JSON"}},

@@ -188,9 +188,11 @@ static void run_controller(struct bench *bench, struct site *site, const char *s
                                                   .stop = &bench->stopping,
                                                   .hooks = {before_period, after_period, bench}});
         bench->core = NULL;
-        for (int64_t next_ms;
-             !is_over(bench) &&
-             (bench->by_hand_ms = next_ms = bench->last_ms + site->control.period_ms) < bench->down_until_ms;) {
+        while (!is_over(bench)) {
+            int64_t next_ms = bench->last_ms + site->control.period_ms;
+            bench->by_hand_ms = next_ms;
+            if (next_ms >= bench->down_until_ms)
+                break;
             if (!bench->clock.by_hand_ms)
                 clock_sleep_until(plant_clock_monotonic_us(&bench->clock, next_ms));
             before_period(bench, NULL, next_ms);

@@ -158,7 +158,7 @@ static bool draw_fault(struct random *random, const struct scenario *scenario, s
     fault->scale = random_between(random, 0.3, 1.6);
     fault->value = fault->kind == HAPPENS_SERIES ? 0 : NAN;
     if (fault->kind == HAPPENS_CLOCK)
-        fault->value = (double)((random_below(random, 48) - 24) * HOUR_MS / 2);
+        fault->value = (double)((random_below(random, 48) - 24) * 30 * MINUTE_MS);
     /* These cost real time. */
     bool waits = fault->kind == HAPPENS_DEVICE &&
                  ((fault->fault > DEVICE_DEAD && fault->fault <= DEVICE_LATE) || fault->fault == DEVICE_NONSENSE ||

@@ -38,7 +38,30 @@ static const char *read_value(const struct source *source, struct fields *fields
                         above ? expectation->above : expectation->below);
 }
 
-static const char *read_alarm(const struct source *source, struct fields *fields, struct expectation *expectation)
+#define NAMES_ONE(list, count, found)                                                                              \
+    for (int i = 0; i < (count); i++)                                                                              \
+    (found) |= !strcmp((list)[i].name, name)
+
+/* A check that an alarm is clear could never fail for a subject that no alarm has. */
+static bool is_alarm_subject(const struct site *site, const char *name)
+{
+    const struct {
+        const char *name;
+    } others[] = {{site->name}, {"mqtt"}, {"step"}, {"unset"}, {"reload"}, {"state"}};
+    bool found = false;
+    NAMES_ONE(others, COUNT_OF(others), found);
+    NAMES_ONE(site->devices, site->device_count, found);
+    NAMES_ONE(site->points, site->point_count, found);
+    NAMES_ONE(site->carriers, site->carrier_count, found);
+    NAMES_ONE(site->networks, site->network_count, found);
+    NAMES_ONE(site->loads, site->load_count, found);
+    NAMES_ONE(site->storages, site->storage_count, found);
+    NAMES_ONE(site->machines, site->machine_count, found);
+    return found;
+}
+
+static const char *read_alarm(const struct source *source, struct fields *fields, const struct site *site,
+                              struct expectation *expectation)
 {
     const struct node *alarm = fields_get(fields, "alarm");
     const char *names[ALARM_CODE_COUNT + 2] = {"any"};
@@ -47,6 +70,9 @@ static const char *read_alarm(const struct source *source, struct fields *fields
     expectation->measure = MEASURE_ALARM;
     expectation->subject = read_choice(source, alarm, names, 0) - 1;
     expectation->alarm_subject = read_text(source, fields_get(fields, "subject"), NULL);
+    if (expectation->alarm_subject && !is_alarm_subject(site, expectation->alarm_subject))
+        NODE_ERROR(source, fields_get(fields, "subject"), "subject: no alarm of this site is about '%s'",
+                   expectation->alarm_subject);
     expectation->above = expectation->below = read_flag(source, fields_get(fields, "active"), true);
     return arena_printf(source->arena, "alarm %s%s%s is %s", alarm->text, expectation->alarm_subject ? " of " : "",
                         expectation->alarm_subject ? expectation->alarm_subject : "",
@@ -64,7 +90,7 @@ void read_expectation(const struct source *source, const struct node *node, stru
         expectation.above = expectation.below = read_choice(source, mode, control_mode_names, 0);
         what = arena_printf(source->arena, "the mode is %s", mode->text);
     } else if (fields_get(&fields, "alarm")) {
-        what = read_alarm(source, &fields, &expectation);
+        what = read_alarm(source, &fields, scenario->site, &expectation);
     } else if (fields_require(&fields, "value")) {
         what = read_value(source, &fields, scenario->site, &expectation);
     }

@@ -87,6 +87,8 @@ static void judge(struct check *check, const struct expectation *expectation, co
                   int64_t elapsed_ms)
 {
     bool inside = value >= expectation->above && value <= expectation->below;
+    if (!elapsed_ms && isnan(value)) /* the controller has had no period yet */
+        return;
     check->samples++;
     if (expectation->once && !check->passed) {
         check->passed = inside;

@@ -88,7 +88,11 @@ void probe_device_print(json_t *report, FILE *out)
                 json_number_value(json_object_get(value, "length")), title ? title : "(not used)");
     }
     fputc('\n', out);
-    json_object_foreach(json_object_get(report, "readings"), name, value) if (json_is_null(value))
-        fprintf(out, "%-20s not available\n", name);
-    else fprintf(out, "%-20s %.12g\n", name, json_number_value(value));
+    json_object_foreach(json_object_get(report, "readings"), name, value)
+    {
+        if (json_is_null(value))
+            fprintf(out, "%-20s not available\n", name);
+        else
+            fprintf(out, "%-20s %.12g\n", name, json_number_value(value));
+    }
 }

@@ -111,6 +111,7 @@ void probe_points_print(json_t *report, FILE *out)
     const char *name;
     json_t *point, *findings = json_object_get(report, "findings");
     size_t index;
+    int unread = 0;
     fprintf(out, "%-34s %-10s %-18s %-20s %s\n", "point", "device", "register", "raw", "value");
     json_object_foreach(json_object_get(report, "points"), name, point)
     {
@@ -118,14 +119,23 @@ void probe_points_print(json_t *report, FILE *out)
                      *value = counted ? counted : json_object_get(point, "value");
         fprintf(out, "%-34s %-10s %-18s %-20s ", name, text_of(point, "device"), text_of(point, "register"),
                 text_of(point, "raw"));
+        unread += json_is_true(json_object_get(point, "written")) && !json_object_get(point, "raw") &&
+                  strcmp(text_of(point, "register"), "SunSpec") != 0;
         if (json_is_null(value))
             fputs("-", out);
         else
             fprintf(out, "%.8g%s", json_number_value(value), counted ? " kWh counted" : "");
         fputs(json_is_true(json_object_get(point, "written")) ? " (written)\n" : "\n", out);
     }
-    fputs(json_array_size(findings) ? "\nTo look at:\n"
-                                    : "\nEvery point answers, and no balance that can be checked is off.\n",
-          out);
+    if (unread)
+        fprintf(out,
+                "\n%d written point(s) marked - could not be read. Such a register is write-only, or its address "
+                "is wrong.\n",
+                unread);
+    if (json_array_size(findings))
+        fputs("\nTo look at:\n", out);
+    else
+        fprintf(out, "\nEvery %spoint answers, and no balance that can be checked is off.\n",
+                unread ? "other " : "");
     json_array_foreach(findings, index, point) fprintf(out, "  %s.\n", json_string_value(point));
 }
