@@ -2,6 +2,8 @@
 # make demo     a simulated day of the example campus (SITE=file for another plant)
 # make test     unit and integration tests under the sanitizers
 # make bench    speed and memory
+# make fuzz     libFuzzer on the site, series and command parsers (FUZZ_S seconds each)
+# make dashboard  the static files, in build/dashboard
 # make lint     formatters, linters and type checks
 
 VERSION := 0.1.0
@@ -13,20 +15,23 @@ CFLAGS ?= -O2 -g
 WARNINGS := -Wall -Wextra -Wshadow -Wformat=2 -Wstrict-prototypes -Wmissing-prototypes -Wvla $(if $(WERROR),-Werror)
 LANGUAGE := -std=c11 -D_GNU_SOURCE -I. -DRHEMS_VERSION='"$(VERSION)"'
 SANITIZE := -O1 -g -fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer
-LIBS := -llpsolve55 -lcolamd -lmodbus -lpaho-mqtt3a -lyaml -ljansson -lsqlite3 -lpthread -ldl -lm
+LIBS := -llpsolve55 -lcolamd -lmodbus -lpaho-mqtt3as -lyaml -ljansson -lsqlite3 -lpthread -ldl -lm
 
 MODULES := $(wildcard common config forecast milp io controller tools)
+NOT_NPM := -name node_modules -prune -o
 MAIN := tools/cli/main.c
-SOURCES := $(filter-out $(MAIN),$(sort $(shell find $(MODULES) -name '*.c')))
+SOURCES := $(filter-out $(MAIN),$(sort $(shell find $(MODULES) $(NOT_NPM) -name '*.c' -print)))
 TEST_SOURCES := $(sort $(shell find tests -name 'test_*.c'))
 TEST_SUPPORT := $(wildcard tests/support/*.c)
-C_FILES := $(sort $(shell find $(MODULES) tests -name '*.[ch]'))
+C_FILES := $(sort $(shell find $(MODULES) tests $(NOT_NPM) -name '*.[ch]' -print))
 CHECKED := $(BUILD)/sanitized
 UNIT_TESTS := $(TEST_SOURCES:%.c=$(CHECKED)/%)
 INSTALL_PACKAGES := tools/setup/install-packages
+FUZZ_TARGETS := site series command
+NODE_MODULES := tools/dashboard/node_modules/.package-lock.json
 SUBMAKE := $(MAKE) --no-print-directory -j$(JOBS)
 
-.PHONY: all demo test test-programs bench lint tidy format clean
+.PHONY: all dashboard fuzz demo test test-programs bench lint tidy format clean
 .SECONDARY:
 
 all:
@@ -36,7 +41,8 @@ all:
 demo:
 	@$(INSTALL_PACKAGES) build demo
 	@$(SUBMAKE) $(BUILD)/rhems
-	@RHEMS=$(BUILD)/rhems tools/demo/demo
+	@$(SUBMAKE) dashboard || echo "The dashboard could not be built; going on without it."
+	@RHEMS=$(BUILD)/rhems DASHBOARD=$(BUILD)/dashboard tools/demo/demo
 
 test: export LSAN_OPTIONS := suppressions=$(CURDIR)/tests/support/known-leaks.txt:print_suppressions=0
 test:
@@ -45,20 +51,36 @@ test:
 	@status=0; for program in $(UNIT_TESTS); do $$program || status=1; done; \
 	RHEMS=$(abspath $(CHECKED)/rhems) $(PYTHON) -m pytest -q -rs tests || status=1; exit $$status
 
-test-programs: $(UNIT_TESTS) $(CHECKED)/rhems $(BUILD)/threads/rhems $(BUILD)/rhems
+test-programs: $(UNIT_TESTS) $(CHECKED)/rhems $(BUILD)/threads/rhems $(BUILD)/rhems dashboard
 
 bench:
 	@$(INSTALL_PACKAGES) build demo bench
 	@$(SUBMAKE) $(BUILD)/rhems
 	@RHEMS=$(abspath $(BUILD)/rhems) $(PYTHON) -m tools.bench $(ONLY)
 
-lint:
+FUZZ_S ?= 600
+FUZZ_SEEDS_site := config/examples/features
+fuzz:
+	@$(INSTALL_PACKAGES) build fuzz
+	@$(SUBMAKE) $(FUZZ_TARGETS:%=$(BUILD)/fuzz/%)
+	@$(MAKE) --no-print-directory -k -j3 $(FUZZ_TARGETS:%=fuzz-%)
+
+fuzz-%:
+	@mkdir -p $(BUILD)/fuzz/$*-corpus
+	@$(BUILD)/fuzz/$* -max_total_time=$(FUZZ_S) -timeout=20 -max_len=8192 -artifact_prefix=$(BUILD)/fuzz/$*- \
+	    $(BUILD)/fuzz/$*-corpus $(or $(FUZZ_SEEDS_$*),tests/fuzz/seeds/$*) 2>$(BUILD)/fuzz/$*.log; \
+	    status=$$?; echo "$*: $$(tail -n 1 $(BUILD)/fuzz/$*.log)"; exit $$status
+
+dashboard: $(BUILD)/dashboard/index.html
+
+lint: $(NODE_MODULES)
 	@$(INSTALL_PACKAGES) build test bench lint
+	cd tools/dashboard && npm run --silent lint
 	@clang-format --dry-run --Werror $(C_FILES)
 	@$(SUBMAKE) tidy
-	shellcheck .ci/run $(shell grep -rl '^#!/bin/.*sh' tools)
+	shellcheck .ci/run $(shell grep -rl --exclude-dir=node_modules '^#!/bin/.*sh' tools)
 	$(PYTHON) -m flake8
-	$(PYTHON) -m mypy --strict --ignore-missing-imports --explicit-package-bases tools
+	$(PYTHON) -m mypy --strict --ignore-missing-imports --explicit-package-bases --exclude node_modules tools
 
 tidy: $(patsubst %.c,$(BUILD)/tidy/%.ok,$(filter %.c,$(C_FILES)))
 
@@ -100,6 +122,26 @@ $(CHECKED)/rhems: $(CHECKED)/objects/$(MAIN:.c=.o) $(CHECKED)/librhems.a
 $(CHECKED)/tests/%: $(CHECKED)/objects/tests/%.o $(CHECKED)/librhems.a
 	@mkdir -p $(@D)
 	@$(CC) $(SANITIZE) -o $@ $^ -lcmocka $(LIBS)
+
+# Unlike gcc, clang counts NULL + 0, the end of an empty list, as an overflow.
+$(BUILD)/fuzz/objects/%.o: %.c
+	@mkdir -p $(@D)
+	@clang $(LANGUAGE) $(SANITIZE) -fno-sanitize=pointer-overflow -fsanitize=fuzzer-no-link -MMD -MP -c -o $@ $<
+
+$(FUZZ_TARGETS:%=$(BUILD)/fuzz/%): $(BUILD)/fuzz/%: $(BUILD)/fuzz/objects/tests/fuzz/%.o \
+    $(SOURCES:%.c=$(BUILD)/fuzz/objects/%.o)
+	@clang $(SANITIZE) -fsanitize=fuzzer -o $@ $^ $(LIBS)
+
+$(NODE_MODULES): tools/dashboard/package-lock.json
+	@command -v npm >/dev/null || $(INSTALL_PACKAGES) dashboard
+	@cd tools/dashboard && npm ci --silent --ignore-scripts --no-audit --no-fund
+
+# mosquitto sends no content type, and browsers refuse a module without one.
+$(BUILD)/dashboard/index.html: $(NODE_MODULES) $(wildcard tools/dashboard/page/*)
+	@mkdir -p $(@D)
+	@tools/dashboard/node_modules/.bin/esbuild --bundle --log-level=warning tools/dashboard/page/main.js --outdir=$(@D)
+	@cp $(addprefix tools/dashboard/,page/index.html page/style.css node_modules/mqtt/dist/mqtt.min.js \
+	    node_modules/uplot/dist/uPlot.iife.min.js node_modules/uplot/dist/uPlot.min.css) $(@D)
 
 $(BUILD)/tidy/%.ok: %.c .clang-tidy $(filter %.h,$(C_FILES))
 	@mkdir -p $(@D)

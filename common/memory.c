@@ -72,6 +72,16 @@ void *arena_extend(struct arena *arena, void *items, int count, size_t size)
     return larger;
 }
 
+void arena_adopt(struct arena *arena, struct arena *other)
+{
+    while (other->newest) {
+        struct arena_block *block = other->newest;
+        other->newest = block->older;
+        block->older = arena->newest;
+        arena->newest = block;
+    }
+}
+
 void arena_release(struct arena *arena)
 {
     while (arena->newest) {

@@ -32,6 +32,8 @@ void *arena_extend(struct arena *arena, void *items, int count, size_t size) __a
 #define ARENA_APPEND(arena, items, count)                                                                          \
     ((items) = arena_extend((arena), (items), (count), sizeof *(items)), &(items)[(count)++])
 
+/* Takes over the other's blocks, and leaves it empty. */
+void arena_adopt(struct arena *arena, struct arena *other);
 void arena_release(struct arena *arena);
 
 #endif

@@ -69,3 +69,36 @@ double series_mean(const struct series *series, int64_t from_ms, int64_t to_ms)
     }
     return total.known_ms > 0 ? total.sum / total.known_ms : NAN;
 }
+
+struct merged_rows {
+    int64_t *stamps_ms;
+    double *values;
+    int count;
+};
+
+static void copy_rows(struct merged_rows *rows, const struct series *series, double factor, int64_t from_ms,
+                      int64_t to_ms)
+{
+    for (int i = 0; i < series->count; i++) {
+        int64_t start_ms = max_i64(series->stamps_ms[i], from_ms),
+                end_ms = min_i64(series->stamps_ms[i + 1], to_ms);
+        if (start_ms >= end_ms)
+            continue;
+        if (rows->count && rows->stamps_ms[rows->count] < start_ms)
+            rows->values[rows->count++] = NAN;
+        rows->stamps_ms[rows->count] = start_ms;
+        rows->values[rows->count++] = factor * series->values[i];
+        rows->stamps_ms[rows->count] = end_ms;
+    }
+}
+
+struct series series_merge(struct arena *arena, const struct series *old, const struct series *fresh, double factor,
+                           int64_t from_ms)
+{
+    int room = old->count + fresh->count + 4;
+    struct merged_rows rows = {ARENA_ARRAY(arena, int64_t, room), ARENA_ARRAY(arena, double, room), 0};
+    copy_rows(&rows, old, 1, from_ms, fresh->stamps_ms[0]);
+    copy_rows(&rows, fresh, factor, from_ms, FOREVER_MS);
+    copy_rows(&rows, old, 1, max_i64(from_ms, fresh->stamps_ms[fresh->count]), FOREVER_MS);
+    return (struct series){.count = rows.count, .stamps_ms = rows.stamps_ms, .values = rows.values};
+}

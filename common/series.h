@@ -5,6 +5,8 @@
 #include <stdbool.h>
 #include <stdint.h>
 
+#include "common/memory.h"
+
 struct series {
     const char *name, *file, *unit;
     double to_site_unit; /* what brings it to kW, a price per kWh, or m/s */
@@ -34,5 +36,9 @@ int64_t series_end_ms(const struct series *series);
 
 /* The time-weighted mean over what is known of [from, to); NAN if nothing is. */
 double series_mean(const struct series *series, int64_t from_ms, int64_t to_ms);
+
+/* The rows of `fresh` times `factor`, with those of `old` before and after them. None ends before `from_ms`. */
+struct series series_merge(struct arena *arena, const struct series *old, const struct series *fresh, double factor,
+                           int64_t from_ms);
 
 #endif

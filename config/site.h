@@ -8,6 +8,7 @@
 #include "config/data/table.h"
 #include "config/point.h"
 #include "config/unit.h"
+#include "config/url.h"
 
 enum {
     SITE_MAX_STEPS = 2016,
@@ -194,10 +195,7 @@ struct site {
         bool capped;
     } co2;
     struct control_settings control;
-    struct {
-        const char *url; /* NULL: nothing is published */
-        const char *prefix;
-    } mqtt;
+    struct broker_settings mqtt; /* without a URL, nothing is published */
     struct simulation_settings simulation;
     struct study study;
 };

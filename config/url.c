@@ -33,8 +33,11 @@ bool url_parse(const char *text, const char *scheme, int default_port, struct ur
 
 bool url_parse_broker(const char *text, struct url *url)
 {
-    enum { MQTT_PORT = 1883 };
-    return url_parse(text, "mqtt", MQTT_PORT, url) || url_parse(text, "tcp", MQTT_PORT, url);
+    enum { MQTT_PORT = 1883, MQTTS_PORT = 8883 };
+    bool secure = url_parse(text, "mqtts", MQTTS_PORT, url) || url_parse(text, "ssl", MQTTS_PORT, url),
+         parsed = secure || url_parse(text, "mqtt", MQTT_PORT, url) || url_parse(text, "tcp", MQTT_PORT, url);
+    url->secure = secure;
+    return parsed;
 }
 
 static const char *parse_serial_setting(const char *setting, struct device *device)

@@ -1,7 +1,8 @@
-/* Only this module's thread calls Paho, and never with the lock held. Paho's callbacks only set flags. */
+/* Only this module's thread calls Paho, and never with the lock held. Paho's callbacks only set flags and queue. */
 #include "io/mqtt.h"
 
 #include <MQTTAsync.h>
+#include <errno.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -17,6 +18,8 @@ enum {
     FLUSH_US = 1000000,
     FAREWELL_US = 2000000,
     CLOSING_US = 3000000,
+    MOST_IN_PAHO = 1 << 16,
+    MOST_WAITING_BYTES = 4 << 20,
 };
 
 /* A topic has one message in Paho's hands at most, so a broker that stops reading cannot make a queue grow. */
@@ -29,9 +32,22 @@ struct topic {
     struct topic *next;
 };
 
+struct queue {
+    struct mqtt_message *first, *last;
+    int count;
+    size_t bytes;
+};
+
 struct mqtt {
     struct arena arena;
     const char *address, *prefix;
+    struct broker_settings settings;
+    const char *const *subscriptions;
+    bool secure, subscribed, letter_in_flight;
+    struct queue inbox, letters;
+    int overflow;
+    int64_t delivered;
+    struct topic *last_posted;
     MQTTAsync client;
     pthread_t thread;
     pthread_mutex_t lock;
@@ -47,10 +63,38 @@ static void unlock_and_wake(struct mqtt *mqtt)
     pthread_mutex_unlock(&mqtt->lock);
 }
 
+static bool queue_add(struct queue *queue, const char *subtopic, const void *payload, struct mqtt_message message)
+{
+    if (queue->count == MQTT_MOST_WAITING || queue->bytes > MOST_WAITING_BYTES)
+        return false;
+    size_t name_size = strlen(subtopic) + 1;
+    struct mqtt_message *added = memory_alloc(sizeof message + name_size + message.length + 1, 1);
+    *added = message;
+    added->subtopic = memcpy(added + 1, subtopic, name_size);
+    added->payload = memcpy(added->subtopic + name_size, message.length ? payload : "", message.length);
+    *(queue->first ? &queue->last->next : &queue->first) = added;
+    queue->last = added;
+    queue->count++;
+    queue->bytes += message.length;
+    return true;
+}
+
+static struct mqtt_message *queue_take(struct queue *queue)
+{
+    struct mqtt_message *first = queue->first;
+    if (first) {
+        queue->first = first->next;
+        queue->count--;
+        queue->bytes -= first->length;
+    }
+    return first;
+}
+
 static void set_connected(struct mqtt *mqtt, bool connected)
 {
     pthread_mutex_lock(&mqtt->lock);
     mqtt->connected = connected;
+    mqtt->subscribed = mqtt->letter_in_flight = false;
     for (struct topic *topic = mqtt->topics; topic; topic = topic->next) {
         topic->in_flight = false;
         topic->due = topic->retained;
@@ -79,7 +123,9 @@ static void on_connect_failed(void *context, MQTTAsync_failureData *failure)
     const struct mqtt *mqtt = context;
     bool refused = failure && failure->code >= 1 && failure->code <= COUNT_OF(refusals);
     log_message(LOG_WARNING, "cannot connect to the broker at %s: %s; still trying", mqtt->address,
-                refused ? refusals[failure->code - 1] : "no answer");
+                refused ? refusals[failure->code - 1]
+                        : (mqtt->secure ? "no answer, or a certificate is not trusted or is for another host"
+                                        : "no answer"));
 }
 
 static void on_disconnected(void *context, MQTTAsync_successData *success)
@@ -108,18 +154,65 @@ static void on_send_failed(void *context, MQTTAsync_failureData *failure)
     conclude_send(context, false);
 }
 
-/* The caller holds the lock. */
-static void post(struct mqtt *mqtt, const char *subtopic, char *payload, bool retained)
+static int on_message(void *context, char *topic, int topic_length, MQTTAsync_message *message)
 {
-    struct topic **place = &mqtt->topics;
+    struct mqtt *mqtt = context;
+    size_t skipped = strlen(mqtt->prefix) + 1, length = (size_t)message->payloadlen;
+    pthread_mutex_lock(&mqtt->lock);
+    if (strlen(topic) > skipped && (!topic_length || (size_t)topic_length == strlen(topic)))
+        mqtt->overflow +=
+            !queue_add(&mqtt->inbox, topic + skipped, message->payload,
+                       (struct mqtt_message){.length = length > MQTT_MOST_BYTES ? MQTT_MOST_BYTES + 1 : length,
+                                             .retained = message->retained});
+    pthread_mutex_unlock(&mqtt->lock);
+    MQTTAsync_freeMessage(&message);
+    MQTTAsync_free(topic);
+    return 1;
+}
+
+static void on_letter_sent(void *context, MQTTAsync_successData *success)
+{
+    (void)success;
+    struct mqtt *mqtt = context;
+    pthread_mutex_lock(&mqtt->lock);
+    struct mqtt_message *letter = mqtt->letter_in_flight ? queue_take(&mqtt->letters) : NULL;
+    if (letter && letter->ticket > mqtt->delivered)
+        mqtt->delivered = letter->ticket;
+    free(letter);
+    mqtt->letter_in_flight = false;
+    unlock_and_wake(mqtt);
+}
+
+static void on_letter_failed(void *context, MQTTAsync_failureData *failure)
+{
+    (void)failure;
+    struct mqtt *mqtt = context;
+    pthread_mutex_lock(&mqtt->lock);
+    mqtt->letter_in_flight = false;
+    unlock_and_wake(mqtt);
+}
+
+/* Topics are posted in the same order each period, so the one after the last is tried first. */
+static struct topic *topic_named(struct mqtt *mqtt, const char *subtopic, bool outside)
+{
+    struct topic *guess = mqtt->last_posted ? mqtt->last_posted->next : NULL, **place = &mqtt->topics;
+    if (guess && !strcmp(guess->subtopic, subtopic))
+        return guess;
     while (*place && strcmp((*place)->subtopic, subtopic) != 0)
         place = &(*place)->next;
     if (!*place) {
         *place = ARENA_ARRAY(&mqtt->arena, struct topic, 1);
-        const char *name = arena_printf(&mqtt->arena, "%s/%s", mqtt->prefix, subtopic);
-        **place = (struct topic){.mqtt = mqtt, .name = name, .subtopic = name + strlen(mqtt->prefix) + 1};
+        const char *name =
+            arena_printf(&mqtt->arena, "%s%s%s", outside ? "" : mqtt->prefix, outside ? "" : "/", subtopic);
+        **place = (struct topic){.mqtt = mqtt, .name = name, .subtopic = name + strlen(name) - strlen(subtopic)};
     }
-    struct topic *topic = *place;
+    return *place;
+}
+
+/* The caller holds the lock. */
+static void post(struct mqtt *mqtt, struct topic *topic, char *payload, bool retained)
+{
+    mqtt->last_posted = topic;
     free(topic->newest);
     topic->newest = payload;
     topic->retained = retained;
@@ -128,7 +221,7 @@ static void post(struct mqtt *mqtt, const char *subtopic, char *payload, bool re
 
 static void post_status(struct mqtt *mqtt, const char *status)
 {
-    post(mqtt, "status", memcpy(memory_alloc(strlen(status) + 1, 1), status, strlen(status)), true);
+    post(mqtt, topic_named(mqtt, "status", false), memory_text(status), true);
 }
 
 static bool send_topic(struct mqtt *mqtt, struct topic *topic)
@@ -154,10 +247,46 @@ static bool send_topic(struct mqtt *mqtt, struct topic *topic)
     return accepted;
 }
 
+/* Letters go one at a time, so that they keep their order through a reconnection. */
+static bool send_letter(struct mqtt *mqtt)
+{
+    struct arena scratch = {0};
+    const char *name = arena_printf(&scratch, "%s/%s", mqtt->prefix, mqtt->letters.first->subtopic),
+               *payload = arena_printf(&scratch, "%s", mqtt->letters.first->payload);
+    MQTTAsync_responseOptions response = MQTTAsync_responseOptions_initializer;
+    response.onSuccess = on_letter_sent;
+    response.onFailure = on_letter_failed;
+    response.context = mqtt;
+    mqtt->letter_in_flight = true;
+    pthread_mutex_unlock(&mqtt->lock);
+    bool accepted =
+        MQTTAsync_send(mqtt->client, name, (int)strlen(payload), payload, 1, 0, &response) == MQTTASYNC_SUCCESS;
+    pthread_mutex_lock(&mqtt->lock);
+    mqtt->letter_in_flight &= accepted;
+    arena_release(&scratch);
+    return accepted;
+}
+
+/* A clean session forgets its subscriptions. They go before "online", so whoever sees that is heard. */
+static void subscribe(struct mqtt *mqtt)
+{
+    struct arena scratch = {0};
+    mqtt->subscribed = true;
+    pthread_mutex_unlock(&mqtt->lock);
+    for (const char *const *subtopic = mqtt->subscriptions; *subtopic; subtopic++)
+        MQTTAsync_subscribe(mqtt->client, arena_printf(&scratch, "%s/%s", mqtt->prefix, *subtopic), 1, NULL);
+    pthread_mutex_lock(&mqtt->lock);
+    arena_release(&scratch);
+}
+
 /* Sends what is due, or else waits for a change. Returns whether all had gone out already. */
 static bool work(struct mqtt *mqtt)
 {
-    bool idle = true, progressed = false;
+    while (mqtt->connected && !mqtt->subscribed)
+        subscribe(mqtt);
+    bool idle = !mqtt->connected || !mqtt->letters.first, progressed = false;
+    if (!idle && !mqtt->letter_in_flight)
+        progressed = send_letter(mqtt);
     for (struct topic *topic = mqtt->topics; topic && mqtt->connected; topic = topic->next) {
         idle &= !topic->due && !topic->in_flight;
         if (topic->due && !topic->in_flight)
@@ -176,20 +305,56 @@ static void flush(struct mqtt *mqtt, int64_t deadline_us)
         continue;
 }
 
+/* Its first line. False, after saying why, if it cannot be read. */
+static bool read_password(const char *path, char *password, int size)
+{
+    FILE *file = fopen(path, "re");
+    bool read = file && fgets(password, size, file);
+    if (!read)
+        log_message(LOG_ERROR, "%s: cannot read the broker's password: %s", path,
+                    file ? "it is empty" : strerror(errno));
+    if (file)
+        fclose(file);
+    password[read ? strcspn(password, "\r\n") : 0] = '\0';
+    return read;
+}
+
+static MQTTAsync_SSLOptions tls_options(const struct broker_settings *settings)
+{
+    MQTTAsync_SSLOptions tls = MQTTAsync_SSLOptions_initializer;
+    tls.enableServerCertAuth = 1;
+    tls.verify = 1; /* without it, Paho takes a certificate for any host */
+    tls.trustStore = settings->ca_file;
+    tls.disableDefaultTrustStore = settings->ca_file != NULL;
+    tls.keyStore = settings->cert_file;
+    tls.privateKey = settings->key_file;
+    return tls;
+}
+
 static int start_client(struct mqtt *mqtt, const char *status_topic)
 {
     /* The id is the same at each start, so the broker drops a dead predecessor, and publishes its will, before
      * this client says "online". */
-    int result = MQTTAsync_create(&mqtt->client, mqtt->address, mqtt->prefix, MQTTCLIENT_PERSISTENCE_NONE, NULL);
+    MQTTAsync_createOptions creation = MQTTAsync_createOptions_initializer;
+    creation.maxBufferedMessages = MOST_IN_PAHO;
+    int result = MQTTAsync_createWithOptions(&mqtt->client, mqtt->address, mqtt->prefix,
+                                             MQTTCLIENT_PERSISTENCE_NONE, NULL, &creation);
     if (result != MQTTASYNC_SUCCESS)
         return result;
     MQTTAsync_setConnected(mqtt->client, mqtt, on_connected);
     MQTTAsync_setConnectionLostCallback(mqtt->client, mqtt, on_connection_lost);
+    MQTTAsync_setMessageArrivedCallback(mqtt->client, mqtt, on_message);
     MQTTAsync_willOptions will = MQTTAsync_willOptions_initializer;
     will.topicName = status_topic;
     will.message = "offline";
     will.retained = will.qos = 1;
     MQTTAsync_connectOptions options = MQTTAsync_connectOptions_initializer;
+    MQTTAsync_SSLOptions tls = tls_options(&mqtt->settings);
+    char password[1024];
+    options.ssl = mqtt->secure ? &tls : NULL;
+    options.username = mqtt->settings.username;
+    if (mqtt->settings.password_file && read_password(mqtt->settings.password_file, password, sizeof password))
+        options.password = password;
     options.will = &will;
     options.MQTTVersion = MQTTVERSION_3_1_1;
     options.keepAliveInterval = KEEP_ALIVE_S;
@@ -235,17 +400,29 @@ static void *serve(void *context)
     return NULL;
 }
 
-struct mqtt *mqtt_open(const char *url, const char *prefix)
+static const char *kept(struct mqtt *mqtt, const char *text)
+{
+    return text ? arena_printf(&mqtt->arena, "%s", text) : NULL;
+}
+
+struct mqtt *mqtt_open(const struct broker_settings *settings, const char *const *subscriptions)
 {
     /* Paho would tunnel every connection, even to loopback, through this proxy, which is meant for the web. */
     unsetenv("http_proxy");
     struct mqtt *mqtt = NEW(struct mqtt);
     struct url broker;
-    if (!url_parse_broker(url, &broker))
+    if (!url_parse_broker(settings->url, &broker))
         abort(); /* against the contract */
-    mqtt->address = arena_printf(&mqtt->arena, strchr(broker.host, ':') ? "tcp://[%s]:%d" : "tcp://%s:%d",
-                                 broker.host, broker.port);
-    mqtt->prefix = arena_printf(&mqtt->arena, "%s", prefix);
+    mqtt->address = arena_printf(&mqtt->arena, strchr(broker.host, ':') ? "%s://[%s]:%d" : "%s://%s:%d",
+                                 broker.secure ? "ssl" : "tcp", broker.host, broker.port);
+    mqtt->prefix = kept(mqtt, settings->prefix);
+    mqtt->secure = broker.secure;
+    mqtt->subscriptions = subscriptions;
+    mqtt->settings = (struct broker_settings){.username = kept(mqtt, settings->username),
+                                              .password_file = kept(mqtt, settings->password_file),
+                                              .ca_file = kept(mqtt, settings->ca_file),
+                                              .cert_file = kept(mqtt, settings->cert_file),
+                                              .key_file = kept(mqtt, settings->key_file)};
     pthread_mutex_init(&mqtt->lock, NULL);
     clock_condition_init(&mqtt->changed);
     post_status(mqtt, "online");
@@ -258,8 +435,49 @@ void mqtt_publish(struct mqtt *mqtt, const char *subtopic, char *payload, bool r
     if (!payload)
         return;
     pthread_mutex_lock(&mqtt->lock);
-    post(mqtt, subtopic, payload, retained);
+    post(mqtt, topic_named(mqtt, subtopic, false), payload, retained);
     unlock_and_wake(mqtt);
+}
+
+void mqtt_publish_outside(struct mqtt *mqtt, const char *topic, char *payload)
+{
+    pthread_mutex_lock(&mqtt->lock);
+    post(mqtt, topic_named(mqtt, topic, true), payload, true);
+    unlock_and_wake(mqtt);
+}
+
+bool mqtt_send(struct mqtt *mqtt, const char *subtopic, const char *payload, int64_t ticket)
+{
+    pthread_mutex_lock(&mqtt->lock);
+    bool added = queue_add(&mqtt->letters, subtopic, payload,
+                           (struct mqtt_message){.length = strlen(payload), .ticket = ticket});
+    unlock_and_wake(mqtt);
+    return added;
+}
+
+int64_t mqtt_delivered(struct mqtt *mqtt)
+{
+    pthread_mutex_lock(&mqtt->lock);
+    int64_t delivered = mqtt->delivered;
+    pthread_mutex_unlock(&mqtt->lock);
+    return delivered;
+}
+
+struct mqtt_message *mqtt_receive(struct mqtt *mqtt)
+{
+    pthread_mutex_lock(&mqtt->lock);
+    struct mqtt_message *message = queue_take(&mqtt->inbox);
+    pthread_mutex_unlock(&mqtt->lock);
+    return message;
+}
+
+int mqtt_take_overflow(struct mqtt *mqtt)
+{
+    pthread_mutex_lock(&mqtt->lock);
+    int overflow = mqtt->overflow;
+    mqtt->overflow = 0;
+    pthread_mutex_unlock(&mqtt->lock);
+    return overflow;
 }
 
 bool mqtt_connected(struct mqtt *mqtt)
@@ -291,6 +509,10 @@ void mqtt_close(struct mqtt *mqtt)
         free(topic->newest);
         free(topic->taken);
     }
+    while (mqtt->inbox.first)
+        free(queue_take(&mqtt->inbox));
+    while (mqtt->letters.first)
+        free(queue_take(&mqtt->letters));
     pthread_cond_destroy(&mqtt->changed);
     pthread_mutex_destroy(&mqtt->lock);
     arena_release(&mqtt->arena);

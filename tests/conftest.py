@@ -2,6 +2,7 @@
 import pytest
 
 from tests.support.broker import Broker
+from tests.support.lab import Lab
 from tests.support.processes import Processes
 from tests.support.rhems import ROOT, Rhems
 
@@ -35,3 +36,8 @@ def shared():
     if not (folder / "cases").is_dir():
         pytest.skip("the reference cases in ../shared are absent")
     return folder
+
+
+@pytest.fixture
+def lab(rhems, processes, broker, tmp_path):
+    return Lab(rhems, processes, broker, tmp_path)

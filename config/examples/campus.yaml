@@ -9,7 +9,7 @@ horizon:
   - {step: 1h, count: 22}
 data: [{file: synthetic.csv, repeat: true}]
 
-control: {period: 1s, replan: 5min, solve_time: 10s}
+control: {period: 1s, replan: 5min, solve_time: 10s, allow_commands: true}
 mqtt: {url: "mqtt://127.0.0.1:1883"}
 devices:
   meters: {modbus: "tcp://127.0.0.1:1502", unit_id: 1}

@@ -58,15 +58,36 @@ static void read_control(struct site_reader *reader, const struct node *node)
     fields_close(&fields);
 }
 
+static void read_credentials(const struct source *source, struct fields *fields, bool secure,
+                             struct broker_settings *broker)
+{
+    const struct node *password = fields_get(fields, "password_file"), *ca = fields_get(fields, "ca_file"),
+                      *cert = fields_get(fields, "cert_file"), *key = fields_get(fields, "key_file");
+    broker->username = read_text(source, fields_get(fields, "username"), NULL);
+    broker->password_file = read_path(source, password, NULL);
+    broker->ca_file = read_path(source, ca, NULL);
+    broker->cert_file = read_path(source, cert, NULL);
+    broker->key_file = read_path(source, key, NULL);
+    if (password && !broker->username)
+        NODE_ERROR(source, password, "password_file: give the 'username' too");
+    if (key && !cert)
+        NODE_ERROR(source, key, "key_file: give the 'cert_file' too");
+    if ((ca || cert) && !secure)
+        NODE_ERROR(source, ca ? ca : cert, "certificates are for TLS; the url must begin with mqtts://");
+}
+
 static void read_mqtt(struct site_reader *reader, const struct node *node, const struct node *name)
 {
     struct site *site = reader->site;
     struct fields fields = fields_open(reader->source, node);
     const struct node *url = fields_require(&fields, "url"), *prefix = fields_get(&fields, "prefix");
-    struct url parsed;
+    struct url parsed = {0};
     site->mqtt.url = read_text(reader->source, url, NULL);
     if (url && site->mqtt.url && !url_parse_broker(site->mqtt.url, &parsed))
-        NODE_ERROR(reader->source, url, "url: expected mqtt://host:port, found '%.60s'", url->text);
+        NODE_ERROR(reader->source, url, "url: expected mqtt://host:port or mqtts://host:port, found '%.60s'",
+                   url->text);
+    read_credentials(reader->source, &fields, parsed.secure, &site->mqtt);
+    site->mqtt.home_assistant = read_flag(reader->source, fields_get(&fields, "home_assistant"), false);
     char *by_name = arena_printf(&site->arena, "rhems/%s", site->name);
     for (char *c = by_name + strlen("rhems/"); (c = strpbrk(c, "+#/"));)
         *c = '_';

@@ -27,6 +27,7 @@ const struct alarm_kind alarm_kinds[] = {
     [ALARM_CLOCK] = {"clock", false},
     [ALARM_STORE_DAMAGED] = {"store_damaged", false},
     [ALARM_SITE_FILE] = {"site_file", false},
+    [ALARM_DATA] = {"data", false},
     [ALARM_SOC_RANGE] = {"soc_range", false},
     [ALARM_SHORTAGE] = {"shortage", true},
     [ALARM_SURPLUS] = {"surplus", true},

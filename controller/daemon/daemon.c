@@ -54,6 +54,8 @@ static void collect_plan(struct daemon *daemon)
         return;
     bool first = !daemon->core->adopted || !daemon->core->plan_tried;
     RECORD(daemon, recording_plan_finished(job));
+    if (daemon->mqtt)
+        mqtt_publish(daemon->mqtt, "solver", telemetry_solver(job), true);
     if (!core_finish_plan(daemon->core, job)) {
         free(plan_text);
         return;
@@ -88,6 +90,8 @@ static bool run_period(struct daemon *daemon, int64_t plant_ms)
     if (daemon->options.follows_system_clock)
         follow_system_clock(daemon);
     collect_plan(daemon);
+    listening_take(daemon);
+    feeding_tend(daemon);
     read_field(daemon);
     core_step(daemon->core, plant_ms + daemon->offset_ms, daemon->readings);
     if (daemon->core->writing)
@@ -100,6 +104,7 @@ static bool run_period(struct daemon *daemon, int64_t plant_ms)
     }
     keeping_save(daemon, false);
     publish_period(daemon);
+    listening_answer(daemon, false);
     if (core_wants_plan(daemon->core))
         begin_plan(daemon);
     if (daemon->options.clock.by_hand_ms) {
@@ -166,6 +171,7 @@ void daemon_attach(struct daemon *daemon, json_t *snapshot, json_t *plan)
     daemon->core->alarms.changed = true; /* replaces a list that an earlier run left retained */
     daemon->readings = NEW_ARRAY(struct reading, site->point_count);
     daemon->devices = NEW_ARRAY(struct device_health, site->device_count);
+    feeding_open(daemon);
     publishing_open(daemon);
     daemon->field = field_open(site, &daemon->options.clock, daemon->options.shadow);
     json_decref(snapshot);
@@ -175,6 +181,7 @@ void daemon_attach(struct daemon *daemon, json_t *snapshot, json_t *plan)
 void daemon_detach(struct daemon *daemon, bool hand_back)
 {
     planner_thread_stop(&daemon->planner);
+    feeding_close(daemon);
     if (!field_close(daemon->field, hand_back))
         log_message(LOG_WARNING, "some devices could not be given their last setpoints");
     free(daemon->readings);
@@ -193,6 +200,8 @@ bool daemon_run(struct site *site, const struct daemon_options *options)
         return false;
     }
     daemon.journal = options->recording ? journal_open(options->recording) : NULL;
+    outbox_open(&daemon.outbox, daemon.keeping.store);
+    ledger_open(&daemon.ledger, daemon.keeping.store);
     daemon_attach(&daemon, keeping_read(&daemon, "state"), keeping_read(&daemon, "plan"));
     keeping_load_history(&daemon);
     bool orderly = (options->clock.by_hand_ms ? turn_by_hand : turn)(&daemon),
@@ -205,6 +214,8 @@ bool daemon_run(struct site *site, const struct daemon_options *options)
         keeping_save(&daemon, true);
     daemon_detach(&daemon, hands_over && daemon.site->control.exit_zeroes_stores);
     publishing_close(&daemon);
+    outbox_close(&daemon.outbox);
+    ledger_close(&daemon.ledger);
     reloading_stop(&daemon);
     store_close(daemon.keeping.store);
     if (daemon.journal && !journal_close(daemon.journal))

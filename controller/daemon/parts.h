@@ -3,8 +3,10 @@
 #define RHEMS_CONTROLLER_DAEMON_PARTS_H
 
 #include "controller/daemon/daemon.h"
+#include "controller/daemon/outbox.h"
 #include "controller/daemon/planner_thread.h"
-#include "controller/daemon/telemetry.h"
+#include "controller/telemetry/ledger.h"
+#include "controller/telemetry/telemetry.h"
 #include "io/journal.h"
 #include "io/modbus/field.h"
 #include "io/mqtt.h"
@@ -25,6 +27,15 @@ struct reloading {
     struct diagnostics errors;
 };
 
+enum { MOST_ANSWERS = 128 };
+
+/* An answer waits until the state that it tells of is on disk. */
+struct answers {
+    char *texts[MOST_ANSWERS];
+    int64_t made_ms[MOST_ANSWERS];
+    int count;
+};
+
 struct daemon {
     struct site *site, *loaded_site; /* the second is the first, if that is ours to free */
     struct daemon_options options;
@@ -36,7 +47,11 @@ struct daemon {
     struct planner_thread planner;
     struct loop_health health;
     struct mqtt *mqtt;
-    int64_t broker_seen_us;
+    int64_t broker_seen_us, points_us;
+    struct outbox outbox;
+    struct ledger ledger;
+    struct answers answers;
+    struct feeding *feeding;
     struct journal *journal;
     struct keeping keeping;
     struct reloading reloading;
@@ -64,6 +79,17 @@ void publishing_open(struct daemon *daemon);
 void publishing_close(struct daemon *daemon);
 void publish_plan(struct daemon *daemon, char *plan_text);
 void publish_period(struct daemon *daemon);
+
+/* listening.c: what comes from the broker. The first is for before a step, the second for after it is saved. */
+void listening_take(struct daemon *daemon);
+void listening_answer(struct daemon *daemon, bool in_any_case);
+
+/* feeding.c: new rows for the site's columns. They are swapped in by feeding_tend(), while no plan is being made.
+ */
+void feeding_open(struct daemon *daemon);
+void feeding_close(struct daemon *daemon);
+void feeding_take(struct daemon *daemon, const char *name, const char *bytes, size_t size);
+void feeding_tend(struct daemon *daemon);
 
 /* reloading.c. Call between periods. */
 void reloading_tend(struct daemon *daemon);

@@ -17,6 +17,7 @@ static const char *const migrations[] = {
     "CREATE TABLE history (time_s INTEGER NOT NULL, track INTEGER NOT NULL, value REAL NOT NULL,"
     " measured INTEGER NOT NULL, PRIMARY KEY (time_s, track)) WITHOUT ROWID;"
     "CREATE TABLE documents (name TEXT PRIMARY KEY, body TEXT NOT NULL);",
+    "CREATE TABLE outbox (id INTEGER PRIMARY KEY, topic TEXT NOT NULL, body TEXT NOT NULL);",
 };
 
 void database_locate(struct database *database, const char *folder)

@@ -19,13 +19,15 @@
 /* About a week of a large site's history waits for a disk that refuses; past that the oldest is dropped. */
 enum { MOST_WAITING = 50000, RETRY_US = 2000000, LONGEST_RETRY_US = 60000000 };
 
-/* History or, if it has a body, a document. */
+/* A letter if it has that number, to be deleted if it has no body. Otherwise history or, with a body, a document.
+ */
 struct write {
     char *name, *body;
     int64_t first_ms, step_ms;
     float *values;
     int count;
     bool measured;
+    int64_t letter;
 };
 
 struct writes {
@@ -65,11 +67,16 @@ static void release_writes(struct writes *writes)
     *writes = (struct writes){0};
 }
 
+static bool is_document(const struct write *write)
+{
+    return write->body && !write->letter;
+}
+
 static void enqueue(struct writes *writes, struct write write)
 {
-    for (int i = 0; i < writes->count && (write.body || writes->count == MOST_WAITING); i++) {
+    for (int i = 0; i < writes->count && (is_document(&write) || writes->count >= MOST_WAITING); i++) {
         struct write *old = &writes->items[i];
-        if (write.body ? old->body && !strcmp(old->name, write.name) : !old->body) {
+        if (is_document(&write) ? is_document(old) && !strcmp(old->name, write.name) : !is_document(old)) {
             release_write(old);
             memmove(old, old + 1, (size_t)(--writes->count - i) * sizeof *old);
             break;
@@ -85,6 +92,19 @@ static void write_document(struct database *database, const struct write *write)
         database, "INSERT INTO documents VALUES (?, ?) ON CONFLICT DO UPDATE SET body = excluded.body");
     sqlite3_bind_text(put, 1, write->name, -1, SQLITE_STATIC);
     sqlite3_bind_text(put, 2, write->body, -1, SQLITE_STATIC);
+    database_step(database, put);
+    sqlite3_finalize(put);
+}
+
+static void write_letter(struct database *database, const struct write *write)
+{
+    sqlite3_stmt *put = database_prepare(database, write->body ? "INSERT OR REPLACE INTO outbox VALUES (?, ?, ?)"
+                                                               : "DELETE FROM outbox WHERE id = ?");
+    sqlite3_bind_int64(put, 1, write->letter);
+    if (write->body) {
+        sqlite3_bind_text(put, 2, write->name, -1, SQLITE_STATIC);
+        sqlite3_bind_text(put, 3, write->body, -1, SQLITE_STATIC);
+    }
     database_step(database, put);
     sqlite3_finalize(put);
 }
@@ -139,8 +159,8 @@ static bool write_all(struct store *store, const struct writes *writes)
     bool new_day = false;
     database_begin(database);
     for (const struct write *write = writes->items; write && write < writes->items + writes->count; write++) {
-        (write->body ? write_document : write_history)(database, write);
-        new_day |= !write->body && (write->count > 1 || write->first_ms % DAY_MS == 0);
+        (write->letter ? write_letter : (write->body ? write_document : write_history))(database, write);
+        new_day |= write->count && (write->count > 1 || write->first_ms % DAY_MS == 0);
     }
     if (new_day)
         forget_oldest(store);
@@ -322,12 +342,34 @@ void store_put_history(struct store *store, const char *track, int64_t first_ms,
     if (count)
         put(store, (struct write){memory_text(track), NULL, first_ms, step_ms,
                                   memcpy(NEW_ARRAY(float, count), values, (size_t)count * sizeof *values), count,
-                                  measured});
+                                  measured, 0});
 }
 
 int64_t store_put_document(struct store *store, const char *name, char *body)
 {
     return put(store, (struct write){.name = memory_text(name), .body = body});
+}
+
+void store_put_letter(struct store *store, int64_t id, const char *topic, const char *body)
+{
+    put(store, (struct write){.name = memory_text(topic), .body = memory_text(body), .letter = id});
+}
+
+void store_drop_letter(struct store *store, int64_t id)
+{
+    put(store, (struct write){.letter = id});
+}
+
+void store_read_letters(struct store *store,
+                        void (*visit)(void *context, int64_t id, const char *topic, const char *body),
+                        void *context)
+{
+    bool borrowed;
+    sqlite3_stmt *rows = begin_reading(store, "SELECT id, topic, body FROM outbox ORDER BY id", &borrowed);
+    while (rows && database_step(&store->database, rows))
+        visit(context, sqlite3_column_int64(rows, 0), (const char *)sqlite3_column_text(rows, 1),
+              (const char *)sqlite3_column_text(rows, 2));
+    finish_reading(store, rows, borrowed);
 }
 
 void store_commit(struct store *store)

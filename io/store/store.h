@@ -1,4 +1,4 @@
-/* What outlives the process: quarter-hour history, and a few documents by name. One SQLite file holds it.
+/* What outlives the process: quarter-hour history, documents by name, and an outbox. One SQLite file holds it.
  *
  * Writing only queues; a thread commits, and tries again while the disk refuses. Reading waits for the disk, so it
  * is for starting up. */
@@ -49,6 +49,13 @@ char *store_read_document(struct store *store, const char *name);
 
 /* Takes ownership of `body`, from malloc. Returns a ticket. */
 int64_t store_put_document(struct store *store, const char *name, char *body);
+
+/* The outbox. Ids are positive, and letters are read in their order. */
+void store_put_letter(struct store *store, int64_t id, const char *topic, const char *body);
+void store_drop_letter(struct store *store, int64_t id);
+void store_read_letters(struct store *store,
+                        void (*visit)(void *context, int64_t id, const char *topic, const char *body),
+                        void *context);
 
 /* Has all that was put so far written, in one transaction. */
 void store_commit(struct store *store);

@@ -40,7 +40,8 @@ def forecast(rhems, tmp_path):
             lines.append(",".join([row["time"], *("" if value is None else f"{value:.3f}" for value in values)]))
         (tmp_path / "data.csv").write_text("\n".join(lines))
         (tmp_path / "site.yaml").write_text(
-            "version: 1\nname: lab\ntimezone: Europe/Berlin\nhorizon: [{step: 15min, count: 4}, {step: 1h, count: 23}]\n"
+            "version: 1\nname: lab\ntimezone: Europe/Berlin\n"
+            "horizon: [{step: 15min, count: 4}, {step: 1h, count: 23}]\n"
             f"data: [data.csv]\ncarriers: {{c: {{}}}}\n{asset}: {{it: {{carrier: c, power: power, {keys}}}}}\n{top}"
         )
         result = rhems.run("forecast", tmp_path / "site.yaml", "--json", *options, timeout_s=120)

@@ -87,11 +87,17 @@ static int end_children(void **state)
     return 0;
 }
 
+static struct mqtt *open_site(const char *address)
+{
+    static const char *const none[] = {NULL};
+    return mqtt_open(&(struct broker_settings){.url = address, .prefix = "site"}, none);
+}
+
 static struct mqtt *open_watched(void)
 {
     start_broker();
     watch("site/#");
-    struct mqtt *mqtt = mqtt_open(url, "site");
+    struct mqtt *mqtt = open_site(url);
     WAIT_UNTIL(seen(" 1 online\n") && mqtt_connected(mqtt));
     return mqtt;
 }
@@ -113,7 +119,7 @@ static void what_waits_is_published_before_offline(void **state)
 static void retained_topics_reach_a_broker_that_starts_late_and_restarts(void **state)
 {
     (void)state;
-    struct mqtt *mqtt = mqtt_open(url, "site");
+    struct mqtt *mqtt = open_site(url);
     mqtt_publish(mqtt, "plan", strdup("old"), true);
     mqtt_publish(mqtt, "plan", strdup("new"), true);
     for (int life = 0; life < 2; life++) {
@@ -186,7 +192,7 @@ static void a_web_proxy_in_the_environment_is_not_used(void **state)
 int main(int argc, char **argv)
 {
     if (argc > 1) {
-        mqtt_open(argv[1], "site");
+        open_site(argv[1]);
         return pause();
     }
     program = argv[0];

@@ -125,7 +125,8 @@ devices:
   meter: {{modbus: "{meter}", unit_id: 1, timeout: 2s}}
   it: {{modbus: "{url}", unit_id: 1, timeout: 2s, sunspec: true, revert_after: 45s}}
 carriers: {{power: {{}}}}
-networks: {{grid: {{carrier: power, buy: 0.2, max_import: 0, io: {{device: meter, power: {{holding: 0, type: i16}}}}}}}}
+networks:
+  grid: {{carrier: power, buy: 0.2, max_import: 0, io: {{device: meter, power: {{holding: 0, type: i16}}}}}}
 loads: {{site: {{carrier: power, power: 9}}}}
 {asset}
 """

@@ -29,6 +29,15 @@ class Broker:
     def stop(self):
         self.process.stop()
 
+    def configure(self, text):
+        """Adds to its settings, for the next start."""
+        self._settings.write_text(self._settings.read_text() + "user root\n" * (os.geteuid() == 0) + text)
+
+    def publish(self, topic, payload, *options):
+        sent = self._processes.run("mosquitto_pub", "-h", "127.0.0.1", "-p", self.port, "-q", 1, "-t", topic,
+                                   "-m", payload, *options)
+        assert sent.returncode == 0, sent.stderr
+
     def subscribe(self, topic="#"):
         """Returns once the subscription stands."""
         return Subscription(self._processes.start("mosquitto_sub", "-h", "127.0.0.1", "-p", self.port, "-t", topic,

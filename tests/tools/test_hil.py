@@ -89,7 +89,8 @@ def test_a_real_device_takes_a_simulated_one_s_place(hil, processes, tmp_path):
         },
     }
     (tmp_path / "site.yaml").write_text(json.dumps(site))
-    text = "for: 4s\nreal: bess\ntolerate: max_import\nexpect: [{value: networks.grid.power, above: 490, below: 505, within: 4s}]\n"
+    text = "for: 4s\nreal: bess\ntolerate: max_import\n"
+    text += "expect: [{value: networks.grid.power, above: 490, below: 505, within: 4s}]\n"
     refused = hil(text, site=tmp_path / "site.yaml")
     assert refused.returncode == 2 and "--allow-real" in refused.stderr and battery.writes() == []
     assert hil(text, "--allow-real", site=tmp_path / "site.yaml").returncode == 0
@@ -98,7 +99,8 @@ def test_a_real_device_takes_a_simulated_one_s_place(hil, processes, tmp_path):
 
 def test_mistakes_in_a_scenario_are_named(hil):
     result = hil(
-        "for: 1min\nevents:\n- {at: 5s, machine: engine 3, fault: trip}\n- {at: 2min, clock: +1h}\nexpect:\n- {value: networks.grid.power}\n"
+        "for: 1min\nevents:\n- {at: 5s, machine: engine 3, fault: trip}\n- {at: 2min, clock: +1h}\n"
+        "expect:\n- {value: networks.grid.power}\n"
     )
     assert result.returncode == 2
     for cause in (

@@ -20,7 +20,8 @@ def fortnight(site: Path, first: str, bound: Optional[float]) -> None:
     above = f"{bound:,} | {100 * (rhems / bound - 1):.2f}" if bound else "- | -"
     print(
         f"| {first[:10]} | {rules:,.0f} | {rhems:,.0f} | {perfect:,.0f} | {above} | "
-        f"{100 * (rules - rhems) / (rules - perfect):.0f} | {report['violations']} | {time.monotonic() - began:.0f} |",
+        f"{100 * (rules - rhems) / (rules - perfect):.0f} | {report['violations']} | "
+        f"{time.monotonic() - began:.0f} |",
         flush=True,
     )
 

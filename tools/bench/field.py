@@ -60,7 +60,8 @@ def poll_many(scratch: Path) -> None:
         for state in states[1:]
     )
     print(
-        f"{DEVICES} devices, {DEAD} dead: {states[-1]['loop']['missed_periods']} of {len(states)} periods missed (target 0); "
+        f"{DEVICES} devices, {DEAD} dead: "
+        f"{states[-1]['loop']['missed_periods']} of {len(states)} periods missed (target 0); "
         f"never fewer than {fresh} of {(DEVICES - DEAD) * POINTS_EACH} live points fresh; "
         f"latest period {max(state['loop']['late_ms'] for state in states):.1f} ms; {cost}"
     )
@@ -77,7 +78,8 @@ def write_a_day(scratch: Path) -> None:
         time.sleep(86400 / DAY_SPEED)
         size = sum(path.stat().st_size for path in (scratch / "state-day").iterdir())
         print(
-            f"a day of the campus sends {(written_bytes(pid) - before) / 1e6:.1f} MB to the disk; the store is {size / 1e6:.1f} MB"
+            f"a day of the campus sends {(written_bytes(pid) - before) / 1e6:.1f} MB to the disk; "
+            f"the store is {size / 1e6:.1f} MB"
         )
 
 

@@ -36,7 +36,7 @@ def stored_state(folder: Path) -> Any:
 def last_saved(topics: Path) -> int:
     """The time of the newest state that the daemon has said is on disk, in ms; 0 if there is none."""
     saved = (json.loads(line)["loop"]["saved"] for line in reversed(topics.read_text().split("\n")[:-1]))
-    newest = next(filter(None, saved), None)
+    newest: Any = next(filter(None, saved), None)
     return int(1000 * datetime.fromisoformat(newest).timestamp()) if newest else 0
 
 

@@ -1,0 +1,24 @@
+/* The payloads that tell of the present. docs/mqtt.md lists the fields. The caller frees each text. */
+#ifndef RHEMS_CONTROLLER_TELEMETRY_TELEMETRY_H
+#define RHEMS_CONTROLLER_TELEMETRY_TELEMETRY_H
+
+#include <jansson.h>
+
+#include "controller/core/core.h"
+
+struct loop_health {
+    double late_ms; /* of this period's start */
+    int64_t missed_periods, dropped_records;
+    int64_t saved_ms; /* the time of the newest state that is safely on disk */
+    bool planning;
+};
+
+json_t *telemetry_state(const struct core *core, const struct reading *readings, const struct loop_health *health);
+char *telemetry_alarms(const struct alarms *alarms);
+char *telemetry_event(const struct event *event);
+char *telemetry_solver(const struct plan_job *job);
+
+/* description.c */
+char *telemetry_site(const struct site *site);
+
+#endif

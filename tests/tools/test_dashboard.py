@@ -1,0 +1,76 @@
+"""The dashboard in Chromium, served by mosquitto."""
+import signal
+
+import pytest
+from selenium import webdriver
+from selenium.webdriver.chrome.service import Service
+from selenium.webdriver.common.by import By
+
+from tests.support.processes import free_port, wait_until
+from tests.support.rhems import ROOT
+
+NAME = "<img src=x onerror=alert(1)>"
+
+
+@pytest.fixture
+def browser(monkeypatch):
+    monkeypatch.setenv("no_proxy", "*")
+    options = webdriver.ChromeOptions()
+    for flag in ("headless", "no-sandbox", "disable-gpu", "no-proxy-server", "disable-background-networking"):
+        options.add_argument(f"--{flag}")
+    options.add_argument("--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1")
+    options.set_capability("goog:loggingPrefs", {"browser": "SEVERE"})
+    with webdriver.Chrome(service=Service("/usr/bin/chromedriver"), options=options) as driver:
+        yield driver
+
+
+def serve(broker, settings=""):
+    port = free_port()
+    broker.stop()
+    broker.configure(
+        f"listener {port} 127.0.0.1\nsocket_domain ipv4\nprotocol websockets\nhttp_dir {ROOT}/build/dashboard\n{settings}"
+    )
+    broker.start()
+    return f"http://127.0.0.1:{port}/"
+
+
+def wait_for_text(browser, element, text):
+    wait_until(lambda: text in browser.find_element(By.ID, element).text, f"'{text}' in {element}")
+
+
+def test_a_command_reaches_the_register_and_trouble_is_shown(lab, browser):
+    lab.allow_commands()
+    lab.edit_site("  battery:", f'  "{NAME}":')
+    browser.get(serve(lab.broker))
+    daemon = lab.start()
+    wait_for_text(browser, "stores", NAME)
+    wait_for_text(browser, "charts", NAME)
+    assert not browser.find_element(By.ID, "banner").is_displayed()
+    browser.find_element(By.NAME, "setpoint").send_keys("333")
+    browser.find_element(By.NAME, "minutes").send_keys("10")
+    browser.find_element(By.CSS_SELECTOR, "#command button").click()
+    browser.switch_to.alert.accept()
+    lab.wait_for_setpoint(333)
+    wait_for_text(browser, "result", "Accepted")
+    wait_for_text(browser, "in-force", NAME)
+    browser.find_element(By.CSS_SELECTOR, "#in-force button").click()
+    lab.wait_for_setpoint(200)
+    assert not browser.find_elements(By.TAG_NAME, "img") and not browser.get_log("browser")
+
+    daemon.send_signal(signal.SIGSTOP)
+    wait_for_text(browser, "banner", "STALE")
+    assert not browser.find_element(By.CSS_SELECTOR, "#command button").is_enabled()
+    daemon.stop(signal.SIGKILL)
+    wait_for_text(browser, "banner", "OFFLINE")
+    lab.broker.stop()
+    wait_for_text(browser, "banner", "No connection")
+
+
+def test_it_asks_for_a_password_where_the_broker_does(broker, browser, processes, tmp_path):
+    (tmp_path / "users").write_text("viewer:secret\n")
+    assert processes.run("mosquitto_passwd", "-U", tmp_path / "users").returncode == 0
+    browser.get(serve(broker, f"password_file {tmp_path}/users\nallow_anonymous false\n"))
+    wait_until(browser.find_element(By.ID, "login").is_displayed, "the form")
+    browser.find_element(By.NAME, "user").send_keys("viewer")
+    browser.find_element(By.NAME, "password").send_keys("secret\n")
+    wait_for_text(browser, "banner", "Waiting for the controller")
