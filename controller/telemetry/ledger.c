@@ -64,9 +64,9 @@ static void add_point(void *context, const char *path, double value)
 {
     struct ledger *ledger = context;
     const char *field = strrchr(path, '/');
-    bool kept =
-        field && strncmp(path, "devices/", strlen("devices/")) != 0 &&
-        (!strcmp(field, "/power") || !strcmp(field, "/soc") || !strcmp(field, "/buy") || strstr(path, "/flow/"));
+    bool kept = field && strncmp(path, "devices/", strlen("devices/")) != 0 &&
+                (!strcmp(field, "/power") || !strcmp(field, "/expected") || !strcmp(field, "/soc") ||
+                 !strcmp(field, "/buy") || strstr(path, "/flow/"));
     if (!kept || isnan(value) || !ledger->hours)
         return;
     if (!json_object_get(ledger->sums, path))

@@ -115,7 +115,8 @@ json_t *telemetry_state(const struct core *core, const struct reading *readings,
     for (int i = 0; i < site->network_count; i++)
         json_object_set_new(
             networks, site->networks[i].name,
-            json_pack("{so so so*}", "power", kw(view->networks[i].power_kw), "buy",
+            json_pack("{so so* so so*}", "power", kw(view->networks[i].power_kw), "expected",
+                      site->networks[i].io.power == NO_POINT ? kw(view->networks[i].flow_kw) : NULL, "buy",
                       json_rounded(core->ready ? core->guide.networks[i].buy : NAN, 5), "peak",
                       site->networks[i].charge_count ? kw(view->networks[i].charges[0].peak_kw) : NULL));
     for (int i = 0; i < site->load_count; i++)

@@ -1,11 +1,13 @@
 """What the daemon keeps, and how it lives with a store, a site file or a clock that misbehaves."""
 import contextlib
+import csv
 import glob
 import json
 import os
 import resource
 import signal
 import sqlite3
+import time
 
 import pytest
 
@@ -126,3 +128,19 @@ def test_the_thread_sanitizer_is_clean(rhems, broker, processes, tmp_path):
     options = ("--mqtt", broker.url, "--record", tmp_path / "run.jsonl")
     result = processes.run("setarch", "-R", program, "hil", tmp_path / "scenario.yaml", *options, timeout_s=120)
     assert "checks passed" in result.stdout and "ThreadSanitizer" not in result.stderr
+
+
+def test_export_gives_the_history_with_a_formula_made_harmless(lab):
+    rows = "".join(
+        f"{stamp},{kw}\n" for stamp, kw in zip(range(int(time.time()) // 900 * 900 - 2700, 2**31, 900), (1, 2))
+    )
+    lab.site.with_name("load.csv").write_text("time,load\n" + rows)
+    lab.edit_site(
+        "loads: {site: {carrier: power, power: 300}}",
+        "data: [load.csv]\nloads: {=1+1: {carrier: power, power: load}}",
+    )
+    lab.start()
+    lab.wait_for_state(lambda state: state["loop"]["saved"])
+    header, *table = csv.reader(lab.rhems.run("export", lab.site).stdout.splitlines())
+    assert "=1+1" in header[1] and not any(name.startswith("=") for name in header)
+    assert [float(row[1]) for row in table[:2]] == [1, 2]

@@ -54,6 +54,8 @@ static void choose_columns(struct table *table, const char *name, const char *pa
     int kept = 0;
     for (const struct series *column = table->columns; column < table->columns + table->column_count; column++) {
         nearest_word_consider(&nearest, column->name);
+        if (!name && column->is_text && table->column_count > 1)
+            fprintf(stderr, "rhems series: '%s' holds no plain number, and is left out\n", column->name);
         if (name ? column != named : column->is_text && table->column_count > 1)
             continue;
         if (column->fault && (name || column->fault_line || !isnan(series_mean(column, -FOREVER_MS, FOREVER_MS))))

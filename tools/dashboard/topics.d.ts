@@ -24,7 +24,7 @@ interface Site {
 interface State {
   time: string;
   mode: string;
-  networks: ByName<{ power: Reading; buy: Reading; peak?: Reading }>;
+  networks: ByName<{ power: Reading; expected?: number; buy: Reading; peak?: Reading }>;
   loads: ByName<{ power: Reading }>;
   renewables: ByName<{ power: Reading }>;
   storages: ByName<{ soc: Reading; power: Reading; reason: string }>;

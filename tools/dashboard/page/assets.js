@@ -1,6 +1,19 @@
 // The site's assets, seen alike: as flows into a carrier, now, in the past and in the plan.
 
-const COLOURS = ["#5b9bd5", "#e3d26f", "#4fc1a6", "#c48ae0", "#e39b7b", "#8fce6b", "#e58fb7", "#7fd6ee", "#b0a58f"];
+const COLOURS = [
+  "#5b9bd5",
+  "#e3d26f",
+  "#4fc1a6",
+  "#c48ae0",
+  "#e39b7b",
+  "#8fce6b",
+  "#e58fb7",
+  "#7fd6ee",
+  "#b0a58f",
+  "#8f93f0",
+  "#d9c2f0",
+  "#5f9ea0",
+];
 
 /** A name as one level of a point's path. @param {string} name */
 export function level(name) {
@@ -43,8 +56,9 @@ export function assetsOf(site, present, carrier) {
         name,
         section,
         colour: colourOf(site, name),
-        now: (state) => state[section][name]?.power,
-        past: (means) => means[`${section}/${level(name)}/power`],
+        now: (state) =>
+          state[section][name]?.power ?? (section === "networks" ? state.networks[name]?.expected : null),
+        past: (means) => means[`${section}/${level(name)}/power`] ?? means[`${section}/${level(name)}/expected`],
         planned: (plan, step) => {
           if (section === "networks")
             return sum([plan.networks[name]?.import[step], -plan.networks[name]?.export[step] || 0]);

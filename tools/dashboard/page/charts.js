@@ -72,7 +72,7 @@ function optionsOf(site, title, lines, height) {
         label: make("span", {}, name),
         stroke: colour,
         width: edge ? 0 : 1.6,
-        class: edge ? "edge" : "",
+        class: edge ? "edge" : "line",
         points: { show: false },
         paths,
       })),

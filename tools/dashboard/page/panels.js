@@ -47,8 +47,8 @@ function figures(site, state, solver) {
   const shown = [
     ["Energy today", amount(today.cost, site.currency)],
     ["This month", amount(month.cost, site.currency)],
-    ["CO₂ today", amount(today.co2_kg, "kg")],
   ];
+  if (month.co2_kg) shown.push(["CO₂ today", amount(today.co2_kg, "kg")]);
   for (const [name, network] of Object.entries(state.networks)) {
     shown.push([`${name} price`, amount(network.buy, "/kWh", 3)]);
     if ("peak" in network) shown.push([`${name} peak`, amount(network.peak, "kW")]);
