@@ -263,7 +263,8 @@ void feeding_close(struct daemon *daemon)
         diagnostics_release(&file->errors);
     }
     for (int i = 0; i < site->column_count; i++) {
-        site->columns[i].overlay = NULL;
+        if (site->columns[i].overlay) /* else a simulator may be reading it */
+            site->columns[i].overlay = NULL;
         arena_release(&feeding->overlays[i].arenas[0]);
         arena_release(&feeding->overlays[i].arenas[1]);
     }

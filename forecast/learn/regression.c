@@ -105,7 +105,7 @@ static void solve(int count, double matrix[][REGRESSION_MAX_FEATURES], double *r
 static void fit_squares(const struct regression *regression, const float *targets, const float *weights,
                         const double *ridges, float *scratch, double *factors, float *fitted)
 {
-    double matrix[REGRESSION_MAX_FEATURES][REGRESSION_MAX_FEATURES];
+    double matrix[REGRESSION_MAX_FEATURES][REGRESSION_MAX_FEATURES] = {0};
     int rows = regression->rows, count = regression->count;
     for (int i = 0; i < count; i++) {
         multiply(regression->features[i], weights, scratch, rows);

@@ -2,7 +2,6 @@
 import contextlib
 import csv
 import glob
-import json
 import os
 import resource
 import signal
@@ -11,7 +10,6 @@ import time
 
 import pytest
 
-from tests.support.processes import wait_until
 from tests.support.rhems import ROOT
 from tools.bench.kills import kill_repeatedly
 

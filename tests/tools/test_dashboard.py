@@ -28,7 +28,8 @@ def serve(broker, settings=""):
     port = free_port()
     broker.stop()
     broker.configure(
-        f"listener {port} 127.0.0.1\nsocket_domain ipv4\nprotocol websockets\nhttp_dir {ROOT}/build/dashboard\n{settings}"
+        f"listener {port} 127.0.0.1\nsocket_domain ipv4\nprotocol websockets\n"
+        f"http_dir {ROOT}/build/dashboard\n{settings}"
     )
     broker.start()
     return f"http://127.0.0.1:{port}/"
