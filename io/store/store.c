@@ -140,12 +140,13 @@ static void write_history(struct database *database, const struct write *write)
     sqlite3_finalize(put);
 }
 
-/* By the count of quarter hours and not by the date, so that a clock set years ahead cannot empty the store. */
+/* By the count of quarter hours and not by the date, so that a clock set years ahead cannot empty the store.
+ * With DISTINCT, SQLite 3.40 gives the last row for an offset past the end, not NULL. */
 static void forget_oldest(struct store *store)
 {
     sqlite3_stmt *forget =
-        database_prepare(&store->database, "DELETE FROM history WHERE time_s <= (SELECT DISTINCT time_s FROM "
-                                           "history ORDER BY time_s DESC LIMIT 1 OFFSET ?)");
+        database_prepare(&store->database, "DELETE FROM history WHERE time_s <= (SELECT time_s FROM "
+                                           "history GROUP BY time_s ORDER BY time_s DESC LIMIT 1 OFFSET ?)");
     sqlite3_bind_int64(forget, 1, store->keep_ms / (15 * MINUTE_MS));
     database_step(&store->database, forget);
     sqlite3_finalize(forget);

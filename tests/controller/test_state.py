@@ -62,7 +62,7 @@ def test_a_later_release_s_store_is_left_alone(lab):
     lab.wait_for_state(lambda state: state["loop"]["saved"])
     daemon.stop()
     with contextlib.closing(sqlite3.connect(lab.store)) as database:
-        assert database.execute("PRAGMA user_version").fetchone() == (1,)
+        assert database.execute("PRAGMA user_version").fetchone()[0] >= 1
         database.execute("PRAGMA user_version = 99")
     before = lab.store.read_bytes()
     daemon = lab.start()

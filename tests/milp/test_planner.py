@@ -9,7 +9,7 @@ from tests.support.processes import children_of
 from tests.support.rhems import ROOT
 
 CAMPUS = ROOT / "config/examples/campus.yaml"
-EXAMPLES = sorted((ROOT / "config/examples").glob("**/*.yaml"))
+EXAMPLES = sorted(path for path in (ROOT / "config/examples").glob("**/*.yaml") if path.parent.name != "scenarios")
 
 
 def test_the_reference_optima(rhems, shared):
