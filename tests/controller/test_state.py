@@ -95,6 +95,8 @@ def test_the_system_clock_is_distrusted_until_set_and_then_followed(lab, tmp_pat
         clock.with_suffix(".new").write_text(offset)
         clock.with_suffix(".new").rename(clock)
 
+    # A solver forked while libfaketime holds its lock is lost, so the next attempt must come soon.
+    lab.edit_site("solve_time: 5s", "solve_time: 5s, replan: 10s")
     set_clock("-30y")
     faked = {
         "LD_PRELOAD": glob.glob("/usr/lib/*/faketime/libfaketimeMT.so.1")[0],
