@@ -15,7 +15,7 @@ CFLAGS ?= -O2 -g
 WARNINGS := -Wall -Wextra -Wshadow -Wformat=2 -Wstrict-prototypes -Wmissing-prototypes -Wvla $(if $(WERROR),-Werror)
 LANGUAGE := -std=c11 -D_GNU_SOURCE -I. -DRHEMS_VERSION='"$(VERSION)"'
 SANITIZE := -O1 -g -fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer
-LIBS := -llpsolve55 -lcolamd -lmodbus -lpaho-mqtt3as -lyaml -ljansson -lsqlite3 -lpthread -ldl -lm
+LIBS := -Wl,--wrap=load_BLAS -llpsolve55 -lcolamd -lmodbus -lpaho-mqtt3as -lyaml -ljansson -lsqlite3 -lpthread -ldl -lm
 
 MODULES := $(wildcard common config forecast milp io controller tools)
 NOT_NPM := -name node_modules -prune -o

@@ -90,3 +90,9 @@ void arena_release(struct arena *arena)
         free(block);
     }
 }
+
+void *arena_copy(struct arena *arena, const void *items, size_t count, size_t size)
+{
+    void *copy = arena_alloc(arena, count, size);
+    return count ? memcpy(copy, items, count * size) : copy;
+}

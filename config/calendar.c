@@ -84,3 +84,8 @@ struct span interval_around(const struct calendar *calendar, int64_t interval_ms
     int64_t from_ms = time_ms - (local_ms - floor_to(local_ms, interval_ms));
     return (struct span){from_ms, from_ms + interval_ms};
 }
+
+double span_overlap_hours(struct span one, struct span other)
+{
+    return hours_of(max_i64(0, min_i64(one.to_ms, other.to_ms) - max_i64(one.from_ms, other.from_ms)));
+}

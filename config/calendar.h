@@ -40,6 +40,8 @@ struct span {
     int64_t from_ms, to_ms;
 };
 
+double span_overlap_hours(struct span one, struct span other);
+
 /* `local_ms` is a clock reading, as from zone_to_local(). */
 int calendar_day_kind(const struct calendar *calendar, int64_t local_ms);
 

@@ -7,6 +7,7 @@
 #include "common/diagnostics.h"
 #include "config/data/table.h"
 #include "config/point.h"
+#include "config/study.h"
 #include "config/unit.h"
 #include "config/url.h"
 
@@ -58,6 +59,7 @@ struct network {
     struct quota quotas[NETWORK_MAX_QUOTAS];
     int charge_count, quota_count;
     double connection_cost;
+    int offer; /* in a study, or NO_OFFER */
     struct {
         int power, connected;
     } io;
@@ -89,7 +91,7 @@ struct renewable {
     double max_power_kw; /* INFINITY: not stated */
     bool curtailable;
     struct incentive incentive;
-    struct build_offer build;
+    int offer; /* in a study, or NO_OFFER */
     struct {
         int power, limit;
     } io;
@@ -114,7 +116,7 @@ struct storage {
     bool end_value_auto; /* worked out from the prices instead */
     struct soc_target *targets;
     int target_count;
-    struct build_offer build;
+    int offer; /* in a study, or NO_OFFER */
     struct {
         int soc, power, setpoint, fault, local;
     } io;
@@ -135,19 +137,6 @@ struct simulation_settings {
     int64_t start_delay_ms; /* of a machine whose start has no lead time */
     int64_t inertia_ms;     /* how long a carrier without a network rides through a total loss of supply */
     double noise;           /* a power meter's standard deviation, as a share of its reading */
-};
-
-struct study_period {
-    int64_t start_ms;
-    double weight;
-};
-
-struct study {
-    bool given;
-    int line;
-    double lifetime_years, discount_rate;
-    struct study_period *periods;
-    int period_count;
 };
 
 /* Where a run of the site's columns comes from. */
@@ -202,9 +191,16 @@ struct site {
 
 /* NULL, with every error found, if the site file or its data are wrong. */
 struct site *site_load(const char *path, struct diagnostics *errors);
+
+/* The same, from a file's tree. Paths in it are relative to `path`. */
+struct node;
+struct site *site_read_tree(const char *path, const struct node *root, struct diagnostics *errors);
 void site_destroy(struct site *site);
 
 int64_t site_horizon_ms(const struct site *site);
+
+/* Multiplies everything that says how much it gives. */
+void renewable_resize(struct arena *arena, struct renewable *renewable, double size);
 
 static inline const struct unit *site_unit_of(const struct site *site, int machine)
 {

@@ -4,7 +4,7 @@
 
 #include "config/curve.h"
 
-enum { UNIT_MAX_PARTS = 4, PART_MAX_MODES = 8, UNIT_MAX_STARTS = 8, UNIT_MAX_REVISIONS = 8, EVERY_MACHINE = -1 };
+enum { UNIT_MAX_COUNT = 64, UNIT_MAX_PARTS = 4, PART_MAX_MODES = 8, UNIT_MAX_STARTS = 8, UNIT_MAX_REVISIONS = 8, EVERY_MACHINE = -1 };
 
 struct mode {
     const char *name; /* NULL where the site file gives no `modes` */
@@ -47,13 +47,6 @@ struct revision {
 /* Paid per kWh of main output: for all of it, and for what is exported. */
 struct incentive {
     struct profile generation, export;
-};
-
-/* What a sizing study may build of an asset. */
-struct build_offer {
-    bool offered;
-    double up_to, cost;
-    const char *choice;
 };
 
 /* A part's points. `mode` is written: the mode's place in its list, from 0. */
@@ -100,7 +93,7 @@ struct unit {
         double output_kw;
         int starts_today;
     } initial;
-    struct build_offer build;
+    int offer; /* in a study, whose `count` is then the most that may be built; or NO_OFFER */
 };
 
 /* The index of the start that applies after this long stopped. */

@@ -4,7 +4,7 @@
 #include <string.h>
 
 #include "common/memory.h"
-#include "io/thread.h"
+#include "common/thread.h"
 
 enum { MOST_WAITING_BYTES = 32 << 20 };
 
@@ -44,7 +44,7 @@ struct journal *journal_open(FILE *file)
     journal->file = file;
     pthread_mutex_init(&journal->lock, NULL);
     pthread_cond_init(&journal->changed, NULL);
-    journal->thread = io_thread_start(keep_writing, journal);
+    journal->thread = thread_start(keep_writing, journal);
     return journal;
 }
 

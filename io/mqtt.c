@@ -8,7 +8,7 @@
 
 #include "common/log.h"
 #include "config/url.h"
-#include "io/thread.h"
+#include "common/thread.h"
 
 enum {
     KEEP_ALIVE_S = 15,
@@ -426,7 +426,7 @@ struct mqtt *mqtt_open(const struct broker_settings *settings, const char *const
     pthread_mutex_init(&mqtt->lock, NULL);
     clock_condition_init(&mqtt->changed);
     post_status(mqtt, "online");
-    mqtt->thread = io_thread_start(serve, mqtt);
+    mqtt->thread = thread_start(serve, mqtt);
     return mqtt;
 }
 

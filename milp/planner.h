@@ -2,8 +2,7 @@
 #ifndef RHEMS_MILP_PLANNER_H
 #define RHEMS_MILP_PLANNER_H
 
-#include <stdatomic.h>
-
+#include "milp/isolation.h"
 #include "milp/plan.h"
 
 /* Work is in units of about a microsecond of a desktop core, counted so that a search repeats exactly. */
@@ -19,13 +18,9 @@ struct planner_settings {
     void *context;
 };
 
-struct planner_failure {
-    char reason[240]; /* empty if nothing went wrong */
-};
-
 /* The best verified plan, or NULL. `failure` is filled if there is none, and also if the search crashed or offered
  * a wrong plan. Returns within moments of the time limit, whatever the solver does. */
 struct plan *planner_solve(const struct problem *problem, const struct planner_settings *settings,
-                           struct planner_failure *failure);
+                           struct solver_failure *failure);
 
 #endif

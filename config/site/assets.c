@@ -90,6 +90,7 @@ void read_networks(struct site_reader *reader, const struct node *node)
             network->max_export = read_profile(reader, NULL, NOT_NEGATIVE, 0);
         network->co2_kg_per_kwh = read_profile(reader, fields_get(&fields, "co2"), NOT_NEGATIVE, 0);
         network->connection_cost = read_number(source, fields_get(&fields, "connection_cost"), NOT_NEGATIVE, 0);
+        network->offer = read_offer(reader, &fields, OFFER_NETWORK, i);
         struct items charges = read_list(source, fields_get(&fields, "demand_charge"), NETWORK_MAX_CHARGES);
         for (int j = 0; j < charges.count; j++)
             network->charges[network->charge_count++] = read_demand_charge(reader, &charges.at[j]);
@@ -190,7 +191,8 @@ void read_renewables(struct site_reader *reader, const struct node *node)
         renewable->max_power_kw = read_number(source, fields_get(&fields, "max_power"), POSITIVE, INFINITY);
         renewable->curtailable = read_flag(source, fields_get(&fields, "curtailable"), true);
         renewable->incentive = read_incentive(reader, fields_get(&fields, "incentive"));
-        renewable->build = read_build_offer(reader, fields_get(&fields, "build"), false);
+        renewable_resize(&site->arena, renewable, read_number(source, fields_get(&fields, "size"), POSITIVE, 1));
+        renewable->offer = read_offer(reader, &fields, OFFER_RENEWABLE, i);
         struct io_reader io = open_asset_io(reader, &fields, node);
         double most_kw = isfinite(renewable->max_power_kw) ? renewable->max_power_kw : stated_kw(&renewable->power);
         renewable->io.power = io_role(&io, "power", ROLE_SOURCE_POWER, 0, most_kw);
@@ -267,7 +269,7 @@ void read_storages(struct site_reader *reader, const struct node *node)
             read_number(source, fields_get(&fields, "loss_per_hour"), (struct range){0, 0.99, false}, 0);
         storage->wear_cost = read_number(source, fields_get(&fields, "wear_cost"), NOT_NEGATIVE, 0);
         read_levels(reader, &fields, storage);
-        storage->build = read_build_offer(reader, fields_get(&fields, "build"), false);
+        storage->offer = read_offer(reader, &fields, OFFER_STORAGE, i);
         struct io_reader io = open_asset_io(reader, &fields, node);
         storage->io.soc = io_role(&io, "soc", ROLE_SOC, 0, storage->max_soc);
         storage->io.power =

@@ -23,7 +23,12 @@ unsigned read_days(struct site_reader *reader, const struct node *node);
 struct quota read_quota(struct site_reader *reader, const struct node *node, const char *amount_key);
 struct period read_period(struct site_reader *reader, struct fields *fields, const struct node *per);
 struct incentive read_incentive(struct site_reader *reader, const struct node *node);
-struct build_offer read_build_offer(struct site_reader *reader, const struct node *node, bool whole_copies);
+
+/* study.c. The others read an asset's `build`, and return its offer or NO_OFFER. */
+void read_study(struct site_reader *reader, const struct node *node);
+int read_offer(struct site_reader *reader, struct fields *asset, enum offer_kind kind, int index);
+int read_unit_offer(struct site_reader *reader, struct fields *fields, struct unit *unit);
+void check_unit_offer(struct site_reader *reader, struct fields *fields, const struct unit *unit);
 
 /* data.c */
 void read_data(struct site_reader *reader, const struct node *node);

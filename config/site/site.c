@@ -6,8 +6,6 @@
 #include "config/site/reader.h"
 #include "config/url.h"
 
-enum { MAX_STUDY_PERIODS = 366 };
-
 static void read_horizon(struct site_reader *reader, const struct node *node)
 {
     struct site *site = reader->site;
@@ -121,28 +119,6 @@ static void read_co2(struct site_reader *reader, const struct node *node)
     fields_close(&fields);
 }
 
-static void read_study(struct site_reader *reader, const struct node *node)
-{
-    const struct source *source = reader->source;
-    struct study *study = &reader->site->study;
-    struct fields fields = fields_open(source, node);
-    study->given = node;
-    study->line = node ? node->line : 0;
-    study->lifetime_years = read_number(source, fields_require(&fields, "lifetime_years"), POSITIVE, 1);
-    study->discount_rate = read_number(source, fields_require(&fields, "discount_rate"), FRACTION, 0);
-    struct items items = read_list(source, fields_require(&fields, "periods"), MAX_STUDY_PERIODS);
-    study->periods = ARENA_ARRAY(source->arena, struct study_period, items.count);
-    study->period_count = items.count;
-    for (int i = 0; i < items.count; i++) {
-        struct fields period = fields_open(source, &items.at[i]);
-        study->periods[i].start_ms =
-            read_time(source, fields_require(&period, "start"), reader->site->calendar.zone, 0);
-        study->periods[i].weight = read_number(source, fields_require(&period, "weight"), NOT_NEGATIVE, 0);
-        fields_close(&period);
-    }
-    fields_close(&fields);
-}
-
 static void read_site(struct site_reader *reader, const struct node *root)
 {
     const struct source *source = reader->source;
@@ -178,16 +154,27 @@ static void read_site(struct site_reader *reader, const struct node *root)
     fields_close(&top);
 }
 
-struct site *site_load(const char *path, struct diagnostics *errors)
+struct site *site_read_tree(const char *path, const struct node *root, struct diagnostics *errors)
 {
     int errors_before = errors->count;
     struct site *site = NEW(struct site);
-    struct arena tree = {0};
+    struct arena scratch = {0};
     site->path = arena_printf(&site->arena, "%s", path);
+    struct source source = {site->path, errors, &site->arena, &scratch};
+    read_site(&(struct site_reader){.source = &source, .site = site}, root);
+    arena_release(&scratch);
+    if (errors->count == errors_before)
+        return site;
+    site_destroy(site);
+    return NULL;
+}
+
+struct site *site_load(const char *path, struct diagnostics *errors)
+{
+    int errors_before = errors->count;
+    struct arena tree = {0};
     const struct node *root = node_read_file(&tree, path, errors);
-    struct source source = {site->path, errors, &site->arena, &tree};
-    if (root)
-        read_site(&(struct site_reader){.source = &source, .site = site}, root);
+    struct site *site = root ? site_read_tree(path, root, errors) : NULL;
     arena_release(&tree);
     if (errors->count == errors_before)
         return site;

@@ -5,7 +5,7 @@
 #include "common/number.h"
 #include "config/site/reader.h"
 
-enum { UNIT_MAX_COUNT = 64, MAX_WINDOWS = 64 };
+enum { MAX_WINDOWS = 64 };
 
 static void read_modes(struct site_reader *reader, struct fields *fields, struct part *part)
 {
@@ -241,6 +241,7 @@ void read_units(struct site_reader *reader, const struct node *node)
         unit->name = read_name(reader->source, &entries.at[i]);
         unit->line = entries.at[i].line;
         unit->count = read_integer(reader->source, fields_get(&fields, "count"), 0, UNIT_MAX_COUNT, 1);
+        unit->offer = read_unit_offer(reader, &fields, unit);
         if (site->machine_count + unit->count > SITE_MAX_MACHINES) {
             NODE_ERROR(reader->source, &entries.at[i], "more machines than the limit of %d", SITE_MAX_MACHINES);
             return;
@@ -251,7 +252,7 @@ void read_units(struct site_reader *reader, const struct node *node)
         unit->must_runs =
             read_machine_windows(reader, fields_get(&fields, "must_run"), unit, &unit->must_run_count);
         read_revisions(reader, fields_get(&fields, "revisions"), unit);
-        unit->build = read_build_offer(reader, fields_get(&fields, "build"), true);
+        check_unit_offer(reader, &fields, unit);
         add_machines(reader, fields_get(&fields, "io"), unit);
         fields_close(&fields);
     }

@@ -219,19 +219,3 @@ struct incentive read_incentive(struct site_reader *reader, const struct node *n
     fields_close(&fields);
     return incentive;
 }
-
-struct build_offer read_build_offer(struct site_reader *reader, const struct node *node, bool whole_copies)
-{
-    const struct source *source = reader->source;
-    struct fields fields = fields_open(source, node);
-    struct build_offer offer = {.offered = node};
-    const struct node *up_to = fields_require(&fields, "up_to");
-    offer.up_to = whole_copies ? read_integer(source, up_to, 1, 64, 1) : read_number(source, up_to, POSITIVE, 1);
-    offer.cost = read_number(source, fields_require(&fields, "cost"), NOT_NEGATIVE, 0);
-    if (whole_copies)
-        offer.choice = read_text(source, fields_get(&fields, "choice"), NULL);
-    fields_close(&fields);
-    if (node && !reader->site->study.given)
-        NODE_ERROR(source, node, "build: only a sizing study, with a 'design' section, may offer plant to build");
-    return offer;
-}

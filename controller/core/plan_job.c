@@ -111,7 +111,7 @@ struct plan_job *plan_job_create(const struct view *view, const struct records *
 
 static struct problem *live_problem(const struct site *site, const struct plant_state *state, int64_t start_ms,
                                     double *const *quantities_kw, double *const *excess_kw,
-                                    struct planner_failure *failure)
+                                    struct solver_failure *failure)
 {
     struct diagnostics errors = {0};
     struct problem *problem =
@@ -219,7 +219,7 @@ struct problem *outlook_create(const struct view *view)
     /* The rules see machines' faults and starts for themselves. */
     for (int i = 0; i < site->machine_count; i++)
         state.machines[i].unavailable = state.machines[i].start_called = false;
-    struct planner_failure failure;
+    struct solver_failure failure;
     struct problem *outlook = live_problem(site, &state, view->now_ms, held_kw, NULL, &failure);
     arena_release(&arena);
     return outlook;

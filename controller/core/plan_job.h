@@ -19,7 +19,7 @@ struct plan_job {
     struct forecast *forecasts;
     struct problem *problem;
     struct plan *plan; /* NULL: there is none, and `failure` says why */
-    struct planner_failure failure;
+    struct solver_failure failure;
 };
 
 /* `previous` may be NULL. */

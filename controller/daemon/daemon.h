@@ -2,7 +2,7 @@
 #ifndef RHEMS_CONTROLLER_DAEMON_DAEMON_H
 #define RHEMS_CONTROLLER_DAEMON_DAEMON_H
 
-#include <signal.h>
+#include <stdatomic.h>
 
 #include "common/clock.h"
 #include "controller/operator/commands.h"
@@ -28,11 +28,11 @@ struct daemon_options {
     bool no_site_broker;    /* publish nothing, unless to `broker_url` */
     const char *state_dir;  /* NULL: keep nothing */
     FILE *recording;        /* or NULL */
-    const volatile sig_atomic_t *stop;
+    const atomic_bool *stop;
 
     /* When `*reload` is set, `load_site` is called on another thread. It gives NULL, with errors, if the file is
      * wrong. Both may be NULL. */
-    volatile sig_atomic_t *reload;
+    atomic_bool *reload;
     struct site *(*load_site)(void *context, struct diagnostics *errors);
     void *load_context;
     struct daemon_hooks hooks;

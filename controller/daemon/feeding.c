@@ -7,7 +7,7 @@
 #include "common/number.h"
 #include "controller/daemon/parts.h"
 #include "controller/memory/members.h"
-#include "io/thread.h"
+#include "common/thread.h"
 
 #define OVERLAY_PAST_MS (8 * DAY_MS)
 enum { LOOK_EVERY_US = 1000000, MOST_OVERLAY_ROWS = 20000 };
@@ -243,7 +243,7 @@ void feeding_open(struct daemon *daemon)
     clock_condition_init(&feeding->wake);
     /* On simulated time the run must repeat, and the site is shared with the simulator. */
     feeding->closing = daemon->options.hooks.before_period != NULL;
-    feeding->thread = io_thread_start(watch, feeding);
+    feeding->thread = thread_start(watch, feeding);
 }
 
 void feeding_close(struct daemon *daemon)

@@ -6,7 +6,7 @@
 #include "controller/daemon/parts.h"
 #include "controller/memory/plans.h"
 #include "controller/memory/snapshot.h"
-#include "io/thread.h"
+#include "common/thread.h"
 
 static void *load(void *context)
 {
@@ -94,7 +94,7 @@ void reloading_tend(struct daemon *daemon)
     reloading->errors = (struct diagnostics){0};
     reloading->done = false;
     reloading->started = true;
-    reloading->thread = io_thread_start(load, daemon);
+    reloading->thread = thread_start(load, daemon);
 }
 
 void reloading_stop(struct daemon *daemon)

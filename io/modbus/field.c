@@ -3,7 +3,7 @@
 #include <stdlib.h>
 
 #include "io/modbus/rounds.h"
-#include "io/thread.h"
+#include "common/thread.h"
 
 enum { CLOSING_US = 2000000 };
 
@@ -42,7 +42,7 @@ static void start_link(struct field *field, const struct plant_clock *clock, con
             add_station(link, i);
     pthread_mutex_init(&link->lock, NULL);
     clock_condition_init(&link->changed);
-    link->thread = io_thread_start(rounds_serve, link);
+    link->thread = thread_start(rounds_serve, link);
 }
 
 struct field *field_open(const struct site *site, const struct plant_clock *clock, bool read_only)

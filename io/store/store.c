@@ -14,7 +14,7 @@
 #include "common/number.h"
 #include "common/timestamp.h"
 #include "io/store/database.h"
-#include "io/thread.h"
+#include "common/thread.h"
 
 /* About a week of a large site's history waits for a disk that refuses; past that the oldest is dropped. */
 enum { MOST_WAITING = 50000, RETRY_US = 2000000, LONGEST_RETRY_US = 60000000 };
@@ -240,7 +240,7 @@ struct store *store_open(const char *folder, int64_t keep_ms)
     store->health = store->database.health;
     store->keep_ms = keep_ms;
     store->writable = true;
-    store->thread = io_thread_start(keep_writing, store);
+    store->thread = thread_start(keep_writing, store);
     return store;
 }
 

@@ -82,6 +82,39 @@ void model_choice(struct model *model, int gate)
     close_sum(model, model->term_count);
 }
 
+int model_append_columns(struct model *model, const struct model *other, int shared, double cost_factor)
+{
+    int shift = model->column_count - shared;
+    for (const struct column *column = other->columns + shared; column < other->columns + other->column_count;
+         column++) {
+        model->place = column->place;
+        model_column(model, column->name, column->kind, column->low, column->high, cost_factor * column->cost);
+    }
+    model->fixed_cost += cost_factor * other->fixed_cost;
+    return shift;
+}
+
+static void add_shifted(struct model *model, const struct term *terms, int count, int shared, int shift)
+{
+    for (int i = 0; i < count; i++)
+        model_add(model, terms[i].column + (terms[i].column < shared ? 0 : shift), terms[i].factor);
+}
+
+void model_append_rows(struct model *model, const struct model *other, int shared, int shift)
+{
+    for (const struct row *row = other->rows; row < other->rows + other->row_count; row++) {
+        add_shifted(model, other->terms + row->first, row->count, shared, shift);
+        model_row(model, row->name, row->low, row->high);
+    }
+    for (const struct choice *choice = other->choices; choice < other->choices + other->choice_count; choice++) {
+        model->place = choice->place;
+        add_shifted(model, choice_side(other, choice, 0), choice->count[0], shared, shift);
+        model_or(model);
+        add_shifted(model, choice_side(other, choice, 1), choice->count[1], shared, shift);
+        model_choice(model, choice->gate + (choice->gate < shared ? 0 : shift));
+    }
+}
+
 void model_release(struct model *model)
 {
     free(model->columns);
@@ -106,6 +139,32 @@ double model_objective(const struct model *model, const double *values)
     for (int i = 0; i < model->column_count; i++)
         cost += model->columns[i].cost * values[i];
     return cost;
+}
+
+double model_priced_bound(const struct model *model, const struct pricing *pricing, double *slopes)
+{
+    const double noise = 1e-7;
+    double bound = pricing->cost_factor * model->fixed_cost, *reduced = NEW_ARRAY(double, model->column_count);
+    for (int i = 0; i < model->column_count; i++)
+        reduced[i] = pricing->cost_factor * model->columns[i].cost;
+    for (int i = 0; i < model->row_count; i++) {
+        const struct row *row = &model->rows[i];
+        double dual = pricing->duals[i], side = dual > 0 ? row->low : row->high;
+        if (!dual || isinf(side))
+            continue;
+        bound += dual * side;
+        for (const struct term *term = model->terms + row->first, *end = term + row->count; term < end; term++)
+            reduced[term->column] -= dual * term->factor;
+    }
+    for (int i = 0; i < model->column_count; i++) {
+        double side = reduced[i] > 0 ? model->columns[i].low : model->columns[i].high;
+        if (slopes && i < pricing->open)
+            slopes[i] = reduced[i];
+        else if (isfinite(side) || fabs(reduced[i]) > noise)
+            bound += reduced[i] * side;
+    }
+    free(reduced);
+    return bound;
 }
 
 struct column_index model_index_columns(const struct model *model)

@@ -78,6 +78,11 @@ void model_cost(struct model *model);
 void model_or(struct model *model);
 void model_choice(struct model *model, int gate);
 
+/* Together they add another model to this one, whose first `shared` columns are the same in both. The first
+ * multiplies costs, and returns the shift of the other columns' numbers, for the second. */
+int model_append_columns(struct model *model, const struct model *other, int shared, double cost_factor);
+void model_append_rows(struct model *model, const struct model *other, int shared, int shift);
+
 void model_release(struct model *model);
 
 static inline bool column_is_integer(const struct column *column)
@@ -92,6 +97,16 @@ static inline const struct term *choice_side(const struct model *model, const st
 
 double terms_sum(const struct term *terms, int count, const double *values);
 double model_objective(const struct model *model, const double *values);
+
+/* The least that cost_factor x cost can be, by any prices of the rows, right or wrong. With `slopes` the first
+ * `open` columns are left out, and each adds its slope x its value. */
+struct pricing {
+    const double *duals;
+    int open;
+    double cost_factor;
+};
+
+double model_priced_bound(const struct model *model, const struct pricing *pricing, double *slopes);
 
 /* For each column, the rows it is in: entries[first[column]] up to first[column + 1], with `column` naming the row.
  */

@@ -6,6 +6,7 @@
 #include "common/memory.h"
 
 #define TOLERANCE 1e-7
+#define LOOSE_TOLERANCE 1e-6
 
 struct row_state {
     double low, high;
@@ -122,6 +123,16 @@ static void tighten_from_row(struct reducer *r, int index)
     }
 }
 
+static void tighten_from_rows(struct reducer *r)
+{
+    do {
+        r->changed = false;
+        for (int i = 0; i < r->model->row_count && !r->infeasible; i++)
+            if (r->rows[i].stale && !r->rows[i].dropped)
+                tighten_from_row(r, i);
+    } while (r->changed && !r->infeasible);
+}
+
 static bool side_has(const struct reducer *r, const struct choice *choice, int side, const double *bounds)
 {
     for (int i = 0; i < choice->count[side]; i++)
@@ -195,12 +206,7 @@ static void simplify_column(struct reducer *r, int column, struct reduction *red
 static void simplify(struct reducer *r, struct reduction *reduction)
 {
     for (r->changed = true; r->changed && !r->infeasible;) {
-        r->changed = false;
-        for (int i = 0; i < r->model->row_count && !r->infeasible; i++)
-            if (r->rows[i].stale && !r->rows[i].dropped)
-                tighten_from_row(r, i);
-        if (r->changed)
-            continue;
+        tighten_from_rows(r);
         tighten_from_choices(r);
         for (int i = 0; i < r->model->column_count && !r->infeasible; i++)
             if (r->low[i] != r->high[i] && !r->eliminated[i])
@@ -216,6 +222,12 @@ static void copy_terms(const struct reducer *r, const struct term *terms, int co
             model_add(child, child_column[terms[i].column], terms[i].factor);
         else if (!r->eliminated[terms[i].column])
             model_add_constant(child, terms[i].factor * r->low[terms[i].column]);
+}
+
+static bool cannot_bind(struct activity sum, const struct row_state *row)
+{
+    return !sum.open || ((sum.unbounded_below ? -INFINITY : sum.least) >= row->low - 1e-10 &&
+                         (sum.unbounded_above ? INFINITY : sum.most) <= row->high + 1e-10);
 }
 
 static void build_child(const struct reducer *r, struct reduction *reduction)
@@ -238,7 +250,7 @@ static void build_child(const struct reducer *r, struct reduction *reduction)
     }
     for (int i = 0; i < parent->row_count; i++) {
         const struct row *row = &parent->rows[i];
-        if (r->rows[i].dropped || !activity_of(r, row).open)
+        if (r->rows[i].dropped || cannot_bind(activity_of(r, row), &r->rows[i]))
             continue;
         copy_terms(r, parent->terms + row->first, row->count, child_column, child);
         reduction->parent_row[model_row(child, row->name, r->rows[i].low, r->rows[i].high)] = i;
@@ -257,41 +269,65 @@ static void build_child(const struct reducer *r, struct reduction *reduction)
     free(child_column);
 }
 
+static struct reducer reducer_create(const struct model *model, const struct column_index *index, struct box *box)
+{
+    struct reducer r = {.model = model,
+                        .index = index,
+                        .low = box->low,
+                        .high = box->high,
+                        .cost = NEW_ARRAY(double, model->column_count),
+                        .fixed_cost = model->fixed_cost,
+                        .rows = NEW_ARRAY(struct row_state, model->row_count),
+                        .in_choice = NEW_ARRAY(bool, model->column_count),
+                        .eliminated = NEW_ARRAY(bool, model->column_count)};
+    for (int i = 0; i < model->column_count; i++) {
+        r.cost[i] = model->columns[i].cost;
+        r.infeasible |= r.low[i] > r.high[i];
+    }
+    for (int i = 0; i < model->row_count; i++)
+        r.rows[i] = (struct row_state){model->rows[i].low, model->rows[i].high, .stale = true};
+    return r;
+}
+
+static void reducer_release(struct reducer *r)
+{
+    free(r->cost);
+    free(r->rows);
+    free(r->in_choice);
+    free(r->eliminated);
+}
+
+bool box_propagate(struct box *box, const struct model *model, const struct column_index *index)
+{
+    struct reducer r = reducer_create(model, index, box);
+    tighten_from_rows(&r);
+    reducer_release(&r);
+    return !r.infeasible;
+}
+
 bool reduction_create(struct reduction *reduction, const struct model *parent, const struct column_index *index,
                       struct box *box, enum reduce_depth depth)
 {
     int columns = parent->column_count;
-    struct reducer r = {.model = parent,
-                        .index = index,
-                        .low = box->low,
-                        .high = box->high,
-                        .cost = NEW_ARRAY(double, columns),
-                        .fixed_cost = parent->fixed_cost,
-                        .rows = NEW_ARRAY(struct row_state, parent->row_count),
-                        .in_choice = NEW_ARRAY(bool, columns),
-                        .eliminated = NEW_ARRAY(bool, columns)};
+    struct reducer r = reducer_create(parent, index, box);
     *reduction = (struct reduction){.parent = parent,
                                     .parent_column = NEW_ARRAY(int, columns),
                                     .parent_row = NEW_ARRAY(int, parent->row_count),
                                     .parent_choice = NEW_ARRAY(int, parent->choice_count),
                                     .fixed = box->low,
                                     .slacks = NEW_ARRAY(struct slack, parent->row_count)};
-    for (int i = 0; i < columns; i++) {
-        r.cost[i] = parent->columns[i].cost;
-        r.infeasible |= r.low[i] > r.high[i];
-    }
-    for (int i = 0; i < parent->row_count; i++)
-        r.rows[i] = (struct row_state){parent->rows[i].low, parent->rows[i].high, .stale = true};
     if (depth == REDUCE_FULLY)
         simplify(&r, reduction);
+    for (int i = 0; i < parent->row_count && depth == REDUCE_COLUMNS; i++) {
+        struct activity sum = activity_of(&r, &parent->rows[i]);
+        r.infeasible |= !sum.open && fmax(parent->rows[i].low - sum.fixed, sum.fixed - parent->rows[i].high) >
+                                         LOOSE_TOLERANCE * (1 + fabs(sum.fixed));
+    }
     if (r.infeasible)
         reduction_release(reduction);
     else
         build_child(&r, reduction);
-    free(r.cost);
-    free(r.rows);
-    free(r.in_choice);
-    free(r.eliminated);
+    reducer_release(&r);
     free(box->high);
     *box = (struct box){0};
     return !r.infeasible;

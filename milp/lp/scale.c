@@ -50,6 +50,13 @@ struct scaling model_scale(struct model *model)
 {
     struct scaling scaling = {NEW_ARRAY(double, model->column_count), NEW_ARRAY(double, model->row_count)};
     find_factors(model, &scaling);
+    model_apply_scaling(model, &scaling);
+    return scaling;
+}
+
+void model_apply_scaling(struct model *model, const struct scaling *factors)
+{
+    const struct scaling scaling = *factors;
     for (int i = 0; i < model->column_count; i++) {
         model->columns[i].low /= scaling.column[i];
         model->columns[i].high /= scaling.column[i];
@@ -64,7 +71,6 @@ struct scaling model_scale(struct model *model)
         for (int i = row->first; i < row->first + row->count; i++)
             model->terms[i].factor *= scaling.row[r];
     }
-    return scaling;
 }
 
 void scaling_release(struct scaling *scaling)

@@ -4,13 +4,14 @@
 
 #include "milp/lp/model.h"
 
-/* original value = scaled value x column;  original dual = scaled dual x row. All are powers of two, so nothing is
+/* original value = scaled value x column;  original dual = scaled dual x row. model_scale() takes powers of two, so nothing is
  * rounded. Integers and the objective's value keep their size. */
 struct scaling {
     double *column, *row;
 };
 
 struct scaling model_scale(struct model *model);
+void model_apply_scaling(struct model *model, const struct scaling *factors);
 void scaling_release(struct scaling *scaling);
 
 #endif

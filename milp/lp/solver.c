@@ -14,6 +14,15 @@ struct lp {
     unsigned polls;
 };
 
+/* For every model, lp_solve would search the disk for a libmyBLAS.so to load, which takes longer than solving a
+ * small one. The linker sends that call here. */
+MYBOOL skip_outside_blas(const char *name) __asm__("__wrap_load_BLAS");
+MYBOOL skip_outside_blas(const char *name)
+{
+    (void)name;
+    return FALSE;
+}
+
 bool effort_spent(const struct effort *effort)
 {
     return effort->work >= effort->work_limit || clock_monotonic_us() >= effort->deadline_us;
@@ -102,6 +111,11 @@ void lp_set_basis(struct lp *lp, const enum basis_status *status)
 void lp_set_bounds(struct lp *lp, int column, double low, double high)
 {
     set_bounds(lp->solver, column + 1, low, isfinite(high) ? high : get_infinite(lp->solver));
+}
+
+void lp_set_cost(struct lp *lp, int column, double cost)
+{
+    set_mat(lp->solver, 0, column + 1, cost);
 }
 
 static int run_simplex(struct lp *lp)

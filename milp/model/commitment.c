@@ -4,16 +4,35 @@
 
 void add_on(struct formulation *f, const struct group *group, int t, double factor)
 {
-    if (t >= 0)
-        model_add(&f->model, group->on[t], factor);
-    for (int i = 0; i < group->size && t < 0; i++)
+    if (step_exists(f, t))
+        model_add(&f->model, group->on[wrapped(f, t)], factor);
+    for (int i = 0; i < group->size && !step_exists(f, t); i++)
         model_add_constant(&f->model, factor * f->problem->state.machines[group->machines[i]].running);
 }
 
 void add_starts(struct formulation *f, const struct group *group, int t, double factor)
 {
     for (int kind = 0; kind < UNIT_MAX_STARTS && group->starts[kind]; kind++)
-        model_add(&f->model, group->starts[kind][t], factor);
+        model_add(&f->model, group->starts[kind][wrapped(f, t)], factor);
+}
+
+static void add_built(struct formulation *f, const struct group *group, double factor)
+{
+    add_link(f, group->built, group->built == NO_COLUMN ? factor * group->size : factor);
+}
+
+/* built = the sum of its machines' links */
+static void count_built(struct formulation *f, struct group *group)
+{
+    group->built = LINK(f, machine, group->machines[0]);
+    if (group->built == NO_COLUMN || group->size == 1)
+        return;
+    f->model.place.step = NO_STEP;
+    group->built = model_column(&f->model, "built", COLUMN_CONTINUOUS, 0, group->size, 0);
+    for (int i = 0; i < group->size; i++)
+        model_add(&f->model, f->links->machine[group->machines[i]], 1);
+    add_built(f, group, -1);
+    model_row(&f->model, "count", 0, 0);
 }
 
 /* stops = starts - on + on before */
@@ -75,8 +94,8 @@ static void add_columns(struct formulation *f, struct group *group)
         const struct step *step = &f->problem->steps[t];
         group->on[t] = model_column(&f->model, "on", COLUMN_DECISION, held.on,
                                     data->duty[t] == DUTY_OFF ? 0 : group->size - held.off,
-                                    unit->running_cost_per_h * step->hours);
-        if (unit_idles_for_free(unit))
+                                    0);
+        if (unit_idles_for_free(unit) && group->built == NO_COLUMN)
             f->model.columns[group->on[t]].low = f->model.columns[group->on[t]].high;
         for (int kind = 0; kind < unit->start_count && group->starts[kind]; kind++) {
             bool in_time = called || step->start_ms - f->problem->steps[0].start_ms >= unit->starts[kind].lead_ms;
@@ -89,13 +108,14 @@ static void add_columns(struct formulation *f, struct group *group)
 /* The first step that begins less than `duration_ms` before step t does. */
 static int window_start(const struct formulation *f, int t, int64_t duration_ms)
 {
-    int first = t;
-    while (first > 0 && f->problem->steps[t].start_ms - f->problem->steps[first - 1].start_ms < duration_ms)
+    /* Past as many cycles as a unit has machines, a longer window forbids nothing more. */
+    int first = t, limit = f->problem->cyclic ? t - (UNIT_MAX_COUNT + 1) * f->problem->step_count : 0;
+    while (first > limit && step_start_ms(f, t) - step_start_ms(f, first - 1) < duration_ms)
         first--;
     return first;
 }
 
-/* starts within min_up <= on;  stops within min_down <= size - on */
+/* starts within min_up <= on;  stops within min_down <= built - on */
 static void write_minimum_times(struct formulation *f, const struct group *group, int t)
 {
     const struct unit *unit = &f->site->units[group->unit];
@@ -113,7 +133,8 @@ static void write_minimum_times(struct formulation *f, const struct group *group
         for (int s = first_down; s <= t; s++)
             add_stops(f, group, s, 1);
         add_on(f, group, t, 1);
-        model_row(&f->model, "min_down", -INFINITY, group->size - held.off);
+        add_built(f, group, -1);
+        model_row(&f->model, "min_down", -INFINITY, -held.off);
     }
 }
 
@@ -149,13 +170,16 @@ static void prefer_previous_plan(struct formulation *f, const struct group *grou
 void write_commitment(struct formulation *f, struct group *group)
 {
     const struct unit *unit = &f->site->units[group->unit];
+    count_built(f, group);
     add_columns(f, group);
     FOR_EACH_STEP (f, t) {
+        limit_by_link(f, group->on[t], 0, 1, group->built);
         if (f->problem->machines[group->machines[0]].duty[t] == DUTY_ON) {
             double step_kwh = fmax(1, unit_most_kw(f, group->unit, t)) * f->problem->steps[t].hours;
             add_on(f, group, t, 1);
             model_add(&f->model, slack_column(f, RULE_MUST_RUN, group->size, 0, step_kwh), 1);
-            model_row(&f->model, "must_run", group->size, INFINITY);
+            add_built(f, group, -1);
+            model_row(&f->model, "must_run", 0, INFINITY);
         }
         if (!group->starts[0])
             continue;

@@ -5,40 +5,57 @@
 struct operation {
     struct curve_points points;
     int running, first_weight;
+    int on;                 /* as `running`, but whole at any size */
+    const double *fixed_kw; /* by flow, for a machine of free size; or NULL */
 };
 
 static struct operation operation_of(const struct formulation *f, const struct group *group, int part, int mode,
                                      int t)
 {
     const struct mode_columns *columns = &group->modes[part][mode];
+    bool sized = has_free_size(f, group->machines[0]);
     return (struct operation){problem_curve(f->problem, group->unit, part, mode, t), columns->running[t],
-                              columns->first_weight[t]};
+                              columns->first_weight[t], sized ? group->on[t] : columns->running[t],
+                              sized ? f->site->study.offers[f->site->units[group->unit].offer].fixed_kw : NULL};
 }
 
-/* flow = running x point 0 + sum of weight x (point - point 0) */
+/* flow = on x fixed + running x (point 0 - fixed) + sum of weight x (point - point 0) */
 static void add_flow(struct model *model, const struct operation *operation, int flow, double factor)
 {
     double base_kw = curve_kw(&operation->points, 0, flow);
-    model_add(model, operation->running, factor * base_kw);
+    double fixed_kw = operation->fixed_kw ? operation->fixed_kw[flow] : 0;
+    model_add(model, operation->on, factor * fixed_kw);
+    model_add(model, operation->running, factor * (base_kw - fixed_kw));
     for (int point = 1; point < operation->points.curve->point_count; point++)
         model_add(model, operation->first_weight + point - 1,
                   factor * (curve_kw(&operation->points, point, flow) - base_kw));
 }
 
-void add_carrier_flow(struct formulation *f, const struct group *group, int carrier, int t)
+static void add_flows(struct formulation *f, const struct group *group, int carrier, int t, bool use_only)
 {
+    double sign = use_only ? -1 : 1;
     const struct unit *unit = &f->site->units[group->unit];
     for (int part = 0; part < unit->part_count; part++)
         for (int mode = 0; mode < unit->parts[part].mode_count; mode++) {
             struct operation operation = operation_of(f, group, part, mode, t);
             for (int flow = 0; flow < operation.points.curve->flow_count; flow++)
-                if (operation.points.curve->carriers[flow] == carrier)
-                    add_flow(&f->model, &operation, flow, 1);
+                if (operation.points.curve->carriers[flow] == carrier && (!use_only || curve_least_kw(&operation.points, flow) < 0))
+                    add_flow(&f->model, &operation, flow, sign);
         }
     for (int kind = 0; kind < unit->start_count; kind++)
         if (unit->starts[kind].fuel_kwh)
             model_add(&f->model, group->starts[kind][t],
-                      -unit->starts[kind].fuel_kwh[carrier] / f->problem->steps[t].hours);
+                      -sign * unit->starts[kind].fuel_kwh[carrier] / f->problem->steps[t].hours);
+}
+
+void add_carrier_flow(struct formulation *f, const struct group *group, int carrier, int t)
+{
+    add_flows(f, group, carrier, t, false);
+}
+
+void add_carrier_use(struct formulation *f, const struct group *group, int carrier, int t)
+{
+    add_flows(f, group, carrier, t, true);
 }
 
 void add_main_output(struct formulation *f, const struct group *group, int carrier, int t, double factor)
@@ -188,7 +205,7 @@ static void write_cut(struct model *model, const struct group *group, const stru
     if (group->size == 1) {
         model_or(model);
         add_side(model, operation, base_weight, cut, at, 1);
-        model_choice(model, operation->running);
+        model_choice(model, operation->on);
         return;
     }
     int beyond = model_column(model, "beyond", COLUMN_DETAIL, 0, group->size, 0);
@@ -224,14 +241,34 @@ static void write_operation(struct formulation *f, struct group *group, int part
         write_cut(model, group, &operation, base_weight, CUT_DIAGONALS, 0);
 }
 
+/* running = on x share: least x on <= running <= on;  least x (built - on) <= share - running <= built - on */
+static int write_running_share(struct formulation *f, const struct group *group, int t)
+{
+    const struct offer *offer = &f->site->study.offers[f->site->units[group->unit].offer];
+    double least = offer->costs[0].size / offer_largest_size(offer);
+    int running = model_column(&f->model, "running", COLUMN_CONTINUOUS, 0, 1, 0);
+    limit_by_link(f, running, least, 1, group->on[t]);
+    for (int side = 0; side < 2; side++) {
+        model_add(&f->model, f->links->machine_share[group->machines[0]], 1);
+        model_add(&f->model, running, -1);
+        model_add(&f->model, group->built, side ? -1 : -least);
+        model_add(&f->model, group->on[t], side ? 1 : least);
+        model_row(&f->model, "stopped_share", side ? -INFINITY : 0, side ? 0 : INFINITY);
+    }
+    return running;
+}
+
 /* machines in each mode = on */
 static void write_modes(struct formulation *f, struct group *group, int part)
 {
     int mode_count = f->site->units[group->unit].parts[part].mode_count;
+    bool sized = has_free_size(f, group->machines[0]);
     for (int mode = 0; mode < mode_count; mode++)
         group->modes[part][mode] =
-            (struct mode_columns){mode_count > 1 ? step_columns(f) : group->on, step_columns(f)};
+            (struct mode_columns){mode_count > 1 || sized ? step_columns(f) : group->on, step_columns(f)};
     FOR_EACH_STEP (f, t) {
+        if (sized)
+            group->modes[0][0].running[t] = write_running_share(f, group, t);
         for (int mode = 0; mode < mode_count && mode_count > 1; mode++) {
             group->modes[part][mode].running[t] =
                 model_column(&f->model, "mode", COLUMN_DECISION, 0, group->size, 0);
@@ -254,6 +291,8 @@ void write_curves(struct formulation *f, struct group *group)
     FOR_EACH_STEP (f, t) {
         double per_kwh = unit->energy_cost_per_kwh - f->problem->units[group->unit].incentive.generation[t];
         add_main_output(f, group, ANY_CARRIER, t, per_kwh * f->problem->steps[t].hours);
+        model_add(&f->model, has_free_size(f, group->machines[0]) ? group->modes[0][0].running[t] : group->on[t],
+                  unit->running_cost_per_h * f->problem->steps[t].hours);
         model_cost(&f->model);
     }
 }

@@ -19,12 +19,14 @@ static double value_of(const struct extraction *x, int column)
 /* Switching the machine that has waited longest keeps every minimum time that the counts keep. */
 static void deal_commitment(const struct extraction *x, const struct group *group)
 {
-    const struct problem *problem = x->f->problem;
+    const struct problem *problem = x->plan->problem;
     struct {
         bool on;
         int64_t since_ms;
     } *machines = memory_alloc((size_t)group->size, sizeof *machines);
     long running = 0;
+    /* A unit's machines are built in order. */
+    int usable = group->built == NO_COLUMN ? group->size : (int)lround(value_of(x, group->built));
     for (int i = 0; i < group->size; i++) {
         const struct machine_state *state = &problem->state.machines[group->machines[i]];
         machines[i].on = state->running;
@@ -32,10 +34,10 @@ static void deal_commitment(const struct extraction *x, const struct group *grou
         running += state->running;
     }
     for (int t = 0; t < problem->step_count; t++) {
-        for (long wanted = lround(clamp(value_of(x, group->on[t]), 0, group->size)); running != wanted;) {
+        for (long wanted = lround(clamp(value_of(x, group->on[t]), 0, usable)); running != wanted;) {
             bool stopping = running > wanted;
             int next = -1;
-            for (int i = 0; i < group->size; i++)
+            for (int i = 0; i < usable; i++)
                 if (machines[i].on == stopping && (next < 0 || machines[i].since_ms < machines[next].since_ms))
                     next = i;
             machines[next].on = !stopping;
@@ -84,11 +86,13 @@ static void take_share(double *weights, int point_count, int machines_left, doub
 static void deal_load(const struct extraction *x, const struct group *group, int part, int mode, int t)
 {
     const struct mode_columns *columns = &group->modes[part][mode];
-    struct curve_points points = problem_curve(x->f->problem, group->unit, part, mode, t);
-    int left = (int)lround(value_of(x, columns->running[t])), point_count = points.curve->point_count;
+    struct curve_points points = problem_curve(x->plan->problem, group->unit, part, mode, t);
+    bool sized = has_free_size(x->f, group->machines[0]);
+    int left = (int)lround(value_of(x, sized ? group->on[t] : columns->running[t])), point_count = points.curve->point_count;
     double weights[CURVE_MAX_POINTS] = {left}, share[CURVE_MAX_POINTS] = {0};
     for (int point = 1; point < point_count; point++) {
-        weights[point] = value_of(x, columns->first_weight[t] + point - 1);
+        weights[point] = value_of(x, columns->first_weight[t] + point - 1) /
+                         (sized && left ? value_of(x, columns->running[t]) : 1);
         weights[0] -= weights[point];
     }
     for (int i = 0; i < group->size && left > 0; i++) {
@@ -127,7 +131,7 @@ static void extract_group(const struct extraction *x, const struct group *group)
 
 static void extract_storage(const struct extraction *x, int index, int t)
 {
-    const struct storage *storage = &x->f->site->storages[index];
+    const struct storage *storage = &x->plan->problem->site->storages[index];
     const struct storage_columns *columns = &x->f->storages[index];
     double charge_kw = value_of(x, columns->charge[t]), discharge_kw = value_of(x, columns->discharge[t]);
     double power_kw = discharge_kw - charge_kw;
@@ -140,9 +144,8 @@ static void extract_storage(const struct extraction *x, int index, int t)
         power_kw = one_way_kw;
     }
     x->plan->storages[index].power_kw[t] = power_kw;
-    x->plan->storages[index].soc[t] =
-        (value_of(x, columns->level[t]) - value_of(x, columns->under[t]) + value_of(x, columns->over[t])) /
-        storage->capacity_kwh;
+    double level_kwh = value_of(x, columns->level[t]) - value_of(x, columns->under[t]) + value_of(x, columns->over[t]);
+    x->plan->storages[index].soc[t] = storage->capacity_kwh ? level_kwh / storage->capacity_kwh : 0;
 }
 
 static void extract_step(const struct extraction *x, int t)

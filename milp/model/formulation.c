@@ -12,6 +12,28 @@ int *step_columns(struct formulation *f)
     return columns;
 }
 
+void add_link(struct formulation *f, int link, double factor)
+{
+    if (link == NO_COLUMN)
+        model_add_constant(&f->model, factor);
+    model_add(&f->model, link, factor);
+}
+
+void limit_by_link(struct formulation *f, int column, double low, double high, int link)
+{
+    for (int side = 0; side < 2 && link != NO_COLUMN && column != NO_COLUMN; side++) {
+        if (!(side ? high : low))
+            continue;
+        model_add(&f->model, column, 1);
+        model_add(&f->model, link, side ? -high : -low);
+        model_row(&f->model, "built", side ? -INFINITY : 0, side ? 0 : INFINITY);
+    }
+    if (link != NO_COLUMN && column != NO_COLUMN) {
+        f->model.columns[column].low = fmin(0, f->model.columns[column].low);
+        f->model.columns[column].high = fmax(0, f->model.columns[column].high);
+    }
+}
+
 int slack_column(struct formulation *f, enum soft_rule rule, double high, double penalty, double elastic_scale)
 {
     if (high <= 0)
@@ -41,7 +63,15 @@ static double elastic_cost(const struct problem *problem)
 
 struct formulation *formulation_create(const struct problem *problem)
 {
+    return formulation_create_linked(problem, NULL);
+}
+
+struct formulation *formulation_create_linked(const struct problem *problem, const struct links *links)
+{
     struct formulation *f = NEW(struct formulation);
+    f->links = links;
+    if (links)
+        model_append_columns(&f->model, links->design, 0, 0);
     f->problem = problem;
     f->site = problem->site;
     f->elastic_cost = elastic_cost(problem);
@@ -62,6 +92,8 @@ struct formulation *formulation_create(const struct problem *problem)
         write_storage(f, i);
     write_balances(f);
     write_billing(f);
+    if (links)
+        write_rounding(f);
     return f;
 }
 
@@ -75,6 +107,11 @@ void formulation_destroy(struct formulation *formulation)
 struct model *formulation_model(struct formulation *formulation)
 {
     return &formulation->model;
+}
+
+int formulation_unit(const struct formulation *formulation, int owner)
+{
+    return formulation->groups[owner].unit;
 }
 
 /* An upper estimate: it takes no two machines as interchangeable. */

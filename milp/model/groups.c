@@ -27,11 +27,16 @@ bool ramps_can_bind(const struct formulation *f, int unit)
     return slowest * shortest_hours < most_kw;
 }
 
+bool has_free_size(const struct formulation *f, int machine)
+{
+    return LINK(f, machine_share, machine) != NO_COLUMN;
+}
+
 static bool is_countable(const struct formulation *f, int machine)
 {
     const struct unit *unit = site_unit_of(f->site, machine);
     const struct machine_state *state = &f->problem->state.machines[machine];
-    return unit->part_count == 1 && unit->parts[0].mode_count == 1 &&
+    return !has_free_size(f, machine) && unit->part_count == 1 && unit->parts[0].mode_count == 1 &&
            unit->parts[0].modes[0].curve.shape == CURVE_LINE && unit->start_count == 1 &&
            !unit->starts[0].fuel_kwh && !ramps_can_bind(f, f->site->machines[machine].unit) &&
            unit->max_starts_per_day - state->starts_today >= f->problem->step_count && !state->start_called &&

@@ -8,11 +8,12 @@ struct output_range {
 
 static struct output_range range_at(const struct formulation *f, const struct group *group, int t)
 {
-    if (t < 0) {
+    if (!step_exists(f, t)) {
         const struct machine_state *state = &f->problem->state.machines[group->machines[0]];
         double output_kw = state->running ? state->output_kw : 0;
         return (struct output_range){output_kw, output_kw};
     }
+    t = wrapped(f, t);
     struct output_range range = {INFINITY, unit_most_kw(f, group->unit, t)};
     for (int mode = 0; mode < f->site->units[group->unit].parts[0].mode_count; mode++) {
         struct curve_points points = problem_curve(f->problem, group->unit, 0, mode, t);
@@ -23,8 +24,8 @@ static struct output_range range_at(const struct formulation *f, const struct gr
 
 static void add_output(struct formulation *f, const struct group *group, int t, double factor)
 {
-    if (t >= 0)
-        add_main_output(f, group, ANY_CARRIER, t, factor);
+    if (step_exists(f, t))
+        add_main_output(f, group, ANY_CARRIER, wrapped(f, t), factor);
     else
         model_add_constant(&f->model, factor * range_at(f, group, t).most_kw);
 }
@@ -48,10 +49,10 @@ static void write_start_ramp(struct formulation *f, const struct group *group, i
     add_output(f, group, t, 1);
     add_on(f, group, t, -most_kw);
     for (int kind = 0; kind < unit->start_count; kind++)
-        for (int s = t;
-             s == t || (s >= 0 && steps[t].start_ms - steps[s].start_ms < unit->starts[kind].ramp_for_ms); s--)
-            model_add(&f->model, group->starts[kind][s],
-                      most_kw - start_cap_kw(f, group, kind, steps[s].start_ms, t));
+        for (int s = t; s == t || (s >= earliest_step(f, t) &&
+                                   steps[t].start_ms - step_start_ms(f, s) < unit->starts[kind].ramp_for_ms); s--)
+            model_add(&f->model, group->starts[kind][wrapped(f, s)],
+                      most_kw - start_cap_kw(f, group, kind, step_start_ms(f, s), t));
     model_row(&f->model, "start_ramp", -INFINITY, 0);
 
     int64_t started_ms = steps[0].start_ms - state->for_ms;

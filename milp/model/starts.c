@@ -13,7 +13,7 @@ static bool colder_is_always_worse(const struct unit *unit)
 
 static int64_t between_ms(const struct formulation *f, int earlier, int later)
 {
-    return f->problem->steps[later].start_ms - f->problem->steps[earlier].start_ms;
+    return step_start_ms(f, later) - step_start_ms(f, earlier);
 }
 
 /* start of a kind <= stops that long ago */
@@ -21,7 +21,7 @@ static void require_matching_stop(struct formulation *f, const struct group *gro
 {
     const struct unit *unit = &f->site->units[group->unit];
     model_add(&f->model, group->starts[kind][t], 1);
-    for (int s = 0; s < t; s++)
+    for (int s = earliest_step(f, t); s < t; s++)
         if (between_ms(f, s, t) >= unit->min_down_ms && unit_start_kind(unit, between_ms(f, s, t)) == kind)
             add_stops(f, group, s, -1);
     model_row(&f->model, "start_kind", -INFINITY, 0);
@@ -31,7 +31,7 @@ static void require_matching_stop(struct formulation *f, const struct group *gro
 static void forbid_colder_kinds(struct formulation *f, const struct group *group, int t)
 {
     const struct unit *unit = &f->site->units[group->unit];
-    for (int s = t - 1; s >= 0 && between_ms(f, s, t) < unit->starts[unit->start_count - 1].after_ms; s--) {
+    for (int s = t - 1; s >= earliest_step(f, t) && between_ms(f, s, t) < unit->starts[unit->start_count - 1].after_ms; s--) {
         if (between_ms(f, s, t) < unit->min_down_ms)
             continue;
         for (int kind = unit_start_kind(unit, between_ms(f, s, t)) + 1; kind < unit->start_count; kind++)
@@ -47,7 +47,8 @@ static void write_kinds(struct formulation *f, const struct group *group)
     const struct machine_state *state = &f->problem->state.machines[group->machines[0]];
     FOR_EACH_STEP (f, t) {
         /* The coldest it can be: stopped since before the plan, or since its first step. */
-        int coldest = unit_start_kind(unit, (state->running ? 0 : state->for_ms) + between_ms(f, 0, t));
+        int64_t before_ms = state->running || f->problem->cyclic ? 0 : state->for_ms;
+        int coldest = unit_start_kind(unit, before_ms + between_ms(f, earliest_step(f, t), t));
         for (int kind = 0; kind < coldest; kind++)
             require_matching_stop(f, group, kind, t);
         for (int kind = coldest + 1; kind < unit->start_count; kind++)
@@ -57,16 +58,20 @@ static void write_kinds(struct formulation *f, const struct group *group)
     }
 }
 
+static int64_t day_of(const struct formulation *f, int t)
+{
+    return zone_day(f->site->calendar.zone, step_start_ms(f, t));
+}
+
 /* starts in a calendar day <= what is left of its limit */
 static void write_daily_limit(struct formulation *f, const struct group *group)
 {
-    const struct zone *zone = f->site->calendar.zone;
-    const struct step *steps = f->problem->steps;
-    int limit = f->site->units[group->unit].max_starts_per_day;
+    int limit = f->site->units[group->unit].max_starts_per_day, first = 0;
     int left = limit - f->problem->state.machines[group->machines[0]].starts_today;
-    for (int first = 0, end = 0; first < f->problem->step_count; first = end, left = limit) {
-        while (end < f->problem->step_count &&
-               zone_day(zone, steps[end].start_ms) == zone_day(zone, steps[first].start_ms))
+    while (f->problem->cyclic && day_of(f, first - 1) == day_of(f, 0))
+        first--;
+    for (int end = 0; first < f->problem->step_count; first = end, left = limit) {
+        while (end < f->problem->step_count && day_of(f, end) == day_of(f, first))
             end++;
         if (2 * (long)left >= end - first + 1)
             continue;

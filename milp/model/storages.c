@@ -11,10 +11,11 @@ void add_storage_power(struct formulation *f, int storage, int t, double factor)
 static void add_level(struct formulation *f, int storage, int t, double factor)
 {
     const struct storage_columns *columns = &f->storages[storage];
-    if (t < 0) {
+    if (!step_exists(f, t)) {
         model_add_constant(&f->model, factor * f->problem->storages[storage].initial_kwh);
         return;
     }
+    t = wrapped(f, t);
     model_add(&f->model, columns->level[t], factor);
     model_add(&f->model, columns->under[t], -factor);
     model_add(&f->model, columns->over[t], factor);
@@ -43,6 +44,17 @@ static void add_columns(struct formulation *f, int index, int t)
     columns->over[t] = slack_column(f, RULE_MAX_SOC, data->ceiling_kwh - data->max_kwh, range_penalty, hours);
 }
 
+/* In a study, each limit is in proportion to what is built. */
+static void write_size(struct formulation *f, int index, int t)
+{
+    const struct storage_columns *columns = &f->storages[index];
+    const int limited[] = {columns->discharge[t], columns->charge[t], columns->level[t]};
+    for (int i = 0; i < COUNT_OF(limited); i++)
+        if (limited[i] != NO_COLUMN)
+            limit_by_link(f, limited[i], f->model.columns[limited[i]].low, f->model.columns[limited[i]].high,
+                          LINK(f, storage, index));
+}
+
 static bool any_price_negative(const struct formulation *f, int carrier, int t)
 {
     for (int i = 0; i < f->site->network_count; i++)
@@ -67,7 +79,8 @@ static void write_one_direction(struct formulation *f, int index, int t)
         /* Burning energy pays here, so the relaxation is told how little of it the choice allows. */
         model_add(&f->model, columns->charge[t], 1 / data->max_charge_kw);
         model_add(&f->model, columns->discharge[t], 1 / data->max_discharge_kw);
-        model_row(&f->model, "one_direction", -INFINITY, 1);
+        add_link(f, LINK(f, storage, index), -1);
+        model_row(&f->model, "one_direction", -INFINITY, 0);
     }
 }
 
@@ -93,7 +106,8 @@ static void write_target(struct formulation *f, int index, struct level_target t
     model_add(&f->model, slack_column(f, rule, INFINITY, penalty, 0.5), 1);
     if (target.exact)
         model_add(&f->model, slack_column(f, rule, INFINITY, penalty, 0.5), -1);
-    model_row(&f->model, "target", target.level_kwh, target.exact ? target.level_kwh : INFINITY);
+    add_link(f, LINK(f, storage, index), -target.level_kwh);
+    model_row(&f->model, "target", 0, target.exact ? 0 : INFINITY);
 }
 
 void write_storage(struct formulation *f, int index)
@@ -102,8 +116,10 @@ void write_storage(struct formulation *f, int index)
     int last = f->problem->step_count - 1;
     f->storages[index] = (struct storage_columns){step_columns(f), step_columns(f), step_columns(f),
                                                   step_columns(f), step_columns(f), step_columns(f)};
-    FOR_EACH_STEP (f, t) {
+    FOR_EACH_STEP (f, t)
         add_columns(f, index, t);
+    FOR_EACH_STEP (f, t) {
+        write_size(f, index, t);
         write_level(f, index, t);
         write_one_direction(f, index, t);
     }

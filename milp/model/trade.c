@@ -43,14 +43,17 @@ static void write_network(struct formulation *f, int index)
         double hours = f->problem->steps[t].hours,
                buy = data->buy[t] + f->problem->co2_price[t] * data->co2_kg_per_kwh[t];
         /* A limit that cannot bind is left off, so that a fuel's balance can be eliminated. */
-        bool open = !network->max_import.given && !network->sell.given && on_carrier == 1 && buy > 0 &&
+        bool open = !f->links && !network->max_import.given && !network->sell.given && on_carrier == 1 && buy > 0 &&
                     data->max_import_kw[t] > 0;
         columns->import[t] = model_column(&f->model, "import", COLUMN_CONTINUOUS, 0,
                                           open ? INFINITY : data->max_import_kw[t], buy * hours);
+        limit_by_link(f, columns->import[t], 0, data->max_import_kw[t], LINK(f, network, index));
+        limit_by_link(f, columns->import[t], 0, 1, LINK(f, connection, index));
         if (data->max_export_kw[t] <= 0)
             continue;
         columns->export[t] =
             model_column(&f->model, "export", COLUMN_CONTINUOUS, 0, data->max_export_kw[t], -data->sell[t] * hours);
+        limit_by_link(f, columns->export[t], 0, data->max_export_kw[t], LINK(f, network, index));
         if (data->sell[t] + best_export_incentive(f, t) > buy && data->max_import_kw[t] > 0)
             write_one_direction(f, index, t);
     }
@@ -90,7 +93,8 @@ static void write_hedge(struct formulation *f, const struct peak *peak, int new_
 static void write_peak(struct formulation *f, const struct peak *peak)
 {
     double price = f->site->networks[peak->network].charges[peak->charge].price_per_kw;
-    int excess = model_column(&f->model, "peak", COLUMN_CONTINUOUS, 0, INFINITY, price), hedged = -1;
+    int hedged = -1, excess = f->links ? f->links->peak[peak->network][peak->charge]
+                                       : model_column(&f->model, "peak", COLUMN_CONTINUOUS, 0, INFINITY, price);
     for (const struct metered_interval *interval = peak->intervals;
          interval < peak->intervals + peak->interval_count; interval++) {
         for (int i = 0; i < interval->step_count; i++)
@@ -112,7 +116,9 @@ static void write_budget(struct formulation *f, const struct budget *budget)
                       step_overlap_hours(&f->problem->steps[t], budget->span) *
                           (co2 ? f->problem->networks[i].co2_kg_per_kwh[t] : i == budget->network));
     model_add(&f->model, slack_column(f, co2 ? RULE_CO2_CAP : RULE_QUOTA, INFINITY, 0, 2), -1);
-    model_row(&f->model, "budget", -INFINITY, budget->limit);
+    if (f->links)
+        model_add(&f->model, links_allowance(f->links, budget->network, budget->quota), -1);
+    model_row(&f->model, "budget", -INFINITY, f->links ? 0 : budget->limit);
 }
 
 /* each source's export <= its output;  their sum <= the carrier's export */

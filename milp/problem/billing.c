@@ -64,15 +64,16 @@ static void add_peaks(struct problem *problem, int network, int index, bool live
 }
 
 /* A period that outlasts the horizon gets its share, by time, of what is left. */
-static void add_budgets(struct problem *problem, int network, const struct quota *quota, double used)
+static void add_budgets(struct problem *problem, int network, int index, const struct quota *quota, double used)
 {
     struct span horizon = horizon_span(problem);
     for (int64_t at_ms = horizon.from_ms; at_ms < horizon.to_ms; used = 0) {
-        int64_t period_end_ms = period_around(&problem->site->calendar, quota->period, at_ms).to_ms;
+        int64_t period_end_ms =
+            problem->cyclic ? horizon.to_ms : period_around(&problem->site->calendar, quota->period, at_ms).to_ms;
         struct span span = {at_ms, min_i64(period_end_ms, horizon.to_ms)};
         double share = (double)(span.to_ms - at_ms) / (double)(period_end_ms - at_ms);
         *ARENA_APPEND(&problem->arena, problem->budgets, problem->budget_count) =
-            (struct budget){network, span, share * fmax(0, quota->amount - used)};
+            (struct budget){network, index, span, share * fmax(0, quota->amount - used)};
         at_ms = period_end_ms;
     }
 }
@@ -84,8 +85,8 @@ void problem_add_billing(struct problem *problem, bool live)
         for (int j = 0; j < site->networks[i].charge_count; j++)
             add_peaks(problem, i, j, live);
         for (int j = 0; j < site->networks[i].quota_count; j++)
-            add_budgets(problem, i, &site->networks[i].quotas[j], problem->state.networks[i].quota_used_kwh[j]);
+            add_budgets(problem, i, j, &site->networks[i].quotas[j], problem->state.networks[i].quota_used_kwh[j]);
     }
     if (site->co2.capped)
-        add_budgets(problem, ALL_NETWORKS_CO2, &site->co2.cap, problem->state.co2_used_kg);
+        add_budgets(problem, ALL_NETWORKS_CO2, 0, &site->co2.cap, problem->state.co2_used_kg);
 }

@@ -145,6 +145,7 @@ struct problem *problem_create(const struct problem_request *request, struct dia
     struct problem *problem = NEW(struct problem);
     struct sampler sampler = {problem, request->live, request->live || request->bridge_gaps, errors};
     problem->site = site;
+    problem->cyclic = request->cyclic;
     problem->state = plant_state_copy(&problem->arena, site, request->state);
     lay_steps(problem, request);
     sample_networks(&sampler);
@@ -201,5 +202,5 @@ double problem_entry_kw(const struct problem *problem, int unit, int t)
 
 double step_overlap_hours(const struct step *step, struct span span)
 {
-    return hours_of(max_i64(0, min_i64(step->end_ms, span.to_ms) - max_i64(step->start_ms, span.from_ms)));
+    return span_overlap_hours((struct span){step->start_ms, step->end_ms}, span);
 }

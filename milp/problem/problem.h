@@ -86,7 +86,7 @@ enum { ALL_NETWORKS_CO2 = -1 };
 
 /* What may be imported from one network (kWh), or emitted by all (kg), within a span. */
 struct budget {
-    int network;
+    int network, quota;
     struct span span;
     double limit;
 };
@@ -97,6 +97,7 @@ struct problem {
     struct plant_state state;
     struct step *steps;
     int step_count;
+    bool cyclic;
 
     double **load_kw, **reserve_kw; /* by load; by carrier */
     double **excess_kw;             /* by carrier, as in the request; or NULL */
@@ -124,6 +125,7 @@ struct problem_request {
      * margin, and only what has a limit point is curtailed. */
     bool live;
     bool bridge_gaps;
+    bool cyclic; /* a period of a study: what came before its first step is its last */
 };
 
 /* NULL, with errors, if a series has no value for some step or a store has no state of charge. */

@@ -72,7 +72,7 @@ static bool round_for_free(const struct brancher *brancher, double *values, int 
 static double score(const struct brancher *brancher, const struct branch *branch, struct place place, bool decision)
 {
     double gain = fmax(branch_expected_gain(branch, 0), 1e-4) * fmax(branch_expected_gain(branch, 1), 1e-4);
-    if (brancher->order == BRANCH_BY_GAIN)
+    if (brancher->order != BRANCH_BY_TIME)
         return decision ? gain : gain * 0.1;
     return (decision ? 1e6 : 1e5) - place.step +
            (decision ? 0.5 * branch->distance[0] : 0.5 * fmin(branch->distance[0], branch->distance[1]));

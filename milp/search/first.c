@@ -34,8 +34,8 @@ static void round_relaxation(struct search *search, double slack, int64_t work_l
     struct box box = box_of(model);
     for (int i = 0; i < model->column_count; i++)
         if (model->columns[i].kind == COLUMN_DECISION) {
-            box.low[i] = fmax(box.low[i], floor(search->relaxed[i] + 1e-6) - slack);
-            box.high[i] = fmin(box.high[i], ceil(search->relaxed[i] - 1e-6) + slack);
+            box.low[i] = fmax(box.low[i], floor(search->root.values[i] + 1e-6) - slack);
+            box.high[i] = fmin(box.high[i], ceil(search->root.values[i] - 1e-6) + slack);
         }
     search_box(search, &box, BRANCH_BY_TIME, work_limit);
 }

@@ -25,17 +25,17 @@ static bool is_inside(const struct neighbourhood *part, struct place place)
 
 static bool is_disputed(const struct search *search, int column)
 {
-    return fabs(search->relaxed[column] - search->best[column]) > 1e-6;
+    return fabs(search->root.values[column] - search->best[column]) > 1e-6;
 }
 
 static void limit_by_reduced_cost(const struct search *search, struct box *box, int i)
 {
-    double room = search->best_cost - search->relaxed_cost, reduced_cost = search->reduced_costs[i];
+    double room = search->best_cost - search->relaxed_cost, reduced_cost = search->root.reduced_costs[i];
     if (fabs(reduced_cost) * (box->high[i] - box->low[i]) <= room)
         return;
     double reach = floor(room / fabs(reduced_cost));
-    box->low[i] = fmax(box->low[i], reduced_cost < 0 ? search->relaxed[i] - reach : -INFINITY);
-    box->high[i] = fmin(box->high[i], reduced_cost > 0 ? search->relaxed[i] + reach : INFINITY);
+    box->low[i] = fmax(box->low[i], reduced_cost < 0 ? search->root.values[i] - reach : -INFINITY);
+    box->high[i] = fmin(box->high[i], reduced_cost > 0 ? search->root.values[i] + reach : INFINITY);
 }
 
 static struct box box_around(const struct search *search, const struct neighbourhood *part)
@@ -54,7 +54,7 @@ static struct box box_around(const struct search *search, const struct neighbour
         else if (column->kind == COLUMN_DETAIL)
             fixed = step < part->first_step || step >= part->end_step;
         else
-            fixed |= search->best[i] == column->low && search->reduced_costs[i] > HOPELESS * room;
+            fixed |= search->best[i] == column->low && search->root.reduced_costs[i] > HOPELESS * room;
         if (fixed) {
             box.low[i] = box.high[i] = search->best[i];
         } else if (column->kind == COLUMN_DECISION) {
@@ -74,7 +74,7 @@ static void count_free(const struct search *search, const struct neighbourhood *
         if (column->kind != COLUMN_DECISION || !part->owners[column->place.owner + 1])
             continue;
         if (part->disputed_only ? is_disputed(search, i)
-                                : fabs(search->reduced_costs[i]) < search->best_cost - search->relaxed_cost)
+                                : fabs(search->root.reduced_costs[i]) < search->best_cost - search->relaxed_cost)
             by_step[column->place.step]++;
     }
 }
@@ -85,7 +85,7 @@ static void choose_owners(struct search *search, struct neighbourhood *part, int
     double *weight = NEW_ARRAY(double, search->owner_count + 1);
     for (int i = 0; i < search->model->column_count; i++)
         if (search->model->columns[i].kind == COLUMN_DECISION)
-            weight[search->model->columns[i].place.owner + 1] += 0.02 + fabs(search->relaxed[i] - search->best[i]);
+            weight[search->model->columns[i].place.owner + 1] += 0.02 + fabs(search->root.values[i] - search->best[i]);
     while (count-- > 0) {
         double total = 0;
         for (int i = 1; i <= search->owner_count; i++)

@@ -61,39 +61,21 @@ static void take_solution(void *context, const double *values)
     search->report(search->context, search->original, NULL, search->bound);
 }
 
-static enum basis_status *guess_basis(const struct search *search, const struct reduction *reduction,
-                                      const double *near)
-{
-    const struct model *model = &reduction->model;
-    double *values = NEW_ARRAY(double, model->column_count);
-    bool *likely = NEW_ARRAY(bool, model->row_count + model->column_count);
-    for (int i = 0; i < model->row_count; i++)
-        likely[i] = search->duals[reduction->parent_row[i]] == 0;
-    for (int i = 0; i < model->column_count; i++) {
-        values[i] = near[reduction->parent_column[i]];
-        likely[model->row_count + i] = search->reduced_costs[reduction->parent_column[i]] == 0;
-    }
-    enum basis_status *basis = basis_guess(model, values, likely);
-    free(values);
-    free(likely);
-    return basis;
-}
-
 struct tree_result search_box(struct search *search, struct box *box, enum branch_order order, int64_t work_limit)
 {
     struct reduction reduction;
-    double improvement = IMPROVEMENT_SHARE * search->cost_size;
+    double improvement = search->cost_size * fmax(IMPROVEMENT_SHARE, order == BRANCH_BY_BOUND ? search->settings->gap : 0);
     search->effort.work += 100 + search->model->term_count / 25;
     if (!reduction_create(&reduction, search->model, &search->index, box, REDUCE_FULLY))
         return (struct tree_result){.bound = INFINITY, .complete = true};
-    enum basis_status *basis = guess_basis(
-        search, &reduction, order == BRANCH_BY_TIME || isinf(search->best_cost) ? search->relaxed : search->best);
+    enum basis_status *basis = restart_basis(
+        &search->root, &reduction, order == BRANCH_BY_TIME || isinf(search->best_cost) ? search->root.values : search->best);
     struct tree_result result = tree_search(&(struct tree_request){.reduction = &reduction,
                                                                    .basis = basis,
                                                                    .experience = &search->experience,
                                                                    .effort = &search->effort,
                                                                    .order = order,
-                                                                   .cutoff = search->best_cost - improvement,
+                                                                   .cutoff = fmin(search->cutoff, search->best_cost - improvement),
                                                                    .improvement = improvement,
                                                                    .work_limit = work_limit,
                                                                    .first_only = order == BRANCH_BY_TIME,
@@ -118,24 +100,25 @@ void box_keep_choice(struct box *box, const struct model *model, const struct ch
         box_close_side(box, model, choice, first > second);
 }
 
-static bool solve_relaxation(struct search *search)
+static enum lp_status solve_relaxation(struct search *search)
 {
     int64_t work_before = search->effort.work;
     struct lp *lp = lp_create(search->model, &search->effort);
-    bool solved = lp_optimise(lp) == LP_OPTIMAL;
+    enum lp_status status = lp_optimise(lp);
+    bool solved = status == LP_OPTIMAL;
     size_t size = (size_t)search->model->column_count * sizeof(double);
     if (solved)
         search->bound = search->relaxed_cost = lp_objective(lp);
     search->relaxation_work = search->effort.work - work_before;
     if (solved && size) {
-        memcpy(search->relaxed, lp_values(lp), size);
+        memcpy(search->root.values, lp_values(lp), size);
         if (lp_duals(lp)) {
-            memcpy(search->duals, lp_duals(lp), (size_t)search->model->row_count * sizeof(double));
-            memcpy(search->reduced_costs, lp_reduced_costs(lp), size);
+            memcpy(search->root.duals, lp_duals(lp), (size_t)search->model->row_count * sizeof(double));
+            memcpy(search->root.reduced_costs, lp_reduced_costs(lp), size);
         }
     }
     lp_destroy(lp);
-    return solved;
+    return status;
 }
 
 static void start_at_best(const struct search *search, const struct reduction *held, const struct scaling *scaling,
@@ -192,9 +175,7 @@ static void prepare(struct search *search)
     search->scaling = model_scale(&search->base.model);
     search->index = model_index_columns(model);
     search->experience = experience_create(model);
-    search->relaxed = NEW_ARRAY(double, model->column_count);
-    search->reduced_costs = NEW_ARRAY(double, model->column_count);
-    search->duals = NEW_ARRAY(double, model->row_count);
+    search->root = restart_create(model);
     search->best = NEW_ARRAY(double, model->column_count);
     search->original = NEW_ARRAY(double, search->base.parent->column_count);
     search->step_count = search->owner_count = 0;
@@ -212,15 +193,12 @@ static void release(struct search *search)
     column_index_release(&search->index);
     experience_release(&search->experience);
     reduction_release(&search->base);
-    free(search->relaxed);
-    free(search->reduced_costs);
-    free(search->duals);
+    restart_release(&search->root);
     free(search->best);
     free(search->original);
 }
 
-static bool attempt(struct search *search, const struct model *model, const struct column_index *index,
-                    bool elastic)
+static bool begin(struct search *search, const struct model *model, const struct column_index *index, bool elastic)
 {
     struct box box = box_of(model);
     for (int i = 0; i < model->column_count && !elastic; i++)
@@ -229,8 +207,16 @@ static bool attempt(struct search *search, const struct model *model, const stru
     if (!reduction_create(&search->base, model, index, &box, REDUCE_FULLY))
         return false;
     prepare(search);
+    return true;
+}
+
+static bool attempt(struct search *search, const struct model *model, const struct column_index *index,
+                    bool elastic)
+{
+    if (!begin(search, model, index, elastic))
+        return false;
     int64_t began_us = clock_monotonic_us();
-    if (solve_relaxation(search)) {
+    if (solve_relaxation(search) == LP_OPTIMAL) {
         int64_t pricing_us = (clock_monotonic_us() - began_us) * 3 / 4;
         search_first_solution(search, elastic);
         if (isfinite(search->best_cost)) {
@@ -243,16 +229,56 @@ static bool attempt(struct search *search, const struct model *model, const stru
     return isfinite(search->best_cost);
 }
 
+static struct search new_search(const struct search_settings *settings, search_report *report, void *context)
+{
+    return (struct search){.settings = settings,
+                           .effort = {.deadline_us = settings->deadline_us, .work_limit = settings->work_limit},
+                           .report = report,
+                           .context = context,
+                           .best_cost = INFINITY,
+                           .cutoff = INFINITY};
+}
+
 bool search_run(const struct model *model, const struct search_settings *settings, search_report *report,
                 void *context)
 {
-    struct search search = {.settings = settings,
-                            .effort = {.deadline_us = settings->deadline_us, .work_limit = settings->work_limit},
-                            .report = report,
-                            .context = context,
-                            .best_cost = INFINITY};
+    struct search search = new_search(settings, report, context);
     struct column_index index = model_index_columns(model);
     bool found = attempt(&search, model, &index, false) || attempt(&search, model, &index, true);
     column_index_release(&index);
     return found;
+}
+
+static double prove(struct search *search, const struct proof_settings *proof)
+{
+    enum lp_status status = solve_relaxation(search);
+    if (status != LP_OPTIMAL)
+        return status == LP_INFEASIBLE ? INFINITY : -INFINITY;
+    if (search->bound >= proof->cutoff)
+        return search->bound;
+    if (search->settings->work_limit)
+        search_first_solution(search, false);
+    if (isfinite(search->best_cost))
+        search_improve(search);
+    if (search_gap_closed(search) || (!proof->work_limit && isfinite(search->best_cost)))
+        return search->bound;
+    struct box box = box_of(search->model);
+    search->cutoff = proof->cutoff;
+    search->effort.work_limit = INT64_MAX;
+    int64_t work_limit = proof->work_limit ? proof->work_limit : search->settings->work_limit;
+    return fmax(search->bound, search_box(search, &box, BRANCH_BY_BOUND, work_limit).bound);
+}
+
+double search_prove(const struct model *model, const struct search_settings *settings,
+                    const struct proof_settings *proof, search_report *report, void *context)
+{
+    struct search search = new_search(settings, report, context);
+    struct column_index index = model_index_columns(model);
+    double bound = INFINITY;
+    if (begin(&search, model, &index, false)) {
+        bound = prove(&search, proof);
+        release(&search);
+    }
+    column_index_release(&index);
+    return bound;
 }

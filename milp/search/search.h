@@ -20,4 +20,14 @@ typedef void search_report(void *context, const double *values, const double *du
 bool search_run(const struct model *model, const struct search_settings *settings, search_report *report,
                 void *context);
 
+struct proof_settings {
+    double cutoff;      /* solutions that cost more are of no interest */
+    int64_t work_limit; /* for the proof, after the search's own */
+};
+
+/* A search with no elastic columns and no duals, and then branch and bound for the bound's sake. With no work of its
+ * own, only the proof is run. Returns what no solution costs less than: INFINITY if there is none. */
+double search_prove(const struct model *model, const struct search_settings *settings,
+                    const struct proof_settings *proof, search_report *report, void *context);
+
 #endif

@@ -3,6 +3,7 @@
 #define RHEMS_MILP_SEARCH_STATE_H
 
 #include "common/random.h"
+#include "milp/lp/restart.h"
 #include "milp/lp/scale.h"
 #include "milp/search/search.h"
 #include "milp/search/tree.h"
@@ -22,8 +23,10 @@ struct search {
     struct experience experience;
     int step_count, owner_count;
 
-    double *relaxed, *duals, *reduced_costs, relaxed_cost; /* the root relaxation */
+    struct restart root; /* the whole model's relaxation */
+    double relaxed_cost;
     double *best, best_cost, bound;
+    double cutoff; /* trees look only below this, whatever the best solution costs */
     double cost_size; /* what relative gaps are shares of; penalties would swamp it */
     int64_t relaxation_work, improved_at_work;
     double *original; /* scratch, in the original model's columns */

@@ -159,11 +159,13 @@ static int next_in_dive(const struct tree *tree)
 static struct node take_node(struct tree *tree, bool diving)
 {
     int best = tree->open_count - 1;
+    bool by_bound = tree->request.order == BRANCH_BY_BOUND;
     if (tree->request.order == BRANCH_BY_TIME)
         best = next_in_dive(tree);
-    else if (!diving && isfinite(tree->request.cutoff))
+    else if ((!diving || by_bound) && isfinite(tree->request.cutoff))
         for (int i = 0; i < tree->open_count; i++)
-            if (tree->open[i].estimate < tree->open[best].estimate)
+            if (by_bound ? tree->open[i].bound < tree->open[best].bound
+                         : tree->open[i].estimate < tree->open[best].estimate)
                 best = i;
     struct node node = tree->open[best];
     memmove(tree->open + best, tree->open + best + 1, (size_t)(--tree->open_count - best) * sizeof node);

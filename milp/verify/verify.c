@@ -81,7 +81,7 @@ static void audit_storage(struct audit *audit, int index)
     const struct storage *storage = &audit->site->storages[index];
     const struct storage_data *data = &audit->problem->storages[index];
     const struct storage_plan *plan = &audit->plan->storages[index];
-    double before_kwh = data->initial_kwh, tolerance_kwh = TOLERANCE_SOC * storage->capacity_kwh;
+    double before_kwh = data->initial_kwh, tolerance_kwh = TOLERANCE_SOC * fmax(1, storage->capacity_kwh);
     for (int t = 0; t < audit->problem->step_count; t++) {
         double hours = audit->problem->steps[t].hours, power_kw = plan->power_kw[t];
         double level_kwh = plan->soc[t] * storage->capacity_kwh;

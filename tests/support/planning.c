@@ -20,7 +20,7 @@ struct problem *problem_from_site(const struct site *site, int64_t start_ms)
 
 struct plan *solve_exactly(const struct problem *problem)
 {
-    struct planner_failure failure;
+    struct solver_failure failure;
     struct plan *plan = planner_solve(
         problem, &(struct planner_settings){.time_limit_ms = HOUR_MS, .work_limit = 5000000}, &failure);
     assert_string_equal(failure.reason, "");

@@ -5,7 +5,7 @@
 #include <string.h>
 
 #include "common/number.h"
-#include "io/thread.h"
+#include "common/thread.h"
 #include "tools/backtest/hindsight.h"
 #include "tools/backtest/loop.h"
 #include "tools/report/progress.h"
@@ -169,7 +169,7 @@ static void *run_the_others(void *backtest)
 bool backtest_run(struct backtest *backtest)
 {
     struct progress progress = progress_begin("backtesting");
-    pthread_t others = io_thread_start(run_the_others, backtest);
+    pthread_t others = thread_start(run_the_others, backtest);
     void *planned;
     simulate(backtest, CONTENDER_RHEMS, &progress);
     pthread_join(others, &planned);

@@ -1,15 +1,20 @@
 #include "tools/cli/command.h"
 
 #include <errno.h>
+#include <libgen.h>
+#include <signal.h>
 #include <stdarg.h>
+#include <stdlib.h>
 #include <string.h>
+#include <sys/stat.h>
+#include <unistd.h>
 
 #include "common/json.h"
 #include "common/number.h"
 #include "common/text.h"
 #include "milp/model/formulation.h"
 
-static volatile sig_atomic_t stop_requested;
+static atomic_bool stop_requested;
 
 void usage_error(struct invocation *call, const char *format, ...)
 {
@@ -161,7 +166,7 @@ static void request_stop(int signal_number)
     stop_requested = 1;
 }
 
-const volatile sig_atomic_t *catch_stop_signals(void)
+const atomic_bool *catch_stop_signals(void)
 {
     struct sigaction action = {.sa_handler = request_stop};
     sigaction(SIGINT, &action, NULL);
@@ -171,7 +176,7 @@ const volatile sig_atomic_t *catch_stop_signals(void)
     return &stop_requested;
 }
 
-static volatile sig_atomic_t reload_asked;
+static atomic_bool reload_asked;
 
 static void ask_reload(int number)
 {
@@ -179,7 +184,7 @@ static void ask_reload(int number)
     reload_asked = 1;
 }
 
-volatile sig_atomic_t *catch_reload_signal(void)
+atomic_bool *catch_reload_signal(void)
 {
     sigaction(SIGHUP, &(struct sigaction){.sa_handler = ask_reload}, NULL);
     return &reload_asked;
@@ -189,7 +194,7 @@ void refuse_study(const struct site *site, struct diagnostics *errors)
 {
     if (site->study.given)
         diagnostics_add(errors, site->path, site->study.line,
-                        "this is a sizing study; a plan needs the plant as built");
+                        "this is a sizing study; 'rhems design --site FILE' writes the plant as built");
 }
 
 static void say_unwritable(const struct invocation *call, const char *option)
@@ -213,4 +218,21 @@ bool output_close(const struct invocation *call, const char *option, FILE *file)
         return true;
     say_unwritable(call, option);
     return false;
+}
+
+void check_output(struct invocation *call, const char *option)
+{
+    const char *path = option_text(call, option);
+    if (!path)
+        return;
+    struct stat output, input;
+    char *copy = memory_text(path);
+    bool exists = stat(path, &output) == 0;
+    if (exists && stat(call->operand, &input) == 0 && input.st_dev == output.st_dev && input.st_ino == output.st_ino)
+        usage_error(call, "%s: that would overwrite %s", option, call->operand);
+    else if (exists && S_ISDIR(output.st_mode))
+        usage_error(call, "%s: %s is a folder; name a file", option, path);
+    else if (access(exists ? path : dirname(copy), W_OK) != 0)
+        usage_error(call, "%s: cannot write %s: %s", option, path, strerror(errno));
+    free(copy);
 }

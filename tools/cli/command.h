@@ -2,7 +2,7 @@
 #ifndef RHEMS_TOOLS_CLI_COMMAND_H
 #define RHEMS_TOOLS_CLI_COMMAND_H
 
-#include <signal.h>
+#include <stdatomic.h>
 
 #include "config/site.h"
 
@@ -56,13 +56,16 @@ void refuse_study(const struct site *site, struct diagnostics *errors);
 FILE *output_open(const struct invocation *call, const char *option);
 bool output_close(const struct invocation *call, const char *option, FILE *file);
 
+/* A usage error if the option names the operand itself, or a file that could not be written. It changes no file. */
+void check_output(struct invocation *call, const char *option);
+
 /* From now on SIGINT and SIGTERM set the flag returned, and SIGPIPE and SIGXFSZ are ignored. */
-const volatile sig_atomic_t *catch_stop_signals(void);
+const atomic_bool *catch_stop_signals(void);
 
 /* From now on SIGHUP sets the flag returned. */
-volatile sig_atomic_t *catch_reload_signal(void);
+atomic_bool *catch_reload_signal(void);
 
 extern const struct command check_command, plan_command, forecast_command, backtest_command, run_command,
-    sim_command, series_command, export_command, probe_command, hil_command, replay_command;
+    sim_command, series_command, export_command, probe_command, hil_command, replay_command, design_command;
 
 #endif

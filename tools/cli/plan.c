@@ -55,7 +55,7 @@ static struct planner_settings read_settings(struct invocation *call)
 static int solve_and_report(struct invocation *call, const struct problem *problem,
                             const struct planner_settings *settings)
 {
-    struct planner_failure failure;
+    struct solver_failure failure;
     struct plan *plan = planner_solve(problem, settings, &failure);
     if (*failure.reason)
         fprintf(stderr, "rhems plan: %s\n", failure.reason);

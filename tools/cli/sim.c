@@ -51,7 +51,7 @@ static void print_row(struct simulation *simulation)
     simulation->next_row_ms = interval_around(&site->calendar, simulation->every_ms, simulation->next_row_ms).to_ms;
 }
 
-static void serve(struct simulation *simulation, const volatile sig_atomic_t *stop)
+static void serve(struct simulation *simulation, const atomic_bool *stop)
 {
     const struct plant_clock *clock = &simulation->clock;
     for (int64_t now_ms = clock->start_ms; !*stop && now_ms < end_ms(simulation);) {
@@ -126,7 +126,7 @@ static int simulate_site(struct invocation *call, struct site *site)
         wiring_complete(site);
         rig_pace(site, simulation.clock.speed);
     }
-    const volatile sig_atomic_t *stop = catch_stop_signals();
+    const atomic_bool *stop = catch_stop_signals();
     struct diagnostics errors = {0};
     simulation.server = server_open(site, rig, NULL, &errors);
     simulation.clock.anchor_us = clock_monotonic_us();

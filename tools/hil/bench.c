@@ -9,7 +9,7 @@
 #include "common/json.h"
 #include "common/number.h"
 #include "controller/daemon/daemon.h"
-#include "io/thread.h"
+#include "common/thread.h"
 #include "tools/sim/faults.h"
 #include "tools/sim/rig.h"
 #include "tools/sim/server.h"
@@ -30,7 +30,7 @@ struct bench {
     const struct core *core; /* as of the last period; NULL while the controller is down */
     int next;                /* happening */
     int64_t clock_error_ms, down_until_ms, last_ms;
-    volatile sig_atomic_t stopping;
+    atomic_bool stopping;
     bool crashing;
 };
 
@@ -236,7 +236,7 @@ bool bench_run(struct scenario *scenario, const struct bench_options *options, s
                              scenario->speed ? NULL : &bench.by_hand_ms};
     log_use_clock(&bench.clock);
     bench.devices = devices_create(site, scenario->start_ms, scenario->seed);
-    pthread_t thread = io_thread_start(serve, &bench);
+    pthread_t thread = thread_start(serve, &bench);
     run_controller(&bench, site, state_dir);
     bench.finished = true;
     pthread_join(thread, NULL);

@@ -2,14 +2,14 @@
 #ifndef RHEMS_TOOLS_HIL_BENCH_H
 #define RHEMS_TOOLS_HIL_BENCH_H
 
-#include <signal.h>
+#include <stdatomic.h>
 
 #include "tools/hil/verdict.h"
 
 struct bench_options {
     const char *broker_url; /* or NULL */
     FILE *recording;        /* or NULL */
-    const volatile sig_atomic_t *stop;
+    const atomic_bool *stop;
 };
 
 /* The simulated devices are moved to free ports. False, with errors, if the bench cannot be set up. */

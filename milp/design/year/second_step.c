@@ -1,0 +1,186 @@
+#include "milp/design/year/second_step.h"
+
+#include <math.h>
+#include <pthread.h>
+#include <string.h>
+
+#include "common/clock.h"
+#include "common/number.h"
+#include "common/thread.h"
+#include "milp/planner.h"
+#include "milp/sequel.h"
+
+/* The year is run in stretches that each begin from the site file's state, so that they can run at once. */
+enum { STRETCHES = 4, PIECE_STEPS = 48, WORK_PER_STEP = 600 };
+
+/* The highest import in one billing period of one demand charge. */
+struct billed_peak {
+    int network, charge;
+    struct span billing;
+    double kw;
+};
+
+struct running {
+    const struct timetable *timetable;
+    const struct site *built;
+    const struct sizing_settings *settings;
+    const struct appraisal *chosen;
+    int in_study[STUDY_MAX_NETWORKS];
+    pthread_mutex_t lock; /* over the rest */
+    struct whole_year year;
+    struct billed_peak *peaks;
+    int peak_count;
+};
+
+/* A plan that shared a year's limit out by time would shed load to keep it. Limits steer by their worth instead. */
+static void price_limits(struct running *running, struct site *built)
+{
+    const struct site *study = running->timetable->site;
+    built->co2.capped = false;
+    built->co2.price.offset += running->chosen->co2_worth;
+    for (int i = 0; i < built->network_count; i++) {
+        int *own = &running->in_study[i];
+        while (strcmp(study->networks[*own].name, built->networks[i].name) != 0)
+            ++*own;
+        built->networks[i].quota_count = 0;
+        built->networks[i].buy.offset += running->chosen->quota_worth[*own];
+    }
+}
+
+static void note_peak(struct running *running, const struct plan *plan, const struct peak *peak)
+{
+    struct billed_peak *known = running->peaks;
+    while (known < running->peaks + running->peak_count &&
+           (known->network != peak->network || known->charge != peak->charge ||
+            known->billing.from_ms != peak->billing.from_ms))
+        known++;
+    if (known == running->peaks + running->peak_count) {
+        known = ARENA_APPEND(&running->year.arena, running->peaks, running->peak_count);
+        *known = (struct billed_peak){peak->network, peak->charge, peak->billing, 0};
+    }
+    known->kw = fmax(known->kw, plan_peak_kw(plan, peak));
+}
+
+static void take_plan(struct running *running, const struct plan *plan)
+{
+    const struct timetable *timetable = running->timetable;
+    const struct problem *problem = plan->problem;
+    struct whole_year *year = &running->year;
+    annual_add_plan(&year->annual, plan, timetable_year_factor(timetable));
+    year->concessions += plan->concession_count > 0;
+    for (int i = 0; i < problem->peak_count; i++)
+        note_peak(running, plan, &problem->peaks[i]);
+    for (int t = 0, block = 0; t < problem->step_count; t++) {
+        while (timetable->blocks[block].span.to_ms <= problem->steps[t].start_ms)
+            block++;
+        for (int i = 0; i < problem->site->load_count; i++)
+            year->unserved_kwh[problem->site->loads[i].carrier][block] +=
+                plan->unserved_kw[i][t] * problem->steps[t].hours;
+    }
+}
+
+/* Returns where the piece ends. */
+static int64_t run_piece(struct running *running, struct plant_state *state, struct span left)
+{
+    const struct sizing_settings *settings = running->settings;
+    struct diagnostics errors = {0};
+    struct solver_failure failure = {"the data does not cover it"};
+    struct problem *problem = piece_create(running->built, state, left, PIECE_STEPS, &errors);
+    for (int i = 0; problem && i < running->built->storage_count; i++) {
+        problem->storages[i].final_kwh = NAN;
+        problem->storages[i].end_value = problem_stored_value(problem, &running->built->storages[i]);
+    }
+    struct planner_settings planning = {.time_limit_ms = (settings->deadline_us - clock_monotonic_us()) / 1000,
+                                        .work_limit = WORK_PER_STEP * PIECE_STEPS,
+                                        .stop_gap = 0.001,
+                                        .cancel = settings->cancel};
+    struct plan *plan = problem ? planner_solve(problem, &planning, &failure) : NULL;
+    pthread_mutex_lock(&running->lock);
+    if (plan)
+        take_plan(running, plan);
+    else if (settings->cancel && *settings->cancel)
+        snprintf(running->year.problem, sizeof running->year.problem, "it was interrupted");
+    else if (clock_monotonic_us() + 1000 >= settings->deadline_us)
+        snprintf(running->year.problem, sizeof running->year.problem, "the time limit came first");
+    else
+        snprintf(running->year.problem, sizeof running->year.problem, "there is no plan from %s: %s",
+                 zone_text(running->built->calendar.zone, left.from_ms).text, failure.reason);
+    int64_t end_ms = !plan || *running->year.problem ? left.to_ms : problem->steps[problem->step_count - 1].end_ms;
+    pthread_mutex_unlock(&running->lock);
+    if (plan)
+        plan_carry(plan, state, NULL);
+    plan_destroy(plan);
+    problem_destroy(problem);
+    diagnostics_release(&errors);
+    return end_ms;
+}
+
+static void run_stretch(void *context, int stretch)
+{
+    struct running *running = context;
+    const struct timetable *timetable = running->timetable;
+    int first = stretch * timetable->block_count / STRETCHES, end = (stretch + 1) * timetable->block_count / STRETCHES;
+    if (first == end)
+        return;
+    struct arena arena = {0};
+    struct plant_state state = plant_state_initial(&arena, running->built);
+    for (struct span left = {timetable->blocks[first].span.from_ms, timetable->blocks[end - 1].span.to_ms};
+         left.from_ms < left.to_ms;)
+        left.from_ms = run_piece(running, &state, left);
+    arena_release(&arena);
+}
+
+static double demand_charges(const struct running *running)
+{
+    const struct timetable *timetable = running->timetable;
+    double cost = 0;
+    for (int i = 0; i < running->peak_count; i++) {
+        const struct billed_peak *peak = &running->peaks[i];
+        const struct network *network = &timetable->site->networks[running->in_study[peak->network]];
+        /* The built site has one more, which stands for the connection. */
+        if (peak->charge >= network->charge_count)
+            continue;
+        const struct demand_charge *charge = &network->charges[peak->charge];
+        double known_hours = span_overlap_hours(peak->billing, timetable->year);
+        if (charge->billing.kind == PERIOD_ENDLESS)
+            cost += charge->price_per_kw * (peak->kw - charge->peak_so_far_kw);
+        else
+            cost += charge->price_per_kw * peak->kw * timetable_year_factor(timetable) * known_hours /
+                    span_overlap_hours(peak->billing, peak->billing);
+    }
+    return cost;
+}
+
+/* Leaves what was really paid, as the study counts it. */
+static void close_books(struct running *running)
+{
+    const struct appraisal *chosen = running->chosen;
+    struct annual *annual = &running->year.annual;
+    const struct annual as_run = *annual;
+    memcpy(annual->ownership, chosen->annual.ownership, sizeof annual->ownership);
+    memset(annual->peak_kw, 0, sizeof annual->peak_kw);
+    memset(annual->import_kwh, 0, sizeof annual->import_kwh);
+    for (int i = 0; i < running->built->network_count; i++) {
+        annual->peak_kw[running->in_study[i]] = as_run.peak_kw[i];
+        annual->import_kwh[running->in_study[i]] = as_run.import_kwh[i];
+        annual->operation[COST_PURCHASES] -= chosen->quota_worth[running->in_study[i]] * as_run.import_kwh[i];
+    }
+    annual->operation[COST_CO2] -= chosen->co2_worth * annual->co2_kg;
+    annual->operation[COST_STORED_ENERGY] = 0;
+    annual->operation[COST_DEMAND_CHARGE] = demand_charges(running);
+    annual_charge_connections(annual, running->timetable->site);
+}
+
+struct whole_year run_whole_year(const struct timetable *timetable, struct site *built,
+                                 const struct appraisal *chosen, const struct sizing_settings *settings)
+{
+    struct running running = {timetable, built, settings, chosen, .lock = PTHREAD_MUTEX_INITIALIZER};
+    struct whole_year *year = &running.year;
+    year->unserved_kwh = ARENA_ARRAY(&year->arena, double *, built->carrier_count);
+    for (int i = 0; i < built->carrier_count; i++)
+        year->unserved_kwh[i] = ARENA_ARRAY(&year->arena, double, timetable->block_count);
+    price_limits(&running, built);
+    threads_share(settings->threads, STRETCHES, run_stretch, &running);
+    close_books(&running);
+    return *year;
+}
