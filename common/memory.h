@@ -25,7 +25,8 @@ struct arena {
 
 void *arena_alloc(struct arena *arena, size_t count, size_t size) __attribute__((returns_nonnull));
 #define ARENA_ARRAY(arena, type, count) ((type *)arena_alloc((arena), (size_t)(count), sizeof(type)))
-void *arena_copy(struct arena *arena, const void *items, size_t count, size_t size) __attribute__((returns_nonnull));
+void *arena_copy(struct arena *arena, const void *items, size_t count, size_t size)
+    __attribute__((returns_nonnull));
 #define ARENA_COPY(arena, items, count) arena_copy((arena), (items), (size_t)(count), sizeof *(items))
 char *arena_printf(struct arena *arena, const char *format, ...) PRINTF_LIKE(2);
 

@@ -8,8 +8,8 @@
 /* Every offer taken in full. */
 struct design design_largest(const struct study *study);
 
-/* A copy whose assets have the design's sizes and may be changed. It keeps every asset and machine, built or not, so
- * that indexes stay the same, and shares the rest with `study`. */
+/* A copy whose assets have the design's sizes and may be changed. It keeps every asset and machine, built or not,
+ * so that indexes stay the same, and shares the rest with `study`. */
 struct site *site_resized(struct arena *arena, const struct site *study, const struct design *design);
 
 /* The study's file as an ordinary site file with only what is built. `connection_kw` is by network. Its paths are

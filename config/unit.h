@@ -4,7 +4,14 @@
 
 #include "config/curve.h"
 
-enum { UNIT_MAX_COUNT = 64, UNIT_MAX_PARTS = 4, PART_MAX_MODES = 8, UNIT_MAX_STARTS = 8, UNIT_MAX_REVISIONS = 8, EVERY_MACHINE = -1 };
+enum {
+    UNIT_MAX_COUNT = 64,
+    UNIT_MAX_PARTS = 4,
+    PART_MAX_MODES = 8,
+    UNIT_MAX_STARTS = 8,
+    UNIT_MAX_REVISIONS = 8,
+    EVERY_MACHINE = -1
+};
 
 struct mode {
     const char *name; /* NULL where the site file gives no `modes` */

@@ -7,8 +7,8 @@
 #include <string.h>
 
 #include "common/log.h"
-#include "config/url.h"
 #include "common/thread.h"
+#include "config/url.h"
 
 enum {
     KEEP_ALIVE_S = 15,

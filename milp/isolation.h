@@ -33,7 +33,8 @@ void isolation_send(const void *data, size_t size);
 /* False at the deadline, on cancel, and once the solver has ended or hangs. */
 bool isolation_receive(struct isolation *isolation, void *data, size_t size);
 
-/* Kills the solver if need be, and fills `failure` if it had crashed. True if it hung and is worth starting again. */
+/* Kills the solver if need be, and fills `failure` if it had crashed. True if it hung and is worth starting again.
+ */
 bool isolation_end(struct isolation *isolation, struct solver_failure *failure);
 
 #endif

@@ -90,7 +90,7 @@ int64_t site_data_step_ms(const struct site *site)
 }
 
 struct problem *piece_create(const struct site *site, const struct plant_state *state, struct span span,
-                                    int most_steps, struct diagnostics *errors)
+                             int most_steps, struct diagnostics *errors)
 {
     int64_t steps_ms[PIECE_MAX_STEPS], step_ms = site_data_step_ms(site);
     int count = 0;

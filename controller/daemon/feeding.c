@@ -5,9 +5,9 @@
 #include <sys/stat.h>
 
 #include "common/number.h"
+#include "common/thread.h"
 #include "controller/daemon/parts.h"
 #include "controller/memory/members.h"
-#include "common/thread.h"
 
 #define OVERLAY_PAST_MS (8 * DAY_MS)
 enum { LOOK_EVERY_US = 1000000, MOST_OVERLAY_ROWS = 20000 };

@@ -1,12 +1,12 @@
 /* A changed site file: read beside the loop, and taken over between two periods. */
 #include <string.h>
 
+#include "common/thread.h"
 #include "controller/core/setpoints.h"
 #include "controller/daemon/archive.h"
 #include "controller/daemon/parts.h"
 #include "controller/memory/plans.h"
 #include "controller/memory/snapshot.h"
-#include "common/thread.h"
 
 static void *load(void *context)
 {

@@ -2,8 +2,8 @@
 
 #include <stdlib.h>
 
-#include "io/modbus/rounds.h"
 #include "common/thread.h"
+#include "io/modbus/rounds.h"
 
 enum { CLOSING_US = 2000000 };
 

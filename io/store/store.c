@@ -12,9 +12,9 @@
 #include "common/clock.h"
 #include "common/memory.h"
 #include "common/number.h"
+#include "common/thread.h"
 #include "common/timestamp.h"
 #include "io/store/database.h"
-#include "common/thread.h"
 
 /* About a week of a large site's history waits for a disk that refuses; past that the oldest is dropped. */
 enum { MOST_WAITING = 50000, RETRY_US = 2000000, LONGEST_RETRY_US = 60000000 };

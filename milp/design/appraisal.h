@@ -4,7 +4,13 @@
 
 #include "milp/design/catalogue.h"
 
-enum ownership { OWNERSHIP_INVESTMENT, OWNERSHIP_UPKEEP, OWNERSHIP_SUBSIDIES, OWNERSHIP_CONNECTIONS, OWNERSHIP_COUNT };
+enum ownership {
+    OWNERSHIP_INVESTMENT,
+    OWNERSHIP_UPKEEP,
+    OWNERSHIP_SUBSIDIES,
+    OWNERSHIP_CONNECTIONS,
+    OWNERSHIP_COUNT
+};
 extern const char *const ownership_names[OWNERSHIP_COUNT];
 
 struct shortfall {

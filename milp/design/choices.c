@@ -90,8 +90,8 @@ static int write_offer(struct chooser *c, const struct offer *offer)
     int *share = (offer->kind == OFFER_STORAGE ? c->storage : c->renewable) + offer->asset;
     double least_share = offer->at_least / offer->up_to;
     if (offer->cost_count == 2 && !offer->costs[0].size && !offer->costs[0].cost && !offer->choice) {
-        *share = model_column(c->model, "share", COLUMN_CONTINUOUS, least_share, 1,
-                              yearly_cost(c, offer, offer->up_to));
+        *share =
+            model_column(c->model, "share", COLUMN_CONTINUOUS, least_share, 1, yearly_cost(c, offer, offer->up_to));
         return NO_COLUMN;
     }
     int built = model_column(c->model, "asset", COLUMN_DECISION, least_share > 0, 1, 0);
@@ -154,8 +154,8 @@ static int allowance_column(struct chooser *c, const struct problem *problem, in
 static void link_period(struct chooser *c, struct period_model *period)
 {
     struct links *links = &period->links;
-    *links = (struct links){c->model,     c->machine,    c->network,       c->machine_share, c->storage,
-                            c->renewable, c->connection, .co2_allowance = NO_COLUMN};
+    *links = (struct links){c->model,   c->machine,   c->network,    c->machine_share,
+                            c->storage, c->renewable, c->connection, .co2_allowance = NO_COLUMN};
     for (int i = 0; i < c->site->network_count; i++) {
         for (int j = 0; j < c->site->networks[i].charge_count; j++)
             links->peak[i][j] =
@@ -232,8 +232,8 @@ void write_choices(struct catalogue *catalogue)
         write_space(&c, i);
     for (int i = 0; i < site->network_count; i++)
         if (site->networks[i].connection_cost)
-            c.connection[i] = model_column(c.model, "connection", COLUMN_CONTINUOUS, 0, most_import_kw(catalogue, i),
-                                           site->networks[i].connection_cost);
+            c.connection[i] = model_column(c.model, "connection", COLUMN_CONTINUOUS, 0,
+                                           most_import_kw(catalogue, i), site->networks[i].connection_cost);
     for (int p = 0; p < catalogue->period_count; p++)
         link_period(&c, &catalogue->periods[p]);
     for (int i = 0; i < catalogue->accounts.bill_count; i++)

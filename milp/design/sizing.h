@@ -8,7 +8,15 @@
 enum { SIZING_RANKED = 6 };
 
 /* The stages of the decomposition, cheapest first. The first two rule out branches, and the rest single designs. */
-enum sizing_level { LEVEL_GLOBAL, LEVEL_MASTER, LEVEL_RELAXED, LEVEL_FAMILY, LEVEL_LOCAL, LEVEL_WORKER, LEVEL_COUNT };
+enum sizing_level {
+    LEVEL_GLOBAL,
+    LEVEL_MASTER,
+    LEVEL_RELAXED,
+    LEVEL_FAMILY,
+    LEVEL_LOCAL,
+    LEVEL_WORKER,
+    LEVEL_COUNT
+};
 extern const char *const sizing_level_names[LEVEL_COUNT];
 
 /* It holds no pointers. */
@@ -25,8 +33,8 @@ struct sizing_settings {
     int64_t deadline_us; /* monotonic */
     double gap;
     int threads;
-    bool single; /* the single MILP instead of the decomposition */
-    const atomic_bool *cancel;                                         /* optional */
+    bool single;               /* the single MILP instead of the decomposition */
+    const atomic_bool *cancel; /* optional */
     void (*progress)(void *context, const struct sizing_result *result); /* optional */
     void *context;
 };

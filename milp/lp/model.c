@@ -160,7 +160,7 @@ double model_priced_bound(const struct model *model, const struct pricing *prici
         double side = reduced[i] > 0 ? model->columns[i].low : model->columns[i].high;
         if (slopes && i < pricing->open)
             slopes[i] = reduced[i];
-        else if (isfinite(side) || fabs(reduced[i]) > noise)
+        else if (model->columns[i].kind != COLUMN_ELASTIC && (isfinite(side) || fabs(reduced[i]) > noise))
             bound += reduced[i] * side;
     }
     free(reduced);

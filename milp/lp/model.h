@@ -98,8 +98,8 @@ static inline const struct term *choice_side(const struct model *model, const st
 double terms_sum(const struct term *terms, int count, const double *values);
 double model_objective(const struct model *model, const double *values);
 
-/* The least that cost_factor x cost can be, by any prices of the rows, right or wrong. With `slopes` the first
- * `open` columns are left out, and each adds its slope x its value. */
+/* The least that cost_factor x cost can be with no rule giving way, by any prices of the rows, right or wrong. With
+ * `slopes` the first `open` columns are left out, and each adds its slope x its value. */
 struct pricing {
     const double *duals;
     int open;

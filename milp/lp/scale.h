@@ -4,8 +4,8 @@
 
 #include "milp/lp/model.h"
 
-/* original value = scaled value x column;  original dual = scaled dual x row. model_scale() takes powers of two, so nothing is
- * rounded. Integers and the objective's value keep their size. */
+/* original value = scaled value x column;  original dual = scaled dual x row. model_scale() takes powers of two, so
+ * nothing is rounded. Integers and the objective's value keep their size. */
 struct scaling {
     double *column, *row;
 };

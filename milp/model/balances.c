@@ -16,8 +16,9 @@ static void add_loads(struct formulation *f, int carrier, int t)
         if (f->site->loads[i].carrier != carrier)
             continue;
         if (load_kw > 0)
-            f->unserved[i][t] = model_column(&f->model, "unserved", f->links ? COLUMN_ELASTIC : COLUMN_CONTINUOUS, 0, load_kw,
-                                             f->site->loads[i].unserved_cost * f->problem->steps[t].hours);
+            f->unserved[i][t] =
+                model_column(&f->model, "unserved", f->links ? COLUMN_ELASTIC : COLUMN_CONTINUOUS, 0, load_kw,
+                             f->site->loads[i].unserved_cost * f->problem->steps[t].hours);
         model_add(&f->model, f->unserved[i][t], 1);
         model_add_constant(&f->model, -load_kw);
     }
@@ -26,7 +27,8 @@ static void add_loads(struct formulation *f, int carrier, int t)
 static void write_renewable(struct formulation *f, int index, int t)
 {
     const struct renewable_data *data = &f->problem->renewables[index];
-    double available_kw = data->available_kw[t], least_kw = data->curtailable ? fmin(0, available_kw) : available_kw;
+    double available_kw = data->available_kw[t],
+           least_kw = data->curtailable ? fmin(0, available_kw) : available_kw;
     f->used[index][t] = model_column(&f->model, "used", COLUMN_CONTINUOUS, least_kw, available_kw,
                                      -data->incentive.generation[t] * f->problem->steps[t].hours);
     limit_by_link(f, f->used[index][t], least_kw, available_kw, LINK(f, renewable, index));

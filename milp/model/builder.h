@@ -17,7 +17,7 @@ struct group {
     int index, unit;
     int *machines, size;
     int *on;
-    int built; /* in a study, the column of how many there are; or NO_COLUMN */
+    int built;                    /* in a study, the column of how many there are; or NO_COLUMN */
     int *starts[UNIT_MAX_STARTS]; /* by kind; all NULL where nothing depends on starts */
     struct mode_columns modes[UNIT_MAX_PARTS][PART_MAX_MODES];
     int *revision_begins[UNIT_MAX_REVISIONS]; /* by task */
@@ -54,7 +54,7 @@ struct formulation {
     int group_count, penalty_count;
     struct storage_columns *storages;
     struct network_columns *networks;
-    int **unserved, **used;      /* by load; by renewable */
+    int **unserved, **used;                 /* by load; by renewable */
     int **dumped, **spilled, **balance_row; /* by carrier; `spilled` is elastic, where nothing may be dumped */
 };
 

@@ -93,8 +93,7 @@ static void add_columns(struct formulation *f, struct group *group)
         struct held held = held_at(f, group, t);
         const struct step *step = &f->problem->steps[t];
         group->on[t] = model_column(&f->model, "on", COLUMN_DECISION, held.on,
-                                    data->duty[t] == DUTY_OFF ? 0 : group->size - held.off,
-                                    0);
+                                    data->duty[t] == DUTY_OFF ? 0 : group->size - held.off, 0);
         if (unit_idles_for_free(unit) && group->built == NO_COLUMN)
             f->model.columns[group->on[t]].low = f->model.columns[group->on[t]].high;
         for (int kind = 0; kind < unit->start_count && group->starts[kind]; kind++) {

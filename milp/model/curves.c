@@ -39,7 +39,8 @@ static void add_flows(struct formulation *f, const struct group *group, int carr
         for (int mode = 0; mode < unit->parts[part].mode_count; mode++) {
             struct operation operation = operation_of(f, group, part, mode, t);
             for (int flow = 0; flow < operation.points.curve->flow_count; flow++)
-                if (operation.points.curve->carriers[flow] == carrier && (!use_only || curve_least_kw(&operation.points, flow) < 0))
+                if (operation.points.curve->carriers[flow] == carrier &&
+                    (!use_only || curve_least_kw(&operation.points, flow) < 0))
                     add_flow(&f->model, &operation, flow, sign);
         }
     for (int kind = 0; kind < unit->start_count; kind++)

@@ -88,7 +88,8 @@ static void deal_load(const struct extraction *x, const struct group *group, int
     const struct mode_columns *columns = &group->modes[part][mode];
     struct curve_points points = problem_curve(x->plan->problem, group->unit, part, mode, t);
     bool sized = has_free_size(x->f, group->machines[0]);
-    int left = (int)lround(value_of(x, sized ? group->on[t] : columns->running[t])), point_count = points.curve->point_count;
+    int left = (int)lround(value_of(x, sized ? group->on[t] : columns->running[t])),
+        point_count = points.curve->point_count;
     double weights[CURVE_MAX_POINTS] = {left}, share[CURVE_MAX_POINTS] = {0};
     for (int point = 1; point < point_count; point++) {
         weights[point] = value_of(x, columns->first_weight[t] + point - 1) /
@@ -144,7 +145,8 @@ static void extract_storage(const struct extraction *x, int index, int t)
         power_kw = one_way_kw;
     }
     x->plan->storages[index].power_kw[t] = power_kw;
-    double level_kwh = value_of(x, columns->level[t]) - value_of(x, columns->under[t]) + value_of(x, columns->over[t]);
+    double level_kwh =
+        value_of(x, columns->level[t]) - value_of(x, columns->under[t]) + value_of(x, columns->over[t]);
     x->plan->storages[index].soc[t] = storage->capacity_kwh ? level_kwh / storage->capacity_kwh : 0;
 }
 

@@ -12,9 +12,9 @@ struct formulation;
  * problem's assets are at their largest. */
 struct links {
     const struct model *design;
-    const int *machine, *network;                   /* 1 if built */
-    const int *machine_share, *storage, *renewable; /* the share of the largest size that is built */
-    const int *connection;                          /* kW, by network */
+    const int *machine, *network;                          /* 1 if built */
+    const int *machine_share, *storage, *renewable;        /* the share of the largest size that is built */
+    const int *connection;                                 /* kW, by network */
     int peak[STUDY_MAX_NETWORKS][NETWORK_MAX_CHARGES];     /* kW, in this period */
     int allowance[STUDY_MAX_NETWORKS][NETWORK_MAX_QUOTAS]; /* kWh, in this period */
     int co2_allowance;                                     /* kg, in this period */

@@ -50,7 +50,8 @@ static void write_start_ramp(struct formulation *f, const struct group *group, i
     add_on(f, group, t, -most_kw);
     for (int kind = 0; kind < unit->start_count; kind++)
         for (int s = t; s == t || (s >= earliest_step(f, t) &&
-                                   steps[t].start_ms - step_start_ms(f, s) < unit->starts[kind].ramp_for_ms); s--)
+                                   steps[t].start_ms - step_start_ms(f, s) < unit->starts[kind].ramp_for_ms);
+             s--)
             model_add(&f->model, group->starts[kind][wrapped(f, s)],
                       most_kw - start_cap_kw(f, group, kind, step_start_ms(f, s), t));
     model_row(&f->model, "start_ramp", -INFINITY, 0);

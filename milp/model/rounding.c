@@ -13,22 +13,34 @@ static double demand_kw(const struct formulation *f, int carrier, int t)
     return kw;
 }
 
-static double most_made_kw(const struct formulation *f, int carrier, int t)
+/* By one machine. */
+static double most_made_kw(const struct formulation *f, int unit, int carrier, int t)
 {
-    double kw = 0;
-    for (int unit = 0; unit < f->site->unit_count; unit++)
-        if (unit_produces(&f->site->units[unit], carrier))
-            kw = fmax(kw, f->site->units[unit].count * unit_most_kw(f, unit, t));
-    return kw;
+    const struct unit *model = &f->site->units[unit];
+    double total_kw = 0;
+    for (int part = 0; part < model->part_count; part++) {
+        double most_kw = 0;
+        for (int mode = 0; mode < model->parts[part].mode_count; mode++) {
+            struct curve_points points = problem_curve(f->problem, unit, part, mode, t);
+            for (int flow = 0; flow < points.curve->flow_count; flow++)
+                most_kw =
+                    points.curve->carriers[flow] == carrier ? fmax(most_kw, curve_most_kw(&points, flow)) : most_kw;
+        }
+        total_kw += most_kw;
+    }
+    return total_kw;
 }
 
 /* outlet <= export + dumped + charge + what machines take */
 static int write_outlet(struct formulation *f, int carrier, int t)
 {
     struct model *model = &f->model;
-    int outlet = model_column(model, "outlet", COLUMN_CONTINUOUS, 0, most_made_kw(f, carrier, t), 0);
+    double most_kw = 0;
+    for (int unit = 0; unit < f->site->unit_count; unit++)
+        most_kw = fmax(most_kw, f->site->units[unit].count * most_made_kw(f, unit, carrier, t));
+    int outlet = model_column(model, "outlet", COLUMN_CONTINUOUS, 0, most_kw, 0);
     for (int i = 0; i < f->site->network_count; i++)
-        model_add(model, f->networks[i].export[t], f->site->networks[i].carrier == carrier);
+        model_add(model, f->networks[i].export[t], f -> site -> networks[i].carrier == carrier);
     for (int i = 0; i < f->site->storage_count; i++) {
         if (f->site->storages[i].carrier != carrier)
             continue;
@@ -52,14 +64,14 @@ static void write_carrier(struct formulation *f, int carrier, int t)
     double kw = demand_kw(f, carrier, t);
     int outlet = NO_COLUMN;
     for (int unit = 0; unit < f->site->unit_count && kw > 0; unit++) {
-        double most_kw = unit_most_kw(f, unit, t), needed = ceil(kw / most_kw), rest_kw = kw - (needed - 1) * most_kw;
-        if (f->site->units[unit].parts[0].modes[0].curve.carriers[0] != carrier ||
-            !(needed <= f->site->units[unit].count) || unit_idles_for_free(&f->site->units[unit]))
+        double most_kw = most_made_kw(f, unit, carrier, t), needed = ceil(kw / most_kw),
+               rest_kw = kw - (needed - 1) * most_kw;
+        if (needed > f->site->units[unit].count || unit_idles_for_free(&f->site->units[unit]))
             continue;
         outlet = outlet == NO_COLUMN ? write_outlet(f, carrier, t) : outlet;
         for (const struct group *group = f->groups; group < f->groups + f->group_count; group++)
             if (group->unit == unit) {
-                add_main_output(f, group, carrier, t, 1);
+                add_carrier_flow(f, group, carrier, t);
                 add_on(f, group, t, -rest_kw);
             }
         model_add(&f->model, outlet, -1);

@@ -31,7 +31,8 @@ static void require_matching_stop(struct formulation *f, const struct group *gro
 static void forbid_colder_kinds(struct formulation *f, const struct group *group, int t)
 {
     const struct unit *unit = &f->site->units[group->unit];
-    for (int s = t - 1; s >= earliest_step(f, t) && between_ms(f, s, t) < unit->starts[unit->start_count - 1].after_ms; s--) {
+    for (int s = t - 1;
+         s >= earliest_step(f, t) && between_ms(f, s, t) < unit->starts[unit->start_count - 1].after_ms; s--) {
         if (between_ms(f, s, t) < unit->min_down_ms)
             continue;
         for (int kind = unit_start_kind(unit, between_ms(f, s, t)) + 1; kind < unit->start_count; kind++)

@@ -53,7 +53,7 @@ static void write_network(struct formulation *f, int index)
             continue;
         columns->export[t] =
             model_column(&f->model, "export", COLUMN_CONTINUOUS, 0, data->max_export_kw[t], -data->sell[t] * hours);
-        limit_by_link(f, columns->export[t], 0, data->max_export_kw[t], LINK(f, network, index));
+        limit_by_link(f, columns->export[t], 0, data -> max_export_kw[t], LINK(f, network, index));
         if (data->sell[t] + best_export_incentive(f, t) > buy && data->max_import_kw[t] > 0)
             write_one_direction(f, index, t);
     }

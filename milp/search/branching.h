@@ -29,9 +29,9 @@ struct branch {
 };
 
 enum branch_order {
-    BRANCH_BY_GAIN, /* the costliest doubt first: small trees */
+    BRANCH_BY_GAIN,  /* the costliest doubt first: small trees */
     BRANCH_BY_BOUND, /* the same, and always at the node with the lowest bound: a proof */
-    BRANCH_BY_TIME, /* the earliest first, rounding up where in doubt: a first plan without backing up */
+    BRANCH_BY_TIME,  /* the earliest first, rounding up where in doubt: a first plan without backing up */
 };
 
 struct brancher {

@@ -85,7 +85,8 @@ static void choose_owners(struct search *search, struct neighbourhood *part, int
     double *weight = NEW_ARRAY(double, search->owner_count + 1);
     for (int i = 0; i < search->model->column_count; i++)
         if (search->model->columns[i].kind == COLUMN_DECISION)
-            weight[search->model->columns[i].place.owner + 1] += 0.02 + fabs(search->root.values[i] - search->best[i]);
+            weight[search->model->columns[i].place.owner + 1] +=
+                0.02 + fabs(search->root.values[i] - search->best[i]);
     while (count-- > 0) {
         double total = 0;
         for (int i = 1; i <= search->owner_count; i++)

@@ -64,23 +64,26 @@ static void take_solution(void *context, const double *values)
 struct tree_result search_box(struct search *search, struct box *box, enum branch_order order, int64_t work_limit)
 {
     struct reduction reduction;
-    double improvement = search->cost_size * fmax(IMPROVEMENT_SHARE, order == BRANCH_BY_BOUND ? search->settings->gap : 0);
+    double improvement =
+        search->cost_size * fmax(IMPROVEMENT_SHARE, order == BRANCH_BY_BOUND ? search->settings->gap : 0);
     search->effort.work += 100 + search->model->term_count / 25;
     if (!reduction_create(&reduction, search->model, &search->index, box, REDUCE_FULLY))
         return (struct tree_result){.bound = INFINITY, .complete = true};
-    enum basis_status *basis = restart_basis(
-        &search->root, &reduction, order == BRANCH_BY_TIME || isinf(search->best_cost) ? search->root.values : search->best);
-    struct tree_result result = tree_search(&(struct tree_request){.reduction = &reduction,
-                                                                   .basis = basis,
-                                                                   .experience = &search->experience,
-                                                                   .effort = &search->effort,
-                                                                   .order = order,
-                                                                   .cutoff = fmin(search->cutoff, search->best_cost - improvement),
-                                                                   .improvement = improvement,
-                                                                   .work_limit = work_limit,
-                                                                   .first_only = order == BRANCH_BY_TIME,
-                                                                   .found = take_solution,
-                                                                   .context = search});
+    enum basis_status *basis =
+        restart_basis(&search->root, &reduction,
+                      order == BRANCH_BY_TIME || isinf(search->best_cost) ? search->root.values : search->best);
+    struct tree_result result =
+        tree_search(&(struct tree_request){.reduction = &reduction,
+                                           .basis = basis,
+                                           .experience = &search->experience,
+                                           .effort = &search->effort,
+                                           .order = order,
+                                           .cutoff = fmin(search->cutoff, search->best_cost - improvement),
+                                           .improvement = improvement,
+                                           .work_limit = work_limit,
+                                           .first_only = order == BRANCH_BY_TIME,
+                                           .found = take_solution,
+                                           .context = search});
     free(basis);
     reduction_release(&reduction);
     return result;

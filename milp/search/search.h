@@ -25,8 +25,8 @@ struct proof_settings {
     int64_t work_limit; /* for the proof, after the search's own */
 };
 
-/* A search with no elastic columns and no duals, and then branch and bound for the bound's sake. With no work of its
- * own, only the proof is run. Returns what no solution costs less than: INFINITY if there is none. */
+/* A search with no elastic columns and no duals, and then branch and bound for the bound's sake. With no work of
+ * its own, only the proof is run. Returns what no solution costs less than: INFINITY if there is none. */
 double search_prove(const struct model *model, const struct search_settings *settings,
                     const struct proof_settings *proof, search_report *report, void *context);
 

@@ -26,7 +26,7 @@ struct search {
     struct restart root; /* the whole model's relaxation */
     double relaxed_cost;
     double *best, best_cost, bound;
-    double cutoff; /* trees look only below this, whatever the best solution costs */
+    double cutoff;    /* trees look only below this, whatever the best solution costs */
     double cost_size; /* what relative gaps are shares of; penalties would swamp it */
     int64_t relaxation_work, improved_at_work;
     double *original; /* scratch, in the original model's columns */

@@ -228,7 +228,8 @@ void check_output(struct invocation *call, const char *option)
     struct stat output, input;
     char *copy = memory_text(path);
     bool exists = stat(path, &output) == 0;
-    if (exists && stat(call->operand, &input) == 0 && input.st_dev == output.st_dev && input.st_ino == output.st_ino)
+    if (exists && stat(call->operand, &input) == 0 && input.st_dev == output.st_dev &&
+        input.st_ino == output.st_ino)
         usage_error(call, "%s: that would overwrite %s", option, call->operand);
     else if (exists && S_ISDIR(output.st_mode))
         usage_error(call, "%s: %s is a folder; name a file", option, path);

@@ -87,7 +87,8 @@ static void run_year(struct studying *studying)
         skipped = "the study was interrupted";
     else if (!report->timetable->block_count)
         skipped = "the data has no whole day";
-    struct site *built = skipped ? NULL : site_read_tree(studying->call->operand, chosen_tree(studying, NULL), &errors);
+    struct site *built =
+        skipped ? NULL : site_read_tree(studying->call->operand, chosen_tree(studying, NULL), &errors);
     diagnostics_print(&errors, stderr);
     diagnostics_release(&errors);
     if (built) {
@@ -180,8 +181,9 @@ static int design(struct invocation *call)
     studying->report.timetable = timetable;
     int status = EXIT_BAD_INPUT;
     if (!report_errors(call, &errors) && catalogue)
-        status = option_given(call, "--mps") && !write_mps(studying, catalogue) ? EXIT_FAILED
-                                                                                : solve_and_report(studying, catalogue);
+        status = option_given(call, "--mps") && !write_mps(studying, catalogue)
+                     ? EXIT_FAILED
+                     : solve_and_report(studying, catalogue);
     catalogue_destroy(catalogue);
     timetable_destroy(timetable);
     site_destroy(site);
@@ -193,8 +195,9 @@ static int design(struct invocation *call)
 const struct command design_command = {
     .name = "design",
     .operand = "STUDY",
-    .summary = "Choose what to build, at the least total annual cost.\nThe best design is then run through the whole "
-               "year. Ctrl-C keeps the best so far.",
+    .summary =
+        "Choose what to build, at the least total annual cost.\nThe best design is then run through the whole "
+        "year. Ctrl-C keeps the best so far.",
     .example = "rhems design config/examples/study.yaml --html study.html --site built.yaml",
     .options = {{"--time-limit", "DURATION", "for the search and the year together (10min)"},
                 {"--gap", "SHARE", "stop once the cost is proven this near the optimum (0.01)"},

@@ -5,8 +5,8 @@
 #include "tools/cli/command.h"
 
 static const struct command *const commands[] = {
-    &check_command,  &plan_command,   &forecast_command, &backtest_command, &design_command, &run_command,   &sim_command,
-    &series_command, &export_command, &probe_command,    &hil_command,      &replay_command};
+    &check_command, &plan_command,   &forecast_command, &backtest_command, &design_command, &run_command,
+    &sim_command,   &series_command, &export_command,   &probe_command,    &hil_command,    &replay_command};
 
 static void print_overview(FILE *out)
 {

@@ -1,6 +1,6 @@
+#include "tools/report/html.h"
 #include "tools/design/tables.h"
 #include "tools/report/chart.h"
-#include "tools/report/html.h"
 
 /* The tables up to here are the answer; charts come before the rest. */
 enum { FIRST_TABLES = 4 };
@@ -22,7 +22,8 @@ static void write_unserved(const struct design_report *report, const struct time
     int count = 0;
     for (int i = 0; i < site->carrier_count && !*report->year.problem; i++)
         if (report->year.annual.unserved[i].worst_kw)
-            traces[count++] = (struct trace){site->carriers[i].name, report->year.unserved_kwh[i], TRACE_STACKED, i, 0};
+            traces[count++] =
+                (struct trace){site->carriers[i].name, report->year.unserved_kwh[i], TRACE_STACKED, i, 0};
     if (!count)
         return;
     fputs("<section><h2>Unserved demand</h2><p class=note>Day by day, over the whole year.</p>\n", out);
@@ -41,8 +42,10 @@ static void write_load(struct arena *arena, const struct timetable *timetable, c
         own_kw[i] = profile_bridged(load->profile, block->span.from_ms, block->span.to_ms);
         stand_in_kw[i] = profile_bridged(load->profile, start_ms, start_ms + site_horizon_ms(timetable->site));
     }
-    html_printf(out, "<section><h2>%s</h2><p class=note>Each day's mean load, and that of the period that stands in "
-                     "for it.</p>\n", load->name);
+    html_printf(out,
+                "<section><h2>%s</h2><p class=note>Each day's mean load, and that of the period that stands in "
+                "for it.</p>\n",
+                load->name);
     chart_write(out, axis, "kW",
                 (struct trace[]){{"the year", own_kw, TRACE_STACKED, 13, 0},
                                  {"the periods", stand_in_kw, TRACE_STEPS, COLOUR_INK, 0}},

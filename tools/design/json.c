@@ -57,8 +57,9 @@ static void add_timetable(json_t *json, const struct timetable *timetable)
     json_t *periods = json_array(), *fits = json_array();
     for (const struct timetable_period *period = timetable->periods;
          period < timetable->periods + timetable->period_count; period++)
-        json_array_append_new(periods, json_pack("{ss so ss?}", "start", timestamp_text(period->start_ms).text,
-                                                 "weight", json_rounded(period->weight, 6), "peak_of", period->peak_of));
+        json_array_append_new(periods,
+                              json_pack("{ss so ss?}", "start", timestamp_text(period->start_ms).text, "weight",
+                                        json_rounded(period->weight, 6), "peak_of", period->peak_of));
     for (int i = 0; i < timetable->driver_count && timetable->block_count; i++) {
         struct fit fit = driver_fit(timetable, &timetable->drivers[i]);
         json_array_append_new(
@@ -105,7 +106,7 @@ json_t *shortfall_json(const struct design_report *report)
 {
     const struct site *site = report->timetable->site;
     const struct appraisal *nearest = &report->result.ranking[0];
-    return json_pack("{ss so so}", "status", "infeasible", "unserved", unserved_json(site, &nearest->annual),
-                     "nearest",
-                     report->result.ranked ? offers_json(&site->study, nearest->design.copies, false) : json_null());
+    return json_pack(
+        "{ss so so}", "status", "infeasible", "unserved", unserved_json(site, &nearest->annual), "nearest",
+        report->result.ranked ? offers_json(&site->study, nearest->design.copies, false) : json_null());
 }

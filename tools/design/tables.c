@@ -103,10 +103,11 @@ static struct text_table cost_table(const struct writer *w)
     compare(w, &table, "total", annual_cost(periods), annual_cost(year));
     table.ends_in_total = true;
     if (w->year)
-        table.note = arena_printf(w->arena, "The year is %.10s to %.10s%s, planned with hindsight.",
-                                  zone_text(w->site->calendar.zone, w->report->timetable->year.from_ms).text,
-                                  zone_text(w->site->calendar.zone, w->report->timetable->year.to_ms - 1).text,
-                                  timetable_year_factor(w->report->timetable) > 1.001 ? ", scaled up to 365 days" : "");
+        table.note =
+            arena_printf(w->arena, "The year is %.10s to %.10s%s, planned with hindsight.",
+                         zone_text(w->site->calendar.zone, w->report->timetable->year.from_ms).text,
+                         zone_text(w->site->calendar.zone, w->report->timetable->year.to_ms - 1).text,
+                         timetable_year_factor(w->report->timetable) > 1.001 ? ", scaled up to 365 days" : "");
     return table;
 }
 
@@ -116,8 +117,10 @@ static struct text_table energy_table(const struct writer *w)
     struct text_table table = begin_comparison(w, "Connections and energy");
     for (int i = 0; i < w->site->network_count; i++) {
         const char *name = w->site->networks[i].name;
-        compare(w, &table, arena_printf(w->arena, "%s, highest import, kW", name), periods->peak_kw[i], year->peak_kw[i]);
-        compare(w, &table, arena_printf(w->arena, "%s, import, kWh", name), periods->import_kwh[i], year->import_kwh[i]);
+        compare(w, &table, arena_printf(w->arena, "%s, highest import, kW", name), periods->peak_kw[i],
+                year->peak_kw[i]);
+        compare(w, &table, arena_printf(w->arena, "%s, import, kWh", name), periods->import_kwh[i],
+                year->import_kwh[i]);
     }
     compare(w, &table, "CO2, kg", periods->co2_kg, year->co2_kg);
     for (int i = 0; i < w->site->carrier_count; i++)
@@ -131,11 +134,10 @@ const char *design_summary(struct arena *arena, const struct study *study, const
     const char *text = NULL;
     for (int i = 0; i < study->offer_count; i++)
         if (design->copies[i])
-            text = arena_printf(arena, "%s%s%.3g %s%s", text ? text : "", text ? ", " : "", design->copies[i],
-                                study->offers[i].name,
-                                offer_is_sized_unit(&study->offers[i])
-                                    ? arena_printf(arena, " (size %.3g)", design->size[i])
-                                    : "");
+            text = arena_printf(
+                arena, "%s%s%.3g %s%s", text ? text : "", text ? ", " : "", design->copies[i],
+                study->offers[i].name,
+                offer_is_sized_unit(&study->offers[i]) ? arena_printf(arena, " (size %.3g)", design->size[i]) : "");
     return text ? text : "nothing";
 }
 
@@ -189,8 +191,11 @@ static struct text_table fit_table(const struct writer *w)
 
 static struct text_table search_table(const struct writer *w)
 {
-    static const char *const levels[] = {"branches, by the global bounds", "branches, by the master",
-                                         "designs, by relaxed periods", "designs, by their dearest machines", "designs, by periods with whole machines",
+    static const char *const levels[] = {"branches, by the global bounds",
+                                         "branches, by the master",
+                                         "designs, by relaxed periods",
+                                         "designs, by their dearest machines",
+                                         "designs, by periods with whole machines",
                                          "designs, by the worker"};
     struct text_table table = begin(w, "How the search settled them", (const char *[]){"", "count", NULL});
     for (int level = 0; level < LEVEL_COUNT && !w->report->single; level++) {
@@ -226,16 +231,19 @@ static void list_warnings(const struct writer *w, struct findings *findings)
 {
     const struct site *site = w->site;
     if (!w->year) {
-        warn(findings, arena_printf(w->arena, "The design was not run through the year: %s.", w->report->year.problem));
+        warn(findings,
+             arena_printf(w->arena, "The design was not run through the year: %s.", w->report->year.problem));
         return;
     }
     for (int i = 0; i < site->carrier_count; i++)
         if (w->year->unserved[i].worst_kw)
-            warn(findings, arena_printf(w->arena, "Over the whole year, %s.", shortfall_text(w->arena, site, w->year, i)));
+            warn(findings,
+                 arena_printf(w->arena, "Over the whole year, %s.", shortfall_text(w->arena, site, w->year, i)));
     if (findings->warning_count)
-        warn(findings, site->study.period_count
-                           ? "To size for such a day, add it under 'periods' with weight 0, or use 'typical_days'."
-                           : "To size for such a day, ask for more typical days, or list it with them under 'periods'.");
+        warn(findings,
+             site->study.period_count
+                 ? "To size for such a day, add it under 'periods' with weight 0, or use 'typical_days'."
+                 : "To size for such a day, ask for more typical days, or list it with them under 'periods'.");
     if (site->co2.capped)
         warn_of_excess(findings, &site->co2.cap, "the CO2 cap", w->year->co2_kg);
     for (int i = 0; i < site->network_count; i++)
@@ -243,8 +251,10 @@ static void list_warnings(const struct writer *w, struct findings *findings)
             warn_of_excess(findings, &site->networks[i].quotas[j],
                            arena_printf(w->arena, "%s's quota", site->networks[i].name), w->year->import_kwh[i]);
     if (w->report->year.concessions)
-        warn(findings, arena_printf(w->arena, "In %d of the year's plans, a rule such as a balance or a store's "
-                                              "target had to give way.", w->report->year.concessions));
+        warn(findings, arena_printf(w->arena,
+                                    "In %d of the year's plans, a rule such as a balance or a store's "
+                                    "target had to give way.",
+                                    w->report->year.concessions));
 }
 
 void findings_write(struct findings *findings, const struct design_report *report)
@@ -257,10 +267,9 @@ void findings_write(struct findings *findings, const struct design_report *repor
     for (int i = 0; i < DESIGN_TABLES; i++)
         findings->tables[i] = tables[i](&w);
     list_warnings(&w, findings);
-    findings->headline =
-        arena_printf(w.arena, "Build %s: %s %s%sa year, proven within %.2f %% of the optimum in %.1f s.%s",
-                     design_summary(w.arena, &w.site->study, &w.chosen->design),
-                     grouped_digits(w.arena, annual_cost(&w.chosen->annual)), w.site->currency,
-                     *w.site->currency ? " " : "", 100 * sizing_gap(result), result->seconds,
-                     result->proven ? "" : " The gap asked for was not reached.");
+    findings->headline = arena_printf(
+        w.arena, "Build %s: %s %s%sa year, proven within %.2f %% of the optimum in %.1f s.%s",
+        design_summary(w.arena, &w.site->study, &w.chosen->design),
+        grouped_digits(w.arena, annual_cost(&w.chosen->annual)), w.site->currency, *w.site->currency ? " " : "",
+        100 * sizing_gap(result), result->seconds, result->proven ? "" : " The gap asked for was not reached.");
 }

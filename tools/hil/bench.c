@@ -8,8 +8,8 @@
 
 #include "common/json.h"
 #include "common/number.h"
-#include "controller/daemon/daemon.h"
 #include "common/thread.h"
+#include "controller/daemon/daemon.h"
 #include "tools/sim/faults.h"
 #include "tools/sim/rig.h"
 #include "tools/sim/server.h"

@@ -16,7 +16,8 @@ static const char style[] =
     ".legend i{display:inline-block;width:11px;height:11px;border-radius:2px;margin-right:5px}"
     "table{border-collapse:collapse;font-variant-numeric:tabular-nums}"
     "th,td{padding:3px 0 3px 24px;text-align:right;border-bottom:1px solid #e8ecf0}"
-    ".text{text-align:left}th:first-child,td:first-child{text-align:left;padding-left:0}.total td{font-weight:600;border-top:2px solid "
+    ".text{text-align:left}th:first-child,td:first-child{text-align:left;padding-left:0}.total "
+    "td{font-weight:600;border-top:2px solid "
     "#1d2733}";
 
 static void write_escaped(FILE *out, const char *text)

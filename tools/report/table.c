@@ -62,7 +62,8 @@ void table_write_html(const struct text_table *table, FILE *out)
     html_printf(out, "<section><h2>%s</h2><table>", table->title);
     for (int i = 0; i < table->cell_count; i++) {
         if (i % table->width == 0)
-            fputs(table->ends_in_total && i + table->width == table->cell_count ? "\n<tr class=total>" : "\n<tr>", out);
+            fputs(table->ends_in_total && i + table->width == table->cell_count ? "\n<tr class=total>" : "\n<tr>",
+                  out);
         html_printf(out, "<%s%s>%s", i < table->width ? "th" : "td",
                     is_text_column(table, i % table->width) ? " class=text" : "", table->cells[i]);
     }

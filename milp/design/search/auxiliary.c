@@ -132,7 +132,8 @@ static double teach_master(struct pass *pass, struct turn *queue, struct master 
 
 double auxiliary_relaxed(struct auxiliary *auxiliary, struct master *master, const double *values, double enough)
 {
-    return teach_master(&(struct pass){auxiliary, .values = values, .enough = enough}, auxiliary->relaxed_queue, master);
+    return teach_master(&(struct pass){auxiliary, .values = values, .enough = enough}, auxiliary->relaxed_queue,
+                        master);
 }
 
 double auxiliary_family(struct auxiliary *auxiliary, struct master *master, const struct proposal *proposal,

@@ -56,8 +56,9 @@ static void copy_blocks(struct blocks *blocks, int shared)
         struct unit_block *block = &blocks->at[blocks->block_of[i]];
         /* Bounds that the links imply would take the duals that belong to the links' rows. */
         bool implied = i >= shared && column->low == 0 && column->high > 0;
-        own_column[i] = model_column(&block->model, column->name, column->kind, i < shared ? column->high : column->low,
-                                     column->kind == COLUMN_ELASTIC ? 0 : (implied ? 2 : 1) * column->high, 0);
+        own_column[i] =
+            model_column(&block->model, column->name, column->kind, i < shared ? column->high : column->low,
+                         column->kind == COLUMN_ELASTIC ? 0 : (implied ? 2 : 1) * column->high, 0);
         block->parent_column[own_column[i]] = i;
     }
     for (const struct row *row = model->rows; row < model->rows + model->row_count; row++) {
@@ -99,7 +100,8 @@ void blocks_leave_out(struct blocks *blocks, const double *values, struct box *b
     }
 }
 
-static void price_block(const struct blocks *blocks, const struct unit_block *block, double cost_factor, double *duals)
+static void price_block(const struct blocks *blocks, const struct unit_block *block, double cost_factor,
+                        double *duals)
 {
     const struct column_index *index = &blocks->index;
     for (int i = 0; i < block->model.column_count; i++) {

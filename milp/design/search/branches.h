@@ -16,8 +16,8 @@ struct branch_node {
 
 /* One value for each whole-number column. */
 struct candidate {
-    double *values;       /* the master's; once `relaxed_cost` is known, those that it is the cost of */
-    double relaxed_cost;  /* with operation relaxed; NAN until every period agrees */
+    double *values;      /* the master's; once `relaxed_cost` is known, those that it is the cost of */
+    double relaxed_cost; /* with operation relaxed; NAN until every period agrees */
     enum sizing_level level;
     bool scheduled;
 };

@@ -4,20 +4,27 @@
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
-#include "common/clock.h"
 
+#include "common/clock.h"
 #include "milp/design/search/auxiliary.h"
 #include "milp/design/search/branches.h"
 #include "milp/design/search/families.h"
 
-#define WORTHWHILE_SHARE 0.3
-#define USUAL_SURCHARGE 0.005
-#define NEAR_SHARE 0.01
-#define SURCHARGE_HOPE 0.8
-#define FAMILY_REACH 0.15
-enum { FIRST_WORK = 30000, FAMILY_WORK = 60000, MOST_ROUNDS = 7, ROOT_PASSES = 30, LEAST_RUNNER_UP_VISITS = 300, MOST_RUNNERS_UP = 12 };
+enum { FIRST_WORK = 30000, FAMILY_WORK = 60000, MOST_ROUNDS = 7, ROOT_PASSES = 30 };
+enum { LEAST_RUNNER_UP_VISITS = 200, MOST_RUNNERS_UP = 8 };
+
 /* Of the gap: the periods agree with the master when they add less than this. */
 #define AGREEMENT_SHARE 0.03
+/* Of what would rule a branch out: a family's problems are solved again while they gain this much. */
+#define WORTHWHILE_SHARE 0.3
+/* Of the least surcharge so far: what another design may hope for. */
+#define SURCHARGE_HOPE 0.8
+
+/* Of the cost. */
+#define USUAL_SURCHARGE 0.005
+#define NEAR_SHARE 0.01
+#define POOR_SHARE 0.05
+#define FAMILY_REACH 0.15
 
 struct decomposition {
     struct contest *contest;
@@ -54,7 +61,6 @@ static void set_aside(struct decomposition *d, struct branch_node *node)
 static enum lp_status solve_master(struct decomposition *d, struct branch_node *node)
 {
     enum lp_status status = master_solve(d->master, &node->box, node->cuts);
-    if (getenv("V")) fprintf(stderr,"%.3f master %d %.0f open %d\n",(clock_monotonic_us()-d->contest->began_us)/1e6,status,master_bound(d->master),d->branches.open_count);
     if (status == LP_INFEASIBLE)
         node->bound = INFINITY;
     if (status != LP_OPTIMAL)
@@ -75,12 +81,12 @@ static void schedule(struct decomposition *d, const struct branch_node *node, st
 {
     struct proposal proposal = propose(d, node);
     double cost = schedule_design(d->contest, &proposal, (int64_t)FIRST_WORK << 2 * node->rounds);
-    if (getenv("V")) {fprintf(stderr,"%.2f SCHED %.0f -> %.0f:",(clock_monotonic_us()-d->contest->began_us)/1e6,candidate->relaxed_cost,cost); struct design x=catalogue_design(d->contest->catalogue,d->values); for(int i=0;i<128;i++) if(x.copies[i]) fprintf(stderr," %.3g %s",x.copies[i],d->contest->catalogue->study->study.offers[i].name); fputs("\n",stderr);}
     d->least_surcharge = fmin(d->least_surcharge, SURCHARGE_HOPE * (cost - candidate->relaxed_cost));
     d->schedulings++;
     candidate->scheduled = true;
     d->diving = false;
-    candidate->level = d->contest->result.proven && candidate->level < LEVEL_WORKER ? candidate->level : LEVEL_WORKER;
+    candidate->level =
+        d->contest->result.proven && candidate->level < LEVEL_WORKER ? candidate->level : LEVEL_WORKER;
 }
 
 static bool is_promising(const struct decomposition *d, const struct candidate *candidate)
@@ -88,8 +94,8 @@ static bool is_promising(const struct decomposition *d, const struct candidate *
     const struct sizing_result *result = &d->contest->result;
     if (result->proven)
         return !branches_only_adds(&d->branches, candidate);
-    return !result->ranked ||
-           candidate->relaxed_cost + d->least_surcharge < annual_cost(&result->ranking[0].annual);
+    double cost = result->ranked ? annual_cost(&result->ranking[0].annual) : INFINITY;
+    return candidate->relaxed_cost + fmin(d->least_surcharge, POOR_SHARE * fabs(candidate->relaxed_cost)) < cost;
 }
 
 static bool has_free_sizes(const struct decomposition *d)
@@ -109,14 +115,13 @@ static void examine(struct decomposition *d, struct branch_node *node, struct ca
     candidate->level = candidate->level > LEVEL_LOCAL ? candidate->level : LEVEL_LOCAL;
     double gain = auxiliary_local(d->auxiliary, &proposal, room_above(d, master_cost) + tolerance(d, master_cost),
                                   work, &node->cuts);
-    if (getenv("V")) fprintf(stderr,"LAP round %d %.0f gain %.0f\n",node->rounds,master_cost,gain);
     if (isinf(gain))
         node->bound = INFINITY;
     else if (solve_master(d, node) == LP_OPTIMAL && room_above(d, node->bound) > 0)
         schedule(d, node, candidate);
     if (node->bound < contest_target(d->contest) && node->rounds >= (has_free_sizes(d) ? 1 : 3))
-        node->bound = fmax(node->bound,
-                           solve_worker(d->contest, &proposal, work * d->contest->catalogue->period_count / 2));
+        node->bound =
+            fmax(node->bound, solve_worker(d->contest, &proposal, work * d->contest->catalogue->period_count / 2));
     if (++node->rounds < MOST_ROUNDS && isfinite(node->bound))
         branches_add(&d->branches, *node);
     else
@@ -124,7 +129,8 @@ static void examine(struct decomposition *d, struct branch_node *node, struct ca
 }
 
 /* True if the family of the candidate's `size` dearest units was found to cost enough more to matter. */
-static bool raise_family(struct decomposition *d, const struct branch_node *node, struct candidate *candidate, int size)
+static bool raise_family(struct decomposition *d, const struct branch_node *node, struct candidate *candidate,
+                         int size)
 {
     const struct catalogue *catalogue = d->contest->catalogue;
     double cost = master_bound(d->master), room = room_above(d, cost);
@@ -141,7 +147,6 @@ static bool raise_family(struct decomposition *d, const struct branch_node *node
     box_propagate(&box, d->design, &d->branches.index);
     record->gain = auxiliary_family(d->auxiliary, d->master, &proposal, FAMILY_REACH * fmax(1, fabs(cost)),
                                     (int64_t)FAMILY_WORK * (1 + record->tries++));
-    if (getenv("V")) fprintf(stderr,"%.2f FAMILY %d %s %.0f gain %.0f\n",(clock_monotonic_us()-d->contest->began_us)/1e6,size,catalogue->study->machines[record->family.machines[size-1]].name,cost,record->gain);
     box_release(&box);
     candidate->level = candidate->level > LEVEL_FAMILY ? candidate->level : LEVEL_FAMILY;
     return record->gain >= worthwhile;
@@ -172,15 +177,17 @@ static void weigh(struct decomposition *d, struct branch_node *node, struct cand
         set_aside(d, node);
 }
 
-/* The first design of a family to come near its relaxed cost is tried at once: the family may fall before the master
- * has searched it, or give a better design to show. */
+/* The first design of a family to come near its relaxed cost is tried at once: the family may fall before the
+ * master has searched it, or give a better design to show. */
 static void meet_family(struct decomposition *d, const struct branch_node *node, struct candidate *candidate,
                         double relaxed_cost)
 {
     struct family_record *record = families_find(&d->families, d->contest->catalogue, d->values, 1);
-    if (!record || record->tries || candidate->scheduled || d->contest->result.proven ||
-        raise_family(d, node, candidate, 1))
+    if (!record || record->tries || candidate->scheduled || d->contest->result.proven)
         return;
+    raise_family(d, node, candidate, 1);
+    if (record->tries)
+        relaxed_cost += record->gain;
     if (relaxed_cost + NEAR_SHARE * fabs(relaxed_cost) < contest_target(d->contest))
         schedule(d, node, candidate);
 }
@@ -264,7 +271,8 @@ static void count_levels(const struct decomposition *d)
          node++) {
         double least = floors;
         for (int i = 0; i < d->design->column_count; i++)
-            least += d->design->columns[i].cost * (d->design->columns[i].cost > 0 ? node->box.low : node->box.high)[i];
+            least +=
+                d->design->columns[i].cost * (d->design->columns[i].cost > 0 ? node->box.low : node->box.high)[i];
         if (!node->rounds && node->bound >= contest_target(d->contest))
             settled[least >= contest_target(d->contest) ? LEVEL_GLOBAL : LEVEL_MASTER]++;
     }
@@ -297,8 +305,11 @@ static void search(struct decomposition *d)
         take_step(d);
     count_levels(d);
     contest_report(contest, true);
-    int last_visit = 2 * d->visits + LEAST_RUNNER_UP_VISITS, last_scheduling = d->schedulings + MOST_RUNNERS_UP;
-    while (d->branches.open_count && !contest_over(contest) && d->visits < last_visit &&
+    int last_visit = d->visits + d->visits / 4 + LEAST_RUNNER_UP_VISITS,
+        last_scheduling = d->schedulings + MOST_RUNNERS_UP;
+    /* The whole year matters more than the runners-up, and needs the time too. */
+    int64_t until_us = clock_monotonic_us() + (contest->settings->deadline_us - clock_monotonic_us()) / 3;
+    while (d->branches.open_count && clock_monotonic_us() < until_us && d->visits < last_visit &&
            d->schedulings < last_scheduling && wants_runners_up(d))
         take_step(d);
 }

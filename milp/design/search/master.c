@@ -7,7 +7,8 @@
 #include "common/memory.h"
 #include "milp/lp/scale.h"
 
-/* Of the thousands of cuts, the LP holds those that were binding in the last few solves, and those it would break. */
+/* Of the thousands of cuts, the LP holds those that were binding in the last few solves, and those it would break.
+ */
 enum { SOLVES_KEPT = 1 };
 
 struct held_cut {
@@ -98,7 +99,8 @@ static struct scaling scale_master(const struct master *master, struct model *mo
 {
     struct scaling scaling = {NEW_ARRAY(double, model->column_count), NEW_ARRAY(double, model->row_count)};
     for (int i = 0; i < model->column_count; i++) {
-        scaling.column[i] = i < master->design->column_count ? fmax(1, master->design->columns[i].high) : master->money;
+        scaling.column[i] =
+            i < master->design->column_count ? fmax(1, master->design->columns[i].high) : master->money;
         model->columns[i].cost /= master->money;
     }
     model->fixed_cost /= master->money;
@@ -142,7 +144,8 @@ static enum lp_status solve_held(struct master *master, const struct box *box)
     if (status == LP_OPTIMAL) {
         master->bound = master->money * model_priced_bound(&model, &(struct pricing){duals, 0, 1}, NULL);
         for (int i = 0; i < model.column_count; i++)
-            master->values[i] = master->values[i] * scaling.column[i] + (i < shared ? 0 : master->floors[i - shared]);
+            master->values[i] =
+                master->values[i] * scaling.column[i] + (i < shared ? 0 : master->floors[i - shared]);
         for (int i = 0; i < master->held_count; i++)
             master->held[i].dual = master->money * duals[first_cut + i] * scaling.row[first_cut + i];
     }

@@ -37,7 +37,8 @@ struct relaxation *relaxation_create(const struct catalogue *catalogue, int peri
     const struct period_model *own = &catalogue->periods[period];
     const struct model *operation = formulation_model(own->formulation);
     int shared = catalogue->design.column_count;
-    *relaxation = (struct relaxation){catalogue, period, MONEY_IN_LP / money, .effort = {deadline_us, 0, INT64_MAX}};
+    *relaxation =
+        (struct relaxation){catalogue, period, MONEY_IN_LP / money, .effort = {deadline_us, 0, INT64_MAX}};
     struct model *model = &relaxation->model;
     model_append_columns(model, &catalogue->design, 0, 0);
     model_append_columns(model, &own->model, shared, relaxation->cost_factor);
@@ -120,8 +121,8 @@ static struct cut *priced_cut(const struct relaxation *relaxation, bool on_cost)
 {
     const struct model *design = &relaxation->catalogue->design;
     double *slopes = NEW_ARRAY(double, design->column_count);
-    double constant = model_priced_bound(&relaxation->model,
-                                         &(struct pricing){relaxation->duals, design->column_count, on_cost}, slopes);
+    double constant = model_priced_bound(
+        &relaxation->model, &(struct pricing){relaxation->duals, design->column_count, on_cost}, slopes);
     for (int i = 0; i < design->column_count; i++)
         slopes[i] /= relaxation->scaling.column[i] * relaxation->cost_factor;
     struct cut *cut = isfinite(constant) ? cut_create(design, relaxation->period, on_cost,

@@ -52,7 +52,8 @@ static void keep_whole_only(struct model *model, const struct period_model *peri
     const struct site *site = period->problem->site;
     model->choice_count = 0;
     for (struct column *column = model->columns; column < model->columns + model->column_count; column++) {
-        int unit = column->place.owner == NO_OWNER ? -1 : formulation_unit(period->formulation, column->place.owner);
+        int unit =
+            column->place.owner == NO_OWNER ? -1 : formulation_unit(period->formulation, column->place.owner);
         bool whole = false;
         for (int i = 0; i < family->count; i++)
             whole |= unit == site->machines[family->machines[i]].unit;
@@ -62,8 +63,8 @@ static void keep_whole_only(struct model *model, const struct period_model *peri
 }
 
 /* The least of the period's cost less its slopes x the design, within the box. */
-static double priced_bound(const struct contest *contest, const struct proposal *proposal, int period, double enough,
-                           int64_t work)
+static double priced_bound(const struct contest *contest, const struct proposal *proposal, int period,
+                           double enough, int64_t work)
 {
     const struct model *design = &contest->catalogue->design;
     const struct period_model *own = &contest->catalogue->periods[period];
@@ -100,7 +101,8 @@ struct cut *solve_local(const struct contest *contest, const struct proposal *pr
     memcpy(slopes, proposal->slopes[period], (size_t)design->column_count * sizeof *slopes);
     for (int i = 0; i < family->count; i++)
         slopes[contest->catalogue->periods[period].links.machine[family->machines[i]]] += gain;
-    struct cut *cut = cut_create(design, period, true, proposal->constants[period] + gain * (1 - family->count), slopes);
+    struct cut *cut =
+        cut_create(design, period, true, proposal->constants[period] + gain * (1 - family->count), slopes);
     free(slopes);
     return cut;
 }
@@ -244,8 +246,8 @@ double solve_worker(struct contest *contest, const struct proposal *proposal, in
     struct model joint = joint_within(contest, proposal->box);
     struct entry entry = {contest, proposal, INFINITY, false};
     struct search_settings settings = settings_for(contest, work);
-    double bound =
-        search_prove(&joint, &settings, &(struct proof_settings){contest_target(contest), work}, enter_joint, &entry);
+    double bound = search_prove(&joint, &settings, &(struct proof_settings){contest_target(contest), work},
+                                enter_joint, &entry);
     free(joint.columns);
     return bound;
 }
@@ -257,7 +259,8 @@ void solve_single(struct contest *contest)
     struct entry entry = {contest, &(struct proposal){.box = &box}, INFINITY, true};
     for (int64_t work = SINGLE_PATIENCE; !contest->result.proven && !contest_over(contest) && work < INT64_MAX / 64;
          work *= 4) {
-        struct search_settings settings = {contest->settings->deadline_us, INT64_MAX, work, contest_gap(contest) / 2};
+        struct search_settings settings = {contest->settings->deadline_us, INT64_MAX, work,
+                                           contest_gap(contest) / 2};
         struct proof_settings proof = {contest_target(contest), 4 * work};
         contest_raise_bound(contest, search_prove(&joint, &settings, &proof, enter_joint, &entry));
         contest_report(contest, true);

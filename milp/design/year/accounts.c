@@ -17,8 +17,11 @@ struct stretches {
 
 static struct stretches cut_year(struct arena *arena, const struct timetable *timetable, struct period period)
 {
-    static const double hours[] = {[PERIOD_ENDLESS] = 8760, [PERIOD_DAY] = 24, [PERIOD_WEEK] = 168,
-                                   [PERIOD_MONTH] = 730,    [PERIOD_YEAR] = 8760};
+    static const double hours[] = {[PERIOD_ENDLESS] = 8760,
+                                   [PERIOD_DAY] = 24,
+                                   [PERIOD_WEEK] = 168,
+                                   [PERIOD_MONTH] = 730,
+                                   [PERIOD_YEAR] = 8760};
     struct stretches stretches = {0};
     if (period.kind == PERIOD_ENDLESS || period.kind == PERIOD_YEAR || !timetable->block_count) {
         struct stretch whole = {ARENA_ARRAY(arena, double, timetable->period_count), 8760 / hours[period.kind]};
@@ -56,9 +59,9 @@ static void add_bills(struct arena *arena, const struct timetable *timetable, in
                                                      (size_t)timetable->period_count * sizeof(double)) != 0)
             same++;
         if (same == accounts->bill_count)
-            *ARENA_APPEND(arena, accounts->bills, accounts->bill_count) = (struct bill){
-                network, index, 0, charge->billing.kind == PERIOD_ENDLESS ? charge->peak_so_far_kw : 0,
-                stretch->times};
+            *ARENA_APPEND(arena, accounts->bills, accounts->bill_count) =
+                (struct bill){network, index, 0,
+                              charge->billing.kind == PERIOD_ENDLESS ? charge->peak_so_far_kw : 0, stretch->times};
         accounts->bills[same].price_per_kw += stretch->a_year * charge->price_per_kw;
     }
 }

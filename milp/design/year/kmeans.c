@@ -48,7 +48,8 @@ static double spread_means(struct clustering *clustering, int wanted, struct ran
     double total = 1;
     clustering->count = 0;
     for (int next = random_below(random, samples->count); clustering->count < wanted && total > 0;) {
-        memcpy(mean_of(clustering, clustering->count++), samples->at[next], (size_t)samples->width * sizeof(double));
+        memcpy(mean_of(clustering, clustering->count++), samples->at[next],
+               (size_t)samples->width * sizeof(double));
         total = assign(clustering, clustering->count - 1);
         double left = random_between(random, 0, total);
         for (next = 0; next + 1 < samples->count && left >= clustering->distance[next]; next++)

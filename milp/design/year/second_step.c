@@ -119,7 +119,8 @@ static void run_stretch(void *context, int stretch)
 {
     struct running *running = context;
     const struct timetable *timetable = running->timetable;
-    int first = stretch * timetable->block_count / STRETCHES, end = (stretch + 1) * timetable->block_count / STRETCHES;
+    int first = stretch * timetable->block_count / STRETCHES,
+        end = (stretch + 1) * timetable->block_count / STRETCHES;
     if (first == end)
         return;
     struct arena arena = {0};

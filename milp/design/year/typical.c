@@ -28,8 +28,8 @@ static void sample_days(struct choosing *choosing)
         for (int driver = 0; driver < timetable->driver_count; driver++) {
             int64_t from_ms = timetable->blocks[i].span.from_ms;
             for (int t = 0; t < choosing->step_count; from_ms += timetable->site->step_ms[t++])
-                sum += *next++ =
-                    profile_mean(timetable->drivers[driver].profile, from_ms, from_ms + timetable->site->step_ms[t]);
+                sum += *next++ = profile_mean(timetable->drivers[driver].profile, from_ms,
+                                              from_ms + timetable->site->step_ms[t]);
         }
         if (isnan(sum))
             continue;
