@@ -12,9 +12,9 @@ struct design design_largest(const struct study *study);
  * so that indexes stay the same, and shares the rest with `study`. */
 struct site *site_resized(struct arena *arena, const struct site *study, const struct design *design);
 
-/* The study's file as an ordinary site file with only what is built. `connection_kw` is by network. Its paths are
+/* The study's file as an ordinary site file with only what is built. Its paths are
  * relative to `folder`, or to the study's own if that is NULL. */
 const struct node *built_site_tree(struct arena *arena, const struct site *study, const struct node *root,
-                                   const struct design *design, const double *connection_kw, const char *folder);
+                                   const struct design *design, const char *folder);
 
 #endif

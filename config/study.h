@@ -47,7 +47,7 @@ struct study {
     struct study_period *periods;
     int period_count;
     struct {
-        int count, seed; /* `count` is 0 where periods are given */
+        int count, seed; /* `count` is 0 where only periods are given */
         bool extremes;
     } typical;
     struct offer *offers;

@@ -113,25 +113,6 @@ static void build_asset(struct arena *arena, struct node *node, const struct sit
     }
 }
 
-/* A plan then stays within the connection unless that costs more than enlarging it. */
-static void charge_connection(struct arena *arena, struct node *node, const struct network *network, double kw)
-{
-    drop(node, "connection_cost");
-    if (!network->connection_cost || network->charge_count == NETWORK_MAX_CHARGES)
-        return;
-    struct node *charges = find(node, "demand_charge");
-    if (!charges)
-        charges = append(arena, node, "demand_charge", NODE_LIST);
-    if (charges->kind == NODE_MAP) {
-        charges->children = ARENA_COPY(arena, charges, 1);
-        charges->count = 1;
-    }
-    charges->kind = NODE_LIST;
-    struct node *charge = append(arena, charges, charges->key, NODE_MAP);
-    set_number(arena, charge, "price", network->connection_cost);
-    set_number(arena, charge, "peak_so_far", ceil(kw));
-}
-
 /* The way from one absolute path without links to another. */
 static const char *relative_path(struct arena *arena, const char *from, const char *to)
 {
@@ -165,7 +146,7 @@ static void move_paths(struct arena *arena, struct node *root, const struct site
 }
 
 const struct node *built_site_tree(struct arena *arena, const struct site *study, const struct node *root,
-                                   const struct design *design, const double *connection_kw, const char *folder)
+                                   const struct design *design, const char *folder)
 {
     static const char *const sections[] = {[OFFER_UNIT] = "units",
                                            [OFFER_STORAGE] = "storages",
@@ -174,8 +155,6 @@ const struct node *built_site_tree(struct arena *arena, const struct site *study
     struct node *site = ARENA_COPY(arena, root, 1);
     copy_children(arena, site);
     drop(site, "design");
-    for (int i = 0; i < study->network_count; i++)
-        charge_connection(arena, &find(site, "networks")->children[i], &study->networks[i], connection_kw[i]);
     for (int i = 0; i < study->storage_count; i++)
         if (isnan(study->storages[i].initial_soc))
             set_number(arena, &find(site, "storages")->children[i], "initial_soc",

@@ -21,7 +21,7 @@ static void read_periods(struct site_reader *reader, const struct node *node)
         total += study->periods[i].weight = read_number(source, fields_require(&period, "weight"), NOT_NEGATIVE, 1);
         fields_close(&period);
     }
-    if (node && node->count <= MAX_PERIODS && !total)
+    if (node && node->count <= MAX_PERIODS && !total && !study->typical.count)
         NODE_ERROR(source, node, "periods: list at least one with a weight above 0");
 }
 
@@ -66,10 +66,10 @@ void read_study(struct site_reader *reader, const struct node *node)
     study->discount_rate = read_number(source, fields_require(&fields, "discount_rate"), FRACTION, 0);
     study->year_from_ms =
         read_time(source, fields_get(&fields, "year_from"), reader->site->calendar.zone, FOREVER_MS);
-    if (fields.map && !periods == !typical)
-        NODE_ERROR(source, fields.map, "design: give either 'periods' or 'typical_days'");
-    read_periods(reader, periods);
+    if (fields.map && !periods && !typical)
+        NODE_ERROR(source, fields.map, "design: give 'typical_days', 'periods' or both");
     read_typical_days(reader, typical);
+    read_periods(reader, periods);
     read_spaces(reader, fields_get(&fields, "slots"), false);
     read_spaces(reader, fields_get(&fields, "areas"), true);
     fields_close(&fields);

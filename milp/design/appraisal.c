@@ -141,7 +141,7 @@ static bool appraise_period(const struct catalogue *catalogue, int p, const stru
     struct plan *plan = settled_plan(&catalogue->periods[p], values, problem);
     bool sound = plan_verify(plan).accepted && (catalogue->seeks_shortfall || !plan->concession_count);
     if (sound) {
-        annual_add_plan(&appraisal->annual, plan, catalogue->periods[p].weight);
+        annual_add_plan(&appraisal->annual, plan, fmax(catalogue->seeks_shortfall, catalogue->periods[p].weight));
         tally_accounts(catalogue, p, plan, tally);
     }
     if (sound && plan->concession_count) {
@@ -154,6 +154,17 @@ static bool appraise_period(const struct catalogue *catalogue, int p, const stru
     problem_destroy(problem);
     diagnostics_release(&errors);
     return sound;
+}
+
+static bool keeps_limit(const struct site *study, const struct limit *limit, double used,
+                        struct appraisal *appraisal)
+{
+    bool co2 = limit->network == ALL_NETWORKS_CO2, kept = used <= limit->amount * (1 + 1e-7) + 0.01;
+    if (!kept)
+        snprintf(appraisal->concession, sizeof appraisal->concession, "%s%s of %.0f %s is passed by %.0f",
+                 co2 ? "the CO2 cap" : study->networks[limit->network].name, co2 ? "" : "'s quota", limit->amount,
+                 co2 ? "kg" : "kWh", used - limit->amount);
+    return kept;
 }
 
 /* The accounts are kept over all periods, so each is checked without them. */
@@ -188,14 +199,18 @@ bool appraise(const struct catalogue *catalogue, const double *design_values, do
                                 &(struct problem_request){.site = site,
                                                           .state = &state,
                                                           .start_ms = catalogue->timetable->periods[p].start_ms,
-                                                          .bridge_gaps = !study->study.period_count},
+                                                          .bridge_gaps = study->study.typical.count > 0},
                                 values[p], &tally, appraisal);
     for (int i = 0; i < accounts->bill_count; i++)
         appraisal->annual.operation[COST_DEMAND_CHARGE] += accounts->bills[i].price_per_kw * tally.billed_kw[i];
-    for (int i = 0; i < accounts->limit_count && !catalogue->seeks_shortfall; i++)
-        sound &= tally.used[i] <= accounts->limits[i].amount * (1 + 1e-7) + 0.01;
+    for (int i = 0; i < accounts->limit_count; i++)
+        sound &= keeps_limit(study, &accounts->limits[i], tally.used[i], appraisal) || catalogue->seeks_shortfall;
     charge_plant(&study->study, &appraisal->design, &appraisal->annual);
     annual_charge_connections(&appraisal->annual, study);
+    appraisal->cost = catalogue->seeks_shortfall ? model_objective(&catalogue->design, design_values)
+                                                 : annual_cost(&appraisal->annual);
+    for (int p = 0; p < catalogue->period_count && catalogue->seeks_shortfall; p++)
+        appraisal->cost += model_objective(&catalogue->periods[p].model, values[p]);
     arena_release(&arena);
     return sound;
 }

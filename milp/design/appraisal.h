@@ -39,6 +39,7 @@ double offer_investment(const struct offer *offer, double copies, double size);
 struct appraisal {
     struct design design;
     struct annual annual;
+    double cost;          /* the year's; or what the search for a shortfall minimises */
     char concession[200]; /* in the search for a shortfall: another rule that had to give way, if any */
     /* What one more kg of the CO2 cap, or kWh of a network's quotas, is worth to the relaxed design. */
     double co2_worth, quota_worth[STUDY_MAX_NETWORKS];

@@ -6,8 +6,9 @@
 #include "config/built.h"
 #include "milp/design/choices.h"
 
-/* In the search for a shortfall, money only breaks ties. */
-#define MONEY_BESIDE_SHORTFALL 1e-5
+/* In the search for a shortfall, money only breaks ties, and a quota is passed sooner than load is shed. */
+#define LIMIT_BESIDE_SHORTFALL 1e-2
+#define MONEY_BESIDE_SHORTFALL 1e-6
 #define LEAST_SHARE 1e-9
 
 struct site *recurring_site(struct arena *arena, const struct site *study, const struct design *design)
@@ -57,7 +58,9 @@ static void write_period(const struct catalogue *catalogue, struct period_model 
             continue;
         column->kind = COLUMN_CONTINUOUS;
         column->high = catalogue->seeks_shortfall ? column->high : 0;
-        column->cost = fmax(1, period->weight) * operation->columns[i].cost;
+        bool of_limit =
+            column->name == soft_rule_names[RULE_QUOTA] || column->name == soft_rule_names[RULE_CO2_CAP];
+        column->cost = fmax(1, period->weight) * (of_limit ? LIMIT_BESIDE_SHORTFALL : operation->columns[i].cost);
     }
     period->depends_on = depends_on;
     for (const struct term *term = operation->terms; term < operation->terms + operation->term_count; term++)
@@ -107,7 +110,7 @@ struct catalogue *catalogue_create(const struct timetable *timetable, bool seeks
             .problem = problem_create(&(struct problem_request){.site = largest,
                                                                 .state = &state,
                                                                 .start_ms = timetable->periods[p].start_ms,
-                                                                .bridge_gaps = !study->study.period_count,
+                                                                .bridge_gaps = study->study.typical.count > 0,
                                                                 .cyclic = true},
                                       errors)};
     if (errors->count == errors_before)

@@ -40,6 +40,6 @@ void sizing_solve(const struct catalogue *catalogue, const struct sizing_setting
 
 double sizing_gap(const struct sizing_result *result)
 {
-    double cost = result->ranked ? annual_cost(&result->ranking[0].annual) : INFINITY;
+    double cost = result->ranked ? result->ranking[0].cost : INFINITY;
     return result->ranked ? fmax(0, cost - result->bound) / fmax(1, fabs(cost)) : INFINITY;
 }

@@ -20,7 +20,8 @@ struct neighbourhood {
 
 static bool is_inside(const struct neighbourhood *part, struct place place)
 {
-    return place.step >= part->first_step && place.step < part->end_step && part->owners[place.owner + 1];
+    return place.step == NO_STEP ||
+           (place.step >= part->first_step && place.step < part->end_step && part->owners[place.owner + 1]);
 }
 
 static bool is_disputed(const struct search *search, int column)
@@ -71,7 +72,8 @@ static void count_free(const struct search *search, const struct neighbourhood *
 {
     for (int i = 0; i < search->model->column_count; i++) {
         const struct column *column = &search->model->columns[i];
-        if (column->kind != COLUMN_DECISION || !part->owners[column->place.owner + 1])
+        if (column->kind != COLUMN_DECISION || column->place.step == NO_STEP ||
+            !part->owners[column->place.owner + 1])
             continue;
         if (part->disputed_only ? is_disputed(search, i)
                                 : fabs(search->root.reduced_costs[i]) < search->best_cost - search->relaxed_cost)

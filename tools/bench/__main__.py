@@ -4,7 +4,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-NAMES = ["daemon", "solvers", "scaling", "forecasts", "backtests", "field", "series", "soak"]
+NAMES = ["daemon", "solvers", "scaling", "design", "forecasts", "backtests", "field", "series", "soak"]
 
 
 def main() -> int:

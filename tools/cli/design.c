@@ -32,7 +32,7 @@ struct studying {
 static void show_progress(void *context, const struct sizing_result *result)
 {
     struct studying *studying = context;
-    double cost = result->ranked ? annual_cost(&result->ranking[0].annual) : INFINITY;
+    double cost = result->ranked ? result->ranking[0].cost : INFINITY;
     bool news = cost < studying->shown_cost || (result->proven && result->seconds > studying->shown_s);
     if (isinf(result->bound) || (!news && result->seconds < studying->shown_s + PROGRESS_EVERY_S))
         return;
@@ -73,7 +73,7 @@ static const struct node *chosen_tree(struct studying *studying, const char *fol
 {
     const struct appraisal *chosen = &studying->report.result.ranking[0];
     return built_site_tree(&studying->arena, studying->report.timetable->site, studying->tree, &chosen->design,
-                           chosen->annual.peak_kw, folder);
+                           folder);
 }
 
 static void run_year(struct studying *studying)
@@ -108,7 +108,7 @@ static bool write_output(struct studying *studying, enum output output)
     if (out && output == OUTPUT_HTML) {
         design_write_html(&studying->report, out);
     } else if (out) {
-        fputs("# The plant that rhems design chose. A connection's cost stands here as a demand charge.\n", out);
+        fputs("# The plant that rhems design chose.\n", out);
         node_write(chosen_tree(studying, dirname(arena_printf(&studying->arena, "%s", path))), out);
     }
     return !path || (out && output_close(studying->call, option, out));

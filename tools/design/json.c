@@ -106,7 +106,9 @@ json_t *shortfall_json(const struct design_report *report)
 {
     const struct site *site = report->timetable->site;
     const struct appraisal *nearest = &report->result.ranking[0];
-    return json_pack(
-        "{ss so so}", "status", "infeasible", "unserved", unserved_json(site, &nearest->annual), "nearest",
-        report->result.ranked ? offers_json(&site->study, nearest->design.copies, false) : json_null());
+    return json_pack("{ss so* so so}", "status", "infeasible", "gave_way",
+                     *nearest->concession ? json_text(nearest->concession) : NULL, "unserved",
+                     unserved_json(site, &nearest->annual), "nearest",
+                     report->result.ranked ? offers_json(&site->study, nearest->design.copies, false)
+                                           : json_null());
 }

@@ -103,11 +103,11 @@ static struct text_table cost_table(const struct writer *w)
     compare(w, &table, "total", annual_cost(periods), annual_cost(year));
     table.ends_in_total = true;
     if (w->year)
-        table.note =
-            arena_printf(w->arena, "The year is %.10s to %.10s%s, planned with hindsight.",
-                         zone_text(w->site->calendar.zone, w->report->timetable->year.from_ms).text,
-                         zone_text(w->site->calendar.zone, w->report->timetable->year.to_ms - 1).text,
-                         timetable_year_factor(w->report->timetable) > 1.001 ? ", scaled up to 365 days" : "");
+        table.note = arena_printf(
+            w->arena, "The year is %.10s to %.10s%s, planned with hindsight. Unserved demand is not priced.",
+            zone_text(w->site->calendar.zone, w->report->timetable->year.from_ms).text,
+            zone_text(w->site->calendar.zone, w->report->timetable->year.to_ms - 1).text,
+            timetable_year_factor(w->report->timetable) > 1.001 ? ", scaled up to 365 days" : "");
     return table;
 }
 
@@ -240,10 +240,7 @@ static void list_warnings(const struct writer *w, struct findings *findings)
             warn(findings,
                  arena_printf(w->arena, "Over the whole year, %s.", shortfall_text(w->arena, site, w->year, i)));
     if (findings->warning_count)
-        warn(findings,
-             site->study.period_count
-                 ? "To size for such a day, add it under 'periods' with weight 0, or use 'typical_days'."
-                 : "To size for such a day, ask for more typical days, or list it with them under 'periods'.");
+        warn(findings, "To size for such a day, add it under 'periods' with weight 0.");
     if (site->co2.capped)
         warn_of_excess(findings, &site->co2.cap, "the CO2 cap", w->year->co2_kg);
     for (int i = 0; i < site->network_count; i++)

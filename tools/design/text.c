@@ -15,21 +15,12 @@ void design_write_text(const struct design_report *report, FILE *out)
     arena_release(&findings.arena);
 }
 
-static bool has_limits(const struct site *site)
-{
-    bool limited = site->co2.capped;
-    for (int i = 0; i < site->network_count; i++)
-        limited |= site->networks[i].quota_count > 0;
-    return limited;
-}
-
 void shortfall_write_text(const struct design_report *report, FILE *out)
 {
     const struct site *site = report->timetable->site;
     const struct appraisal *nearest = &report->result.ranking[0];
     struct arena arena = {0};
-    fprintf(out, "%s:%d: no design in the catalogue can serve this study%s.\n", site->path, site->study.line,
-            has_limits(site) ? " within its quotas and CO2 cap" : "");
+    fprintf(out, "%s:%d: no design in the catalogue can serve this study.\n", site->path, site->study.line);
     if (report->result.ranked)
         fprintf(out, "The nearest is to build %s. Then:\n", design_summary(&arena, &site->study, &nearest->design));
     else if (report->result.bound == INFINITY)

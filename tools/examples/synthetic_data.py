@@ -1,6 +1,7 @@
-"""Prints the examples' synthetic data: python3 tools/examples/synthetic_data.py > config/examples/synthetic.csv"""
+"""Prints the examples' synthetic data: config/examples/synthetic.csv, or with the argument `year`, year.csv."""
 import math
 import random
+import sys
 from datetime import datetime, timedelta
 
 COLUMNS = ["electricity", "heat", "cooling", "steam", "sun", "wind", "water", "temperature", "spot"]
@@ -45,5 +46,34 @@ def rows() -> list[str]:
     return lines
 
 
+def year_rows() -> list[str]:
+    """Hourly through 2025, in UTC. Loads and sun are shares of a peak, and spot is per kWh."""
+    rng = random.Random(2)
+    lines = ["time,electricity,heat,cooling,sun,spot"]
+    spell = 0.0
+    for day in range(366):
+        midnight = datetime(2024, 12, 31, 23) + timedelta(days=day)
+        busy = 0.55 if (midnight + timedelta(hours=1)).weekday() >= 5 else 1.0
+        summer = -math.cos(2 * math.pi * (day - 20) / 365)
+        spell = 0.75 * spell + rng.gauss(0, 2)
+        clear, daylight = rng.uniform(0.3, 1), 12 - 4 * math.cos(2 * math.pi * (day + 10) / 365)
+        for hour in range(24):
+            middle = hour + 0.5
+            celsius = 11 + 10 * summer + spell + 4 * math.sin(2 * math.pi * (middle - 9) / 24)
+            sun = clear * daylight / 18 * max(0, math.cos(math.pi * min(1, abs(middle - 12.5) / daylight)))
+            values = [
+                0.52 + 0.46 * busy * bump(middle, 13, 5),
+                0.12 + 0.03 * max(0, 16 - celsius) + 0.15 * busy * bump(middle, 7.5, 2.5),
+                0.1 + 0.045 * max(0, celsius - 15) + 0.15 * busy * bump(middle, 15, 4),
+                sun,
+                0.09 - 0.015 * summer + 0.05 * bump(middle, 8, 2) + 0.09 * bump(middle, 19, 2) - 0.08 * sun,
+            ]
+            lines.append(
+                f"{midnight + timedelta(hours=hour):%Y-%m-%dT%H:%M}Z,"
+                + ",".join(f"{value * rng.uniform(0.98, 1.02):.3g}" for value in values)
+            )
+    return lines
+
+
 if __name__ == "__main__":
-    print("\n".join(rows()))
+    print("\n".join(year_rows() if sys.argv[1:] == ["year"] else rows()))

@@ -10,8 +10,9 @@
 struct branch_node {
     struct box box;
     double bound;
-    struct cut *cuts; /* those that hold only here; the list's tail is its ancestors' */
-    int rounds;       /* of local and worker problems so far */
+    struct cut *cuts;                        /* those that hold only here; the list's tail is its ancestors' */
+    int rounds;                              /* of local and worker problems so far */
+    int local_doublings, schedule_doublings; /* of their work */
 };
 
 /* One value for each whole-number column. */

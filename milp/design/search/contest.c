@@ -14,7 +14,7 @@ double contest_gap(const struct contest *contest)
 
 double contest_target(const struct contest *contest)
 {
-    double cost = annual_cost(&contest->result.ranking[0].annual);
+    double cost = contest->result.ranking[0].cost;
     /* A little inside, so that the gap also holds for the rounded figures that are printed. */
     return contest->result.ranked ? cost - 0.9999 * contest_gap(contest) * fmax(1, fabs(cost)) : INFINITY;
 }
@@ -36,17 +36,17 @@ static bool same_choices(const struct study *study, const struct design *one, co
 void contest_enter(struct contest *contest, const struct appraisal *appraisal)
 {
     struct sizing_result *result = &contest->result;
-    double cost = annual_cost(&appraisal->annual);
+    double cost = appraisal->cost;
     int place = 0;
     while (place < result->ranked &&
            !same_choices(&contest->catalogue->study->study, &result->ranking[place].design, &appraisal->design))
         place++;
     if (place == SIZING_RANKED)
         place--;
-    if (place < result->ranked && annual_cost(&result->ranking[place].annual) <= cost)
+    if (place < result->ranked && result->ranking[place].cost <= cost)
         return;
     result->ranked += place == result->ranked;
-    for (; place > 0 && annual_cost(&result->ranking[place - 1].annual) > cost; place--)
+    for (; place > 0 && result->ranking[place - 1].cost > cost; place--)
         result->ranking[place] = result->ranking[place - 1];
     result->ranking[place] = *appraisal;
     contest_raise_bound(contest, -INFINITY);
@@ -58,7 +58,7 @@ void contest_raise_bound(struct contest *contest, double bound)
     struct sizing_result *result = &contest->result;
     result->bound = fmax(result->bound, bound);
     if (result->ranked)
-        result->bound = fmin(result->bound, annual_cost(&result->ranking[0].annual));
+        result->bound = fmin(result->bound, result->ranking[0].cost);
     if (!result->proven)
         result->seconds = (double)(clock_monotonic_us() - contest->began_us) / 1e6;
     result->proven = result->bound >= contest_target(contest);

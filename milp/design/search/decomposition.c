@@ -11,12 +11,13 @@
 #include "milp/design/search/families.h"
 
 enum { FIRST_WORK = 30000, FAMILY_WORK = 60000, MOST_ROUNDS = 7, ROOT_PASSES = 30 };
-enum { LEAST_RUNNER_UP_VISITS = 200, MOST_RUNNERS_UP = 8 };
+enum { LEAST_RUNNER_UP_PASSES = 15, MOST_RUNNERS_UP = 7, MOST_SHORTFALL_TRIES = 20 };
 
 /* Of the gap: the periods agree with the master when they add less than this. */
 #define AGREEMENT_SHARE 0.03
 /* Of what would rule a branch out: a family's problems are solved again while they gain this much. */
 #define WORTHWHILE_SHARE 0.3
+#define FAIR_PART 0.1
 /* Of the least surcharge so far: what another design may hope for. */
 #define SURCHARGE_HOPE 0.8
 
@@ -38,7 +39,7 @@ struct decomposition {
     struct branches branches;
     double least_set_aside; /* the lowest bound of the branches that get no more work */
     double least_surcharge; /* that whole operation has added to a design's relaxed cost */
-    int visits, schedulings, dead_ends;
+    int passes, schedulings, dead_ends;
 };
 
 static double tolerance(const struct decomposition *d, double cost)
@@ -80,7 +81,7 @@ static struct proposal propose(struct decomposition *d, const struct branch_node
 static void schedule(struct decomposition *d, const struct branch_node *node, struct candidate *candidate)
 {
     struct proposal proposal = propose(d, node);
-    double cost = schedule_design(d->contest, &proposal, (int64_t)FIRST_WORK << 2 * node->rounds);
+    double cost = schedule_design(d->contest, &proposal, (int64_t)FIRST_WORK << node->schedule_doublings);
     d->least_surcharge = fmin(d->least_surcharge, SURCHARGE_HOPE * (cost - candidate->relaxed_cost));
     d->schedulings++;
     candidate->scheduled = true;
@@ -94,7 +95,7 @@ static bool is_promising(const struct decomposition *d, const struct candidate *
     const struct sizing_result *result = &d->contest->result;
     if (result->proven)
         return !branches_only_adds(&d->branches, candidate);
-    double cost = result->ranked ? annual_cost(&result->ranking[0].annual) : INFINITY;
+    double cost = result->ranked ? result->ranking[0].cost : INFINITY;
     return candidate->relaxed_cost + fmin(d->least_surcharge, POOR_SHARE * fabs(candidate->relaxed_cost)) < cost;
 }
 
@@ -106,23 +107,28 @@ static bool has_free_sizes(const struct decomposition *d)
     return false;
 }
 
-/* One more round for a branch that is down to one candidate, each round with four times the work. */
+/* One more round for a branch that is down to one candidate. The worker gets four times the work each round, and so
+ * do the others while they close a fair part of the gap, or are all there is to do. */
 static void examine(struct decomposition *d, struct branch_node *node, struct candidate *candidate)
 {
-    int64_t work = (int64_t)FIRST_WORK << 2 * node->rounds;
+    const struct catalogue *catalogue = d->contest->catalogue;
     struct proposal proposal = propose(d, node);
-    double master_cost = master_bound(d->master);
+    double cost = master_bound(d->master), target = contest_target(d->contest), room = target - node->bound;
+    bool coupled = has_free_sizes(d);
     candidate->level = candidate->level > LEVEL_LOCAL ? candidate->level : LEVEL_LOCAL;
-    double gain = auxiliary_local(d->auxiliary, &proposal, room_above(d, master_cost) + tolerance(d, master_cost),
-                                  work, &node->cuts);
+    double gain = auxiliary_local(d->auxiliary, &proposal, target - cost + tolerance(d, cost),
+                                  (int64_t)FIRST_WORK << node->local_doublings, &node->cuts);
     if (isinf(gain))
         node->bound = INFINITY;
-    else if (solve_master(d, node) == LP_OPTIMAL && room_above(d, node->bound) > 0)
+    else if (solve_master(d, node) == LP_OPTIMAL && node->bound < target)
         schedule(d, node, candidate);
-    if (node->bound < contest_target(d->contest) && node->rounds >= (has_free_sizes(d) ? 1 : 3))
-        node->bound =
-            fmax(node->bound, solve_worker(d->contest, &proposal, work * d->contest->catalogue->period_count / 2));
-    if (++node->rounds < MOST_ROUNDS && isfinite(node->bound))
+    node->local_doublings += !coupled || gain > FAIR_PART * room ? 2 : 1;
+    node->schedule_doublings += !coupled || target - contest_target(d->contest) > FAIR_PART * room ? 2 : 1;
+    if (node->bound < contest_target(d->contest) && node->rounds >= (coupled ? 1 : 3))
+        node->bound = fmax(node->bound,
+                           solve_worker(d->contest, &proposal,
+                                        ((int64_t)FIRST_WORK << 2 * node->rounds) * catalogue->period_count / 2));
+    if (++node->rounds < (catalogue->seeks_shortfall ? 1 : MOST_ROUNDS) && isfinite(node->bound))
         branches_add(&d->branches, *node);
     else
         set_aside(d, node);
@@ -199,6 +205,7 @@ static bool consult_periods(struct decomposition *d, const struct branch_node *n
     if (!node->cuts && !memcmp(candidate->values, d->values, (size_t)d->design->column_count * sizeof *d->values) &&
         !isnan(candidate->relaxed_cost))
         return false;
+    d->passes++;
     double enough = fmax(room_above(d, cost), 2 * tolerance(d, cost));
     double gain = auxiliary_relaxed(d->auxiliary, d->master, d->values, enough);
     if (gain > tolerance(d, cost)) {
@@ -228,7 +235,6 @@ static void visit(struct decomposition *d, struct branch_node *node)
     double next_bound = branches_least_bound(&d->branches);
     enum lp_status status;
     while ((status = solve_master(d, node)) == LP_OPTIMAL) {
-        d->visits++;
         if ((!d->diving && node->bound > next_bound + tolerance(d, node->bound)) || contest_over(d->contest)) {
             branches_add(&d->branches, *node);
             return;
@@ -294,22 +300,24 @@ static bool wants_runners_up(const struct decomposition *d)
     const struct sizing_result *result = &d->contest->result;
     return result->proven && result->ranked && !d->contest->catalogue->seeks_shortfall &&
            (result->ranked < SIZING_RANKED ||
-            branches_least_bound(&d->branches) + d->least_surcharge < annual_cost(&result->ranking[0].annual));
+            branches_least_bound(&d->branches) + d->least_surcharge < result->ranking[0].cost);
 }
 
 static void search(struct decomposition *d)
 {
     struct contest *contest = d->contest;
-    while (d->branches.open_count && !contest_over(contest) &&
-           branches_least_bound(&d->branches) < contest_target(contest))
+    while (
+        d->branches.open_count && !contest_over(contest) &&
+        branches_least_bound(&d->branches) < contest_target(contest) &&
+        !(contest->catalogue->seeks_shortfall && contest->result.ranked && d->schedulings >= MOST_SHORTFALL_TRIES))
         take_step(d);
     count_levels(d);
     contest_report(contest, true);
-    int last_visit = d->visits + d->visits / 4 + LEAST_RUNNER_UP_VISITS,
+    int last_pass = d->passes + d->passes / 4 + LEAST_RUNNER_UP_PASSES,
         last_scheduling = d->schedulings + MOST_RUNNERS_UP;
     /* The whole year matters more than the runners-up, and needs the time too. */
     int64_t until_us = clock_monotonic_us() + (contest->settings->deadline_us - clock_monotonic_us()) / 3;
-    while (d->branches.open_count && clock_monotonic_us() < until_us && d->visits < last_visit &&
+    while (d->branches.open_count && clock_monotonic_us() < until_us && d->passes < last_pass &&
            d->schedulings < last_scheduling && wants_runners_up(d))
         take_step(d);
 }
@@ -332,7 +340,7 @@ void decompose(struct contest *contest)
                                 .least_set_aside = INFINITY,
                                 .least_surcharge = INFINITY};
     d->auxiliary = auxiliary_create(contest, d->floors);
-    struct branch_node root = {box_of(design), -INFINITY, NULL, 0};
+    struct branch_node root = {.box = box_of(design), .bound = -INFINITY};
     bool possible = box_propagate(&root.box, design, &d->branches.index);
     for (int p = 0; p < periods; p++) {
         d->slopes[p] = NEW_ARRAY(double, design->column_count);

@@ -134,7 +134,7 @@ static void enter(struct entry *entry, const double *design_values, double *cons
     struct appraisal *appraisal = NEW(struct appraisal);
     if (appraise(entry->contest->catalogue, design_values, values, appraisal)) {
         note_worth(entry, appraisal);
-        entry->least_cost = fmin(entry->least_cost, annual_cost(&appraisal->annual));
+        entry->least_cost = fmin(entry->least_cost, appraisal->cost);
         contest_enter(entry->contest, appraisal);
     }
     free(appraisal);

@@ -11,7 +11,10 @@
 #include "milp/sequel.h"
 
 /* The year is run in stretches that each begin from the site file's state, so that they can run at once. */
-enum { STRETCHES = 4, PIECE_STEPS = 48, WORK_PER_STEP = 600 };
+enum { STRETCHES = 4, WORK_PER_STEP = 300, CAREFUL_WORK_PER_STEP = 6000 };
+
+#define LEAST_SHEDDING_COST 10
+#define SHEDDING_MARKUP 10
 
 /* The highest import in one billing period of one demand charge. */
 struct billed_peak {
@@ -32,19 +35,29 @@ struct running {
     int peak_count;
 };
 
-/* A plan that shared a year's limit out by time would shed load to keep it. Limits steer by their worth instead. */
-static void price_limits(struct running *running, struct site *built)
+/* A plan that shared a year's limit out by time would shed load to keep it, so limits steer by their worth instead.
+ * A connection steers as a demand charge, and no saving is a reason to shed load. */
+static void steer(struct running *running, struct site *built)
 {
     const struct site *study = running->timetable->site;
+    double dearest_peak = 0;
     built->co2.capped = false;
     built->co2.price.offset += running->chosen->co2_worth;
     for (int i = 0; i < built->network_count; i++) {
+        struct network *network = &built->networks[i];
         int *own = &running->in_study[i];
-        while (strcmp(study->networks[*own].name, built->networks[i].name) != 0)
+        while (strcmp(study->networks[*own].name, network->name) != 0)
             ++*own;
-        built->networks[i].quota_count = 0;
-        built->networks[i].buy.offset += running->chosen->quota_worth[*own];
+        network->quota_count = 0;
+        network->buy.offset += running->chosen->quota_worth[*own];
+        if (network->connection_cost && network->charge_count < NETWORK_MAX_CHARGES)
+            network->charges[network->charge_count++] = (struct demand_charge){
+                network->connection_cost, running->chosen->annual.peak_kw[*own], .when = WINDOW_ALWAYS};
+        for (int j = 0; j < network->charge_count; j++)
+            dearest_peak += network->charges[j].price_per_kw;
     }
+    for (int i = 0; i < built->load_count; i++)
+        built->loads[i].unserved_cost += LEAST_SHEDDING_COST + SHEDDING_MARKUP * dearest_peak;
 }
 
 static void note_peak(struct running *running, const struct plan *plan, const struct peak *peak)
@@ -79,22 +92,42 @@ static void take_plan(struct running *running, const struct plan *plan)
     }
 }
 
+static struct plan *plan_piece(const struct problem *problem, const struct sizing_settings *settings,
+                               int64_t work_per_step, struct solver_failure *failure)
+{
+    struct planner_settings planning = {.time_limit_ms = (settings->deadline_us - clock_monotonic_us()) / 1000,
+                                        .work_limit = work_per_step * problem->step_count,
+                                        .stop_gap = 0.001,
+                                        .cancel = settings->cancel};
+    return planner_solve(problem, &planning, failure);
+}
+
+/* A hasty plan can leave load unserved that the plant could serve. */
+static bool may_shed_needlessly(const struct plan *plan)
+{
+    double shedding = 0;
+    for (int i = 0; i < plan->cost_count; i++)
+        shedding += plan->costs[i].kind == COST_UNSERVED ? plan->costs[i].amount : 0;
+    return shedding > 0 && plan->cost - plan_bound(plan) > shedding / 10;
+}
+
 /* Returns where the piece ends. */
 static int64_t run_piece(struct running *running, struct plant_state *state, struct span left)
 {
     const struct sizing_settings *settings = running->settings;
     struct diagnostics errors = {0};
     struct solver_failure failure = {"the data does not cover it"};
-    struct problem *problem = piece_create(running->built, state, left, PIECE_STEPS, &errors);
+    int steps = (int)(DAY_MS / site_data_step_ms(running->built));
+    struct problem *problem = piece_create(running->built, state, left, steps, &errors);
     for (int i = 0; problem && i < running->built->storage_count; i++) {
         problem->storages[i].final_kwh = NAN;
         problem->storages[i].end_value = problem_stored_value(problem, &running->built->storages[i]);
     }
-    struct planner_settings planning = {.time_limit_ms = (settings->deadline_us - clock_monotonic_us()) / 1000,
-                                        .work_limit = WORK_PER_STEP * PIECE_STEPS,
-                                        .stop_gap = 0.001,
-                                        .cancel = settings->cancel};
-    struct plan *plan = problem ? planner_solve(problem, &planning, &failure) : NULL;
+    struct plan *plan = problem ? plan_piece(problem, settings, WORK_PER_STEP, &failure) : NULL;
+    if (plan && may_shed_needlessly(plan)) {
+        plan_destroy(plan);
+        plan = plan_piece(problem, settings, CAREFUL_WORK_PER_STEP, &failure);
+    }
     pthread_mutex_lock(&running->lock);
     if (plan)
         take_plan(running, plan);
@@ -138,7 +171,7 @@ static double demand_charges(const struct running *running)
     for (int i = 0; i < running->peak_count; i++) {
         const struct billed_peak *peak = &running->peaks[i];
         const struct network *network = &timetable->site->networks[running->in_study[peak->network]];
-        /* The built site has one more, which stands for the connection. */
+        /* The one more that steer() adds is charged as a connection. */
         if (peak->charge >= network->charge_count)
             continue;
         const struct demand_charge *charge = &network->charges[peak->charge];
@@ -167,7 +200,7 @@ static void close_books(struct running *running)
         annual->operation[COST_PURCHASES] -= chosen->quota_worth[running->in_study[i]] * as_run.import_kwh[i];
     }
     annual->operation[COST_CO2] -= chosen->co2_worth * annual->co2_kg;
-    annual->operation[COST_STORED_ENERGY] = 0;
+    annual->operation[COST_STORED_ENERGY] = annual->operation[COST_UNSERVED] = 0;
     annual->operation[COST_DEMAND_CHARGE] = demand_charges(running);
     annual_charge_connections(annual, running->timetable->site);
 }
@@ -180,7 +213,7 @@ struct whole_year run_whole_year(const struct timetable *timetable, struct site 
     year->unserved_kwh = ARENA_ARRAY(&year->arena, double *, built->carrier_count);
     for (int i = 0; i < built->carrier_count; i++)
         year->unserved_kwh[i] = ARENA_ARRAY(&year->arena, double, timetable->block_count);
-    price_limits(&running, built);
+    steer(&running, built);
     threads_share(settings->threads, STRETCHES, run_stretch, &running);
     close_books(&running);
     return *year;

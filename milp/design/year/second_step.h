@@ -1,4 +1,4 @@
-/* The chosen plant, run through the whole year with hindsight, two days at a time. */
+/* The chosen plant, run through the whole year with hindsight, a day at a time. */
 #ifndef RHEMS_MILP_DESIGN_YEAR_SECOND_STEP_H
 #define RHEMS_MILP_DESIGN_YEAR_SECOND_STEP_H
 
@@ -9,7 +9,7 @@ struct whole_year {
     struct annual annual;  /* networks are numbered as in the study */
     double **unserved_kwh; /* by carrier, then block */
     int concessions;       /* plans in which another rule gave way */
-    char problem[300];     /* why the year was not finished; else empty */
+    char problem[320];     /* why the year was not finished; else empty */
 };
 
 /* `built` is the site of `chosen`, and is changed. Uses the settings' deadline, threads and cancel. The timetable

@@ -54,7 +54,7 @@ static int64_t year_start_ms(const struct site *site, struct span data)
     const struct study *study = &site->study;
     if (study->year_from_ms < FOREVER_MS)
         return study->year_from_ms;
-    int64_t inside_ms = study->period_count ? study->periods[0].start_ms : data.from_ms;
+    int64_t inside_ms = study->typical.count ? data.from_ms : study->periods[0].start_ms;
     if (inside_ms == -FOREVER_MS)
         inside_ms = site->column_count ? site->columns[0].stamps_ms[0] : 0;
     return min_i64(period_around(&site->calendar, (struct period){PERIOD_YEAR, 1}, inside_ms).from_ms,
@@ -105,7 +105,7 @@ struct timetable *timetable_create(const struct site *study, struct diagnostics 
             (struct timetable_period){given->start_ms, given->weight, NULL};
     for (int i = 0; i < timetable->block_count; i++)
         timetable->blocks[i].stand_in = nearest_period(timetable, &timetable->blocks[i]);
-    if (timetable->period_count || choose_typical_days(timetable, errors))
+    if (!study->study.typical.count || choose_typical_days(timetable, errors))
         return timetable;
     timetable_destroy(timetable);
     return NULL;

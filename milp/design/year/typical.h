@@ -4,8 +4,8 @@
 
 #include "milp/design/year/timetable.h"
 
-/* Sets the periods, which are real days, and each block's stand-in. False, with an error, if there are too few days
- * without gaps. */
+/* Adds periods, which are real days, and sets each block's stand-in. False, with an error, if there are too few
+ * days without gaps. */
 bool choose_typical_days(struct timetable *timetable, struct diagnostics *errors);
 
 #endif
