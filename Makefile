@@ -1,16 +1,15 @@
-# make          build/rhems
-# make demo     a simulated day of the example campus (SITE=file for another plant)
-# make test     unit and integration tests under the sanitizers
-# make bench    speed and memory
-# make fuzz     libFuzzer on the site, series and command parsers (FUZZ_S seconds each)
-# make dashboard  the static files, in build/dashboard
-# make lint     formatters, linters and type checks
+# make               build/rhems
+# make demo          a simulated day of the example campus (SITE=file for another plant)
+# make test          unit and integration tests under the sanitizers
+# make install, deb  see firmware-linux/rules.mk
+# docs/development.md has the other targets.
 
-VERSION := 0.1.0
+VERSION := 1.0.0
 BUILD ?= build
 PYTHON ?= /usr/bin/python3
 JOBS ?= $(shell nproc)
-CFLAGS ?= -O2 -g
+CFLAGS ?= -O2 -g -fstack-protector-strong -D_FORTIFY_SOURCE=2
+LDFLAGS ?= -Wl,-z,relro,-z,now,--as-needed,--build-id
 
 WARNINGS := -Wall -Wextra -Wshadow -Wformat=2 -Wstrict-prototypes -Wmissing-prototypes -Wvla $(if $(WERROR),-Werror)
 LANGUAGE := -std=c11 -D_GNU_SOURCE -I. -DRHEMS_VERSION='"$(VERSION)"'
@@ -31,7 +30,7 @@ FUZZ_TARGETS := site series command
 NODE_MODULES := tools/dashboard/node_modules/.package-lock.json
 SUBMAKE := $(MAKE) --no-print-directory -j$(JOBS)
 
-.PHONY: all dashboard fuzz demo test test-programs bench lint tidy format clean
+.PHONY: all dashboard fuzz demo test test-programs test-arm test-package test-readme bench lint tidy format clean
 .SECONDARY:
 
 all:
@@ -42,14 +41,32 @@ demo:
 	@$(INSTALL_PACKAGES) build demo
 	@$(SUBMAKE) $(BUILD)/rhems
 	@$(SUBMAKE) dashboard || echo "The dashboard could not be built; going on without it."
-	@RHEMS=$(BUILD)/rhems DASHBOARD=$(BUILD)/dashboard tools/demo/demo
+	@RHEMS=$(BUILD)/rhems DASHBOARD=$(BUILD)/dashboard tools/demo/rhems-demo $(SITE) \
+	    $(if $(START),--start $(START)) $(if $(SPEED),--speed $(SPEED)) $(if $(FOR),--for $(FOR)) \
+	    $(if $(EVERY),--every $(EVERY))
 
 test: export LSAN_OPTIONS := suppressions=$(CURDIR)/tests/support/known-leaks.txt:print_suppressions=0
 test:
 	@$(INSTALL_PACKAGES) build demo test
 	@$(SUBMAKE) test-programs
 	@status=0; for program in $(UNIT_TESTS); do $$program || status=1; done; \
-	RHEMS=$(abspath $(CHECKED)/rhems) $(PYTHON) -m pytest -q -rs tests || status=1; exit $$status
+	RHEMS=$(abspath $(CHECKED)/rhems) $(PYTHON) -m pytest -q -rs -n 2 tests --ignore tests/firmware-linux || status=1; exit $$status
+
+test-arm: all
+	@$(INSTALL_PACKAGES) demo test package gateway
+	@$(MAKE) --no-print-directory unit-tests-arm64 unit-tests-armhf
+	@$(PYTHON) -m pytest -q -rs -n 2 tests/firmware-linux/test_arm.py
+
+unit-tests-%: $(BUILD)/sysroots/%/ready
+	@$(call cross_make,$*) $(BUILD)/$*/rhems $(TEST_SOURCES:%.c=$(BUILD)/$*/%)
+
+test-package: deb
+	@$(INSTALL_PACKAGES) demo test gateway
+	@$(PYTHON) -m pytest -q -rs tests/firmware-linux/test_package.py tests/firmware-linux/test_gateway.py
+
+test-readme:
+	@$(INSTALL_PACKAGES) test gateway
+	@$(PYTHON) -m pytest -q -s tests/firmware-linux/test_readme.py
 
 test-programs: $(UNIT_TESTS) $(CHECKED)/rhems $(BUILD)/threads/rhems $(BUILD)/rhems dashboard
 
@@ -78,7 +95,9 @@ lint: $(NODE_MODULES)
 	cd tools/dashboard && npm run --silent lint
 	@clang-format --dry-run --Werror $(C_FILES)
 	@$(SUBMAKE) tidy
-	shellcheck .ci/run $(shell grep -rl --exclude-dir=node_modules '^#!/bin/.*sh' tools)
+	$(PYTHON) -m tools.checks.structure
+	shellcheck .ci/run $(shell grep -rl --exclude-dir=node_modules '^#!/bin/.*sh' tools firmware-linux)
+	shellcheck --shell=bash tools/manual/completion.bash
 	$(PYTHON) -m flake8
 	$(PYTHON) -m mypy --strict --ignore-missing-imports --explicit-package-bases --exclude node_modules tools
 
@@ -93,6 +112,12 @@ clean:
 $(BUILD)/rhems: $(BUILD)/objects/$(MAIN:.c=.o) $(SOURCES:%.c=$(BUILD)/objects/%.o)
 	@echo "  LINK $@"
 	@$(CC) $(CFLAGS) $(LDFLAGS) -o $@ $^ $(LIBS)
+
+$(BUILD)/tests/%: $(BUILD)/objects/tests/%.o $(patsubst %.c,$(BUILD)/objects/%.o,$(SOURCES) $(TEST_SUPPORT))
+	@mkdir -p $(@D)
+	@$(CC) $(CFLAGS) $(LDFLAGS) -o $@ $^ -lcmocka $(LIBS)
+
+$(addsuffix /objects/tools/cli/init.o,$(BUILD) $(CHECKED) $(BUILD)/threads): config/examples/starter.yaml
 
 $(BUILD)/objects/%.o: %.c
 	@mkdir -p $(@D)
@@ -142,10 +167,12 @@ $(BUILD)/dashboard/index.html: $(NODE_MODULES) $(wildcard tools/dashboard/page/*
 	@tools/dashboard/node_modules/.bin/esbuild --bundle --log-level=warning tools/dashboard/page/main.js --outdir=$(@D)
 	@cp $(addprefix tools/dashboard/,page/index.html page/style.css node_modules/mqtt/dist/mqtt.min.js \
 	    node_modules/uplot/dist/uPlot.iife.min.js node_modules/uplot/dist/uPlot.min.css) $(@D)
+	@cat $(addprefix tools/dashboard/node_modules/,mqtt/LICENSE.md uplot/LICENSE) >$(@D)/licences.txt
 
 $(BUILD)/tidy/%.ok: %.c .clang-tidy $(filter %.h,$(C_FILES))
 	@mkdir -p $(@D)
 	@clang-tidy --quiet $< -- $(LANGUAGE) $(WARNINGS) -Werror >$@.log 2>&1 || { cat $@.log; exit 1; }
 	@touch $@
 
--include $(shell find $(BUILD) -name '*.d' 2>/dev/null)
+include firmware-linux/rules.mk
+-include $(shell find $(addsuffix /objects,$(BUILD) $(CHECKED) $(BUILD)/threads $(BUILD)/fuzz) -name '*.d' 2>/dev/null)

@@ -1,5 +1,5 @@
 /* One line a message on standard error, from any thread. A line is dropped, and counted in the next one, rather
- * than waited for when whoever reads the log has stopped reading. */
+ * than waited for when whoever reads the log has stopped reading. In systemd's journal each has its priority. */
 #ifndef RHEMS_COMMON_LOG_H
 #define RHEMS_COMMON_LOG_H
 

@@ -129,6 +129,7 @@ struct control_settings {
     int64_t follow_timeout_ms; /* how long equipment may be far from its setpoint */
     double store_margin;       /* the share of each store's range that plans leave to the dispatcher */
     const char *state_dir;
+    bool shadow;         /* nothing is written to real plant */
     bool allow_commands; /* those that change the plant */
     bool exit_zeroes_stores, exit_stops_machines;
 };

@@ -47,6 +47,7 @@ static void read_control(struct site_reader *reader, const struct node *node)
         read_duration(source, fields_get(&fields, "follow_timeout"), SECOND_MS, 2 * MINUTE_MS);
     control->store_margin =
         read_number(source, fields_get(&fields, "store_margin"), (struct range){0, 0.4, false}, 0.01);
+    control->shadow = read_flag(source, fields_get(&fields, "shadow"), false);
     control->allow_commands = read_flag(source, fields_get(&fields, "allow_commands"), false);
     control->state_dir = read_path(source, fields_get(&fields, "state_dir"), "state");
     struct fields on_exit = fields_open(source, fields_get(&fields, "on_exit"));

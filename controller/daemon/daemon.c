@@ -1,3 +1,4 @@
+#include <math.h>
 #include <stdlib.h>
 
 #include "common/number.h"
@@ -87,11 +88,12 @@ static bool run_period(struct daemon *daemon, int64_t plant_ms)
 {
     const struct daemon_hooks *hooks = &daemon->options.hooks;
     daemon->health.planning = daemon->planner.job && !daemon->planner.done;
-    if (daemon->options.follows_system_clock)
+    if (daemon->options.on_real_plant)
         follow_system_clock(daemon);
     collect_plan(daemon);
     listening_take(daemon);
-    feeding_tend(daemon);
+    data_files_tend(daemon);
+    overlays_tend(daemon);
     read_field(daemon);
     core_step(daemon->core, plant_ms + daemon->offset_ms, daemon->readings);
     if (daemon->core->writing)
@@ -107,6 +109,7 @@ static bool run_period(struct daemon *daemon, int64_t plant_ms)
     listening_answer(daemon, false);
     if (core_wants_plan(daemon->core))
         begin_plan(daemon);
+    supervisor_feed(daemon->supervisor, control_mode_names[daemon->core->mode]);
     if (daemon->options.clock.by_hand_ms) {
         field_wait(daemon->field);
         planner_thread_wait(&daemon->planner);
@@ -161,28 +164,37 @@ static bool turn(struct daemon *daemon)
 void daemon_attach(struct daemon *daemon, json_t *snapshot, json_t *plan)
 {
     const struct site *site = daemon->site;
+    bool shadow = daemon_in_shadow(daemon, site);
     log_message(LOG_INFO, "rhems " RHEMS_VERSION " controls %s%s: %d points, every %s", site->name,
-                daemon->options.shadow ? " in shadow mode, writing nothing" : "", site->point_count,
+                shadow ? " in shadow mode, writing nothing" : "", site->point_count,
                 duration_text(site->control.period_ms).text);
-    daemon->core =
-        core_create(site, (struct core_options){.shadow = daemon->options.shadow}, daemon_now_ms(daemon));
+    daemon->core = core_create(site, (struct core_options){.shadow = shadow}, daemon_now_ms(daemon));
     core_resume(daemon->core, snapshot, plan);
     RECORD(daemon, recording_start(daemon->core, snapshot, plan));
     daemon->core->alarms.changed = true; /* replaces a list that an earlier run left retained */
     daemon->readings = NEW_ARRAY(struct reading, site->point_count);
     daemon->devices = NEW_ARRAY(struct device_health, site->device_count);
-    feeding_open(daemon);
+    data_files_open(daemon);
+    overlays_open(daemon);
     publishing_open(daemon);
-    daemon->field = field_open(site, &daemon->options.clock, daemon->options.shadow);
+    daemon->field = field_open(site, &daemon->options.clock, shadow);
+    supervisor_expect(daemon->supervisor,
+                      llround(1000 * (double)site->control.period_ms / daemon->options.clock.speed));
     json_decref(snapshot);
     json_decref(plan);
 }
 
-void daemon_detach(struct daemon *daemon, bool hand_back)
+void daemon_detach(struct daemon *daemon, bool hand_over)
 {
+    if (hand_over) {
+        core_shut_down(daemon->core);
+        field_write(daemon->field, daemon->core->setpoints);
+        keeping_save(daemon, true);
+    }
     planner_thread_stop(&daemon->planner);
-    feeding_close(daemon);
-    if (!field_close(daemon->field, hand_back))
+    data_files_close(daemon);
+    overlays_close(daemon);
+    if (!field_close(daemon->field, hand_over && daemon->site->control.exit_zeroes_stores))
         log_message(LOG_WARNING, "some devices could not be given their last setpoints");
     free(daemon->readings);
     free(daemon->devices);
@@ -200,19 +212,18 @@ bool daemon_run(struct site *site, const struct daemon_options *options)
         return false;
     }
     daemon.journal = options->recording ? journal_open(options->recording) : NULL;
+    daemon.supervisor = supervisor_open();
     outbox_open(&daemon.outbox, daemon.keeping.store);
     ledger_open(&daemon.ledger, daemon.keeping.store);
-    daemon_attach(&daemon, keeping_read(&daemon, "state"), keeping_read(&daemon, "plan"));
+    daemon_attach(&daemon, store_read_document(daemon.keeping.store, "state"),
+                  store_read_document(daemon.keeping.store, "plan"));
     keeping_load_history(&daemon);
-    bool orderly = (options->clock.by_hand_ms ? turn_by_hand : turn)(&daemon),
-         hands_over = orderly && daemon.core->in_control;
-    if (hands_over) {
-        core_shut_down(daemon.core);
-        field_write(daemon.field, daemon.core->setpoints);
-    }
-    if (orderly)
+    supervisor_tell(daemon.supervisor, "READY=1");
+    bool orderly = (options->clock.by_hand_ms ? turn_by_hand : turn)(&daemon);
+    supervisor_tell(daemon.supervisor, "STOPPING=1");
+    if (orderly && !daemon.core->in_control)
         keeping_save(&daemon, true);
-    daemon_detach(&daemon, hands_over && daemon.site->control.exit_zeroes_stores);
+    daemon_detach(&daemon, orderly && daemon.core->in_control);
     publishing_close(&daemon);
     outbox_close(&daemon.outbox);
     ledger_close(&daemon.ledger);
@@ -221,6 +232,7 @@ bool daemon_run(struct site *site, const struct daemon_options *options)
     if (daemon.journal && !journal_close(daemon.journal))
         log_message(LOG_WARNING, "the recording stops early: the disk did not keep up");
     log_message(LOG_INFO, "stopped");
+    supervisor_close(daemon.supervisor);
     core_destroy(daemon.core);
     site_destroy(daemon.loaded_site);
     return true;

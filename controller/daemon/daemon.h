@@ -23,7 +23,7 @@ struct daemon_options {
      * planner have answered. */
     struct plant_clock clock;
     int64_t clock_error_ms; /* how far ahead of it the controller believes the time is */
-    bool follows_system_clock;
+    bool on_real_plant;     /* so it follows steps of the system's clock, and control.shadow holds */
     const char *broker_url; /* in place of the site's */
     bool no_site_broker;    /* publish nothing, unless to `broker_url` */
     const char *state_dir;  /* NULL: keep nothing */

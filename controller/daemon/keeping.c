@@ -11,14 +11,6 @@
 #define PLAN_SAVING_MS (30 * MINUTE_MS)
 #define DAMAGE_ALARM_MS HOUR_MS
 
-json_t *keeping_read(struct daemon *daemon, const char *name)
-{
-    char *text = daemon->keeping.store ? store_read_document(daemon->keeping.store, name) : NULL;
-    json_t *json = text ? json_loads(text, 0, NULL) : NULL;
-    free(text);
-    return json;
-}
-
 void keeping_load_history(struct daemon *daemon)
 {
     if (!daemon->keeping.store)

@@ -31,7 +31,7 @@ void listening_take(struct daemon *daemon)
         if (message->length && !strcmp(message->subtopic, "command"))
             take_command(daemon, message);
         else if (message->length && !strncmp(message->subtopic, "series/", strlen("series/")))
-            feeding_take(daemon, message->subtopic + strlen("series/"), message->payload, message->length);
+            overlays_take(daemon, message->subtopic + strlen("series/"), message->payload, message->length);
         free(message);
     }
     int overflow = mqtt_take_overflow(daemon->mqtt);

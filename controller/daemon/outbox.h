@@ -2,7 +2,7 @@
 #ifndef RHEMS_CONTROLLER_DAEMON_OUTBOX_H
 #define RHEMS_CONTROLLER_DAEMON_OUTBOX_H
 
-#include "io/mqtt.h"
+#include "io/mqtt/mqtt.h"
 #include "io/store/store.h"
 
 enum { OUTBOX_MOST_LETTERS = 10000, OUTBOX_MOST_BYTES = 4 << 20 };

@@ -9,8 +9,9 @@
 #include "controller/telemetry/telemetry.h"
 #include "io/journal.h"
 #include "io/modbus/field.h"
-#include "io/mqtt.h"
+#include "io/mqtt/mqtt.h"
 #include "io/store/store.h"
+#include "io/supervisor.h"
 
 struct keeping {
     struct store *store; /* or NULL */
@@ -51,8 +52,10 @@ struct daemon {
     struct outbox outbox;
     struct ledger ledger;
     struct answers answers;
-    struct feeding *feeding;
+    struct data_files *data_files;
+    struct overlay *overlays; /* by column */
     struct journal *journal;
+    struct supervisor *supervisor; /* or NULL */
     struct keeping keeping;
     struct reloading reloading;
 };
@@ -62,14 +65,19 @@ static inline int64_t daemon_now_ms(const struct daemon *daemon)
     return plant_clock_at(&daemon->options.clock, clock_monotonic_us()) + daemon->offset_ms;
 }
 
+static inline bool daemon_in_shadow(const struct daemon *daemon, const struct site *site)
+{
+    return daemon->options.shadow || (daemon->options.on_real_plant && site->control.shadow);
+}
+
 #define RECORD(daemon, line) ((daemon)->journal ? journal_add((daemon)->journal, (line)) : (void)0)
 
 /* daemon.c: all that depends on the site. The snapshot and the plan may be NULL. */
 void daemon_attach(struct daemon *daemon, json_t *snapshot, json_t *plan);
-void daemon_detach(struct daemon *daemon, bool hand_back);
+/* With `hand_over`, the plant is first left as control.on_exit says. */
+void daemon_detach(struct daemon *daemon, bool hand_over);
 
 /* keeping.c. Each does nothing without a store. */
-json_t *keeping_read(struct daemon *daemon, const char *name);
 void keeping_load_history(struct daemon *daemon);
 void keeping_save(struct daemon *daemon, bool in_any_case);
 void keeping_save_plan(struct daemon *daemon);
@@ -84,12 +92,14 @@ void publish_period(struct daemon *daemon);
 void listening_take(struct daemon *daemon);
 void listening_answer(struct daemon *daemon, bool in_any_case);
 
-/* feeding.c: new rows for the site's columns. They are swapped in by feeding_tend(), while no plan is being made.
- */
-void feeding_open(struct daemon *daemon);
-void feeding_close(struct daemon *daemon);
-void feeding_take(struct daemon *daemon, const char *name, const char *bytes, size_t size);
-void feeding_tend(struct daemon *daemon);
+/* data_files.c, overlays.c: new rows for the site's columns. Tending swaps them in, while no plan is being made. */
+void data_files_open(struct daemon *daemon);
+void data_files_close(struct daemon *daemon);
+void data_files_tend(struct daemon *daemon);
+void overlays_open(struct daemon *daemon);
+void overlays_close(struct daemon *daemon);
+void overlays_take(struct daemon *daemon, const char *name, const char *bytes, size_t size);
+void overlays_tend(struct daemon *daemon);
 
 /* reloading.c. Call between periods. */
 void reloading_tend(struct daemon *daemon);

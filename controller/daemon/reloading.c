@@ -52,8 +52,10 @@ static void take_site(struct daemon *daemon, struct site *site)
     struct site *old_site = daemon->loaded_site;
     if (strcmp(site->control.state_dir, daemon->site->control.state_dir) != 0)
         log_message(LOG_WARNING, "control.state_dir has changed; that takes a restart");
-    idle_dropped_stores(daemon, site);
-    daemon_detach(daemon, false);
+    bool leaves_control = old_core->in_control && daemon_in_shadow(daemon, site);
+    if (!leaves_control)
+        idle_dropped_stores(daemon, site);
+    daemon_detach(daemon, leaves_control);
     daemon->site = daemon->loaded_site = site;
     daemon_attach(daemon, snapshot_take(old_core), old_core->adopted ? plan_job_json(old_core->adopted) : NULL);
     if (daemon->keeping.store)
@@ -87,10 +89,12 @@ void reloading_tend(struct daemon *daemon)
         reloading->started = false;
         finish(daemon);
         diagnostics_release(&reloading->errors);
+        supervisor_tell(daemon->supervisor, "READY=1");
     }
     if (reloading->started || !daemon->options.reload || !*daemon->options.reload)
         return;
-    *daemon->options.reload = 0;
+    *daemon->options.reload = false;
+    supervisor_tell(daemon->supervisor, "RELOADING=1\nMONOTONIC_USEC=%lld", (long long)clock_monotonic_us());
     reloading->errors = (struct diagnostics){0};
     reloading->done = false;
     reloading->started = true;

@@ -20,7 +20,7 @@ static void take_mode(struct request *request)
     if (!regime_names[regime])
         request_refuse(request, "'mode' must be auto, rules, manual or shadow");
     if (core->options.shadow && regime != REGIME_SHADOW)
-        request_refuse(request, "the controller was started with --shadow");
+        request_refuse(request, "the controller is held in shadow by --shadow or control.shadow");
     int64_t until_ms = request_end(request, core->view.now_ms, FOREVER_MS);
     if (!request_finish(request))
         return;

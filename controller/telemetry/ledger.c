@@ -25,20 +25,12 @@ static struct slot_name slot_name(int slot)
     return name;
 }
 
-static json_t *read_document(struct store *store, const char *name)
-{
-    char *text = store ? store_read_document(store, name) : NULL;
-    json_t *json = text ? json_loads(text, 0, NULL) : NULL;
-    free(text);
-    return json;
-}
-
 void ledger_open(struct ledger *ledger, struct store *store)
 {
     *ledger = (struct ledger){.store = store, .sums = json_object()};
     for (int i = 0; i < LEDGER_RECORDS; i++)
-        ledger->records[i] = read_document(store, slot_name(i).text);
-    json_t *totals = read_document(store, "totals");
+        ledger->records[i] = store_read_document(store, slot_name(i).text);
+    json_t *totals = store_read_document(store, "totals");
     members_read(total_members, json_object_get(totals, "today"), &ledger->today);
     members_read(total_members, json_object_get(totals, "month"), &ledger->month);
     json_decref(totals);

@@ -317,13 +317,16 @@ void store_read_history(struct store *store, int64_t from_ms, int64_t to_ms,
     finish_reading(store, rows, borrowed);
 }
 
-char *store_read_document(struct store *store, const char *name)
+json_t *store_read_document(struct store *store, const char *name)
 {
+    if (!store)
+        return NULL;
     bool borrowed;
     sqlite3_stmt *row = begin_reading(store, "SELECT body FROM documents WHERE name = ?", &borrowed);
     sqlite3_bind_text(row, 1, name, -1, SQLITE_STATIC);
-    char *body =
-        row && database_step(&store->database, row) ? memory_text((const char *)sqlite3_column_text(row, 0)) : NULL;
+    json_t *body = row && database_step(&store->database, row)
+                       ? json_loads((const char *)sqlite3_column_text(row, 0), 0, NULL)
+                       : NULL;
     finish_reading(store, row, borrowed);
     return body;
 }

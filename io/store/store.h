@@ -5,6 +5,7 @@
 #ifndef RHEMS_IO_STORE_STORE_H
 #define RHEMS_IO_STORE_STORE_H
 
+#include <jansson.h>
 #include <stdbool.h>
 #include <stdint.h>
 
@@ -44,8 +45,8 @@ void store_read_history(struct store *store, int64_t from_ms, int64_t to_ms,
 void store_put_history(struct store *store, const char *track, int64_t first_ms, int64_t step_ms,
                        const float *values, int count, bool measured);
 
-/* NULL if there is none. The caller frees it. */
-char *store_read_document(struct store *store, const char *name);
+/* A new reference. NULL if there is no such document, or `store` is NULL. */
+json_t *store_read_document(struct store *store, const char *name);
 
 /* Takes ownership of `body`, from malloc. Returns a ticket. */
 int64_t store_put_document(struct store *store, const char *name, char *body);

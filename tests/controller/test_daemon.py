@@ -146,7 +146,7 @@ def test_it_runs_the_campus_on_the_simulator_and_outlives_a_hung_solver(rhems, b
 
 def test_the_demo_leaves_nothing_running_after_ctrl_c(rhems, processes):
     demo = processes.start(
-        ROOT / "tools/demo/demo",
+        ROOT / "tools/demo/rhems-demo",
         cwd=ROOT,
         env={**os.environ, "RHEMS": str(rhems.path)},
         preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),

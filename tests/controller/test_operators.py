@@ -193,7 +193,7 @@ def secured(lab, processes, tmp_path):
     lab.broker.configure(
         f"listener {port} 127.0.0.1\nrequire_certificate true\ncafile {tmp_path}/ca.crt\n"
         f"certfile {tmp_path}/localhost.crt\nkeyfile {tmp_path}/localhost.key\n"
-        f"password_file {tmp_path}/users\nacl_file {ROOT}/config/broker/acl\n"
+        f"password_file {tmp_path}/users\nacl_file {ROOT}/firmware-linux/broker/acl\n"
     )
     lab.broker.start()
     lab.edit_site(

@@ -6,7 +6,7 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
-#include "io/mqtt.h"
+#include "io/mqtt/mqtt.h"
 #include "tests/support/waiting.h"
 
 static const char *program;

@@ -5,6 +5,7 @@ import math
 import re
 import subprocess
 import time
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Any
 
@@ -13,8 +14,8 @@ from tools.bench.memory import children_peak_mb, peak_mb
 
 GAP = 0.01
 TARGETS_S = {"design-3": 30, "design-3-storage": 30, "design-7": 120, "design-14": 600}
-# The others get this many times the decomposition's time.
-PATIENCE = 12
+# The others run side by side, a core each, for this many times the decomposition's time.
+PATIENCE = 11
 
 
 def ours(study: Path, *options: str) -> tuple[dict[str, Any], float, float]:
@@ -37,7 +38,7 @@ def outcome(seconds: float, gap: float) -> str:
 
 def cbc(model: Path, seconds: float) -> str:
     began = time.monotonic()
-    options = f"timeMode elapsed sec {seconds} threads 2 ratio {GAP} solve".split()
+    options = f"timeMode elapsed sec {seconds} ratio {GAP} solve".split()
     try:
         log = subprocess.run(["cbc", str(model), *options], capture_output=True, text=True, timeout=1.5 * seconds).stdout
     except subprocess.TimeoutExpired:
@@ -59,9 +60,11 @@ def compare(study: Path, reference: dict[str, str], scratch: Path) -> None:
     )
     print("  settled        " + ", ".join(f"{level} {count}" for level, count in found["settled"].items()), flush=True)
     allowed_s = math.ceil(PATIENCE * found["seconds"])
-    single, wall_s, _ = ours(study, "--single", "--no-year", "--time-limit", f"{allowed_s}s")
-    print(f"  single MILP    {outcome(single.get('seconds', wall_s), single.get('gap', math.inf))}", flush=True)
-    print(f"  CBC            {cbc(scratch / 'study.mps', allowed_s)}", flush=True)
+    with ThreadPoolExecutor() as pool:
+        peer = pool.submit(cbc, scratch / "study.mps", allowed_s)
+        single, wall_s, _ = ours(study, "--single", "--no-year", "--time-limit", f"{allowed_s}s")
+    print(f"  single MILP    {outcome(single.get('seconds', wall_s), single.get('gap', math.inf))}")
+    print(f"  CBC            {peer.result()}", flush=True)
 
 
 def run(scratch: Path) -> None:

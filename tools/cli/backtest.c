@@ -71,7 +71,7 @@ const struct command backtest_command = {
     .operand = "SITE",
     .summary = "Show what the controller would have saved on the site's data.\nIt is compared with plain rules and "
                "with hindsight, on the simulator. No device is contacted.",
-    .example = "rhems backtest config/examples/campus.yaml --from 2026-03-02 --to 2026-03-05 --html backtest.html",
+    .example = "rhems backtest site.yaml --from 2026-03-02 --to 2026-03-05 --html backtest.html",
     .options = {{"--from", "TIME", "the start, ISO 8601; local if it has no offset"},
                 {"--to", "TIME", "the end"},
                 {"--replan", "DURATION", "between plans; events bring more (1h)"},

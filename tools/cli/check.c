@@ -44,7 +44,11 @@ static void print_summary(const struct site *site, const json_t *linearisation, 
         printf("  %s%s%s%s%s, %s: %.2f kW (%.2f %% of full load)\n", unit, *part ? " " : "", part, *mode ? " " : "",
                mode, carrier, error_kw, 100 * share);
     }
-    if (!site->device_count) {
+    if (site->control.shadow)
+        puts("control.shadow is true, so 'rhems run' writes nothing to the plant.");
+    if (site->study.given) {
+        printf("It is a sizing study with %d offers, for 'rhems design'.\n", site->study.offer_count);
+    } else if (!site->device_count) {
         puts("It lists no devices, so it can be planned and simulated, but not run on real plant.");
     } else if (unwired->count) {
         puts("Before it can be run on real plant:");
@@ -79,7 +83,7 @@ const struct command check_command = {
     .name = "check",
     .operand = "SITE",
     .summary = "Check a site file and its data, and list every error.\nNo device is contacted.",
-    .example = "rhems check config/examples/campus.yaml",
+    .example = "rhems check site.yaml",
     .options = {{"--json", NULL, "print the result as JSON"}},
     .run = check,
 };

@@ -34,6 +34,7 @@ static void print_help(const struct command *command)
         int width = printf("  %s %s", option->name, option->value ? option->value : "");
         printf("%*s%s\n", width < 23 ? 24 - width : 1, "", option->help);
     }
+    printf("  %-22s%s\n", "--help", "print this");
     printf("\nExample:\n  %s\n", command->example);
 }
 
@@ -85,6 +86,7 @@ int command_invoke(const struct command *command, int count, char **arguments)
         else
             call.operand = arguments[i];
     }
+    call.operand = call.operand ? call.operand : command->usual_operand;
     if (!call.operand && !call.wrong)
         usage_error(&call, "%s is missing. For example:\n  %s", command->operand, command->example);
     return call.wrong ? EXIT_BAD_INPUT : command->run(&call);

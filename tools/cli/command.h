@@ -19,6 +19,7 @@ struct invocation;
 
 struct command {
     const char *name, *operand, *summary, *example;
+    const char *usual_operand; /* NULL: it must be given */
     struct command_option options[COMMAND_MAX_OPTIONS];
     int (*run)(struct invocation *call);
 };
@@ -65,7 +66,8 @@ const atomic_bool *catch_stop_signals(void);
 /* From now on SIGHUP sets the flag returned. */
 atomic_bool *catch_reload_signal(void);
 
-extern const struct command check_command, plan_command, forecast_command, backtest_command, run_command,
-    sim_command, series_command, export_command, probe_command, hil_command, replay_command, design_command;
+extern const struct command init_command, check_command, plan_command, forecast_command, backtest_command,
+    run_command, sim_command, series_command, export_command, probe_command, hil_command, replay_command,
+    design_command;
 
 #endif

@@ -198,7 +198,7 @@ const struct command design_command = {
     .summary =
         "Choose what to build, at the least total annual cost.\nThe best design is then run through the whole "
         "year. Ctrl-C keeps the best so far.",
-    .example = "rhems design config/examples/study.yaml --html study.html --site built.yaml",
+    .example = "rhems design study.yaml --html study.html --site built.yaml",
     .options = {{"--time-limit", "DURATION", "for the search and the year together (10min)"},
                 {"--gap", "SHARE", "stop once the cost is proven this near the optimum (0.01)"},
                 {"--json", NULL, "print the result as JSON"},

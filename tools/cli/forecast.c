@@ -141,7 +141,7 @@ const struct command forecast_command = {
     .operand = "SITE",
     .summary = "Forecast loads and renewables, or score such forecasts.\nIt learns from the data files and the "
                "stored history, up to the forecast's start.",
-    .example = "rhems forecast config/examples/campus.yaml --at 2026-03-09T06:00",
+    .example = "rhems forecast site.yaml --at 2026-03-09T06:00",
     .options = {{"--at", "TIME", "the forecast's start, ISO 8601; local if it has no offset (now)"},
                 {"--score", NULL, "forecast again and again, and give the errors beside the naive forecasts'"},
                 {"--from", "TIME", "the first forecast scored (eight weeks before --to, or a week into the data)"},

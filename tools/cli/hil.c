@@ -61,7 +61,7 @@ const struct command hil_command = {
     .operand = "SCENARIO",
     .summary = "Run a timeline of loads and faults against the controller, and judge it.\nDevices are simulated "
                "over real Modbus, but for those that the scenario names as real.",
-    .example = "rhems hil config/examples/scenarios/island.yaml --junit island.xml --trace island.csv",
+    .example = "rhems hil island.yaml --junit island.xml --trace island.csv",
     .options = {{"--junit", "FILE", "write the verdict as JUnit XML"},
                 {"--trace", "FILE", "write every point's true value, each period, as CSV"},
                 {"--record", "FILE", "write the controller's inputs, for 'rhems replay'"},

@@ -5,20 +5,27 @@
 #include "tools/cli/command.h"
 
 static const struct command *const commands[] = {
-    &check_command, &plan_command,   &forecast_command, &backtest_command, &design_command, &run_command,
-    &sim_command,   &series_command, &export_command,   &probe_command,    &hil_command,    &replay_command};
+    &init_command,   &check_command, &plan_command,  &forecast_command, &backtest_command,
+    &design_command, &run_command,   &sim_command,   &series_command,   &export_command,
+    &probe_command,  &hil_command,   &replay_command};
 
 static void print_overview(FILE *out)
 {
-    fputs("rhems: rolling-horizon energy management for a multi-energy microgrid\n\nCommands:\n", out);
+    fputs("Usage: rhems COMMAND [options]\n\nRolling-horizon energy management for a multi-energy "
+          "microgrid.\n\nCommands:\n",
+          out);
     for (int i = 0; i < COUNT_OF(commands); i++)
         fprintf(out, "  %-9s %-9s %.*s\n", commands[i]->name, commands[i]->operand,
                 (int)strcspn(commands[i]->summary, "\n"), commands[i]->summary);
-    fputs("\n'rhems COMMAND --help' lists a command's options. 'rhems --version' prints the version.\n", out);
+    fputs("\n'rhems COMMAND --help' lists a command's options. 'rhems --version' prints the version.\n\nExample:\n "
+          " rhems init site.yaml && rhems plan site.yaml\n",
+          out);
 }
 
 static int dispatch(int count, char **arguments)
 {
+    if (!strcmp(arguments[0], "help") && count > 1 && strcmp(arguments[1], "help") != 0)
+        return dispatch(2, (char *[]){arguments[1], "--help"});
     if (!strcmp(arguments[0], "--help") || !strcmp(arguments[0], "-h") || !strcmp(arguments[0], "help")) {
         print_overview(stdout);
         return EXIT_DONE;

@@ -107,7 +107,7 @@ const struct command plan_command = {
     .operand = "SITE",
     .summary = "Plan one horizon from the site file's initial state.\nThe series are taken as known. No device is "
                "contacted.",
-    .example = "rhems plan config/examples/campus.yaml --at 2026-03-02T00:00",
+    .example = "rhems plan site.yaml --at 2026-03-02T00:00",
     .options = {{"--at", "TIME", "the plan's start, ISO 8601; local if it has no offset (now)"},
                 {"--time-limit", "DURATION", "return the best verified plan by then (10s)"},
                 {"--work-limit", "N", "a limit that repeats exactly; 1 is about a second on a desktop"},

@@ -14,8 +14,7 @@ static struct site *load_runnable(const struct invocation *call, struct plant_cl
         rig_join(rig, site, clock, errors);
     else if (site && !site->device_count)
         diagnostics_add(errors, site->path, 0,
-                        "it lists no devices to control; to try it on the simulator: make demo SITE=%s",
-                        site->path);
+                        "it lists no devices to control; to try it on the simulator: rhems-demo %s", site->path);
     if (site && !errors->count)
         wiring_check(site, errors);
     if (!errors->count)
@@ -36,7 +35,7 @@ static int run_site(struct invocation *call, struct site *site, struct daemon_op
     options->no_site_broker = rig;
     options->state_dir =
         option_given(call, "--state-dir") || rig ? option_text(call, "--state-dir") : site->control.state_dir;
-    options->follows_system_clock = !rig;
+    options->on_real_plant = !rig;
     if (rig)
         log_use_clock(&options->clock);
     if (option_given(call, "--record") && !(options->recording = output_open(call, "--record")))

@@ -160,7 +160,7 @@ const struct command sim_command = {
     .summary =
         "Simulate the plant, and serve its registers over Modbus.\nIt listens on loopback only. At the end it "
         "prints its audit, and exits with 1 if a rule was broken.",
-    .example = "rhems sim config/examples/campus.yaml --rig /tmp/rig.json --speed 720 --for 1d --every 30min",
+    .example = "rhems sim site.yaml --rig /tmp/rig.json --speed 720 --for 1d --every 30min",
     .options = {{"--start", "TIME", "the simulated time to begin at, ISO 8601; local if it has no offset (now)"},
                 {"--speed", "N", "run N times as fast as real time (1)"},
                 {"--for", "DURATION", "end after this much simulated time (at SIGTERM or Ctrl-C)"},

@@ -336,7 +336,7 @@ void decompose(struct contest *contest)
                                 .constants = NEW_ARRAY(double, periods),
                                 .diving = true,
                                 .slopes = NEW_ARRAY(double *, periods),
-                                .branches = {design, model_index_columns(design)},
+                                .branches = {.design = design, .index = model_index_columns(design)},
                                 .least_set_aside = INFINITY,
                                 .least_surcharge = INFINITY};
     d->auxiliary = auxiliary_create(contest, d->floors);

@@ -44,18 +44,6 @@ struct master *master_create(const struct model *design, const double *floors, i
     return master;
 }
 
-void master_destroy(struct master *master)
-{
-    for (struct cut *cut = master->pool, *next; cut; cut = next) {
-        next = cut->next;
-        free(cut);
-    }
-    free(master->floors);
-    free(master->values);
-    free(master->held);
-    free(master);
-}
-
 void master_add_cut(struct master *master, struct cut *cut)
 {
     cut->next = master->pool;

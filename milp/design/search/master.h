@@ -8,9 +8,8 @@
 
 struct master;
 
-/* `floors` has the least cost of each period. */
+/* `floors` has the least cost of each period. It lasts as long as the search's process. */
 struct master *master_create(const struct model *design, const double *floors, int period_count);
-void master_destroy(struct master *master);
 
 /* Takes over a cut that holds for every design. */
 void master_add_cut(struct master *master, struct cut *cut);

@@ -11,7 +11,7 @@
 #include "milp/sequel.h"
 
 /* The year is run in stretches that each begin from the site file's state, so that they can run at once. */
-enum { STRETCHES = 4, WORK_PER_STEP = 300, CAREFUL_WORK_PER_STEP = 6000 };
+enum { STRETCHES = 4, WORK_PER_STEP = 300, CAREFUL_WORK_PER_STEP = 25000 };
 
 #define LEAST_SHEDDING_COST 10
 #define SHEDDING_MARKUP 10

@@ -1,7 +1,7 @@
 /* The connection to the broker, kept up by its own thread. No call here waits for the network, except mqtt_close().
  */
-#ifndef RHEMS_IO_MQTT_H
-#define RHEMS_IO_MQTT_H
+#ifndef RHEMS_IO_MQTT_MQTT_H
+#define RHEMS_IO_MQTT_MQTT_H
 
 #include <stdbool.h>
 #include <stddef.h>

@@ -1,25 +1,20 @@
 /* Only this module's thread calls Paho, and never with the lock held. Paho's callbacks only set flags and queue. */
-#include "io/mqtt.h"
+#include "io/mqtt/mqtt.h"
 
-#include <MQTTAsync.h>
-#include <errno.h>
 #include <stdlib.h>
 #include <string.h>
 
 #include "common/log.h"
 #include "common/thread.h"
-#include "config/url.h"
+#include "io/mqtt/login.h"
+#include "io/mqtt/queue.h"
 
 enum {
-    KEEP_ALIVE_S = 15,
-    CONNECT_TIMEOUT_S = 5,
-    LONGEST_RETRY_S = 8,
     RESEND_US = 200000,
     FLUSH_US = 1000000,
     FAREWELL_US = 2000000,
     CLOSING_US = 3000000,
     MOST_IN_PAHO = 1 << 16,
-    MOST_WAITING_BYTES = 4 << 20,
 };
 
 /* A topic has one message in Paho's hands at most, so a broker that stops reading cannot make a queue grow. */
@@ -32,18 +27,12 @@ struct topic {
     struct topic *next;
 };
 
-struct queue {
-    struct mqtt_message *first, *last;
-    int count;
-    size_t bytes;
-};
-
 struct mqtt {
     struct arena arena;
-    const char *address, *prefix;
-    struct broker_settings settings;
+    struct login login;
+    const char *prefix;
     const char *const *subscriptions;
-    bool secure, subscribed, letter_in_flight;
+    bool subscribed, letter_in_flight;
     struct queue inbox, letters;
     int overflow;
     int64_t delivered;
@@ -61,33 +50,6 @@ static void unlock_and_wake(struct mqtt *mqtt)
 {
     pthread_cond_broadcast(&mqtt->changed);
     pthread_mutex_unlock(&mqtt->lock);
-}
-
-static bool queue_add(struct queue *queue, const char *subtopic, const void *payload, struct mqtt_message message)
-{
-    if (queue->count == MQTT_MOST_WAITING || queue->bytes > MOST_WAITING_BYTES)
-        return false;
-    size_t name_size = strlen(subtopic) + 1;
-    struct mqtt_message *added = memory_alloc(sizeof message + name_size + message.length + 1, 1);
-    *added = message;
-    added->subtopic = memcpy(added + 1, subtopic, name_size);
-    added->payload = memcpy(added->subtopic + name_size, message.length ? payload : "", message.length);
-    *(queue->first ? &queue->last->next : &queue->first) = added;
-    queue->last = added;
-    queue->count++;
-    queue->bytes += message.length;
-    return true;
-}
-
-static struct mqtt_message *queue_take(struct queue *queue)
-{
-    struct mqtt_message *first = queue->first;
-    if (first) {
-        queue->first = first->next;
-        queue->count--;
-        queue->bytes -= first->length;
-    }
-    return first;
 }
 
 static void set_connected(struct mqtt *mqtt, bool connected)
@@ -112,20 +74,6 @@ static void on_connection_lost(void *context, char *cause)
 {
     (void)cause;
     set_connected(context, false);
-}
-
-/* Called for the first attempt only. Paho goes on trying by itself. */
-static void on_connect_failed(void *context, MQTTAsync_failureData *failure)
-{
-    static const char *const refusals[] = {"it does not speak MQTT 3.1.1", "it refuses the client id",
-                                           "it is out of service", "it refuses the user name or password",
-                                           "it does not authorise this client"};
-    const struct mqtt *mqtt = context;
-    bool refused = failure && failure->code >= 1 && failure->code <= COUNT_OF(refusals);
-    log_message(LOG_WARNING, "cannot connect to the broker at %s: %s; still trying", mqtt->address,
-                refused ? refusals[failure->code - 1]
-                        : (mqtt->secure ? "no answer, or a certificate is not trusted or is for another host"
-                                        : "no answer"));
 }
 
 static void on_disconnected(void *context, MQTTAsync_successData *success)
@@ -305,65 +253,20 @@ static void flush(struct mqtt *mqtt, int64_t deadline_us)
         continue;
 }
 
-/* Its first line. False, after saying why, if it cannot be read. */
-static bool read_password(const char *path, char *password, int size)
-{
-    FILE *file = fopen(path, "re");
-    bool read = file && fgets(password, size, file);
-    if (!read)
-        log_message(LOG_ERROR, "%s: cannot read the broker's password: %s", path,
-                    file ? "it is empty" : strerror(errno));
-    if (file)
-        fclose(file);
-    password[read ? strcspn(password, "\r\n") : 0] = '\0';
-    return read;
-}
-
-static MQTTAsync_SSLOptions tls_options(const struct broker_settings *settings)
-{
-    MQTTAsync_SSLOptions tls = MQTTAsync_SSLOptions_initializer;
-    tls.enableServerCertAuth = 1;
-    tls.verify = 1; /* without it, Paho takes a certificate for any host */
-    tls.trustStore = settings->ca_file;
-    tls.disableDefaultTrustStore = settings->ca_file != NULL;
-    tls.keyStore = settings->cert_file;
-    tls.privateKey = settings->key_file;
-    return tls;
-}
-
-static int start_client(struct mqtt *mqtt, const char *status_topic)
+static int start_client(struct mqtt *mqtt)
 {
     /* The id is the same at each start, so the broker drops a dead predecessor, and publishes its will, before
      * this client says "online". */
     MQTTAsync_createOptions creation = MQTTAsync_createOptions_initializer;
     creation.maxBufferedMessages = MOST_IN_PAHO;
-    int result = MQTTAsync_createWithOptions(&mqtt->client, mqtt->address, mqtt->prefix,
+    int result = MQTTAsync_createWithOptions(&mqtt->client, mqtt->login.address, mqtt->prefix,
                                              MQTTCLIENT_PERSISTENCE_NONE, NULL, &creation);
     if (result != MQTTASYNC_SUCCESS)
         return result;
     MQTTAsync_setConnected(mqtt->client, mqtt, on_connected);
     MQTTAsync_setConnectionLostCallback(mqtt->client, mqtt, on_connection_lost);
     MQTTAsync_setMessageArrivedCallback(mqtt->client, mqtt, on_message);
-    MQTTAsync_willOptions will = MQTTAsync_willOptions_initializer;
-    will.topicName = status_topic;
-    will.message = "offline";
-    will.retained = will.qos = 1;
-    MQTTAsync_connectOptions options = MQTTAsync_connectOptions_initializer;
-    MQTTAsync_SSLOptions tls = tls_options(&mqtt->settings);
-    char password[1024];
-    options.ssl = mqtt->secure ? &tls : NULL;
-    options.username = mqtt->settings.username;
-    if (mqtt->settings.password_file && read_password(mqtt->settings.password_file, password, sizeof password))
-        options.password = password;
-    options.will = &will;
-    options.MQTTVersion = MQTTVERSION_3_1_1;
-    options.keepAliveInterval = KEEP_ALIVE_S;
-    options.connectTimeout = CONNECT_TIMEOUT_S;
-    options.automaticReconnect = 1;
-    options.maxRetryInterval = LONGEST_RETRY_S;
-    options.onFailure = on_connect_failed;
-    options.context = mqtt;
-    return MQTTAsync_connect(mqtt->client, &options);
+    return login_connect(&mqtt->login, mqtt->client, mqtt->topics->name);
 }
 
 static void take_leave(struct mqtt *mqtt)
@@ -385,9 +288,9 @@ static void take_leave(struct mqtt *mqtt)
 static void *serve(void *context)
 {
     struct mqtt *mqtt = context;
-    int result = start_client(mqtt, mqtt->topics->name);
+    int result = start_client(mqtt);
     if (result != MQTTASYNC_SUCCESS)
-        log_message(LOG_ERROR, "cannot use the broker at %s: %s", mqtt->address, MQTTAsync_strerror(result));
+        log_message(LOG_ERROR, "cannot use the broker at %s: %s", mqtt->login.address, MQTTAsync_strerror(result));
     pthread_mutex_lock(&mqtt->lock);
     while (!mqtt->closing)
         work(mqtt);
@@ -400,29 +303,14 @@ static void *serve(void *context)
     return NULL;
 }
 
-static const char *kept(struct mqtt *mqtt, const char *text)
-{
-    return text ? arena_printf(&mqtt->arena, "%s", text) : NULL;
-}
-
 struct mqtt *mqtt_open(const struct broker_settings *settings, const char *const *subscriptions)
 {
     /* Paho would tunnel every connection, even to loopback, through this proxy, which is meant for the web. */
     unsetenv("http_proxy");
     struct mqtt *mqtt = NEW(struct mqtt);
-    struct url broker;
-    if (!url_parse_broker(settings->url, &broker))
-        abort(); /* against the contract */
-    mqtt->address = arena_printf(&mqtt->arena, strchr(broker.host, ':') ? "%s://[%s]:%d" : "%s://%s:%d",
-                                 broker.secure ? "ssl" : "tcp", broker.host, broker.port);
-    mqtt->prefix = kept(mqtt, settings->prefix);
-    mqtt->secure = broker.secure;
+    mqtt->login = login_create(&mqtt->arena, settings);
+    mqtt->prefix = arena_printf(&mqtt->arena, "%s", settings->prefix);
     mqtt->subscriptions = subscriptions;
-    mqtt->settings = (struct broker_settings){.username = kept(mqtt, settings->username),
-                                              .password_file = kept(mqtt, settings->password_file),
-                                              .ca_file = kept(mqtt, settings->ca_file),
-                                              .cert_file = kept(mqtt, settings->cert_file),
-                                              .key_file = kept(mqtt, settings->key_file)};
     pthread_mutex_init(&mqtt->lock, NULL);
     clock_condition_init(&mqtt->changed);
     post_status(mqtt, "online");
