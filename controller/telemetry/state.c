@@ -6,7 +6,6 @@
 #include "common/json.h"
 #include "controller/core/estimate.h"
 #include "controller/operator/commands.h"
-#include "controller/operator/commands.h"
 #include "controller/telemetry/reasons.h"
 
 static json_t *kw(double value)

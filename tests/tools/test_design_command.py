@@ -66,9 +66,9 @@ def test_the_year_shows_what_the_typical_days_miss(rhems, study):
     found = rhems.run("design", path, "--json").json()
     assert found["build"] == {"boiler: <i>": 2} and found["fit"][0]["peak"] == 415
     assert found["year"]["unserved"]["heat"] == {
-        "power": 400,
+        "power_kw": 400,
         "time": "2026-02-15T06:00:00Z",
-        "energy": pytest.approx(400 * 365 / DAYS, abs=0.01),
+        "energy_kwh": pytest.approx(400 * 365 / DAYS, abs=0.01),
     }
     assert "heat falls short by up to 400 kW, at 2026-02-15 06:00" in rhems.run("design", path).stdout
     with_that_day = study({"typical_days": {"count": 1, "extremes": False}, "periods": [{"start": "2026-02-15", "weight": 0}]})
@@ -88,7 +88,7 @@ def test_demand_charges_and_connections_are_the_same_in_the_periods_and_the_year
 def test_a_catalogue_that_is_too_small_says_what_falls_short_when_and_by_how_much(rhems, study):
     result = rhems.run("design", study(boiler__build__up_to=3), "--json")
     assert result.returncode == 1 and "heat falls short by up to 150 kW, at 2026-02-15 06:00" in result.stderr
-    assert result.json()["unserved"]["heat"]["power"] == 150 and result.json()["nearest"] == {"boiler: <i>": 3}
+    assert result.json()["unserved"]["heat"]["power_kw"] == 150 and result.json()["nearest"] == {"boiler: <i>": 3}
     result = rhems.run("design", study(co2={"cap": {"mass": 1000, "per": "year"}}))
     assert result.returncode == 1 and "the CO2 cap of 1000 kg is passed by" in result.stderr
 

@@ -22,8 +22,8 @@ static json_t *unserved_json(const struct site *site, const struct annual *annua
         const struct shortfall *unserved = &annual->unserved[i];
         if (unserved->worst_kw)
             json_object_set_new(carriers, site->carriers[i].name,
-                                json_pack("{so so ss}", "energy", json_rounded(unserved->energy_kwh, 2), "power",
-                                          json_rounded(unserved->worst_kw, 2), "time",
+                                json_pack("{so so ss}", "energy_kwh", json_rounded(unserved->energy_kwh, 2),
+                                          "power_kw", json_rounded(unserved->worst_kw, 2), "time",
                                           timestamp_text(unserved->worst_ms).text));
     }
     return carriers;
@@ -38,10 +38,10 @@ static json_t *annual_json(const struct site *site, const struct annual *annual)
         json_object_set_new(costs, cost_kind_names[i], json_rounded(annual->operation[i], 4));
     for (int i = 0; i < site->network_count; i++)
         json_object_set_new(networks, site->networks[i].name,
-                            json_pack("{so so}", "peak", json_rounded(annual->peak_kw[i], 2), "energy",
+                            json_pack("{so so}", "peak_kw", json_rounded(annual->peak_kw[i], 2), "import_kwh",
                                       json_rounded(annual->import_kwh[i], 0)));
     return json_pack("{so so so so so}", "cost", json_rounded(annual_cost(annual), 4), "costs", costs, "networks",
-                     networks, "co2", json_rounded(annual->co2_kg, 0), "unserved", unserved_json(site, annual));
+                     networks, "co2_kg", json_rounded(annual->co2_kg, 0), "unserved", unserved_json(site, annual));
 }
 
 static json_t *appraisal_json(const struct site *site, const struct appraisal *appraisal)
