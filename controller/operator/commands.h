@@ -21,7 +21,7 @@ struct command_result core_command(struct core *core, const char *text, size_t l
 json_t *restriction_json(const struct site *site, const struct restriction *restriction);
 bool restriction_read(const struct site *site, const json_t *json, struct restriction *restriction);
 
-/* restrictions.c. NULL past the last asset of the kind; -1 if there is none. */
+/* NULL past the last asset of the kind. */
 const char *restricted_asset_name(const struct site *site, enum restriction_kind kind, int asset);
 
 #endif

@@ -29,6 +29,7 @@ int64_t request_end(struct request *request, int64_t from_ms, int64_t fallback_m
 /* Refuses any key that was not read. True if the request still stands. */
 bool request_finish(struct request *request);
 
+/* restrictions.c. -1 if there is none. */
 int restricted_asset_named(const struct site *site, enum restriction_kind kind, const char *name);
 
 /* directives.c: the commands that restrict an asset for a while. */
