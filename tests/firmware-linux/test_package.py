@@ -43,11 +43,9 @@ def test_with_only_its_dependencies_it_runs_the_demo(root):
 @pytest.fixture(scope="module")
 def booted(root, tmp_path_factory):
     root.run("apt-get install -y --no-install-recommends systemd dbus mosquitto mosquitto-clients socat procps curl")
-    processes = Processes(tmp_path_factory.mktemp("boot"))
-    container = root.boot(processes)
-    root.run("systemd-run --unit plant rhems sim /etc/rhems/site.yaml")
-    yield root
-    root.shut_down(container)
+    with root.booted(Processes(tmp_path_factory.mktemp("boot"))):
+        root.run("systemd-run --unit plant rhems sim /etc/rhems/site.yaml")
+        yield root
 
 
 def service(root, name):

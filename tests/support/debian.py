@@ -1,4 +1,5 @@
 """A minimal Debian 12 in a folder, from the mirror that this computer's apt uses. It needs root."""
+import contextlib
 import os
 import shutil
 import subprocess
@@ -20,6 +21,8 @@ class DebianRoot:
         if os.geteuid() != 0:
             pytest.skip("debootstrap needs root")
         self.path = Path(folder)
+        self.path.mkdir(exist_ok=True)
+        self.path.chmod(0o755)
         self.environment = [PATH, "HOME=/root", "LANG=C.UTF-8", "DEBIAN_FRONTEND=noninteractive"]
         mirror = output("apt-get", "indextargets", "--format", "$(REPO_URI)", "Label: Debian", "Codename: bookworm")
         output("debootstrap", "--variant=minbase", "bookworm", self.path, mirror.split()[0])
@@ -32,7 +35,7 @@ class DebianRoot:
     def command(self, script):
         """Runs the script in the root; once that has booted, beside its systemd."""
         if self._init:
-            enter = ["nsenter", "--all", "--target", self._init]
+            enter = ["nsenter", "--all", "--root", "--wd", "--target", self._init]
         else:
             mounts = 'mount -t proc proc "$0/proc" && mount --rbind /dev "$0/dev" && exec chroot "$0" "$@"'
             enter = ["unshare", "--mount", "--pid", "--fork", "--kill-child", "sh", "-c", mounts, self.path]
@@ -43,15 +46,16 @@ class DebianRoot:
         assert result.returncode == 0, f"{script}\n{result.stdout[-4000:]}{result.stderr[-4000:]}"
         return result.stdout.strip()
 
-    def boot(self, processes):
+    @contextlib.contextmanager
+    def booted(self, processes):
         """With a network of its own that has only loopback."""
         options = "--boot --private-network --register=no --keep-unit --quiet --console=read-only --link-journal=no"
         container = processes.start("systemd-nspawn", *options.split(), "--directory", self.path)
-        container.wait_for(lambda: "Reached target" in container.stdout, "systemd to start")
-        (self._init,) = children_of(container)
-        wait_until(lambda: self.run("systemctl is-system-running || true") in ("running", "degraded"), "the boot", 120)
-        return container
-
-    def shut_down(self, container):
-        self._init = None
-        container.stop()
+        try:
+            container.wait_for(lambda: "Reached target" in container.stdout, "systemd to start")
+            (self._init,) = children_of(container)
+            wait_until(lambda: self.run("systemctl is-system-running || true") in ("running", "degraded"), "the boot", 90)
+            yield self
+        finally:
+            self._init = None
+            container.stop()
