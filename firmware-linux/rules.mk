@@ -39,6 +39,7 @@ install-files:
 	    install -D -m 644 tools/manual/completion.bash "$(TO)/share/bash-completion/completions/$$name" || exit; done
 	@$(call install_tree,config/examples,$(TO)/share/rhems/examples)
 	@$(call install_tree,docs,$(TO)/share/doc/rhems)
+	@sed -i 's|](\.\./config/|](../../rhems/|g; s|](\.\./firmware-linux/|](../../rhems/|g' "$(TO)"/share/doc/rhems/*.md
 	@[ ! -d $(BUILD)/dashboard ] || $(call install_tree,$(BUILD)/dashboard,$(TO)/share/rhems/dashboard)
 	@for file in $(notdir $(wildcard firmware-linux/broker/*)); do \
 	    <firmware-linux/broker/$$file $(place) "$(TO)/share/rhems/broker/$$file" || exit; done

@@ -103,3 +103,14 @@ double plan_peak_kw(const struct plan *plan, const struct peak *peak)
     }
     return peak_kw;
 }
+
+double plan_budget_use(const struct plan *plan, const struct budget *budget)
+{
+    bool co2 = budget->network == ALL_NETWORKS_CO2;
+    double total = 0;
+    for (int i = 0; i < plan->problem->site->network_count; i++)
+        for (int t = 0; t < plan->problem->step_count && (co2 || i == budget->network); t++)
+            total += plan->networks[i].import_kw[t] * step_overlap_hours(&plan->problem->steps[t], budget->span) *
+                     (co2 ? plan->problem->networks[i].co2_kg_per_kwh[t] : 1);
+    return total;
+}

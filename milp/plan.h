@@ -121,4 +121,7 @@ double plan_bound(const struct plan *plan);
 /* The billed peak at the end of the plan: never less than the peak so far. */
 double plan_peak_kw(const struct plan *plan, const struct peak *peak);
 
+/* The kWh imported, or kg emitted, within the budget's span. */
+double plan_budget_use(const struct plan *plan, const struct budget *budget);
+
 #endif

@@ -4,13 +4,13 @@
 #include "common/text.h"
 #include "config/site/reader.h"
 
-enum { MAX_PERIODS = 366, MAX_TYPICAL_DAYS = 100, MAX_COST_POINTS = 16 };
+enum { MAX_COST_POINTS = 16 };
 
 static void read_periods(struct site_reader *reader, const struct node *node)
 {
     const struct source *source = reader->source;
     struct study *study = &reader->site->study;
-    struct items items = read_list(source, node, MAX_PERIODS);
+    struct items items = read_list(source, node, STUDY_MAX_PERIODS);
     study->periods = ARENA_ARRAY(source->arena, struct study_period, items.count);
     study->period_count = items.count;
     double total = 0;
@@ -21,7 +21,7 @@ static void read_periods(struct site_reader *reader, const struct node *node)
         total += study->periods[i].weight = read_number(source, fields_require(&period, "weight"), NOT_NEGATIVE, 1);
         fields_close(&period);
     }
-    if (node && node->count <= MAX_PERIODS && !total && !study->typical.count)
+    if (node && node->count <= STUDY_MAX_PERIODS && !total && !study->typical.count)
         NODE_ERROR(source, node, "periods: list at least one with a weight above 0");
 }
 
@@ -32,7 +32,7 @@ static void read_typical_days(struct site_reader *reader, const struct node *nod
     bool only_count = node && node->kind == NODE_SCALAR;
     struct fields fields = fields_open(source, only_count ? NULL : node);
     study->typical.count =
-        read_integer(source, only_count ? node : fields_require(&fields, "count"), 1, MAX_TYPICAL_DAYS, 0);
+        read_integer(source, only_count ? node : fields_require(&fields, "count"), 1, STUDY_MAX_TYPICAL_DAYS, 0);
     study->typical.seed = read_integer(source, fields_get(&fields, "seed"), 0, 1 << 30, 1);
     study->typical.extremes = read_flag(source, fields_get(&fields, "extremes"), true);
     fields_close(&fields);

@@ -18,7 +18,8 @@ int read_carrier_named(struct site_reader *reader, const struct node *node, cons
         nearest_word_consider(&nearest, reader->site->carriers[i].name);
     }
     if (nearest.best)
-        NODE_ERROR(reader->source, node, "unknown carrier '%.60s'; the nearest under 'carriers' is '%s'", name,
+        NODE_ERROR(reader->source, node,
+                   "unknown carrier '%.60s'; the nearest under 'carriers' is '%s', or add it there", name,
                    nearest.best);
     return 0;
 }

@@ -136,7 +136,7 @@ static void doubt_meter(struct view *view, int index, double supply_kw, struct a
     seen->power_kw = frozen ? NAN : seen->power_kw;
 }
 
-static void estimate_demand(struct view *view, int carrier, double supply_kw)
+static void estimate_demand(struct view *view, int carrier, double supply_kw, bool in_control)
 {
     const struct site *site = view->site;
     struct carrier_view *seen = &view->carriers[carrier];
@@ -160,6 +160,9 @@ static void estimate_demand(struct view *view, int carrier, double supply_kw)
     /* An old import added to the stores' new power would count their answer to it twice. */
     if (behind && !isnan(inflow_kw))
         inflow_kw = seen->demand_kw;
+    /* With no network, the balance would only repeat our own orders. */
+    if (unmetered >= 0 && !networks && in_control)
+        inflow_kw = NAN;
     if (unmetered >= 0)
         view->load_kw[unmetered] = inflow_kw - metered_kw;
     /* Network meters see every loss and model error too, unless a surplus is being dumped unseen. */
@@ -202,6 +205,6 @@ struct estimate_news estimate_update(struct view *view, const struct estimate_in
     }
     estimate_billing(view);
     for (int i = 0; i < site->carrier_count; i++)
-        estimate_demand(view, i, supply_kw[i]);
+        estimate_demand(view, i, supply_kw[i], input->in_control);
     return news;
 }

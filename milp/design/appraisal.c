@@ -116,7 +116,8 @@ struct tally {
     double *billed_kw, *used; /* by bill; by limit */
 };
 
-static void tally_accounts(const struct catalogue *catalogue, int p, const struct plan *plan, struct tally *tally)
+static void tally_accounts(const struct catalogue *catalogue, int p, const struct plan *plan, struct tally *tally,
+                           struct appraisal *appraisal)
 {
     const struct accounts *accounts = &catalogue->accounts;
     struct annual once = {0};
@@ -128,8 +129,9 @@ static void tally_accounts(const struct catalogue *catalogue, int p, const struc
                                               accounts->bills[i].free_kw);
     for (int i = 0; i < accounts->limit_count; i++) {
         int network = accounts->limits[i].network;
-        tally->used[i] +=
-            accounts->limits[i].times[p] * (network == ALL_NETWORKS_CO2 ? once.co2_kg : once.import_kwh[network]);
+        double used = network == ALL_NETWORKS_CO2 ? once.co2_kg : once.import_kwh[network];
+        tally->used[i] += accounts->limits[i].times[p] * used;
+        appraisal->allowed[accounts->limits[i].account][p] = (float)used;
     }
 }
 
@@ -142,7 +144,7 @@ static bool appraise_period(const struct catalogue *catalogue, int p, const stru
     bool sound = plan_verify(plan).accepted && (catalogue->seeks_shortfall || !plan->concession_count);
     if (sound) {
         annual_add_plan(&appraisal->annual, plan, fmax(catalogue->seeks_shortfall, catalogue->periods[p].weight));
-        tally_accounts(catalogue, p, plan, tally);
+        tally_accounts(catalogue, p, plan, tally, appraisal);
     }
     if (sound && plan->concession_count) {
         const struct concession *first = plan->concessions;
@@ -161,10 +163,24 @@ static bool keeps_limit(const struct site *study, const struct limit *limit, dou
 {
     bool co2 = limit->network == ALL_NETWORKS_CO2, kept = used <= limit->amount * (1 + 1e-7) + 0.01;
     if (!kept)
-        snprintf(appraisal->concession, sizeof appraisal->concession, "%s%s of %.0f %s is passed by %.0f",
+        snprintf(appraisal->concession, sizeof appraisal->concession, "%s%s of %.0f %s is passed by %.0f %s",
                  co2 ? "the CO2 cap" : study->networks[limit->network].name, co2 ? "" : "'s quota", limit->amount,
-                 co2 ? "kg" : "kWh", used - limit->amount);
+                 co2 ? "kg" : "kWh", used - limit->amount, co2 ? "kg" : "kWh");
     return kept;
+}
+
+/* What the tightest limit of each account leaves over is shared out too. */
+static void share_out_limits(const struct catalogue *catalogue, const double *used, struct appraisal *appraisal)
+{
+    const struct accounts *accounts = &catalogue->accounts;
+    for (int account = 0; account < accounts->account_count; account++) {
+        double factor = INFINITY;
+        for (int i = 0; i < accounts->limit_count; i++)
+            if (accounts->limits[i].account == account)
+                factor = fmin(factor, accounts->limits[i].amount / used[i]);
+        for (int p = 0; p < catalogue->period_count && isfinite(factor); p++)
+            appraisal->allowed[account][p] *= (float)factor;
+    }
 }
 
 /* The accounts are kept over all periods, so each is checked without them. */
@@ -195,16 +211,20 @@ bool appraise(const struct catalogue *catalogue, const double *design_values, do
                           ARENA_ARRAY(&arena, double, accounts->limit_count)};
     bool sound = true;
     for (int p = 0; p < catalogue->period_count && sound; p++)
-        sound = appraise_period(catalogue, p,
-                                &(struct problem_request){.site = site,
-                                                          .state = &state,
-                                                          .start_ms = catalogue->timetable->periods[p].start_ms,
-                                                          .bridge_gaps = study->study.typical.count > 0},
-                                values[p], &tally, appraisal);
+        sound = appraise_period(
+            catalogue, p,
+            &(struct problem_request){.site = site,
+                                      .state = &state,
+                                      .start_ms = catalogue->timetable->periods[p].start_ms,
+                                      .bridge_gaps = timetable_bridges_gaps(catalogue->timetable, p)},
+            values[p], &tally, appraisal);
     for (int i = 0; i < accounts->bill_count; i++)
         appraisal->annual.operation[COST_DEMAND_CHARGE] += accounts->bills[i].price_per_kw * tally.billed_kw[i];
+    for (int i = 0; i < accounts->bill_count && i < APPRAISAL_MAX_BILLS; i++)
+        appraisal->billed_kw[i] = accounts->bills[i].free_kw + tally.billed_kw[i];
     for (int i = 0; i < accounts->limit_count; i++)
         sound &= keeps_limit(study, &accounts->limits[i], tally.used[i], appraisal) || catalogue->seeks_shortfall;
+    share_out_limits(catalogue, tally.used, appraisal);
     charge_plant(&study->study, &appraisal->design, &appraisal->annual);
     annual_charge_connections(&appraisal->annual, study);
     appraisal->cost = catalogue->seeks_shortfall ? model_objective(&catalogue->design, design_values)

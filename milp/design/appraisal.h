@@ -36,13 +36,16 @@ void annual_charge_connections(struct annual *annual, const struct site *study);
 /* What one offer's part of a design costs to buy. */
 double offer_investment(const struct offer *offer, double copies, double size);
 
+enum { APPRAISAL_MAX_BILLS = 96 };
+
 struct appraisal {
     struct design design;
     struct annual annual;
     double cost;          /* the year's; or what the search for a shortfall minimises */
     char concession[200]; /* in the search for a shortfall: another rule that had to give way, if any */
-    /* What one more kg of the CO2 cap, or kWh of a network's quotas, is worth to the relaxed design. */
-    double co2_worth, quota_worth[STUDY_MAX_NETWORKS];
+    double billed_kw[APPRAISAL_MAX_BILLS]; /* the peak that each of the first bills is for */
+    /* By account, then period: its part of that limit, in proportion to what it used. */
+    float allowed[STUDY_MAX_ACCOUNTS][TIMETABLE_MAX_PERIODS];
 };
 
 /* `values` has each period's columns; the design is the one in `design_values`. False if any rule is broken. */

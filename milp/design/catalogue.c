@@ -104,13 +104,16 @@ struct catalogue *catalogue_create(const struct timetable *timetable, bool seeks
     if (study->network_count > STUDY_MAX_NETWORKS)
         diagnostics_add(errors, study->path, study->networks[STUDY_MAX_NETWORKS].line,
                         "a study has at most %d networks", STUDY_MAX_NETWORKS);
+    if (catalogue->accounts.account_count > STUDY_MAX_ACCOUNTS)
+        diagnostics_add(errors, study->path, study->study.line, "a study has at most %d quotas and caps",
+                        STUDY_MAX_ACCOUNTS);
     for (int p = 0; p < timetable->period_count && errors->count == errors_before; p++)
         catalogue->periods[catalogue->period_count++] = (struct period_model){
             .weight = timetable->periods[p].weight,
             .problem = problem_create(&(struct problem_request){.site = largest,
                                                                 .state = &state,
                                                                 .start_ms = timetable->periods[p].start_ms,
-                                                                .bridge_gaps = study->study.typical.count > 0,
+                                                                .bridge_gaps = timetable_bridges_gaps(timetable, p),
                                                                 .cyclic = true},
                                       errors)};
     if (errors->count == errors_before)

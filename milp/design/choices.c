@@ -100,10 +100,9 @@ static int write_offer(struct chooser *c, const struct offer *offer)
 }
 
 /* models built of one choice <= 1 */
-static void write_choice(struct chooser *c, int first)
+static void write_choice(struct chooser *c, int first, const char *choice)
 {
     const struct study *study = &c->site->study;
-    const char *choice = study->offers[first].choice;
     for (int i = 0; i < first; i++)
         if (study->offers[i].choice && !strcmp(study->offers[i].choice, choice))
             return;
@@ -227,7 +226,7 @@ void write_choices(struct catalogue *catalogue)
         c.any_built[i] = write_offer(&c, &study->offers[i]);
     for (int i = 0; i < study->offer_count; i++)
         if (study->offers[i].choice)
-            write_choice(&c, i);
+            write_choice(&c, i, study->offers[i].choice);
     for (int i = 0; i < study->space_count; i++)
         write_space(&c, i);
     for (int i = 0; i < site->network_count; i++)

@@ -115,7 +115,7 @@ static void write_budget(struct formulation *f, const struct budget *budget)
             model_add(&f->model, f->networks[i].import[t],
                       step_overlap_hours(&f->problem->steps[t], budget->span) *
                           (co2 ? f->problem->networks[i].co2_kg_per_kwh[t] : i == budget->network));
-    model_add(&f->model, slack_column(f, co2 ? RULE_CO2_CAP : RULE_QUOTA, INFINITY, 0, 2), -1);
+    model_add(&f->model, slack_column(f, co2 ? RULE_CO2_CAP : RULE_QUOTA, INFINITY, budget->penalty, 2), -1);
     if (f->links)
         model_add(&f->model, links_allowance(f->links, budget->network, budget->quota), -1);
     model_row(&f->model, "budget", -INFINITY, f->links ? 0 : budget->limit);

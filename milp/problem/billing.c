@@ -73,7 +73,7 @@ static void add_budgets(struct problem *problem, int network, int index, const s
         struct span span = {at_ms, min_i64(period_end_ms, horizon.to_ms)};
         double share = (double)(span.to_ms - at_ms) / (double)(period_end_ms - at_ms);
         *ARENA_APPEND(&problem->arena, problem->budgets, problem->budget_count) =
-            (struct budget){network, index, span, share * fmax(0, quota->amount - used)};
+            (struct budget){network, index, span, share * fmax(0, quota->amount - used), 0};
         at_ms = period_end_ms;
     }
 }

@@ -89,6 +89,7 @@ struct budget {
     int network, quota;
     struct span span;
     double limit;
+    double penalty; /* per kWh or kg past it; 0 makes it hard */
 };
 
 struct problem {

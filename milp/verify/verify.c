@@ -114,16 +114,10 @@ static void audit_storage(struct audit *audit, int index)
 static void audit_budget(struct audit *audit, const struct budget *budget)
 {
     bool co2 = budget->network == ALL_NETWORKS_CO2;
-    double total = 0;
-    for (int i = 0; i < audit->site->network_count; i++)
-        for (int t = 0; t < audit->problem->step_count && (co2 || i == budget->network); t++)
-            total += audit->plan->networks[i].import_kw[t] *
-                     step_overlap_hours(&audit->problem->steps[t], budget->span) *
-                     (co2 ? audit->problem->networks[i].co2_kg_per_kwh[t] : 1);
     audit_prefer(audit, co2 ? RULE_CO2_CAP : RULE_QUOTA,
                  co2 ? audit->site->name : audit->site->networks[budget->network].name,
-                 problem_step_at(audit->problem, budget->span.from_ms), total - budget->limit,
-                 0.01 + 1e-8 * budget->limit);
+                 problem_step_at(audit->problem, budget->span.from_ms),
+                 plan_budget_use(audit->plan, budget) - budget->limit, 0.01 + 1e-8 * budget->limit);
 }
 
 struct verdict plan_verify(struct plan *plan)

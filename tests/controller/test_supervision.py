@@ -31,7 +31,9 @@ def supervisor(tmp_path_factory):
 
 def test_readiness_watchdog_reload_and_stop_are_told(lab, supervisor):
     daemon = lab.start(env=supervisor.environment)
-    wait_until(lambda: "STATUS=normal" in supervisor.lines() and supervisor.lines().count("WATCHDOG=1") > 3, "feeding")
+    wait_until(
+        lambda: "STATUS=normal" in supervisor.lines() and supervisor.lines().count("WATCHDOG=1") > 3, "feeding"
+    )
     assert supervisor.lines()[:2] == ["WATCHDOG_USEC=400000", "READY=1"]
     daemon.send_signal(signal.SIGHUP)
     wait_until(lambda: supervisor.lines().count("READY=1") == 2, "the reload")
@@ -46,7 +48,9 @@ def test_in_the_journal_lines_carry_a_priority_and_no_time(lab, rhems):
     environment = {**os.environ, "JOURNAL_STREAM": f"{status.st_dev}:{status.st_ino}"}
     lab.broker.stop()
     ours.settimeout(30)
-    with subprocess.Popen([rhems.path, "run", lab.site], stderr=theirs, env=environment) as daemon, ours.makefile() as log:
+    with subprocess.Popen(
+        [rhems.path, "run", lab.site], stderr=theirs, env=environment
+    ) as daemon, ours.makefile() as log:
         try:
             assert log.readline().startswith("<6>rhems ")
             assert next(line for line in log if "broker" in line).startswith("<4>")

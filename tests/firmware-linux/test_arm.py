@@ -27,7 +27,9 @@ def test_the_unit_tests_pass(emulated, program):
     assert result.returncode == 0 and "PASSED" in result.stderr, result.stdout + result.stderr
 
 
-@pytest.mark.parametrize("at, first_step", [("2026-03-02T00:00", "2026-03-01T23:00:00Z"), ("2040-07-02T00:00", "2040-07-01T22:00:00Z")])
+@pytest.mark.parametrize(
+    "at, first_step", [("2026-03-02T00:00", "2026-03-01T23:00:00Z"), ("2040-07-02T00:00", "2040-07-01T22:00:00Z")]
+)
 def test_the_campus_is_planned_as_on_this_computer(emulated, rhems, at, first_step):
     arguments = ["plan", CAMPUS, "--at", at, "--work-limit", 0.2, "--json"]
     plan, native = emulated("rhems", *arguments).json(), rhems.run(*arguments).json()
@@ -36,7 +38,9 @@ def test_the_campus_is_planned_as_on_this_computer(emulated, rhems, at, first_st
 
 
 def test_the_reference_campus_is_planned(emulated, shared):
-    row = next(line for line in (shared / "cases/optima.csv").read_text().splitlines() if line.startswith("campus.yaml"))
+    row = next(
+        line for line in (shared / "cases/optima.csv").read_text().splitlines() if line.startswith("campus.yaml")
+    )
     _, at, best = row.split(",")[:3]
     plan = emulated("rhems", "plan", shared / "cases/campus.yaml", "--at", at, "--work-limit", 0.3, "--json").json()
     assert plan["cost"] == pytest.approx(float(best), rel=0.002)

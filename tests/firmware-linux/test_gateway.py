@@ -29,15 +29,18 @@ def test_it_runs_the_demo_and_its_own_site_file(installed, processes, tmp_path):
     processes.start(rhems, "sim", site, "--rig", rig).wait_for(rig.exists, "the simulator")
     daemon = processes.start(rhems, "run", site, "--rig", rig, "--shadow")
     daemon.wait_for(lambda: "planned 30 steps" in daemon.stderr, "a plan")
-    assert "ExecStart=/opt/rhems/bin/rhems run /opt/rhems/etc/rhems/site.yaml" in (
-        installed / "lib/systemd/system/rhems.service"
-    ).read_text()
+    assert (
+        "ExecStart=/opt/rhems/bin/rhems run /opt/rhems/etc/rhems/site.yaml"
+        in (installed / "lib/systemd/system/rhems.service").read_text()
+    )
 
 
 def test_each_command_has_an_example_a_manual_page_and_completion(installed):
     def completions(*words):
         script = f'. "$0"; COMP_WORDS=("$@"); COMP_CWORD={len(words)}; _rhems "$1"; echo "${{COMPREPLY[@]}}"'
-        return output("bash", "-c", script, installed / "share/bash-completion/completions/rhems", rhems, *words).split()
+        return output(
+            "bash", "-c", script, installed / "share/bash-completion/completions/rhems", rhems, *words
+        ).split()
 
     rhems = installed / "bin/rhems"
     commands = [word for word in completions("") if not word.startswith("-")]
@@ -56,7 +59,12 @@ def test_the_broker_settings_admit_only_those_with_a_password(installed, process
     output("mosquitto_passwd", "-U", passwords)
     settings = (installed / "share/rhems/broker/rhems.conf").read_text()
     page_port = free_port()
-    for old, new in {"/etc/mosquitto/rhems.passwords": passwords, "/opt/rhems": installed, 1883: port, 8080: page_port}.items():
+    for old, new in {
+        "/etc/mosquitto/rhems.passwords": passwords,
+        "/opt/rhems": installed,
+        1883: port,
+        8080: page_port,
+    }.items():
         settings = settings.replace(f" {old}", f" {new}")
     (tmp_path / "broker.conf").write_text("user root\n" + settings)
     broker = processes.start("/usr/sbin/mosquitto", "-c", tmp_path / "broker.conf")
@@ -75,10 +83,18 @@ def test_a_download_that_cannot_be_read_leaves_the_old_file(installed, processes
     (served / output("date", "+%F")).write_text(good)
     (served / "sorry").write_text("<html>Down for maintenance</html>")
     (data / "weather.csv").write_text("old")
-    server = http.server.HTTPServer(("127.0.0.1", 0), functools.partial(http.server.SimpleHTTPRequestHandler, directory=served))
+    server = http.server.HTTPServer(
+        ("127.0.0.1", 0), functools.partial(http.server.SimpleHTTPRequestHandler, directory=served)
+    )
     threading.Thread(target=server.serve_forever, daemon=True).start()
     at = f"http://127.0.0.1:{server.server_port}"
-    lines = ["# a remark", f"weather.csv {at}/sorry", f"weather.csv {at}/absent", f"../up {at}/sorry", f"prices.csv {at}/{{today}}"]
+    lines = [
+        "# a remark",
+        f"weather.csv {at}/sorry",
+        f"weather.csv {at}/absent",
+        f"../up {at}/sorry",
+        f"prices.csv {at}/{{today}}",
+    ]
     (tmp_path / "list").write_text("\r\n".join(lines))
     result = processes.run(installed / "libexec/rhems/fetch", tmp_path / "list", data)
     server.shutdown()

@@ -42,7 +42,9 @@ def test_with_only_its_dependencies_it_runs_the_demo(root):
 
 @pytest.fixture(scope="module")
 def booted(root, tmp_path_factory):
-    root.run("apt-get install -y --no-install-recommends systemd dbus mosquitto mosquitto-clients socat procps curl")
+    root.run(
+        "apt-get install -y --no-install-recommends systemd dbus mosquitto mosquitto-clients socat procps curl"
+    )
     with root.booted(Processes(tmp_path_factory.mktemp("boot"))):
         root.run("systemd-run --unit plant rhems sim /etc/rhems/site.yaml")
         yield root
@@ -58,7 +60,10 @@ def wait_for_mode(root, mode):
 
 def test_the_units_verify_and_are_locked_down(booted):
     units = "rhems.service rhems-fetch.service rhems-fetch.timer"
-    assert booted.run(f"cd /lib/systemd/system; systemd-analyze verify --man=no --recursive-errors=no {units} 2>&1") == ""
+    assert (
+        booted.run(f"cd /lib/systemd/system; systemd-analyze verify --man=no --recursive-errors=no {units} 2>&1")
+        == ""
+    )
     booted.run("systemd-analyze security --threshold=25 rhems.service rhems-fetch.service")
 
 
@@ -68,7 +73,9 @@ def test_the_service_starts_in_shadow_plans_and_reloads(booted):
     pid = service(booted, "MainPID")
     assert " / ro," in booted.run(f"grep ' / / ' /proc/{pid}/mountinfo || grep ' / ro,' /proc/{pid}/mountinfo")
     booted.run("echo 'wrong: 1' >>/etc/rhems/site.yaml; ! systemctl reload rhems")
-    wait_until(lambda: "unknown key 'wrong'" in booted.run("journalctl -u rhems -p err"), "the error in the journal")
+    wait_until(
+        lambda: "unknown key 'wrong'" in booted.run("journalctl -u rhems -p err"), "the error in the journal"
+    )
     booted.run("sed -i '$d; s/shadow: true/shadow: false/' /etc/rhems/site.yaml; systemctl reload rhems")
     wait_for_mode(booted, "normal")
     assert service(booted, "MainPID") == pid
@@ -78,7 +85,8 @@ def test_the_service_starts_in_shadow_plans_and_reloads(booted):
 def test_the_watchdog_restarts_a_loop_that_stands_still(booted):
     booted.run(
         "mkdir -p /run/systemd/system/rhems.service.d; cd /run/systemd/system/rhems.service.d;"
-        "printf '[Service]\\nWatchdogSec=5\\nRestartSec=0\\n' >quick.conf; systemctl daemon-reload; systemctl restart rhems"
+        "printf '[Service]\\nWatchdogSec=5\\nRestartSec=0\\n' >quick.conf;"
+        "systemctl daemon-reload; systemctl restart rhems"
     )
     pid = service(booted, "MainPID")
     booted.run(f"kill -STOP {pid}")
@@ -88,7 +96,8 @@ def test_the_watchdog_restarts_a_loop_that_stands_still(booted):
 
 def test_the_timer_fetches_into_the_data_folder(booted):
     booted.run(
-        "printf 'HTTP/1.0 200 OK\\r\\n\\r\\ntime,price\\n2026-03-02T00:00Z,1\\n2026-03-02T01:00Z,2\\n' >/root/reply;"
+        "printf 'HTTP/1.0 200 OK\\r\\n\\r\\n"
+        "time,price\\n2026-03-02T00:00Z,1\\n2026-03-02T01:00Z,2\\n' >/root/reply;"
         "systemd-run socat TCP-LISTEN:8000,bind=127.0.0.1,fork 'SYSTEM:sed -n /^.$/q; cat /root/reply';"
         "echo 'prices.csv http://127.0.0.1:8000/' >>/etc/rhems/fetch.list"
     )
@@ -98,7 +107,9 @@ def test_the_timer_fetches_into_the_data_folder(booted):
 
 def test_an_upgrade_and_a_removal_keep_the_site_file_and_the_history(booted):
     booted.run("echo '# mine' >>/etc/rhems/site.yaml")
-    before, pid = booted.run("cat /etc/rhems/site.yaml; stat -c %i /var/lib/rhems/rhems.db"), service(booted, "MainPID")
+    before, pid = booted.run("cat /etc/rhems/site.yaml; stat -c %i /var/lib/rhems/rhems.db"), service(
+        booted, "MainPID"
+    )
     booted.run(
         "cd /root; dpkg-deb -R rhems.deb next; sed -i 's/^Version: .*/&.1/' next/DEBIAN/control;"
         "dpkg-deb -b next next.deb; dpkg -i next.deb"

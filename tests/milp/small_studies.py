@@ -13,7 +13,9 @@ def machine(rng, main, size, inputs, also=None):
     least = rng.choice([0.3, 0.5, 0.7])
     unit = {
         "produces": {main: [least * size, size]},
-        "consumes": {name: [round(ratio * size * (least + 0.1)), round(ratio * size)] for name, ratio in inputs.items()},
+        "consumes": {
+            name: [round(ratio * size * (least + 0.1)), round(ratio * size)] for name, ratio in inputs.items()
+        },
         "start_cost": rng.choice([0, 3, 12]),
         "running_cost": rng.choice([0, 2]),
         "min_up": f"{rng.choice([0, 2, 3])}h",
@@ -150,7 +152,11 @@ def run_unit(program, unit, choice, size, weight, flows):
         for sign, side in ((1, "produces"), (-1, "consumes")):
             for carrier, (least, most) in unit[side].items():
                 fixed = unit.get("build", {}).get("fixed", {}).get(carrier, 0)
-                flows[carrier, t] += [(sign * fixed, on[t]), (sign * (least - fixed), running), (sign * (most - least), load)]
+                flows[carrier, t] += [
+                    (sign * fixed, on[t]),
+                    (sign * (least - fixed), running),
+                    (sign * (most - least), load),
+                ]
 
 
 def run_tank(program, tank, size, flows):
@@ -175,7 +181,9 @@ def design_cost(study, data, assets, chosen):
         build = assets[name].get("build", {})
         slope = (high_price - low_price) / (largest - least) if largest > least else 0
         fixed += copies * annuity * (low_price - slope * least)
-        sizes[name] = program.variable(least, largest, copies * (annuity * slope + build.get("upkeep", 0) - build.get("subsidy", 0)))
+        sizes[name] = program.variable(
+            least, largest, copies * (annuity * slope + build.get("upkeep", 0) - build.get("subsidy", 0))
+        )
     if "pv" in sizes:
         program.row([(100, sizes["pv"])], high=study["design"]["areas"]["roof"])
     peaks = {name: program.variable(cost=network["connection_cost"]) for name, network in study["networks"].items()}
@@ -188,7 +196,9 @@ def design_cost(study, data, assets, chosen):
             run_tank(program, assets["tank"], sizes["tank"], flows)
         for t in range(STEPS):
             for name, network in study["networks"].items():
-                price = (now["price"][t] if name == "grid" else network["buy"]) + study["co2"]["price"] * network["co2"]
+                price = (now["price"][t] if name == "grid" else network["buy"]) + study["co2"]["price"] * network[
+                    "co2"
+                ]
                 bought = program.variable(high=math.inf if chosen[name][0] else 0, cost=weight * price)
                 program.row([(1, bought), (-1, peaks[name])], high=0)
                 flows[network["carrier"], t].append((1, bought))

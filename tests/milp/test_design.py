@@ -60,7 +60,9 @@ def test_cyclic_periods_with_every_feature_pass_the_checker_and_agree_with_cbc(r
     path = write(tmp_path, *study_with_every_feature(seed))
     built, model = tmp_path / "built.yaml", tmp_path / "model.mps"
     found = rhems.run("design", path, "--gap", 0.02, "--json", "--mps", model, "--site", built).json()
-    optimum = re.search(r"(?:Objective value:|Optimal objective) +(\S+)", processes.run("cbc", model, "solve").stdout)
+    optimum = re.search(
+        r"(?:Objective value:|Optimal objective) +(\S+)", processes.run("cbc", model, "solve").stdout
+    )
     assert found["status"] == ("optimal" if optimum else "infeasible")
     if optimum:
         assert found["bound"] - 0.01 <= float(optimum[1]) <= found["cost"] + 0.01

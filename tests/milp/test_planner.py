@@ -9,7 +9,9 @@ from tests.support.processes import children_of
 from tests.support.rhems import ROOT
 
 CAMPUS = ROOT / "config/examples/campus.yaml"
-EXAMPLES = sorted(path for path in (ROOT / "config/examples").glob("**/*.yaml") if "# rhems plan" in path.read_text())
+EXAMPLES = sorted(
+    path for path in (ROOT / "config/examples").glob("**/*.yaml") if "# rhems plan" in path.read_text()
+)
 
 
 def test_the_reference_optima(rhems, shared):

@@ -39,10 +39,14 @@ class DebianRoot:
         else:
             mounts = 'mount -t proc proc "$0/proc" && mount --rbind /dev "$0/dev" && exec chroot "$0" "$@"'
             enter = ["unshare", "--mount", "--pid", "--fork", "--kill-child", "sh", "-c", mounts, self.path]
-        return [str(part) for part in [*enter, "env", "-i", *self.environment, "bash", "-euo", "pipefail", "-c", script]]
+        return [
+            str(part) for part in [*enter, "env", "-i", *self.environment, "bash", "-euo", "pipefail", "-c", script]
+        ]
 
     def run(self, script, timeout_s=900):
-        result = subprocess.run(self.command(script), capture_output=True, text=True, timeout=timeout_s, stdin=subprocess.DEVNULL)
+        result = subprocess.run(
+            self.command(script), capture_output=True, text=True, timeout=timeout_s, stdin=subprocess.DEVNULL
+        )
         assert result.returncode == 0, f"{script}\n{result.stdout[-4000:]}{result.stderr[-4000:]}"
         return result.stdout.strip()
 
@@ -54,7 +58,9 @@ class DebianRoot:
         try:
             container.wait_for(lambda: "Reached target" in container.stdout, "systemd to start")
             (self._init,) = children_of(container)
-            wait_until(lambda: self.run("systemctl is-system-running || true") in ("running", "degraded"), "the boot", 90)
+            wait_until(
+                lambda: self.run("systemctl is-system-running || true") in ("running", "degraded"), "the boot", 90
+            )
             yield self
         finally:
             self._init = None

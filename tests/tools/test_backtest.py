@@ -6,6 +6,7 @@ from datetime import datetime, timedelta
 import pytest
 
 from tests.support.browser import dump_page
+from tests.support.rhems import ROOT
 
 MARKUP = "<img src=x>"
 SITE = f"""version: 1
@@ -98,3 +99,16 @@ def test_gaps_are_bridged_and_the_page_shows_names_as_text(backtest, processes, 
 def test_a_wrong_span_is_refused(backtest, options, cause):
     result = backtest(**options)
     assert result.returncode == 2 and cause in result.stderr
+
+
+def test_a_load_with_neither_meter_nor_network_is_served_from_its_first_guess(rhems, tmp_path):
+    starter = (ROOT / "config/examples/starter.yaml").read_text()
+    (tmp_path / "site.yaml").write_text(
+        starter.replace("    io: {device: boiler_house, power: {input: 0, type: f32}}\n", "")
+    )
+    assert "give radiators a meter" in rhems.run("check", tmp_path / "site.yaml").stdout
+    span = ["--from", "2026-03-02T00:00", "--to", "2026-03-02T08:00", "--replan", "15min"]
+    assert (
+        rhems.run("backtest", tmp_path / "site.yaml", *span, "--json").json()["unserved_kwh"]["heat"]["rhems"]
+        < 0.2 * 8 * 150
+    )

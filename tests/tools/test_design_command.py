@@ -71,13 +71,17 @@ def test_the_year_shows_what_the_typical_days_miss(rhems, study):
         "energy_kwh": pytest.approx(400 * 365 / DAYS, abs=0.01),
     }
     assert "heat falls short by up to 400 kW, at 2026-02-15 06:00" in rhems.run("design", path).stdout
-    with_that_day = study({"typical_days": {"count": 1, "extremes": False}, "periods": [{"start": "2026-02-15", "weight": 0}]})
+    with_that_day = study(
+        {"typical_days": {"count": 1, "extremes": False}, "periods": [{"start": "2026-02-15", "weight": 0}]}
+    )
     assert rhems.run("design", with_that_day, "--json").json()["year"]["unserved"] == {}
 
 
 def test_demand_charges_and_connections_are_the_same_in_the_periods_and_the_year(rhems, study):
     charge = {"price": 3, "per": "month"}
-    found = rhems.run("design", study(networks__gas__demand_charge=charge, networks__gas__connection_cost=7), "--json").json()
+    found = rhems.run(
+        "design", study(networks__gas__demand_charge=charge, networks__gas__connection_cost=7), "--json"
+    ).json()
     usual_kw, cold_kw = (math.ceil(kw / 250) * 5 + 1.1 * kw for kw in (415, 900))
     months = (27 / 31 + 5 / 31) * usual_kw + cold_kw
     for costs in (found["costs"], found["year"]["costs"]):
@@ -95,7 +99,13 @@ def test_a_catalogue_that_is_too_small_says_what_falls_short_when_and_by_how_muc
 
 def test_the_site_file_is_the_chosen_plant_and_plans_and_backtests(rhems, study, tmp_path):
     sizes = [{"size": 1, "cost": 10000}, {"size": 5, "cost": 30000}]
-    tank = {"carrier": "heat", "capacity": 100, "max_charge": 100, "max_discharge": 100, "build": {"up_to": 2, "cost": 100}}
+    tank = {
+        "carrier": "heat",
+        "capacity": 100,
+        "max_charge": 100,
+        "max_discharge": 100,
+        "build": {"up_to": 2, "cost": 100},
+    }
     path = study(boiler__build={"up_to": 1, "cost": sizes, "fixed": {"gas": 5}}, storages={"tank": tank})
     (tmp_path / "out").mkdir()
     built, page = tmp_path / "out/built.yaml", tmp_path / "page.html"
@@ -131,6 +141,7 @@ def test_ctrl_c_keeps_the_best_so_far(rhems, tmp_path):
         ({"boiler__build__cost": [{"size": 1, "cost": 1}, {"size": 2, "cost": 2}], "boiler__ramp": 9}, "no ramp"),
         ({"design": {"typical_days": 61}}, "61 are asked for, and the year's data has 60"),
         ({"design": {"periods": [{"start": "2030-01-01", "weight": 1}]}}, "has no value from 2030-01-01"),
+        ({"design": {"typical_days": 1, "periods": [{"start": "2024-01-15", "weight": 0}]}}, "no value from 2024"),
         ({"design": {"periods": []}}, "at least one with a weight"),
         ({"horizon": [{"step": "1h", "count": 30}]}, "whole number of days"),
     ],
@@ -146,3 +157,30 @@ def test_no_output_overwrites_the_study(rhems, study):
     before = path.read_text()
     result = rhems.run("design", path, "--site", path)
     assert result.returncode == 2 and "would overwrite" in result.stderr and path.read_text() == before
+
+
+def test_the_year_uses_the_peak_and_keeps_the_cap_that_the_design_rests_on(rhems, study):
+    night = {"by_time": [{"from": "00:00", "to": "06:00", "value": 0.1}, {"value": 0.3}]}
+    grid = {"carrier": "heat", "buy": night, "demand_charge": {"price": 10, "per": "month"}}
+    store = {"carrier": "heat", "capacity": 600, "max_charge": 100, "max_discharge": 100}
+    plant = {"units": {}, "loads__rooms__power": 100, "design": {"typical_days": 1}}
+    path = study(
+        networks={"grid": grid}, storages={"tank": {**store, "build": {"up_to": 2, "cost": 1000}}}, **plant
+    )
+    found = rhems.run("design", path, "--json").json()
+    assert found["networks"]["grid"]["peak_kw"] == 300 and found["year"]["cost"] == pytest.approx(
+        found["cost"], 0.02
+    )
+
+    networks = {"dirty": {"carrier": "heat", "buy": 0.1, "co2": 0.2}, "clean": {"carrier": "heat", "buy": 0.15}}
+    path = study(networks=networks, co2={"cap": {"mass": 100000, "per": "year"}}, **plant)
+    found = rhems.run("design", path, "--json").json()
+    assert found["year"]["co2_kg"] == pytest.approx(100000, 0.001)
+    assert found["year"]["cost"] == pytest.approx(found["cost"], 0.001)
+
+
+def test_likely_slips_are_named(rhems, study):
+    path = study({"periods": [{"start": "2026-01-05", "weight": 1}]}, boiler__build__choice="boilr")
+    shown = rhems.run("design", path, "--no-year").stdout
+    assert "make a year of 1 days" in shown and "has the choice 'boilr'" in shown
+    assert all("sizing study" in rhems.run(command, path).stderr for command in ("plan", "sim", "run"))

@@ -36,7 +36,11 @@ def test_each_yaml_block_is_valid_by_itself_or_as_a_change_to_the_starter(rhems,
         return
     for name, column in {"loads": "load", "meter": "meter", "prices": "price"}.items():
         (tmp_path / f"{name}.csv").write_text(f"time,{column}\n2026-03-02T00:00Z,1\n2026-03-02T01:00Z,2\n")
-    whole = block if "version" in shown else yaml.safe_dump(merged(yaml.safe_load(STARTER.read_text()), shown), sort_keys=False)
+    whole = (
+        block
+        if "version" in shown
+        else yaml.safe_dump(merged(yaml.safe_load(STARTER.read_text()), shown), sort_keys=False)
+    )
     (tmp_path / "site.yaml").write_text(whole)
     result = rhems.run("check", tmp_path / "site.yaml")
     assert result.returncode == 0, result.stderr

@@ -40,7 +40,9 @@ def cbc(model: Path, seconds: float) -> str:
     began = time.monotonic()
     options = f"timeMode elapsed sec {seconds} ratio {GAP} solve".split()
     try:
-        log = subprocess.run(["cbc", str(model), *options], capture_output=True, text=True, timeout=1.5 * seconds).stdout
+        log = subprocess.run(
+            ["cbc", str(model), *options], capture_output=True, text=True, timeout=1.5 * seconds
+        ).stdout
     except subprocess.TimeoutExpired:
         return f"no answer after {1.5 * seconds:.0f} s"
     cost, bound = (re.search(rf"{label}: +(\S+)", log) for label in ("Objective value", "Lower bound"))
@@ -53,12 +55,15 @@ def compare(study: Path, reference: dict[str, str], scratch: Path) -> None:
     print(f"{study.stem}: cost {found['cost']:.0f}, bound {found['bound']:.0f}, {100 * found['gap']:.2f} % gap")
     if reference:
         sound = found["cost"] >= float(reference["bound"]) and found["bound"] <= float(reference["best"])
-        print(f"  reference      best {reference['best']}, bound {reference['bound']}: {'agrees' if sound else 'WRONG'}")
+        verdict = "agrees" if sound else "WRONG"
+        print(f"  reference      best {reference['best']}, bound {reference['bound']}: {verdict}")
     print(
         f"  decomposition  {outcome(found['seconds'], found['gap'])} (target {TARGETS_S.get(study.stem, 'none')}); "
         f"{wall_s:.1f} s with runners-up and the year; {memory_mb:.0f} MB (500)"
     )
-    print("  settled        " + ", ".join(f"{level} {count}" for level, count in found["settled"].items()), flush=True)
+    print(
+        "  settled        " + ", ".join(f"{level} {count}" for level, count in found["settled"].items()), flush=True
+    )
     allowed_s = math.ceil(PATIENCE * found["seconds"])
     with ThreadPoolExecutor() as pool:
         peer = pool.submit(cbc, scratch / "study.mps", allowed_s)

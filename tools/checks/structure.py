@@ -7,7 +7,7 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[2]
 MAY_USE = {
-    "common": set(),
+    "common": {"common"},
     "config": {"common"},
     "forecast": {"common", "config"},
     "milp": {"common", "config"},
@@ -64,7 +64,9 @@ def faults(sources: dict[str, str]) -> Iterator[str]:
 
 
 def main() -> int:
-    paths = [path for folder in MAY_USE for path in (ROOT / folder).rglob("*.[ch]") if "node_modules" not in path.parts]
+    paths = [
+        path for folder in MAY_USE for path in (ROOT / folder).rglob("*.[ch]") if "node_modules" not in path.parts
+    ]
     found = list(faults({str(path.relative_to(ROOT)): path.read_text() for path in sorted(paths)}))
     print("\n".join(found) or f"{len(paths)} C files keep to the layout")
     return int(bool(found))

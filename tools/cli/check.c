@@ -22,6 +22,17 @@ static json_t *linearisation_errors(const struct site *site)
     return list;
 }
 
+static void advise_meters(const struct site *site)
+{
+    bool has_network[SITE_MAX_CARRIERS] = {0};
+    for (int i = 0; i < site->network_count; i++)
+        has_network[site->networks[i].carrier] = true;
+    for (const struct load *load = site->loads; load < site->loads + site->load_count; load++)
+        if (site->device_count && load->io.power == NO_POINT && !has_network[load->carrier])
+            printf("%s:%d: give %s a meter if you can: %s has no network, so rhems sees only what it supplies.\n",
+                   site->path, load->line, load->name, site->carriers[load->carrier].name);
+}
+
 static void print_summary(const struct site *site, const json_t *linearisation, const struct diagnostics *unwired)
 {
     printf("%s is valid.\n  carriers %d, networks %d, loads %d, renewables %d, stores %d, machines %d\n",
@@ -44,6 +55,7 @@ static void print_summary(const struct site *site, const json_t *linearisation, 
         printf("  %s%s%s%s%s, %s: %.2f kW (%.2f %% of full load)\n", unit, *part ? " " : "", part, *mode ? " " : "",
                mode, carrier, error_kw, 100 * share);
     }
+    advise_meters(site);
     if (site->control.shadow)
         puts("control.shadow is true, so 'rhems run' writes nothing to the plant.");
     if (site->study.given) {

@@ -123,6 +123,10 @@ static int solve_and_report(struct studying *studying, const struct catalogue *c
     solve(studying, catalogue, settings);
     if (result->bound == INFINITY)
         return explain_shortfall(studying);
+    if (!result->ranked && *settings.cancel) {
+        fputs("rhems design: interrupted before any design was found\n", stderr);
+        return EXIT_FAILED;
+    }
     if (!result->ranked) {
         fprintf(stderr, "rhems design: no design was found in %.1f s; give it longer, or fewer periods\n",
                 result->seconds);

@@ -87,7 +87,8 @@ static int plan_site(struct invocation *call, const struct site *site)
         errors.count ? NULL
                      : problem_create(
                            &(struct problem_request){.site = site, .state = &state, .start_ms = start_ms}, &errors);
-    report_errors(call, &errors);
+    if (report_errors(call, &errors) && !site->study.given && site->column_count && !option_given(call, "--at"))
+        fputs("rhems plan: it plans from now, unless --at gives another time\n", stderr);
     int status = problem ? solve_and_report(call, problem, &settings) : EXIT_BAD_INPUT;
     problem_destroy(problem);
     arena_release(&arena);

@@ -10,7 +10,9 @@ static struct site *load_runnable(const struct invocation *call, struct plant_cl
 {
     const char *rig = option_text(call, "--rig");
     struct site *site = site_load(call->operand, errors);
-    if (site && rig)
+    if (site && site->study.given)
+        refuse_study(site, errors);
+    else if (site && rig)
         rig_join(rig, site, clock, errors);
     else if (site && !site->device_count)
         diagnostics_add(errors, site->path, 0,

@@ -149,7 +149,10 @@ static int simulate_site(struct invocation *call, struct site *site)
 static int simulate(struct invocation *call)
 {
     struct site *site = load_site(call);
-    int status = site ? simulate_site(call, site) : EXIT_BAD_INPUT;
+    struct diagnostics errors = {0};
+    if (site)
+        refuse_study(site, &errors);
+    int status = !report_errors(call, &errors) && site ? simulate_site(call, site) : EXIT_BAD_INPUT;
     site_destroy(site);
     return status;
 }

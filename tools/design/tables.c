@@ -37,6 +37,11 @@ static const char *size_text(const struct writer *w, const struct offer *offer, 
         return arena_printf(w->arena, "%s kW of %s%s", grouped_digits(w->arena, size * part_rating_kw(part, false)),
                             w->site->carriers[part->modes[0].curve.carriers[0]].name, copies > 1 ? " each" : "");
     }
+    if (offer->kind == OFFER_RENEWABLE && w->report->timetable->block_count) {
+        struct driver output = {.profile = &w->site->renewables[offer->asset].power};
+        struct fit fit = driver_fit(w->report->timetable, &output);
+        return arena_printf(w->arena, "%s kW at its peak", grouped_digits(w->arena, copies * fit.year_peak));
+    }
     if (offer->kind != OFFER_STORAGE)
         return "";
     const struct storage *storage = &w->site->storages[offer->asset];
@@ -72,6 +77,12 @@ static struct text_table build_table(const struct writer *w)
     return table;
 }
 
+static void deviation_cell(struct text_table *table, double value, double of)
+{
+    double percent = of ? round(1000 * (value - of) / fabs(of)) / 10 : 0;
+    table_cell(table, percent ? "%+.1f %%" : "%.1f %%", percent ? percent : 0);
+}
+
 static struct text_table begin_comparison(const struct writer *w, const char *title)
 {
     return begin(w, title, (const char *[]){"", "periods", w->year ? "whole year" : NULL, "difference", NULL});
@@ -89,7 +100,7 @@ static void compare(const struct writer *w, struct text_table *table, const char
     if (fabs(periods) < 0.5 || fabs(year - periods) < 0.5)
         table_cell(table, "%s", "");
     else
-        table_cell(table, "%+.1f %%", 100 * (year - periods) / fabs(periods));
+        deviation_cell(table, year, periods);
 }
 
 static struct text_table cost_table(const struct writer *w)
@@ -169,11 +180,6 @@ static struct text_table period_table(const struct writer *w)
     return table;
 }
 
-static void deviation_cell(struct text_table *table, double value, double of)
-{
-    table_cell(table, "%+.1f %%", of ? 100 * (value - of) / fabs(of) : 0);
-}
-
 static struct text_table fit_table(const struct writer *w)
 {
     const struct timetable *timetable = w->report->timetable;
@@ -197,61 +203,13 @@ static struct text_table search_table(const struct writer *w)
                                          "designs, by their dearest machines",
                                          "designs, by periods with whole machines",
                                          "designs, by the worker"};
-    struct text_table table = begin(w, "How the search settled them", (const char *[]){"", "count", NULL});
+    struct text_table table =
+        begin(w, "What the search ruled out, and at which level", (const char *[]){"", "count", NULL});
     for (int level = 0; level < LEVEL_COUNT && !w->report->single; level++) {
         table_cell(&table, "%s", levels[level]);
         number_cell(&table, w->report->result.settled[level]);
     }
     return table;
-}
-
-const char *shortfall_text(struct arena *arena, const struct site *site, const struct annual *annual, int carrier)
-{
-    const struct shortfall *unserved = &annual->unserved[carrier];
-    return arena_printf(arena, "%s falls short by up to %.*f kW, at %s, and by %s kWh a year",
-                        site->carriers[carrier].name, unserved->worst_kw < 10 ? 2 : 0, unserved->worst_kw,
-                        zone_text(site->calendar.zone, unserved->worst_ms).text,
-                        grouped_digits(arena, unserved->energy_kwh));
-}
-
-static void warn(struct findings *findings, const char *text)
-{
-    *ARENA_APPEND(&findings->arena, findings->warnings, findings->warning_count) = text;
-}
-
-static void warn_of_excess(struct findings *findings, const struct quota *quota, const char *name, double used)
-{
-    if (quota->period.kind == PERIOD_YEAR && used > quota->amount + 0.5)
-        warn(findings, arena_printf(&findings->arena, "Over the whole year, %s of %s is passed by %s.", name,
-                                    grouped_digits(&findings->arena, quota->amount),
-                                    grouped_digits(&findings->arena, used - quota->amount)));
-}
-
-static void list_warnings(const struct writer *w, struct findings *findings)
-{
-    const struct site *site = w->site;
-    if (!w->year) {
-        warn(findings,
-             arena_printf(w->arena, "The design was not run through the year: %s.", w->report->year.problem));
-        return;
-    }
-    for (int i = 0; i < site->carrier_count; i++)
-        if (w->year->unserved[i].worst_kw)
-            warn(findings,
-                 arena_printf(w->arena, "Over the whole year, %s.", shortfall_text(w->arena, site, w->year, i)));
-    if (findings->warning_count)
-        warn(findings, "To size for such a day, add it under 'periods' with weight 0.");
-    if (site->co2.capped)
-        warn_of_excess(findings, &site->co2.cap, "the CO2 cap", w->year->co2_kg);
-    for (int i = 0; i < site->network_count; i++)
-        for (int j = 0; j < site->networks[i].quota_count; j++)
-            warn_of_excess(findings, &site->networks[i].quotas[j],
-                           arena_printf(w->arena, "%s's quota", site->networks[i].name), w->year->import_kwh[i]);
-    if (w->report->year.concessions)
-        warn(findings, arena_printf(w->arena,
-                                    "In %d of the year's plans, a rule such as a balance or a store's "
-                                    "target had to give way.",
-                                    w->report->year.concessions));
 }
 
 void findings_write(struct findings *findings, const struct design_report *report)
@@ -263,9 +221,9 @@ void findings_write(struct findings *findings, const struct design_report *repor
                        *report->year.problem ? NULL : &report->year.annual};
     for (int i = 0; i < DESIGN_TABLES; i++)
         findings->tables[i] = tables[i](&w);
-    list_warnings(&w, findings);
+    findings_warn(findings, report);
     findings->headline = arena_printf(
-        w.arena, "Build %s: %s %s%sa year, proven within %.2f %% of the optimum in %.1f s.%s",
+        w.arena, "The best design has %s: %s %s%sa year, proven within %.2f %% of the optimum in %.1f s.%s",
         design_summary(w.arena, &w.site->study, &w.chosen->design),
         grouped_digits(w.arena, annual_cost(&w.chosen->annual)), w.site->currency, *w.site->currency ? " " : "",
         100 * sizing_gap(result), result->seconds, result->proven ? "" : " The gap asked for was not reached.");

@@ -20,6 +20,9 @@ void findings_write(struct findings *findings, const struct design_report *repor
 /* "1 turbine, 3 boiler" */
 const char *design_summary(struct arena *arena, const struct study *study, const struct design *design);
 
+/* warnings.c */
+void findings_warn(struct findings *findings, const struct design_report *report);
+
 /* "heat falls short by up to ..." */
 const char *shortfall_text(struct arena *arena, const struct site *site, const struct annual *annual, int carrier);
 

@@ -109,19 +109,19 @@ static bool contains(const struct model *design, const double *one, const double
 struct candidate *branches_candidate(struct branches *branches, const double *values, int count)
 {
     for (int i = branches->candidate_count - 1; i >= 0; i--)
-        if (contains(branches->design, branches->candidates[i]->values, values, true))
-            return branches->candidates[i];
-    struct candidate *candidate = NEW(struct candidate);
+        if (contains(branches->design, branches->candidates[i].values, values, true))
+            return &branches->candidates[i];
+    RESERVE(branches->candidates, branches->candidate_capacity, branches->candidate_count + 1);
+    struct candidate *candidate = &branches->candidates[branches->candidate_count++];
     *candidate = (struct candidate){NEW_ARRAY(double, count), NAN, LEVEL_RELAXED, false};
     memcpy(candidate->values, values, (size_t)count * sizeof *values);
-    RESERVE(branches->candidates, branches->candidate_capacity, branches->candidate_count + 1);
-    return branches->candidates[branches->candidate_count++] = candidate;
+    return candidate;
 }
 
 bool branches_only_adds(const struct branches *branches, const struct candidate *candidate)
 {
     for (int i = 0; i < branches->candidate_count; i++) {
-        const struct candidate *other = branches->candidates[i];
+        const struct candidate *other = &branches->candidates[i];
         if (other->scheduled && other->relaxed_cost <= candidate->relaxed_cost &&
             contains(branches->design, candidate->values, other->values, false))
             return true;

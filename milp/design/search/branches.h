@@ -27,7 +27,7 @@ struct branches {
     const struct model *design;
     struct column_index index;
     struct branch_node *open;
-    struct candidate **candidates;
+    struct candidate *candidates;
     int open_count, open_capacity, candidate_count, candidate_capacity;
 };
 
@@ -44,7 +44,8 @@ void branches_split(struct branches *branches, struct branch_node *node, int col
 int branches_fractional(const struct branches *branches, const double *values);
 int branches_undecided(const struct branches *branches, const struct box *box, const double *values);
 
-/* The candidate with the same whole numbers, new if need be. `count` is the length of `values`. */
+/* The candidate with the same whole numbers, new if need be; valid until the next call. `count` is the length of
+ * `values`. */
 struct candidate *branches_candidate(struct branches *branches, const double *values, int count);
 
 /* Whether it is a scheduled candidate with more added at more cost, and so no alternative to it. */

@@ -283,7 +283,7 @@ static void count_levels(const struct decomposition *d)
             settled[least >= contest_target(d->contest) ? LEVEL_GLOBAL : LEVEL_MASTER]++;
     }
     for (int i = 0; i < d->branches.candidate_count; i++)
-        settled[d->branches.candidates[i]->level]++;
+        settled[d->branches.candidates[i].level]++;
 }
 
 static void take_step(struct decomposition *d)

@@ -12,6 +12,7 @@
 #define GAP_SHARE 0.1
 /* An allowance is dearer to overdraw than its slope says, since the other periods must make up for it. */
 #define OVERDRAFT_MARKUP 3
+#define TOKEN_WEIGHT 1e-3
 enum { MOST_PERIODS_TO_REFIT = 40, SINGLE_PATIENCE = 2000000 };
 
 struct keeper {
@@ -109,31 +110,14 @@ struct cut *solve_local(const struct contest *contest, const struct proposal *pr
 
 struct entry {
     struct contest *contest;
-    const struct proposal *proposal;
     double least_cost;
     bool whole_study; /* the search's bound is the study's */
 };
-
-static void note_worth(const struct entry *entry, struct appraisal *appraisal)
-{
-    const struct catalogue *catalogue = entry->contest->catalogue;
-    for (int i = 0; i < catalogue->accounts.limit_count && entry->proposal->slopes; i++) {
-        const struct limit *limit = &catalogue->accounts.limits[i];
-        double *worth =
-            limit->network == ALL_NETWORKS_CO2 ? &appraisal->co2_worth : &appraisal->quota_worth[limit->network];
-        for (int p = 0; p < catalogue->period_count; p++) {
-            int allowance = links_allowance(&catalogue->periods[p].links, limit->network, limit->quota);
-            if (catalogue->periods[p].weight > 0)
-                *worth = fmax(*worth, -entry->proposal->slopes[p][allowance] / catalogue->periods[p].weight);
-        }
-    }
-}
 
 static void enter(struct entry *entry, const double *design_values, double *const *values)
 {
     struct appraisal *appraisal = NEW(struct appraisal);
     if (appraise(entry->contest->catalogue, design_values, values, appraisal)) {
-        note_worth(entry, appraisal);
         entry->least_cost = fmin(entry->least_cost, appraisal->cost);
         contest_enter(entry->contest, appraisal);
     }
@@ -175,6 +159,15 @@ struct scheduling {
     double **values; /* by period; NULL where none was found */
 };
 
+/* A period of no weight could run anyhow, and its peak would then mean nothing. */
+static void run_thriftily(struct model *model, const struct period_model *period, int shift)
+{
+    const struct model *operation = formulation_model(period->formulation);
+    for (int i = period->links.design->column_count; i < operation->column_count && !period->weight; i++)
+        if (operation->columns[i].kind != COLUMN_ELASTIC)
+            model->columns[i + shift].cost = TOKEN_WEIGHT * operation->columns[i].cost;
+}
+
 /* The period may enlarge what it depends on, at its full cost. */
 static void schedule_period(void *context, int period)
 {
@@ -183,6 +176,7 @@ static void schedule_period(void *context, int period)
     const struct period_model *own = &scheduling->contest->catalogue->periods[period];
     const struct proposal *proposal = scheduling->proposal;
     struct model model = variant_within(&own->model, design, &scheduling->box);
+    run_thriftily(&model, own, 0);
     for (int i = 0; i < design->column_count; i++) {
         struct column *column = &model.columns[i];
         column->cost = design->columns[i].cost;
@@ -210,6 +204,8 @@ static void refit_sizes(struct entry *entry, const struct scheduling *scheduling
             if (column->kind == COLUMN_DECISION)
                 column->low = column->high = round(scheduling->values[p][i]);
         }
+    for (int p = 0; p < catalogue->period_count; p++)
+        run_thriftily(&joint, &catalogue->periods[p], entry->contest->shifts[p]);
     struct search_settings settings = settings_for(entry->contest, scheduling->work);
     search_prove(&joint, &settings, &(struct proof_settings){INFINITY, 0}, enter_joint, entry);
     free(joint.columns);
@@ -220,7 +216,7 @@ double schedule_design(struct contest *contest, const struct proposal *proposal,
     const struct catalogue *catalogue = contest->catalogue;
     struct scheduling scheduling = {contest, proposal, box_of(&catalogue->design), work,
                                     NEW_ARRAY(double *, catalogue->period_count)};
-    struct entry entry = {contest, proposal, INFINITY, false};
+    struct entry entry = {contest, INFINITY, false};
     bool coupled = false, scheduled = true;
     for (int i = 0; i < catalogue->design.column_count; i++)
         if (column_is_integer(&catalogue->design.columns[i]))
@@ -244,7 +240,7 @@ double schedule_design(struct contest *contest, const struct proposal *proposal,
 double solve_worker(struct contest *contest, const struct proposal *proposal, int64_t work)
 {
     struct model joint = joint_within(contest, proposal->box);
-    struct entry entry = {contest, proposal, INFINITY, false};
+    struct entry entry = {contest, INFINITY, false};
     struct search_settings settings = settings_for(contest, work);
     double bound = search_prove(&joint, &settings, &(struct proof_settings){contest_target(contest), work},
                                 enter_joint, &entry);
@@ -256,7 +252,7 @@ void solve_single(struct contest *contest)
 {
     struct box box = box_of(&contest->catalogue->design);
     struct model joint = joint_within(contest, &box);
-    struct entry entry = {contest, &(struct proposal){.box = &box}, INFINITY, true};
+    struct entry entry = {contest, INFINITY, true};
     for (int64_t work = SINGLE_PATIENCE; !contest->result.proven && !contest_over(contest) && work < INT64_MAX / 64;
          work *= 4) {
         struct search_settings settings = {contest->settings->deadline_us, INT64_MAX, work,

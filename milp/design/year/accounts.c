@@ -71,6 +71,7 @@ static void add_limits(struct arena *arena, const struct timetable *timetable, s
 {
     struct stretches stretches = cut_year(arena, timetable, quota->period);
     int first = accounts->limit_count;
+    limit.account = accounts->account_count++;
     limit.amount = quota->amount;
     for (const struct stretch *stretch = stretches.at; stretch < stretches.at + stretches.count; stretch++) {
         bool known = false;

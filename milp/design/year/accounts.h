@@ -15,6 +15,7 @@ struct bill {
 /* The sum of times x each period's import, or emission, is at most `amount`. */
 struct limit {
     int network, quota; /* as in struct budget */
+    int account;        /* the same for all limits of one quota or cap, from 0 */
     double amount;
     double *times; /* by period */
 };
@@ -22,7 +23,7 @@ struct limit {
 struct accounts {
     struct bill *bills;
     struct limit *limits;
-    int bill_count, limit_count;
+    int bill_count, limit_count, account_count;
 };
 
 struct accounts accounts_create(struct arena *arena, const struct timetable *timetable);

@@ -5,16 +5,13 @@
 #include <string.h>
 
 #include "common/clock.h"
-#include "common/number.h"
 #include "common/thread.h"
+#include "milp/design/year/steering.h"
 #include "milp/planner.h"
 #include "milp/sequel.h"
 
 /* The year is run in stretches that each begin from the site file's state, so that they can run at once. */
 enum { STRETCHES = 4, WORK_PER_STEP = 300, CAREFUL_WORK_PER_STEP = 25000 };
-
-#define LEAST_SHEDDING_COST 10
-#define SHEDDING_MARKUP 10
 
 /* The highest import in one billing period of one demand charge. */
 struct billed_peak {
@@ -27,41 +24,17 @@ struct running {
     const struct timetable *timetable;
     const struct site *built;
     const struct sizing_settings *settings;
-    const struct appraisal *chosen;
-    int in_study[STUDY_MAX_NETWORKS];
+    struct steering steering;
     pthread_mutex_t lock; /* over the rest */
     struct whole_year year;
     struct billed_peak *peaks;
     int peak_count;
 };
 
-/* A plan that shared a year's limit out by time would shed load to keep it, so limits steer by their worth instead.
- * A connection steers as a demand charge, and no saving is a reason to shed load. */
-static void steer(struct running *running, struct site *built)
-{
-    const struct site *study = running->timetable->site;
-    double dearest_peak = 0;
-    built->co2.capped = false;
-    built->co2.price.offset += running->chosen->co2_worth;
-    for (int i = 0; i < built->network_count; i++) {
-        struct network *network = &built->networks[i];
-        int *own = &running->in_study[i];
-        while (strcmp(study->networks[*own].name, network->name) != 0)
-            ++*own;
-        network->quota_count = 0;
-        network->buy.offset += running->chosen->quota_worth[*own];
-        if (network->connection_cost && network->charge_count < NETWORK_MAX_CHARGES)
-            network->charges[network->charge_count++] = (struct demand_charge){
-                network->connection_cost, running->chosen->annual.peak_kw[*own], .when = WINDOW_ALWAYS};
-        for (int j = 0; j < network->charge_count; j++)
-            dearest_peak += network->charges[j].price_per_kw;
-    }
-    for (int i = 0; i < built->load_count; i++)
-        built->loads[i].unserved_cost += LEAST_SHEDDING_COST + SHEDDING_MARKUP * dearest_peak;
-}
-
 static void note_peak(struct running *running, const struct plan *plan, const struct peak *peak)
 {
+    struct peak drawn = *peak;
+    drawn.so_far_kw = 0;
     struct billed_peak *known = running->peaks;
     while (known < running->peaks + running->peak_count &&
            (known->network != peak->network || known->charge != peak->charge ||
@@ -71,7 +44,7 @@ static void note_peak(struct running *running, const struct plan *plan, const st
         known = ARENA_APPEND(&running->year.arena, running->peaks, running->peak_count);
         *known = (struct billed_peak){peak->network, peak->charge, peak->billing, 0};
     }
-    known->kw = fmax(known->kw, plan_peak_kw(plan, peak));
+    known->kw = fmax(known->kw, plan_peak_kw(plan, &drawn));
 }
 
 static void take_plan(struct running *running, const struct plan *plan)
@@ -80,12 +53,12 @@ static void take_plan(struct running *running, const struct plan *plan)
     const struct problem *problem = plan->problem;
     struct whole_year *year = &running->year;
     annual_add_plan(&year->annual, plan, timetable_year_factor(timetable));
-    year->concessions += plan->concession_count > 0;
+    year->concessions +=
+        (plan->header.conceded & ~(1U << RULE_QUOTA | 1U << RULE_CO2_CAP)) && plan->concession_count;
     for (int i = 0; i < problem->peak_count; i++)
         note_peak(running, plan, &problem->peaks[i]);
-    for (int t = 0, block = 0; t < problem->step_count; t++) {
-        while (timetable->blocks[block].span.to_ms <= problem->steps[t].start_ms)
-            block++;
+    for (int t = 0; t < problem->step_count; t++) {
+        int block = timetable_block_at(timetable, problem->steps[t].start_ms);
         for (int i = 0; i < problem->site->load_count; i++)
             year->unserved_kwh[problem->site->loads[i].carrier][block] +=
                 plan->unserved_kw[i][t] * problem->steps[t].hours;
@@ -112,17 +85,16 @@ static bool may_shed_needlessly(const struct plan *plan)
 }
 
 /* Returns where the piece ends. */
-static int64_t run_piece(struct running *running, struct plant_state *state, struct span left)
+static int64_t run_piece(struct running *running, struct plant_state *state, struct credit *credit,
+                         struct span left)
 {
     const struct sizing_settings *settings = running->settings;
     struct diagnostics errors = {0};
     struct solver_failure failure = {"the data does not cover it"};
     int steps = (int)(DAY_MS / site_data_step_ms(running->built));
     struct problem *problem = piece_create(running->built, state, left, steps, &errors);
-    for (int i = 0; problem && i < running->built->storage_count; i++) {
-        problem->storages[i].final_kwh = NAN;
-        problem->storages[i].end_value = problem_stored_value(problem, &running->built->storages[i]);
-    }
+    if (problem)
+        steer_problem(&running->steering, credit, problem);
     struct plan *plan = problem ? plan_piece(problem, settings, WORK_PER_STEP, &failure) : NULL;
     if (plan && may_shed_needlessly(plan)) {
         plan_destroy(plan);
@@ -140,8 +112,10 @@ static int64_t run_piece(struct running *running, struct plant_state *state, str
                  zone_text(running->built->calendar.zone, left.from_ms).text, failure.reason);
     int64_t end_ms = !plan || *running->year.problem ? left.to_ms : problem->steps[problem->step_count - 1].end_ms;
     pthread_mutex_unlock(&running->lock);
-    if (plan)
+    if (plan) {
         plan_carry(plan, state, NULL);
+        steering_debit(&running->steering, plan, credit);
+    }
     plan_destroy(plan);
     problem_destroy(problem);
     diagnostics_release(&errors);
@@ -157,10 +131,11 @@ static void run_stretch(void *context, int stretch)
     if (first == end)
         return;
     struct arena arena = {0};
+    struct credit credit = {0};
     struct plant_state state = plant_state_initial(&arena, running->built);
     for (struct span left = {timetable->blocks[first].span.from_ms, timetable->blocks[end - 1].span.to_ms};
          left.from_ms < left.to_ms;)
-        left.from_ms = run_piece(running, &state, left);
+        left.from_ms = run_piece(running, &state, &credit, left);
     arena_release(&arena);
 }
 
@@ -170,14 +145,14 @@ static double demand_charges(const struct running *running)
     double cost = 0;
     for (int i = 0; i < running->peak_count; i++) {
         const struct billed_peak *peak = &running->peaks[i];
-        const struct network *network = &timetable->site->networks[running->in_study[peak->network]];
-        /* The one more that steer() adds is charged as a connection. */
+        const struct network *network = &timetable->site->networks[running->steering.in_study[peak->network]];
+        /* The one more that steers is charged as a connection. */
         if (peak->charge >= network->charge_count)
             continue;
         const struct demand_charge *charge = &network->charges[peak->charge];
         double known_hours = span_overlap_hours(peak->billing, timetable->year);
         if (charge->billing.kind == PERIOD_ENDLESS)
-            cost += charge->price_per_kw * (peak->kw - charge->peak_so_far_kw);
+            cost += charge->price_per_kw * fmax(0, peak->kw - charge->peak_so_far_kw);
         else
             cost += charge->price_per_kw * peak->kw * timetable_year_factor(timetable) * known_hours /
                     span_overlap_hours(peak->billing, peak->billing);
@@ -188,18 +163,16 @@ static double demand_charges(const struct running *running)
 /* Leaves what was really paid, as the study counts it. */
 static void close_books(struct running *running)
 {
-    const struct appraisal *chosen = running->chosen;
+    const struct appraisal *chosen = running->steering.chosen;
     struct annual *annual = &running->year.annual;
     const struct annual as_run = *annual;
     memcpy(annual->ownership, chosen->annual.ownership, sizeof annual->ownership);
     memset(annual->peak_kw, 0, sizeof annual->peak_kw);
     memset(annual->import_kwh, 0, sizeof annual->import_kwh);
     for (int i = 0; i < running->built->network_count; i++) {
-        annual->peak_kw[running->in_study[i]] = as_run.peak_kw[i];
-        annual->import_kwh[running->in_study[i]] = as_run.import_kwh[i];
-        annual->operation[COST_PURCHASES] -= chosen->quota_worth[running->in_study[i]] * as_run.import_kwh[i];
+        annual->peak_kw[running->steering.in_study[i]] = as_run.peak_kw[i];
+        annual->import_kwh[running->steering.in_study[i]] = as_run.import_kwh[i];
     }
-    annual->operation[COST_CO2] -= chosen->co2_worth * annual->co2_kg;
     annual->operation[COST_STORED_ENERGY] = annual->operation[COST_UNSERVED] = 0;
     annual->operation[COST_DEMAND_CHARGE] = demand_charges(running);
     annual_charge_connections(annual, running->timetable->site);
@@ -208,12 +181,12 @@ static void close_books(struct running *running)
 struct whole_year run_whole_year(const struct timetable *timetable, struct site *built,
                                  const struct appraisal *chosen, const struct sizing_settings *settings)
 {
-    struct running running = {timetable, built, settings, chosen, .lock = PTHREAD_MUTEX_INITIALIZER};
+    struct running running = {timetable, built, settings, .lock = PTHREAD_MUTEX_INITIALIZER};
     struct whole_year *year = &running.year;
     year->unserved_kwh = ARENA_ARRAY(&year->arena, double *, built->carrier_count);
     for (int i = 0; i < built->carrier_count; i++)
         year->unserved_kwh[i] = ARENA_ARRAY(&year->arena, double, timetable->block_count);
-    steer(&running, built);
+    running.steering = steering_create(&year->arena, timetable, built, chosen);
     threads_share(settings->threads, STRETCHES, run_stretch, &running);
     close_books(&running);
     return *year;

@@ -117,3 +117,11 @@ void timetable_destroy(struct timetable *timetable)
         arena_release(&timetable->arena);
     free(timetable);
 }
+
+int timetable_block_at(const struct timetable *timetable, int64_t time_ms)
+{
+    int block = 0;
+    while (timetable->blocks[block].span.to_ms <= time_ms)
+        block++;
+    return block;
+}

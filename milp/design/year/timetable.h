@@ -5,6 +5,7 @@
 #include "config/site.h"
 
 #define YEAR_MS (365 * DAY_MS)
+enum { TIMETABLE_MAX_PERIODS = STUDY_MAX_PERIODS + STUDY_MAX_TYPICAL_DAYS + SITE_MAX_CARRIERS };
 
 /* The year is cut into days, or into blocks of as many days as the horizon has. */
 struct block {
@@ -38,6 +39,16 @@ struct timetable {
 /* NULL, with errors, if there is too little data for the typical days. */
 struct timetable *timetable_create(const struct site *study, struct diagnostics *errors);
 void timetable_destroy(struct timetable *timetable);
+
+/* The instant must lie in the year. */
+int timetable_block_at(const struct timetable *timetable, int64_t time_ms);
+
+/* A typical day has no gap in what it was chosen by, but may in another series. A period that is given must be
+ * whole. */
+static inline bool timetable_bridges_gaps(const struct timetable *timetable, int period)
+{
+    return period >= timetable->site->study.period_count;
+}
 
 /* What a total over the blocks is multiplied by to make a year's. */
 static inline double timetable_year_factor(const struct timetable *timetable)
