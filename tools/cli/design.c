@@ -57,6 +57,7 @@ static int explain_shortfall(struct studying *studying)
 {
     struct diagnostics errors = {0};
     struct catalogue *catalogue = catalogue_create(studying->report.timetable, true, &errors);
+    fputs("Nothing in the catalogue serves the study. Looking for the design that comes nearest\n", stderr);
     solve(studying, catalogue,
           (struct sizing_settings){.deadline_us = studying->settings.deadline_us,
                                    .gap = USUAL_GAP,
