@@ -117,7 +117,7 @@ $(BUILD)/tests/%: $(BUILD)/objects/tests/%.o $(patsubst %.c,$(BUILD)/objects/%.o
 	@mkdir -p $(@D)
 	@$(CC) $(CFLAGS) $(LDFLAGS) -o $@ $^ -lcmocka $(LIBS)
 
-$(addsuffix /objects/tools/cli/init.o,$(BUILD) $(CHECKED) $(BUILD)/threads): config/examples/starter.yaml
+$(addsuffix /objects/tools/cli/desk/init.o,$(BUILD) $(CHECKED) $(BUILD)/threads): config/examples/starter.yaml
 
 $(BUILD)/objects/%.o: %.c
 	@mkdir -p $(@D)

@@ -22,7 +22,10 @@ static void become_solver(const struct isolation *isolation, int pipe_fd)
     prctl(PR_SET_NAME, "rhems-solver");
     /* Ctrl-C reaches the whole process group; the parent decides what it means. */
     signal(SIGINT, SIG_IGN);
-    signal(SIGTERM, SIG_DFL);
+    /* A handler of the parent's must not carry a crashed solver on into the parent's work. */
+    const int fatal[] = {SIGTERM, SIGSEGV, SIGBUS, SIGILL, SIGFPE};
+    for (size_t i = 0; i < sizeof fatal / sizeof *fatal; i++)
+        signal(fatal[i], SIG_DFL);
     if (isolation->background)
         setpriority(PRIO_PROCESS, 0, BACKGROUND_NICENESS);
     /* Inherited sockets would keep the parent's connections open, and lp_solve may print. */

@@ -15,12 +15,12 @@ struct lp {
 };
 
 /* For every model, lp_solve would search the disk for a libmyBLAS.so to load, which takes longer than solving a
- * small one. The linker sends that call here. */
+ * small one. The linker sends that call here. Without a name it sets up lp_solve's own routines. */
+MYBOOL load_own_blas(const char *name) __asm__("__real_load_BLAS");
 MYBOOL skip_outside_blas(const char *name) __asm__("__wrap_load_BLAS");
 MYBOOL skip_outside_blas(const char *name)
 {
-    (void)name;
-    return FALSE;
+    return name ? FALSE : load_own_blas(NULL);
 }
 
 bool effort_spent(const struct effort *effort)
@@ -111,11 +111,6 @@ void lp_set_basis(struct lp *lp, const enum basis_status *status)
 void lp_set_bounds(struct lp *lp, int column, double low, double high)
 {
     set_bounds(lp->solver, column + 1, low, isfinite(high) ? high : get_infinite(lp->solver));
-}
-
-void lp_set_cost(struct lp *lp, int column, double cost)
-{
-    set_mat(lp->solver, 0, column + 1, cost);
 }
 
 static int run_simplex(struct lp *lp)

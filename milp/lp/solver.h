@@ -25,7 +25,6 @@ struct lp *lp_create(const struct model *model, struct effort *effort);
 void lp_destroy(struct lp *lp);
 void lp_set_basis(struct lp *lp, const enum basis_status *status);
 void lp_set_bounds(struct lp *lp, int column, double low, double high);
-void lp_set_cost(struct lp *lp, int column, double cost);
 
 /* LP_UNKNOWN: out of effort, or numerical trouble. */
 enum lp_status lp_optimise(struct lp *lp);

@@ -122,7 +122,7 @@ def test_the_example_data_is_what_its_script_makes(processes):
 
 
 def test_every_key_is_in_the_reference():
-    source = "".join(path.read_text() for path in (ROOT / "config/site").glob("*.c"))
+    source = "".join(path.read_text() for path in (ROOT / "config/site").rglob("*.c"))
     keys = set(re.findall(r'(?:fields_get|fields_require\)?|io_point|io_role)\([^,()]+,\s*"(\w+)"', source))
     reference = "".join(
         (ROOT / f"docs/{page}.md").read_text() for page in ("site-file", "devices", "mqtt", "data", "sizing")

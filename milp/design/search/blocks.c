@@ -9,11 +9,11 @@ struct unit_block {
     bool left_out;
     struct model model; /* with every machine built */
     int *parent_column, *parent_row;
-    struct lp *lp;
 };
 
 struct blocks {
     const struct model *model;
+    struct effort *effort;
     struct column_index index;
     struct unit_block *at; /* by unit */
     int count, *block_of;
@@ -76,25 +76,27 @@ struct blocks *blocks_create(const struct site *study, const struct period_model
                              struct effort *effort)
 {
     struct blocks *blocks = NEW(struct blocks);
-    *blocks = (struct blocks){model, model_index_columns(model), NEW_ARRAY(struct unit_block, study->unit_count),
-                              study->unit_count, assign_columns(study, period, model)};
+    *blocks = (struct blocks){model,
+                              effort,
+                              model_index_columns(model),
+                              NEW_ARRAY(struct unit_block, study->unit_count),
+                              study->unit_count,
+                              assign_columns(study, period, model)};
     for (int unit = 0; unit < blocks->count; unit++) {
         blocks->at[unit].parent_column = NEW_ARRAY(int, model->column_count);
         blocks->at[unit].parent_row = NEW_ARRAY(int, model->row_count);
     }
     copy_blocks(blocks, period->links.design->column_count);
     for (int unit = 0; unit < blocks->count; unit++)
-        if (blocks->at[unit].model.column_count) {
+        if (blocks->at[unit].model.column_count)
             blocks->at[unit].first_machine = period->links.machine[study->units[unit].first_machine];
-            blocks->at[unit].lp = lp_create(&blocks->at[unit].model, effort);
-        }
     return blocks;
 }
 
 void blocks_leave_out(struct blocks *blocks, const double *values, struct box *box)
 {
     for (struct unit_block *block = blocks->at; block < blocks->at + blocks->count; block++) {
-        block->left_out = block->lp && values[block->first_machine] < 1e-7;
+        block->left_out = block->model.column_count && values[block->first_machine] < 1e-7;
         for (int i = 0; block->left_out && i < block->model.column_count; i++)
             box->low[block->parent_column[i]] = box->high[block->parent_column[i]] = 0;
     }
@@ -106,13 +108,14 @@ static void price_block(const struct blocks *blocks, const struct unit_block *bl
     const struct column_index *index = &blocks->index;
     for (int i = 0; i < block->model.column_count; i++) {
         int column = block->parent_column[i], first = index->first[column];
-        lp_set_cost(block->lp, i,
-                    cost_factor * blocks->model->columns[column].cost -
-                        terms_sum(index->entries + first, index->first[column + 1] - first, duals));
+        block->model.columns[i].cost = cost_factor * blocks->model->columns[column].cost -
+                                       terms_sum(index->entries + first, index->first[column + 1] - first, duals);
     }
-    const double *own = lp_optimise(block->lp) == LP_OPTIMAL ? lp_duals(block->lp) : NULL;
+    struct lp *lp = lp_create(&block->model, blocks->effort);
+    const double *own = lp_optimise(lp) == LP_OPTIMAL ? lp_duals(lp) : NULL;
     for (int i = 0; own && i < block->model.row_count; i++)
         duals[block->parent_row[i]] = own[i];
+    lp_destroy(lp);
 }
 
 void blocks_price(struct blocks *blocks, double cost_factor, double *duals)
