@@ -1,4 +1,6 @@
 """The ARM builds under qemu-user. `make test-arm` builds them first."""
+import os
+
 import pytest
 
 from tests.support.rhems import ROOT
@@ -14,9 +16,12 @@ def emulated(request, processes):
     sysroot = ROOT / "build/sysroots" / request.param
     libraries = f"LD_LIBRARY_PATH={sysroot}/lib/{triple}:{sysroot}/usr/lib/{triple}"
 
+    command = [emulator, "-L", str(sysroot), "-E", libraries]
+    environment = {**os.environ, "EMULATOR": " ".join(command)}  # for a test that starts itself again
+
     def run(program, *arguments):
         path = ROOT / "build" / request.param / program
-        return processes.run(emulator, "-L", sysroot, "-E", libraries, path, *arguments, cwd=ROOT, timeout_s=1200)
+        return processes.run(*command, path, *arguments, cwd=ROOT, env=environment, timeout_s=1200)
 
     return run
 

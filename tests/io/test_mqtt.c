@@ -139,7 +139,8 @@ static void a_killed_client_leaves_its_will(void **state)
     (void)state;
     start_broker();
     watch("site/status");
-    client = spawn((const char *[]){program, url, NULL}, scratch_file("client.log", ""));
+    client = spawn((const char *[]){"sh", "-c", "exec $EMULATOR \"$0\" \"$1\"", program, url, NULL},
+                   scratch_file("client.log", ""));
     WAIT_UNTIL(seen("online"));
     end(&client);
     WAIT_UNTIL(seen("offline"));

@@ -61,7 +61,8 @@ static void joining_moves_every_device_to_the_simulator_and_paces_the_loop(void 
     struct diagnostics errors = {0};
     struct plant_clock clock;
     assert_true(rig_join(simulator->path, site, &clock, &errors));
-    assert_memory_equal(&clock, &fast_clock, sizeof clock);
+    assert_true(clock.start_ms == fast_clock.start_ms && clock.anchor_us == fast_clock.anchor_us);
+    assert_true(clock.speed == fast_clock.speed && !clock.by_hand_ms);
     assert_int_equal(site->device_count, 4);
     for (int i = 0; i < site->device_count; i++) {
         assert_string_equal(site->devices[i].host, "127.0.0.1");
