@@ -58,7 +58,7 @@ test-arm: all
 	@$(PYTHON) -m pytest -q -rs -n 2 tests/firmware-linux/test_arm.py
 
 unit-tests-%: $(BUILD)/sysroots/%/ready
-	@$(call cross_make,$*) $(BUILD)/$*/rhems $(TEST_SOURCES:%.c=$(BUILD)/$*/%)
+	@$(call cross_make,$*) -s $(BUILD)/$*/rhems $(TEST_SOURCES:%.c=$(BUILD)/$*/%)
 
 test-package: deb
 	@$(INSTALL_PACKAGES) demo test gateway

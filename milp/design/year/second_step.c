@@ -11,7 +11,7 @@
 #include "milp/sequel.h"
 
 /* The year is run in stretches that each begin from the site file's state, so that they can run at once. */
-enum { STRETCHES = 4, WORK_PER_STEP = 300, CAREFUL_WORK_PER_STEP = 25000 };
+enum { STRETCHES = 4, WORK_PER_STEP = 300, CAREFUL_WORK_PER_STEP = 25000, PATIENCE_PER_STEP = 2000 };
 
 /* The highest import in one billing period of one demand charge. */
 struct billed_peak {
@@ -70,7 +70,8 @@ static struct plan *plan_piece(const struct problem *problem, const struct sizin
 {
     struct planner_settings planning = {.time_limit_ms = (settings->deadline_us - clock_monotonic_us()) / 1000,
                                         .work_limit = work_per_step * problem->step_count,
-                                        .stop_gap = 0.001,
+                                        .patience = PATIENCE_PER_STEP * problem->step_count,
+                                        .stop_gap = 0.005,
                                         .cancel = settings->cancel};
     return planner_solve(problem, &planning, failure);
 }
