@@ -92,8 +92,8 @@ static int64_t run_piece(struct running *running, struct plant_state *state, str
     const struct sizing_settings *settings = running->settings;
     struct diagnostics errors = {0};
     struct solver_failure failure = {"the data does not cover it"};
-    int steps = (int)(DAY_MS / site_data_step_ms(running->built));
-    struct problem *problem = piece_create(running->built, state, left, steps, &errors);
+    struct span day = period_around(&running->built->calendar, (struct period){PERIOD_DAY, 1}, left.from_ms);
+    struct problem *problem = piece_create(running->built, state, day, PIECE_MAX_STEPS, &errors);
     if (problem)
         steer_problem(&running->steering, credit, problem);
     struct plan *plan = problem ? plan_piece(problem, settings, WORK_PER_STEP, &failure) : NULL;
@@ -111,7 +111,7 @@ static int64_t run_piece(struct running *running, struct plant_state *state, str
     else
         snprintf(running->year.problem, sizeof running->year.problem, "there is no plan from %s: %s",
                  zone_text(running->built->calendar.zone, left.from_ms).text, failure.reason);
-    int64_t end_ms = !plan || *running->year.problem ? left.to_ms : problem->steps[problem->step_count - 1].end_ms;
+    int64_t end_ms = !plan || *running->year.problem ? left.to_ms : day.to_ms;
     pthread_mutex_unlock(&running->lock);
     if (plan) {
         plan_carry(plan, state, NULL);
