@@ -273,6 +273,8 @@ static void take_leave(struct mqtt *mqtt)
 {
     flush(mqtt, mqtt->closing_since_us + FLUSH_US);
     post_status(mqtt, "offline");
+    /* Disconnecting cancels the will, so "offline" cannot wait for a stalled broker to acknowledge "online". */
+    mqtt->topics->in_flight = false;
     flush(mqtt, mqtt->closing_since_us + FAREWELL_US);
     MQTTAsync_disconnectOptions options = MQTTAsync_disconnectOptions_initializer;
     options.onSuccess = on_disconnected;

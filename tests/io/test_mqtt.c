@@ -176,6 +176,18 @@ static void closing_does_not_wait_for_a_frozen_broker(void **state)
     WAIT_UNTIL(seen("offline"));
 }
 
+static void offline_follows_an_online_that_is_not_acknowledged(void **state)
+{
+    (void)state;
+    struct mqtt *mqtt = open_watched();
+    kill(broker, SIGSTOP);
+    waitpid(broker, NULL, WUNTRACED);
+    mqtt_publish(mqtt, "status", strdup("online"), true);
+    mqtt_close(mqtt);
+    kill(broker, SIGCONT);
+    WAIT_UNTIL(seen("offline"));
+}
+
 static void a_web_proxy_in_the_environment_is_not_used(void **state)
 {
     (void)state;
@@ -203,6 +215,7 @@ int main(int argc, char **argv)
         BROKER_TEST(a_killed_client_leaves_its_will),
         BROKER_TEST(a_frozen_broker_gets_the_newest_payload_when_it_thaws),
         BROKER_TEST(closing_does_not_wait_for_a_frozen_broker),
+        BROKER_TEST(offline_follows_an_online_that_is_not_acknowledged),
         BROKER_TEST(a_web_proxy_in_the_environment_is_not_used),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
