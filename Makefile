@@ -25,7 +25,7 @@ TEST_SUPPORT := $(wildcard tests/support/*.c)
 C_FILES := $(sort $(shell find $(MODULES) tests $(NOT_NPM) -name '*.[ch]' -print))
 CHECKED := $(BUILD)/sanitized
 UNIT_TESTS := $(TEST_SOURCES:%.c=$(CHECKED)/%)
-INSTALL_PACKAGES := tools/setup/install-packages
+INSTALL_PACKAGES := tools/dev/setup/install-packages
 FUZZ_TARGETS := site series command
 NODE_MODULES := tools/dashboard/node_modules/.package-lock.json
 SUBMAKE := $(MAKE) --no-print-directory -j$(JOBS)
@@ -73,7 +73,7 @@ test-programs: $(UNIT_TESTS) $(CHECKED)/rhems $(BUILD)/threads/rhems $(BUILD)/rh
 bench:
 	@$(INSTALL_PACKAGES) build demo bench
 	@$(SUBMAKE) $(BUILD)/rhems
-	@RHEMS=$(abspath $(BUILD)/rhems) $(PYTHON) -m tools.bench $(ONLY)
+	@RHEMS=$(abspath $(BUILD)/rhems) $(PYTHON) -m tools.dev.bench $(ONLY)
 
 FUZZ_S ?= 600
 FUZZ_SEEDS_site := config/examples/features
@@ -95,7 +95,7 @@ lint: $(NODE_MODULES)
 	cd tools/dashboard && npm run --silent lint
 	@clang-format --dry-run --Werror $(C_FILES)
 	@$(SUBMAKE) tidy
-	$(PYTHON) -m tools.checks.structure
+	$(PYTHON) -m tools.dev.checks.structure
 	shellcheck .ci/run $(shell grep -rl --exclude-dir=node_modules '^#!/bin/.*sh' tools firmware-linux)
 	shellcheck --shell=bash tools/manual/completion.bash
 	$(PYTHON) -m flake8
@@ -117,7 +117,7 @@ $(BUILD)/tests/%: $(BUILD)/objects/tests/%.o $(patsubst %.c,$(BUILD)/objects/%.o
 	@mkdir -p $(@D)
 	@$(CC) $(CFLAGS) $(LDFLAGS) -o $@ $^ -lcmocka $(LIBS)
 
-$(addsuffix /objects/tools/cli/desk/init.o,$(BUILD) $(CHECKED) $(BUILD)/threads): config/examples/starter.yaml
+$(addsuffix /objects/tools/cli/offline/init.o,$(BUILD) $(CHECKED) $(BUILD)/threads): config/examples/starter.yaml
 
 $(BUILD)/objects/%.o: %.c
 	@mkdir -p $(@D)

@@ -30,7 +30,7 @@ struct curve_points curve_at(const struct curve *curve, double condition)
     return points;
 }
 
-double curve_least_kw(const struct curve_points *points, int flow)
+double curve_min_kw(const struct curve_points *points, int flow)
 {
     double least_kw = INFINITY;
     for (int point = 0; point < points->curve->point_count; point++)
@@ -38,7 +38,7 @@ double curve_least_kw(const struct curve_points *points, int flow)
     return least_kw;
 }
 
-double curve_most_kw(const struct curve_points *points, int flow)
+double curve_max_kw(const struct curve_points *points, int flow)
 {
     double most_kw = -INFINITY;
     for (int point = 0; point < points->curve->point_count; point++)
@@ -127,8 +127,8 @@ void curve_flows(const struct curve_points *points, double output_kw, double sec
 {
     const struct curve *curve = points->curve;
     if (curve->shape != CURVE_LINE) {
-        surface_flows(points, clamp(output_kw, curve_least_kw(points, 0), curve_most_kw(points, 0)),
-                      clamp(second_kw, curve_least_kw(points, curve->second), curve_most_kw(points, curve->second)),
+        surface_flows(points, clamp(output_kw, curve_min_kw(points, 0), curve_max_kw(points, 0)),
+                      clamp(second_kw, curve_min_kw(points, curve->second), curve_max_kw(points, curve->second)),
                       flows_kw);
         return;
     }

@@ -52,8 +52,8 @@ static inline double curve_kw(const struct curve_points *points, int point, int 
 }
 
 /* The least and greatest value of a flow over all points. */
-double curve_least_kw(const struct curve_points *points, int flow);
-double curve_most_kw(const struct curve_points *points, int flow);
+double curve_min_kw(const struct curve_points *points, int flow);
+double curve_max_kw(const struct curve_points *points, int flow);
 
 int curve_triangle_count(const struct curve *curve);
 void curve_triangle(const struct curve *curve, int index, int corners[3]);

@@ -5,7 +5,7 @@
 #include "common/memory.h"
 #include "common/number.h"
 
-enum { MOST_RULES = 14, MONDAY = 0, THURSDAY = 3, FRIDAY = 4 };
+enum { MAX_RULES = 14, MONDAY = 0, THURSDAY = 3, FRIDAY = 4 };
 
 struct holiday_rule {
     enum { RULE_NONE, RULE_DATE, RULE_EASTER, RULE_WEEKDAY } kind;
@@ -22,7 +22,7 @@ struct holiday_rule {
 struct country {
     const char *code;
     enum { LIEU_NONE, LIEU_NEAREST, LIEU_AFTER } lieu; /* for a date that falls on a weekend */
-    struct holiday_rule rules[MOST_RULES];
+    struct holiday_rule rules[MAX_RULES];
 };
 
 static const struct country countries[] = {
@@ -113,7 +113,7 @@ static bool rule_falls_on(const struct holiday_rule *rule, int64_t midnight_ms, 
 static bool is_named_day(const struct country *country, int64_t midnight_ms)
 {
     struct civil_time date = timestamp_civil(midnight_ms);
-    for (int i = 0; i < MOST_RULES && country->rules[i].kind != RULE_NONE; i++)
+    for (int i = 0; i < MAX_RULES && country->rules[i].kind != RULE_NONE; i++)
         if (rule_falls_on(&country->rules[i], midnight_ms, date))
             return true;
     return false;

@@ -59,3 +59,12 @@ struct address_text device_address(const struct device *device)
         snprintf(address.text, sizeof address.text, "%.80s:%d", device->host, device->port);
     return address;
 }
+
+bool point_same_address(const struct point *a, const struct device *a_device, const struct point *b,
+                        const struct device *b_device)
+{
+    bool same_endpoint = strcmp(device_address(a_device).text, device_address(b_device).text) == 0;
+    bool same_device = same_endpoint && a_device->unit_id == b_device->unit_id;
+
+    return same_device && a->role == b->role && a->table == b->table && a->address == b->address;
+}

@@ -105,6 +105,10 @@ const uint64_t *point_usual_no_value(enum point_type type);
 /* Devices with one host and port, or on one serial line, share a connection. */
 bool device_same_endpoint(const struct device *a, const struct device *b);
 
+/* Whether two points, each with its device, are the same place in the same equipment. */
+bool point_same_address(const struct point *a, const struct device *a_device, const struct point *b,
+                        const struct device *b_device);
+
 struct address_text {
     char text[96];
 };

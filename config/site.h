@@ -33,7 +33,7 @@ struct carrier {
     } reserve;
 };
 
-#define USUAL_METERING_MS (15 * MINUTE_MS)
+#define DEFAULT_METERING_MS (15 * MINUTE_MS)
 
 struct demand_charge {
     double price_per_kw, peak_so_far_kw;
@@ -131,7 +131,7 @@ struct control_settings {
     const char *state_dir;
     bool shadow;         /* nothing is written to real plant */
     bool allow_commands; /* those that change the plant */
-    bool exit_zeroes_stores, exit_stops_machines;
+    bool exit_zeroes_storages, exit_stops_machines;
 };
 
 struct simulation_settings {

@@ -28,7 +28,7 @@ double part_rating_kw(const struct part *part, bool second)
         const struct curve *curve = &part->modes[mode].curve;
         for (int table = 0; table < curve->table_count && (!second || curve->second != NO_FLOW); table++) {
             struct curve_points points = curve_table(curve, table);
-            rating_kw = fmax(rating_kw, curve_most_kw(&points, second ? curve->second : 0));
+            rating_kw = fmax(rating_kw, curve_max_kw(&points, second ? curve->second : 0));
         }
     }
     return rating_kw;
@@ -50,7 +50,7 @@ static bool has_flow(const struct unit *unit, int carrier, bool outputs_only)
                 for (int table = 0; table < mode->curve.table_count && mode->curve.carriers[flow] == carrier;
                      table++) {
                     struct curve_points points = curve_table(&mode->curve, table);
-                    if (!outputs_only || curve_most_kw(&points, flow) > 0)
+                    if (!outputs_only || curve_max_kw(&points, flow) > 0)
                         return true;
                 }
     return false;

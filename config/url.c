@@ -66,7 +66,7 @@ static const char *parse_serial_setting(const char *setting, struct device *devi
 
 const char *url_parse_modbus(struct arena *arena, const char *text, struct device *device)
 {
-    enum { MODBUS_PORT = 502, USUAL_BAUD = 19200 };
+    enum { MODBUS_PORT = 502, DEFAULT_BAUD = 19200 };
     struct url url;
     device->host = "";
     device->transport = url_parse(text, "tcp", MODBUS_PORT, &url) ? TRANSPORT_TCP : TRANSPORT_RTU_OVER_TCP;
@@ -80,7 +80,7 @@ const char *url_parse_modbus(struct arena *arena, const char *text, struct devic
     char *rest = arena_printf(arena, "%s", text + strlen("rtu://"));
     device->transport = TRANSPORT_RTU;
     device->host = strsep(&rest, "?");
-    device->baud = USUAL_BAUD;
+    device->baud = DEFAULT_BAUD;
     device->parity = 'E';
     device->stop_bits = 1;
     const char *wrong = NULL;

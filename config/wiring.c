@@ -29,7 +29,7 @@ static void check_machine(const struct site *site, const struct machine *machine
     }
     struct curve_points points = curve_table(&unit->parts[0].modes[0].curve, 0);
     if (machine->running == NO_POINT &&
-        curve_least_kw(&points, 0) <= RUNNING_SHARE * part_rating_kw(&unit->parts[0], false))
+        curve_min_kw(&points, 0) <= RUNNING_SHARE * part_rating_kw(&unit->parts[0], false))
         SITE_ERROR(unit->line, "%s: it can run at no output, so its io needs a running point", machine->name);
     for (int i = 0; i < unit->part_count; i++) {
         const struct part *part = &unit->parts[i];
@@ -148,7 +148,7 @@ static void lengthen(int64_t *time_ms, int64_t least_ms)
     *time_ms = *time_ms ? max_i64(*time_ms, least_ms) : 0;
 }
 
-void site_slow_down(struct site *site, int64_t period_ms)
+void site_lengthen_period(struct site *site, int64_t period_ms)
 {
     struct control_settings *control = &site->control;
     if (period_ms <= control->period_ms)

@@ -12,6 +12,6 @@ void wiring_check(const struct site *site, struct diagnostics *errors);
 void wiring_complete(struct site *site);
 
 /* For simulation: lengthens control.period, if it is shorter, and every time that must span a few periods. */
-void site_slow_down(struct site *site, int64_t period_ms);
+void site_lengthen_period(struct site *site, int64_t period_ms);
 
 #endif

@@ -92,7 +92,7 @@ struct carrier_view {
     bool meter_stale; /* a network's meter has stopped answering */
 };
 
-enum { COMMAND_ID_SIZE = 65, MOST_DIRECTIVES = 64 };
+enum { COMMAND_ID_SIZE = 65, MAX_DIRECTIVES = 64 };
 
 /* A restriction, and the command that made it. */
 struct directive {
@@ -111,7 +111,7 @@ struct view {
     double *load_kw;
     struct carrier_view carriers[SITE_MAX_CARRIERS];
     struct quota_view co2;
-    struct directive directives[MOST_DIRECTIVES]; /* oldest first */
+    struct directive directives[MAX_DIRECTIVES]; /* oldest first */
     int directive_count;
     struct orders sent; /* the orders in force */
 };

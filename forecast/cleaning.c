@@ -6,7 +6,7 @@
 #include "common/number.h"
 
 enum { BINS_AN_HOUR = 4, SAMPLES = 1500, FROZEN_BINS = 3 * BINS_AN_HOUR + 1, SPIKE_BINS = 2 * BINS_AN_HOUR };
-enum { LONGEST_DROPOUT_BINS = 14 * 96, LONGEST_OPEN_DROPOUT_BINS = 6 * BINS_AN_HOUR };
+enum { MAX_DROPOUT_BINS = 14 * 96, MAX_OPEN_DROPOUT_BINS = 6 * BINS_AN_HOUR };
 /* Anything that takes more of the time than this is the quantity's own way. */
 #define RARE_STILLNESS 0.3
 #define RARE_ZERO 0.03
@@ -38,7 +38,7 @@ static void forget_still_runs(struct history *history)
     }
     for (int from = 0, end; from < history->count; from = end) {
         end = run_end(history, from);
-        int longest = end < history->count ? LONGEST_DROPOUT_BINS : LONGEST_OPEN_DROPOUT_BINS;
+        int longest = end < history->count ? MAX_DROPOUT_BINS : MAX_OPEN_DROPOUT_BINS;
         if (history->means_kw[from] == 0 ? zeros < RARE_ZERO * others && end - from <= longest
                                          : still < RARE_STILLNESS * others && end - from >= FROZEN_BINS)
             forget(history, from, end);

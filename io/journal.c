@@ -6,7 +6,7 @@
 #include "common/memory.h"
 #include "common/thread.h"
 
-enum { MOST_WAITING_BYTES = 32 << 20 };
+enum { MAX_WAITING_BYTES = 32 << 20 };
 
 struct journal {
     FILE *file;
@@ -52,7 +52,7 @@ void journal_add(struct journal *journal, char *line)
 {
     int length = (int)strlen(line);
     pthread_mutex_lock(&journal->lock);
-    journal->overrun |= journal->length > MOST_WAITING_BYTES;
+    journal->overrun |= journal->length > MAX_WAITING_BYTES;
     if (!journal->overrun) {
         RESERVE(journal->waiting, journal->capacity, journal->length + length + 1);
         *stpcpy(journal->waiting + journal->length, line) = '\n';

@@ -7,7 +7,7 @@
 #include "common/number.h"
 #include "config/data/draft.h"
 
-enum { UNIT_BYTES = 24, LEAST_ROWS_OF_A_COUNTER = 8 };
+enum { UNIT_BYTES = 24, MIN_ROWS_OF_A_COUNTER = 8 };
 
 static const struct unit_name {
     const char *name;
@@ -54,7 +54,7 @@ static bool only_rises(const double *values, int count)
             return false;
         rises += values[row] > values[row - 1];
     }
-    return rises >= LEAST_ROWS_OF_A_COUNTER && values[count - 1] < 2 * values[0];
+    return rises >= MIN_ROWS_OF_A_COUNTER && values[count - 1] < 2 * values[0];
 }
 
 /* A counter's row becomes what it counted up to the next row. */

@@ -7,7 +7,7 @@
 #include "common/number.h"
 #include "config/data/numbers.h"
 
-enum { SAMPLE_ROWS = LAYOUT_MOST_TITLE_ROWS + 20, SAMPLE_BYTES = 1 << 19, ROWS_JUDGED = 20 };
+enum { SAMPLE_ROWS = LAYOUT_MAX_TITLE_ROWS + 20, SAMPLE_BYTES = 1 << 19, ROWS_JUDGED = 20 };
 
 struct sample {
     struct csv *rows;

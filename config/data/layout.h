@@ -5,7 +5,7 @@
 #include "config/data/csv.h"
 #include "config/data/stamps.h"
 
-enum { NO_CELL = -1, LAYOUT_MOST_TITLE_ROWS = 100 };
+enum { NO_CELL = -1, LAYOUT_MAX_TITLE_ROWS = 100 };
 
 struct time_cells {
     int date, time; /* `time` if it stands apart */

@@ -7,7 +7,7 @@
 
 #include "common/number.h"
 
-enum { LONGEST_NUMBER = 63, MOST_MARKS = 8 };
+enum { MAX_NUMBER = 63, MAX_MARKS = 8 };
 
 static bool means_missing(const char *text)
 {
@@ -35,17 +35,17 @@ static char take_mark(const char **cursor)
 
 /* Runs of digits, and the marks between them. */
 struct digits {
-    char all[LONGEST_NUMBER + 1], marks[MOST_MARKS];
-    int lengths[MOST_MARKS + 1], mark_count, total;
+    char all[MAX_NUMBER + 1], marks[MAX_MARKS];
+    int lengths[MAX_MARKS + 1], mark_count, total;
 };
 
 static const char *split(const char *text, struct digits *digits)
 {
     for (char mark;;) {
-        if (isdigit((unsigned char)*text) && digits->total < LONGEST_NUMBER) {
+        if (isdigit((unsigned char)*text) && digits->total < MAX_NUMBER) {
             digits->all[digits->total++] = *text++;
             digits->lengths[digits->mark_count]++;
-        } else if (digits->mark_count < MOST_MARKS && (mark = take_mark(&text))) {
+        } else if (digits->mark_count < MAX_MARKS && (mark = take_mark(&text))) {
             digits->marks[digits->mark_count++] = mark;
         } else {
             return text;
@@ -70,7 +70,7 @@ static enum decimal_mark mark_named(char mark)
 struct cell_number cell_number_parse(const char *text)
 {
     struct cell_number number = {.valid = means_missing(text), .value = NAN};
-    if (number.valid || strlen(text) > LONGEST_NUMBER)
+    if (number.valid || strlen(text) > MAX_NUMBER)
         return number;
     bool bracketed = *text == '(', true_minus = !strncmp(text, "\xE2\x88\x92", 3),
          negative = bracketed || true_minus || *text == '-';
@@ -89,7 +89,7 @@ struct cell_number cell_number_parse(const char *text)
         number.doubtful = mark_named(last);
     else if (last != ' ')
         number.implies = mark_named((char)(may_have_decimals ? last : '.' + ',' - last));
-    char plain[2 * LONGEST_NUMBER + 4] = "-0";
+    char plain[2 * MAX_NUMBER + 4] = "-0";
     int whole = digits.total - (may_have_decimals ? digits.lengths[marks] : 0);
     char *end = stpcpy((char *)memcpy(plain + 2, digits.all, (size_t)whole) + whole, ".");
     stpcpy(stpcpy(end, whole < digits.total ? digits.all + whole : "0"), bracketed ? "" : rest);

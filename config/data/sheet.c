@@ -8,7 +8,7 @@
 #include "config/data/layout.h"
 #include "config/data/numbers.h"
 
-enum { ERRORS_A_FILE = 10, MOST_CELLS = 100000000 };
+enum { ERRORS_A_FILE = 10, MAX_CELLS = 100000000 };
 
 struct witness {
     const char *text; /* NULL: there is none */
@@ -134,9 +134,9 @@ static bool make_room(struct sheet *sheet)
     int rows = 2;
     for (const char *c = sheet->csv.cursor; (c = strchr(c, '\n')); c++)
         rows++;
-    if ((int64_t)rows * sheet->layout.width > MOST_CELLS || sheet->csv.count > TABLE_MAX_COLUMNS) {
+    if ((int64_t)rows * sheet->layout.width > MAX_CELLS || sheet->csv.count > TABLE_MAX_COLUMNS) {
         DRAFT_ERROR(sheet->draft, sheet->csv.line, "the limit is %d columns, and %d cells in all",
-                    TABLE_MAX_COLUMNS, MOST_CELLS);
+                    TABLE_MAX_COLUMNS, MAX_CELLS);
         return false;
     }
     bool has_ends = layout_read_times(&sheet->layout, &sheet->csv, &stamp, &end) && end.has_date;
@@ -215,7 +215,7 @@ void read_sheet(struct draft *draft, char *text)
         DRAFT_ERROR(draft, 1,
                     "none of the first %d rows has a date and a number, split by commas, semicolons, tabs or bars; "
                     "write times as 2026-03-01T08:00:00Z",
-                    LAYOUT_MOST_TITLE_ROWS);
+                    LAYOUT_MAX_TITLE_ROWS);
     if (draft_has_failed(draft) || !check_header(&sheet))
         return;
     while (csv_next_row(&sheet.csv) && sheet.csv.line < sheet.layout.first_line)

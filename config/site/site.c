@@ -51,7 +51,7 @@ static void read_control(struct site_reader *reader, const struct node *node)
     control->allow_commands = read_flag(source, fields_get(&fields, "allow_commands"), false);
     control->state_dir = read_path(source, fields_get(&fields, "state_dir"), "state");
     struct fields on_exit = fields_open(source, fields_get(&fields, "on_exit"));
-    control->exit_zeroes_stores = read_choice(source, fields_get(&on_exit, "storages"), store_actions, 1);
+    control->exit_zeroes_storages = read_choice(source, fields_get(&on_exit, "storages"), store_actions, 1);
     control->exit_stops_machines = read_choice(source, fields_get(&on_exit, "units"), unit_actions, 0);
     fields_close(&on_exit);
     fields_close(&fields);

@@ -3,7 +3,7 @@
 #include <string.h>
 #include <yaml.h>
 
-enum { LINE_WIDTH = 116, MOST_KEYS_ON_A_LINE = 3 };
+enum { LINE_WIDTH = 116, MAX_KEYS_ON_A_LINE = 3 };
 
 static void emit_text(yaml_emitter_t *emitter, const char *text)
 {
@@ -20,7 +20,7 @@ static bool fits_a_line(const struct node *node)
     for (int i = 0; i < node->count; i++)
         if (node->children[i].kind != NODE_SCALAR)
             return false;
-    return node->kind == NODE_LIST || node->count <= MOST_KEYS_ON_A_LINE;
+    return node->kind == NODE_LIST || node->count <= MAX_KEYS_ON_A_LINE;
 }
 
 static void emit_node(yaml_emitter_t *emitter, const struct node *node)

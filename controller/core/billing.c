@@ -36,7 +36,7 @@ static void count_charge(const struct view *view, const struct demand_charge *ch
     if (view->now_ms >= seen->billing.to_ms && !clock_is_unset(view->now_ms))
         seen->billing = period_around(calendar, charge->billing, view->now_ms);
     seen->interval =
-        interval_around(calendar, charge->interval_ms ? charge->interval_ms : USUAL_METERING_MS, view->now_ms);
+        interval_around(calendar, charge->interval_ms ? charge->interval_ms : DEFAULT_METERING_MS, view->now_ms);
     /* What was not watched is taken as like the present, but as setting no new peak. */
     int64_t unseen_ms = max_i64(0, counted_from_ms - seen->interval.from_ms);
     seen->interval_kwh = fmin(import_kw, seen->peak_kw) * hours_of(unseen_ms) +

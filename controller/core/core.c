@@ -6,17 +6,17 @@
 #include "common/number.h"
 #include "controller/core/estimate.h"
 #include "controller/core/setpoints.h"
-#include "controller/memory/timers.h"
+#include "controller/persist/timers.h"
 
 const char *const control_mode_names[] = {"starting", "normal", "degraded", "fallback", "shadow", "manual", NULL};
 const char *const regime_names[] = {"auto", "rules", "manual", "shadow", NULL};
 
 /* Events bring a new plan at once, but no oftener than this. */
-#define LEAST_REPLAN_GAP_MS (30 * SECOND_MS)
+#define MIN_REPLAN_GAP_MS (30 * SECOND_MS)
 #define OUTLOOK_LIFE_MS (15 * MINUTE_MS)
 /* A store this far from where the plan has it means that the forecast was wrong. */
 #define SOC_DRIFT 0.1
-#define LEAST_SOC_DRIFT 0.005
+#define MIN_SOC_DRIFT 0.005
 #define CLOCK_ALARM_MS (5 * MINUTE_MS)
 enum { REPLANS_UNTIL_OLD = 3, PERIODS_TO_ALARM = 5 };
 
@@ -200,7 +200,7 @@ static bool stores_have_drifted(const struct core *core)
         double planned =
             from + (plan->storages[i].soc[t] - from) * hours_of(core->view.now_ms - step->start_ms) / step->hours;
         /* Near empty, the plan must hear of it while there is still something left to steer with. */
-        double room = fmax(LEAST_SOC_DRIFT, (planned - core->site->storages[i].min_soc) / 2);
+        double room = fmax(MIN_SOC_DRIFT, (planned - core->site->storages[i].min_soc) / 2);
         if (core->view.storages[i].soc - planned > SOC_DRIFT ||
             planned - core->view.storages[i].soc > fmin(SOC_DRIFT, room))
             return true;
@@ -289,7 +289,7 @@ void core_step(struct core *core, int64_t now_ms, const struct reading *readings
 bool core_wants_plan(const struct core *core)
 {
     int64_t now_ms = core->view.now_ms, replan_ms = core->site->control.replan_ms;
-    int64_t gap_ms = min_i64(LEAST_REPLAN_GAP_MS, max_i64(replan_ms / 10, core->site->control.period_ms));
+    int64_t gap_ms = min_i64(MIN_REPLAN_GAP_MS, max_i64(replan_ms / 10, core->site->control.period_ms));
     bool due = floor_to(now_ms, replan_ms) > core->planned_ms;
     return core->ready && !core->planning && may_plan(core) &&
            (due || ((core->plan_outdated || !core->adopted) && now_ms - core->planned_ms >= gap_ms));
@@ -346,10 +346,99 @@ void core_shut_down(struct core *core)
 {
     const struct site *site = core->site;
     setpoints_clear(site, core->setpoints);
-    for (int i = 0; i < site->storage_count && site->control.exit_zeroes_stores; i++)
+    for (int i = 0; i < site->storage_count && site->control.exit_zeroes_storages; i++)
         core->setpoints[site->storages[i].io.setpoint] =
             core->view.storages[i].local ? NAN : (core->view.sent.storage_kw[i] = 0);
     for (int i = 0; i < site->machine_count && site->control.exit_stops_machines; i++)
         core->setpoints[site->machines[i].run] = core->view.machines[i].local ? NAN : 0;
     setpoints_for_devices(&core->view, false, core->setpoints);
+}
+
+bool core_idle_storage(struct core *core, int storage)
+{
+    if (core->view.storages[storage].local)
+        return false;
+    core->setpoints[core->site->storages[storage].io.setpoint] = 0;
+    core->view.sent.storage_kw[storage] = 0;
+    return true;
+}
+
+void core_clear_setpoints(struct core *core)
+{
+    setpoints_clear(core->site, core->setpoints);
+}
+
+enum control_mode core_mode(const struct core *core)
+{
+    return core->mode;
+}
+
+int64_t core_now_ms(const struct core *core)
+{
+    return core->view.now_ms;
+}
+
+bool core_in_control(const struct core *core)
+{
+    return core->in_control;
+}
+
+const double *core_setpoints(const struct core *core)
+{
+    return core->setpoints;
+}
+
+bool core_is_writing(const struct core *core)
+{
+    return core->writing;
+}
+
+struct alarms *core_alarms(struct core *core)
+{
+    return &core->alarms;
+}
+
+const struct alarms *core_active_alarms(const struct core *core)
+{
+    return &core->alarms;
+}
+
+struct records *core_records(struct core *core)
+{
+    return &core->records;
+}
+
+int64_t core_recorded_ms(const struct core *core)
+{
+    return core->recorded_ms;
+}
+
+const struct accuracy *core_accuracies(const struct core *core)
+{
+    return core->accuracies;
+}
+
+const struct plan_job *core_plan_job(const struct core *core)
+{
+    return core->adopted;
+}
+
+bool core_has_own_plan(const struct core *core)
+{
+    return core->adopted && core->plan_tried;
+}
+
+double core_machine_output_kw(const struct core *core, int machine)
+{
+    return core->view.machines[machine].running ? core->view.machines[machine].measured[0].output_kw : NAN;
+}
+
+double core_storage_setpoint_kw(const struct core *core, int storage)
+{
+    return core->view.sent.storage_kw[storage];
+}
+
+bool core_network_is_open(const struct core *core, int network)
+{
+    return core->view.networks[network].open;
 }

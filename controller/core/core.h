@@ -7,8 +7,8 @@
 #define RHEMS_CONTROLLER_CORE_CORE_H
 
 #include "controller/core/alarms.h"
-#include "controller/core/plan_job.h"
 #include "controller/dispatch/dispatch.h"
+#include "controller/planning/plan_job.h"
 #include "forecast/accuracy.h"
 
 enum control_mode { MODE_STARTING, MODE_NORMAL, MODE_DEGRADED, MODE_FALLBACK, MODE_SHADOW, MODE_MANUAL };
@@ -81,6 +81,47 @@ bool core_finish_plan(struct core *core, struct plan_job *job);
 
 /* Sets `setpoints` to what control.on_exit asks for. */
 void core_shut_down(struct core *core);
+
+/* Takes a storage to zero in the setpoints, which it leaves otherwise as they are. False if it is under local
+ * control. */
+bool core_idle_storage(struct core *core, int storage);
+void core_clear_setpoints(struct core *core);
+
+enum control_mode core_mode(const struct core *core);
+
+/* The time of the last step; -FOREVER_MS before the first. */
+int64_t core_now_ms(const struct core *core);
+
+/* Whether the plant is following the core's setpoints. */
+bool core_in_control(const struct core *core);
+
+/* By point; NAN leaves a point alone. They are written only if core_is_writing(). */
+const double *core_setpoints(const struct core *core);
+bool core_is_writing(const struct core *core);
+
+/* The caller may raise alarms of its own here, and takes the events out. */
+struct alarms *core_alarms(struct core *core);
+const struct alarms *core_active_alarms(const struct core *core);
+
+/* The history that forecasts learn from. The caller may add what it has saved. */
+struct records *core_records(struct core *core);
+
+/* The quarter hour that the last step added to the records; FOREVER_MS if it added none. */
+int64_t core_recorded_ms(const struct core *core);
+
+/* By forecast quantity. */
+const struct accuracy *core_accuracies(const struct core *core);
+
+/* The job that brought the plan in force, or NULL. */
+const struct plan_job *core_plan_job(const struct core *core);
+
+/* Whether the plan in force was made since the core started, and was not only resumed. */
+bool core_has_own_plan(const struct core *core);
+
+/* For a test bench that feeds real equipment into a simulation. The output is NAN for a stopped machine. */
+double core_machine_output_kw(const struct core *core, int machine);
+double core_storage_setpoint_kw(const struct core *core, int storage);
+bool core_network_is_open(const struct core *core, int network);
 
 static inline const struct plan *core_plan(const struct core *core)
 {

@@ -45,7 +45,7 @@ static void guess_modes(struct view *view, int index)
         struct part_order *measured = &view->machines[index].measured[part];
         for (int mode = unit->parts[part].mode_count - 1; mode >= 0; mode--) {
             struct curve_points points = view_curve(view, index, part, mode);
-            if (measured->output_kw <= 1.02 * curve_most_kw(&points, 0))
+            if (measured->output_kw <= 1.02 * curve_max_kw(&points, 0))
                 measured->mode = mode;
         }
     }

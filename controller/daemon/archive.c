@@ -28,35 +28,35 @@ static void load_value(void *context, const struct stored_value *value)
     }
 }
 
-void archive_load(struct store *store, struct records *records, int64_t until_ms)
+void archive_load(struct database *store, struct records *records, int64_t until_ms)
 {
     struct arena arena = {0};
     struct loader loader = {records, ARENA_ARRAY(&arena, const char *, records->count), 0};
     for (int i = 0; i < records->count; i++)
         loader.names[i] = track_name(&arena, records->site, i);
-    store_read_history(store, until_ms - ARCHIVE_KEEP_MS + DAY_MS, floor_to(until_ms, HISTORY_BIN_MS), load_value,
-                       &loader);
+    database_read_history(store, until_ms - ARCHIVE_KEEP_MS + DAY_MS, floor_to(until_ms, HISTORY_BIN_MS),
+                          load_value, &loader);
     arena_release(&arena);
 }
 
-void archive_seed(struct store *store, const struct records *records)
+void archive_seed(struct database *store, const struct records *records)
 {
     struct arena arena = {0};
     for (int i = 0; i < records->count; i++) {
         const struct history *history = &records->tracks[i];
-        store_put_history(store, track_name(&arena, records->site, i), history->first_ms, HISTORY_BIN_MS,
-                          history->means_kw, history->count, false);
+        database_put_history(store, track_name(&arena, records->site, i), history->first_ms, HISTORY_BIN_MS,
+                             history->means_kw, history->count, false);
     }
     arena_release(&arena);
 }
 
-void archive_bin(struct store *store, const struct records *records, int64_t bin_ms)
+void archive_bin(struct database *store, const struct records *records, int64_t bin_ms)
 {
     struct arena arena = {0};
     for (int i = 0; i < records->count; i++) {
         float mean = (float)history_mean(&records->tracks[i], bin_ms, bin_ms + HISTORY_BIN_MS);
-        store_put_history(store, track_name(&arena, records->site, i), bin_ms, HISTORY_BIN_MS, &mean, !isnan(mean),
-                          true);
+        database_put_history(store, track_name(&arena, records->site, i), bin_ms, HISTORY_BIN_MS, &mean,
+                             !isnan(mean), true);
     }
     arena_release(&arena);
 }

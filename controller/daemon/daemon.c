@@ -4,12 +4,12 @@
 #include "common/number.h"
 #include "controller/daemon/archive.h"
 #include "controller/daemon/parts.h"
-#include "controller/memory/recording.h"
-#include "controller/memory/snapshot.h"
+#include "controller/persist/recording.h"
+#include "controller/persist/snapshot.h"
 
 /* Devices are polled shortly before each period, so that it acts on fresh readings without waiting for them. */
-#define LONGEST_POLL_LEAD_MS 250
-#define LEAST_CLOCK_STEP_MS (2 * SECOND_MS)
+#define MAX_POLL_LEAD_MS 250
+#define MIN_CLOCK_STEP_MS (2 * SECOND_MS)
 
 /* False if told to stop first. */
 static bool sleep_until(const struct daemon *daemon, int64_t plant_ms)
@@ -42,8 +42,8 @@ static void follow_system_clock(struct daemon *daemon)
 {
     int64_t period_ms = daemon->site->control.period_ms, before_ms = daemon_now_ms(daemon),
             step_ms = clock_utc_ms() - before_ms;
-    bool undisturbed = daemon_now_ms(daemon) - before_ms < LEAST_CLOCK_STEP_MS / 10;
-    if (undisturbed && llabs(step_ms) > max_i64(LEAST_CLOCK_STEP_MS, period_ms))
+    bool undisturbed = daemon_now_ms(daemon) - before_ms < MIN_CLOCK_STEP_MS / 10;
+    if (undisturbed && llabs(step_ms) > max_i64(MIN_CLOCK_STEP_MS, period_ms))
         daemon_step_clock(daemon, floor_to(step_ms + period_ms / 2, period_ms));
 }
 
@@ -142,7 +142,7 @@ static bool turn(struct daemon *daemon)
     const struct plant_clock *clock = &daemon->options.clock;
     for (int64_t previous_ms = FOREVER_MS;; reloading_tend(daemon)) {
         int64_t period_ms = daemon->site->control.period_ms;
-        int64_t lead_ms = min_i64(period_ms / 2, (int64_t)(LONGEST_POLL_LEAD_MS * clock->speed));
+        int64_t lead_ms = min_i64(period_ms / 2, (int64_t)(MAX_POLL_LEAD_MS * clock->speed));
         /* Periods that were slept through are skipped, not made up. */
         int64_t next_ms = floor_to(plant_clock_at(clock, clock_monotonic_us()), period_ms) + period_ms;
         daemon->health.missed_periods += max_i64(0, (next_ms - previous_ms) / period_ms - 1);
@@ -194,7 +194,7 @@ void daemon_detach(struct daemon *daemon, bool hand_over)
     planner_thread_stop(&daemon->planner);
     data_files_close(daemon);
     overlays_close(daemon);
-    if (!field_close(daemon->field, hand_over && daemon->site->control.exit_zeroes_stores))
+    if (!field_close(daemon->field, hand_over && daemon->site->control.exit_zeroes_storages))
         log_message(LOG_WARNING, "some devices could not be given their last setpoints");
     free(daemon->readings);
     free(daemon->devices);
@@ -207,7 +207,7 @@ bool daemon_run(struct site *site, const struct daemon_options *options)
                             .offset_ms = options->clock_error_ms,
                             .keeping = {.plan_ms = -FOREVER_MS, .damaged_ms = FOREVER_MS},
                             .health.saved_ms = -FOREVER_MS};
-    if (options->state_dir && !(daemon.keeping.store = store_open(options->state_dir, ARCHIVE_KEEP_MS))) {
+    if (options->state_dir && !(daemon.keeping.store = database_open(options->state_dir, ARCHIVE_KEEP_MS))) {
         log_message(LOG_ERROR, "another rhems is running on the state in %s", options->state_dir);
         return false;
     }
@@ -215,8 +215,8 @@ bool daemon_run(struct site *site, const struct daemon_options *options)
     daemon.supervisor = supervisor_open();
     outbox_open(&daemon.outbox, daemon.keeping.store);
     ledger_open(&daemon.ledger, daemon.keeping.store);
-    daemon_attach(&daemon, store_read_document(daemon.keeping.store, "state"),
-                  store_read_document(daemon.keeping.store, "plan"));
+    daemon_attach(&daemon, database_read_document(daemon.keeping.store, "state"),
+                  database_read_document(daemon.keeping.store, "plan"));
     keeping_load_history(&daemon);
     supervisor_tell(daemon.supervisor, "READY=1");
     bool orderly = (options->clock.by_hand_ms ? turn_by_hand : turn)(&daemon);
@@ -228,7 +228,7 @@ bool daemon_run(struct site *site, const struct daemon_options *options)
     outbox_close(&daemon.outbox);
     ledger_close(&daemon.ledger);
     reloading_stop(&daemon);
-    store_close(daemon.keeping.store);
+    database_close(daemon.keeping.store);
     if (daemon.journal && !journal_close(daemon.journal))
         log_message(LOG_WARNING, "the recording stops early: the disk did not keep up");
     log_message(LOG_INFO, "stopped");

@@ -4,8 +4,8 @@
 #include "common/number.h"
 #include "controller/daemon/archive.h"
 #include "controller/daemon/parts.h"
-#include "controller/memory/plans.h"
-#include "controller/memory/snapshot.h"
+#include "controller/persist/plans.h"
+#include "controller/persist/snapshot.h"
 
 /* A saved plan only bridges a restart at which the solver fails, so it need not be the very last. */
 #define PLAN_SAVING_MS (30 * MINUTE_MS)
@@ -21,8 +21,8 @@ void keeping_load_history(struct daemon *daemon)
 
 static int64_t put(struct daemon *daemon, const char *name, json_t *json)
 {
-    int64_t ticket =
-        store_put_document(daemon->keeping.store, name, json_dumps(json, JSON_COMPACT | JSON_REAL_PRECISION(11)));
+    int64_t ticket = database_put_document(daemon->keeping.store, name,
+                                           json_dumps(json, JSON_COMPACT | JSON_REAL_PRECISION(11)));
     json_decref(json);
     return ticket;
 }
@@ -31,7 +31,7 @@ static void watch_store(struct daemon *daemon)
 {
     struct keeping *keeping = &daemon->keeping;
     struct alarms *alarms = &daemon->core->alarms;
-    struct store_health health = store_health(keeping->store);
+    struct database_health health = database_health(keeping->store);
     if (keeping->ticket && health.committed >= keeping->ticket)
         daemon->health.saved_ms = keeping->ticket_ms;
     if (*health.set_aside && keeping->damaged_ms == FOREVER_MS)
@@ -60,7 +60,7 @@ void keeping_save(struct daemon *daemon, bool in_any_case)
         keeping->ticket = put(daemon, "state", snapshot_take(core));
         keeping->ticket_ms = core->view.now_ms;
     }
-    store_commit(keeping->store);
+    database_commit(keeping->store);
 }
 
 void keeping_save_plan(struct daemon *daemon)

@@ -25,7 +25,7 @@ void listening_take(struct daemon *daemon)
         return;
     struct mqtt_message *message;
     for (int i = 0;
-         i < MESSAGES_A_PERIOD && daemon->answers.count < MOST_ANSWERS && (message = mqtt_receive(daemon->mqtt));
+         i < MESSAGES_A_PERIOD && daemon->answers.count < MAX_ANSWERS && (message = mqtt_receive(daemon->mqtt));
          i++) {
         /* An empty message is how a retained one is deleted. */
         if (message->length && !strcmp(message->subtopic, "command"))
@@ -37,7 +37,7 @@ void listening_take(struct daemon *daemon)
     int overflow = mqtt_take_overflow(daemon->mqtt);
     if (overflow)
         event_add(&daemon->core->alarms, LOG_WARNING, "%d messages were dropped unread: more than %d were waiting",
-                  overflow, MQTT_MOST_WAITING);
+                  overflow, MQTT_MAX_WAITING);
 }
 
 void listening_answer(struct daemon *daemon, bool in_any_case)

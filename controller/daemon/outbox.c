@@ -6,13 +6,13 @@
 #include "common/clock.h"
 
 /* A broker that is there answers sooner, so flash is written only in an outage. */
-enum { STORE_AFTER_US = 2000000, MOST_HANDED = MQTT_MOST_WAITING / 2 };
+enum { STORE_AFTER_US = 2000000, MAX_HANDED = MQTT_MAX_WAITING / 2 };
 
 static void remove_letter(struct outbox *outbox, int index)
 {
     struct letter *letter = &outbox->letters[index];
     if (letter->stored)
-        store_drop_letter(outbox->store, letter->id);
+        database_drop_message(outbox->store, letter->id);
     outbox->bytes -= strlen(letter->body);
     free(letter->topic);
     free(letter->body);
@@ -32,11 +32,11 @@ static void restore(void *context, int64_t id, const char *topic, const char *bo
     append(context, (struct letter){id, 0, memory_text(topic), memory_text(body), true});
 }
 
-void outbox_open(struct outbox *outbox, struct store *store)
+void outbox_open(struct outbox *outbox, struct database *store)
 {
     *outbox = (struct outbox){.store = store};
     if (store)
-        store_read_letters(store, restore, outbox);
+        database_read_messages(store, restore, outbox);
 }
 
 static void store_older(struct outbox *outbox, int64_t before_us)
@@ -44,7 +44,7 @@ static void store_older(struct outbox *outbox, int64_t before_us)
     for (int i = 0; i < outbox->count && outbox->store; i++) {
         struct letter *letter = &outbox->letters[i];
         if (!letter->stored && letter->added_us <= before_us) {
-            store_put_letter(outbox->store, letter->id, letter->topic, letter->body);
+            database_put_message(outbox->store, letter->id, letter->topic, letter->body);
             letter->stored = true;
         }
     }
@@ -63,7 +63,7 @@ void outbox_close(struct outbox *outbox)
 void outbox_add(struct outbox *outbox, const char *topic, char *body)
 {
     append(outbox, (struct letter){outbox->last_id + 1, clock_monotonic_us(), memory_text(topic), body, false});
-    for (; outbox->count > OUTBOX_MOST_LETTERS || outbox->bytes > OUTBOX_MOST_BYTES; outbox->dropped++) {
+    for (; outbox->count > OUTBOX_MAX_LETTERS || outbox->bytes > OUTBOX_MAX_BYTES; outbox->dropped++) {
         int index = 0;
         while (index < outbox->count && strcmp(outbox->letters[index].topic, "event") != 0)
             index++;
@@ -76,7 +76,7 @@ void outbox_tend(struct outbox *outbox, struct mqtt *mqtt)
     for (int64_t delivered = mqtt_delivered(mqtt); outbox->count && outbox->letters[0].id <= delivered;)
         remove_letter(outbox, 0);
     bool connected = mqtt_connected(mqtt);
-    for (int i = 0; i < outbox->count && i < MOST_HANDED && connected; i++) {
+    for (int i = 0; i < outbox->count && i < MAX_HANDED && connected; i++) {
         const struct letter *letter = &outbox->letters[i];
         if (letter->id > outbox->handed_id && !mqtt_send(mqtt, letter->topic, letter->body, letter->id))
             break;

@@ -2,10 +2,10 @@
 #ifndef RHEMS_CONTROLLER_DAEMON_OUTBOX_H
 #define RHEMS_CONTROLLER_DAEMON_OUTBOX_H
 
+#include "io/database/database.h"
 #include "io/mqtt/mqtt.h"
-#include "io/store/store.h"
 
-enum { OUTBOX_MOST_LETTERS = 10000, OUTBOX_MOST_BYTES = 4 << 20 };
+enum { OUTBOX_MAX_LETTERS = 10000, OUTBOX_MAX_BYTES = 4 << 20 };
 
 struct letter {
     int64_t id, added_us;
@@ -14,14 +14,14 @@ struct letter {
 };
 
 struct outbox {
-    struct store *store;    /* or NULL */
+    struct database *store; /* or NULL */
     struct letter *letters; /* oldest first */
     int count, capacity;
     size_t bytes;
     int64_t last_id, handed_id, dropped;
 };
 
-void outbox_open(struct outbox *outbox, struct store *store);
+void outbox_open(struct outbox *outbox, struct database *store);
 
 /* Stores whatever still waits. */
 void outbox_close(struct outbox *outbox);

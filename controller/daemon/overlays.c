@@ -3,10 +3,10 @@
 
 #include "common/number.h"
 #include "controller/daemon/parts.h"
-#include "controller/memory/members.h"
+#include "controller/persist/members.h"
 
 #define OVERLAY_PAST_MS (8 * DAY_MS)
-enum { MOST_OVERLAY_ROWS = 20000 };
+enum { MAX_OVERLAY_ROWS = 20000 };
 
 struct overlay {
     struct arena arenas[2];
@@ -21,7 +21,7 @@ static void lay_over(struct overlay *overlay, const struct series *fresh, double
     struct arena arena = {0};
     struct series merged =
         series_merge(&arena, &overlay->series[overlay->newest], fresh, factor, now_ms - OVERLAY_PAST_MS);
-    merged.count = (int)min_i64(merged.count, MOST_OVERLAY_ROWS);
+    merged.count = (int)min_i64(merged.count, MAX_OVERLAY_ROWS);
     overlay->newest ^= !overlay->waiting;
     arena_release(&overlay->arenas[overlay->newest]);
     overlay->arenas[overlay->newest] = arena;
@@ -36,15 +36,15 @@ static void save_overlay(struct daemon *daemon, const char *document, const stru
         json_array_append_new(stamps, json_integer(series->stamps_ms[i]));
     json_t *json =
         json_pack("{so so}", "stamps_ms", stamps, "values", exact_list(series->values, (size_t)series->count));
-    store_put_document(daemon->keeping.store, document, json_dumps(json, JSON_COMPACT));
+    database_put_document(daemon->keeping.store, document, json_dumps(json, JSON_COMPACT));
     json_decref(json);
 }
 
 static void load_overlay(struct daemon *daemon, int column)
 {
     struct arena arena = {0};
-    json_t *json = store_read_document(daemon->keeping.store,
-                                       arena_printf(&arena, "series/%s", daemon->site->columns[column].name));
+    json_t *json = database_read_document(daemon->keeping.store,
+                                          arena_printf(&arena, "series/%s", daemon->site->columns[column].name));
     size_t count = json_array_size(json_object_get(json, "values"));
     int64_t *stamps_ms = ARENA_ARRAY(&arena, int64_t, count + 1);
     double *values = ARENA_ARRAY(&arena, double, count + 1);
@@ -90,8 +90,8 @@ void overlays_take(struct daemon *daemon, const char *name, const char *bytes, s
     struct diagnostics errors = {0};
     struct table table = {0};
     const char *topic = arena_printf(&arena, "series/%s", column->name);
-    if (size > MQTT_MOST_BYTES)
-        diagnostics_add(&errors, topic, 1, "it is longer than %d bytes", MQTT_MOST_BYTES);
+    if (size > MQTT_MAX_BYTES)
+        diagnostics_add(&errors, topic, 1, "it is longer than %d bytes", MQTT_MAX_BYTES);
     else if (table_parse(&table, &arena, topic, bytes, size, &source->format, &errors) &&
              (!(fresh = offered_column(&table, name)) || fresh->fault))
         diagnostics_add(&errors, topic, fresh ? fresh->fault_line : 1, "%s",

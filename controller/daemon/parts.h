@@ -7,14 +7,14 @@
 #include "controller/daemon/planner_thread.h"
 #include "controller/telemetry/ledger.h"
 #include "controller/telemetry/telemetry.h"
+#include "io/database/database.h"
+#include "io/field/field.h"
 #include "io/journal.h"
-#include "io/modbus/field.h"
 #include "io/mqtt/mqtt.h"
-#include "io/store/store.h"
 #include "io/supervisor.h"
 
 struct keeping {
-    struct store *store; /* or NULL */
+    struct database *store; /* or NULL */
     uint64_t fingerprint;
     int64_t ticket, ticket_ms; /* of the snapshot on its way to the disk */
     int64_t plan_ms, damaged_ms;
@@ -28,12 +28,12 @@ struct reloading {
     struct diagnostics errors;
 };
 
-enum { MOST_ANSWERS = 128 };
+enum { MAX_ANSWERS = 128 };
 
 /* An answer waits until the state that it tells of is on disk. */
 struct answers {
-    char *texts[MOST_ANSWERS];
-    int64_t made_ms[MOST_ANSWERS];
+    char *texts[MAX_ANSWERS];
+    int64_t made_ms[MAX_ANSWERS];
     int count;
 };
 

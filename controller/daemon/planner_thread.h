@@ -4,7 +4,7 @@
 
 #include <pthread.h>
 
-#include "controller/core/plan_job.h"
+#include "controller/planning/plan_job.h"
 
 /* It starts as {0}. */
 struct planner_thread {

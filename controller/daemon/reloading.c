@@ -5,8 +5,8 @@
 #include "controller/core/setpoints.h"
 #include "controller/daemon/archive.h"
 #include "controller/daemon/parts.h"
-#include "controller/memory/plans.h"
-#include "controller/memory/snapshot.h"
+#include "controller/persist/plans.h"
+#include "controller/persist/snapshot.h"
 
 static void *load(void *context)
 {
@@ -32,7 +32,7 @@ static void idle_dropped_stores(struct daemon *daemon, const struct site *site)
 {
     const struct site *old_site = daemon->site;
     struct core *core = daemon->core;
-    if (!core->in_control || !old_site->control.exit_zeroes_stores)
+    if (!core->in_control || !old_site->control.exit_zeroes_storages)
         return;
     setpoints_clear(old_site, core->setpoints);
     for (int i = 0; i < old_site->storage_count; i++) {

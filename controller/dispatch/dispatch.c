@@ -150,7 +150,7 @@ static bool stores_run_out(const struct dispatcher *dispatcher, const struct vie
         struct curve_points points = view_curve(view, i, 0, order->parts[0].mode);
         if (order->run && view->machines[i].running && !view->machines[i].stuck && !guide->pinned.machines[i] &&
             points.curve->carriers[0] == carrier)
-            drawn_kw -= curve_most_kw(&points, 0) - order->parts[0].output_kw;
+            drawn_kw -= curve_max_kw(&points, 0) - order->parts[0].output_kw;
     }
     return drawn_kw > NOTICEABLE_KW && left_kwh < drawn_kw * hours_of(MINUTE_MS + 2 * site->control.period_ms);
 }

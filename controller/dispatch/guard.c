@@ -40,7 +40,7 @@ static bool is_low_enough_to_stop(const struct view *view, int machine)
     struct part_order sent = view->sent.machines[machine].parts[0];
     struct curve_points points = view_curve(view, machine, 0, sent.mode);
     double ramp_kw = site_unit_of(view->site, machine)->ramp_stop_kw_per_h * hours_of(view->site->step_ms[0]);
-    return sent.output_kw <= fmax(ramp_kw, curve_least_kw(&points, 0)) + 1e-3;
+    return sent.output_kw <= fmax(ramp_kw, curve_min_kw(&points, 0)) + 1e-3;
 }
 
 bool guard_run(const struct view *view, int machine, bool wish)
@@ -63,7 +63,7 @@ struct range_kw guard_output_range(const struct view *view, int machine, int par
     const struct unit *unit = site_unit_of(view->site, machine);
     const struct machine_view *seen = &view->machines[machine];
     struct curve_points points = view_curve(view, machine, part, mode);
-    double least_kw = curve_least_kw(&points, 0), most_kw = curve_most_kw(&points, 0);
+    double least_kw = curve_min_kw(&points, 0), most_kw = curve_max_kw(&points, 0);
     double hours = hours_of(max_i64(view->elapsed_ms, 1)), low_kw = least_kw, high_kw = most_kw;
     if (part == 0 && seen->running) {
         double before_kw = view->sent.machines[machine].parts[0].output_kw;

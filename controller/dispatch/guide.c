@@ -201,8 +201,8 @@ struct machine_order order_at_load(const struct view *view, int machine, int mod
     struct machine_order order = {.run = true};
     for (int part = 0; part < site_unit_of(view->site, machine)->part_count; part++) {
         struct curve_points points = view_curve(view, machine, part, part ? 0 : mode);
-        double least_kw = curve_least_kw(&points, 0),
-               output_kw = least_kw + share * (curve_most_kw(&points, 0) - least_kw);
+        double least_kw = curve_min_kw(&points, 0),
+               output_kw = least_kw + share * (curve_max_kw(&points, 0) - least_kw);
         double flows_kw[CURVE_MAX_FLOWS] = {0};
         curve_flows(&points, output_kw, INFINITY, flows_kw);
         order.parts[part] = (struct part_order){

@@ -41,7 +41,7 @@ static double spare_kw(const struct dispatcher *dispatcher, const struct view *v
         struct curve_points points = view_curve(view, i, 0, order->parts[0].mode);
         if (order->run && seen->known && seen->running && !seen->stuck && !guide->pinned.machines[i] &&
             points.curve->carriers[0] == carrier)
-            spare += curve_most_kw(&points, 0) - order->parts[0].output_kw;
+            spare += curve_max_kw(&points, 0) - order->parts[0].output_kw;
     }
     return spare;
 }

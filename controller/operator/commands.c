@@ -6,7 +6,7 @@
 #include "controller/operator/request.h"
 
 /* So that ids need not be remembered for ever. */
-#define LONGEST_VALIDITY_MS (31 * DAY_MS)
+#define MAX_VALIDITY_MS (31 * DAY_MS)
 
 static void take_mode(struct request *request)
 {
@@ -85,7 +85,7 @@ static void check_freshness(struct request *request)
         request_refuse(request, "the controller does not know the time yet");
     if (request->expires_ms <= now_ms)
         request_refuse(request, "it has expired; the controller's time is %s", timestamp_text(now_ms).text);
-    if (request->expires_ms - now_ms > LONGEST_VALIDITY_MS)
+    if (request->expires_ms - now_ms > MAX_VALIDITY_MS)
         request_refuse(request, "'expires' may be 31 days ahead at most; a longer effect takes 'until'");
     int kept = 0;
     for (int i = 0; i < core->seen_count; i++) {

@@ -43,8 +43,8 @@ static void impose(struct request *request, struct restriction restriction, cons
         if (view->directives[i].restriction.kind == restriction.kind &&
             view->directives[i].restriction.asset == restriction.asset)
             remove_directive(view, i);
-    if (view->directive_count == MOST_DIRECTIVES) {
-        request_refuse(request, "%d commands are in force already", MOST_DIRECTIVES);
+    if (view->directive_count == MAX_DIRECTIVES) {
+        request_refuse(request, "%d commands are in force already", MAX_DIRECTIVES);
         return;
     }
     struct directive *directive = &view->directives[view->directive_count++];
@@ -87,7 +87,7 @@ static void override_machine(struct request *request, int machine)
     struct curve_points points = view_curve(view, machine, 0, view->sent.machines[machine].parts[0].mode);
     double setpoint_kw =
         request_has(request, "setpoint")
-            ? request_number(request, "setpoint", curve_least_kw(&points, 0), curve_most_kw(&points, 0))
+            ? request_number(request, "setpoint", curve_min_kw(&points, 0), curve_max_kw(&points, 0))
             : NAN;
     if (request_has(request, "run") && !request_flag(request, "run"))
         request_refuse(request, "a machine that is not to run has no setpoint");

@@ -3,7 +3,7 @@
 #include <math.h>
 #include <stdarg.h>
 
-#define LONGEST_EFFECT_MS (366 * DAY_MS)
+#define MAX_EFFECT_MS (366 * DAY_MS)
 
 void request_refuse(struct request *request, const char *format, ...)
 {
@@ -78,7 +78,7 @@ int64_t request_end(struct request *request, int64_t from_ms, int64_t fallback_m
         end_ms = from_ms + duration_ms;
     if (end_ms <= from_ms || end_ms <= request->core->view.now_ms)
         request_refuse(request, "it would end before it begins");
-    if (end_ms != FOREVER_MS && end_ms - request->core->view.now_ms > LONGEST_EFFECT_MS)
+    if (end_ms != FOREVER_MS && end_ms - request->core->view.now_ms > MAX_EFFECT_MS)
         request_refuse(request, "it may last a year at most");
     return end_ms;
 }

@@ -1,8 +1,8 @@
 /* Restrictions by name. */
 #include <string.h>
 
-#include "controller/memory/members.h"
 #include "controller/operator/request.h"
+#include "controller/persist/members.h"
 
 static const char *const kind_names[] = {"machine_off", "machine_on",      "storage_power", "level",
                                          "import_cap",  "renewable_limit", "load_shed"};

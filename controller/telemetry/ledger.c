@@ -6,7 +6,7 @@
 
 #include "common/json.h"
 #include "common/number.h"
-#include "controller/memory/members.h"
+#include "controller/persist/members.h"
 #include "controller/telemetry/points.h"
 
 static const struct member total_members[] = {{"cost", MEMBER_NUMBER, OF(total, cost), 0},
@@ -25,12 +25,12 @@ static struct slot_name slot_name(int slot)
     return name;
 }
 
-void ledger_open(struct ledger *ledger, struct store *store)
+void ledger_open(struct ledger *ledger, struct database *store)
 {
     *ledger = (struct ledger){.store = store, .sums = json_object()};
     for (int i = 0; i < LEDGER_RECORDS; i++)
-        ledger->records[i] = store_read_document(store, slot_name(i).text);
-    json_t *totals = store_read_document(store, "totals");
+        ledger->records[i] = database_read_document(store, slot_name(i).text);
+    json_t *totals = database_read_document(store, "totals");
     members_read(total_members, json_object_get(totals, "today"), &ledger->today);
     members_read(total_members, json_object_get(totals, "month"), &ledger->month);
     json_decref(totals);
@@ -39,9 +39,9 @@ void ledger_open(struct ledger *ledger, struct store *store)
 static void save_totals(struct ledger *ledger)
 {
     if (ledger->store && ledger->today.period)
-        store_put_document(ledger->store, "totals",
-                           json_finish(json_pack("{so so}", "today", members_json(total_members, &ledger->today),
-                                                 "month", members_json(total_members, &ledger->month))));
+        database_put_document(ledger->store, "totals",
+                              json_finish(json_pack("{so so}", "today", members_json(total_members, &ledger->today),
+                                                    "month", members_json(total_members, &ledger->month))));
 }
 
 void ledger_close(struct ledger *ledger)
@@ -105,7 +105,7 @@ static char *close_interval(struct ledger *ledger)
                   timestamp_text(start_ms + HISTORY_BIN_MS).text, "cost", json_rounded(ledger->open.cost, 4),
                   "co2_kg", json_rounded(ledger->open.co2_kg, 3), "means", means);
     if (ledger->store)
-        store_put_document(ledger->store, slot_name(slot).text, json_dumps(ledger->records[slot], JSON_STYLE));
+        database_put_document(ledger->store, slot_name(slot).text, json_dumps(ledger->records[slot], JSON_STYLE));
     save_totals(ledger);
     return json_dumps(ledger->records[slot], JSON_STYLE);
 }

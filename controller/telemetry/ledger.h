@@ -5,7 +5,7 @@
 #include <jansson.h>
 
 #include "controller/core/core.h"
-#include "io/store/store.h"
+#include "io/database/database.h"
 
 enum { LEDGER_RECORDS = 96 };
 
@@ -15,14 +15,14 @@ struct total {
 };
 
 struct ledger {
-    struct store *store;             /* or NULL */
+    struct database *store;          /* or NULL */
     json_t *records[LEDGER_RECORDS]; /* by the quarter hour of the UTC day */
     json_t *sums;                    /* by point: [value x hours, hours] */
     double hours;                    /* of the period being added */
     struct total open, today, month;
 };
 
-void ledger_open(struct ledger *ledger, struct store *store);
+void ledger_open(struct ledger *ledger, struct database *store);
 void ledger_close(struct ledger *ledger);
 
 /* Counts a period. Returns the record of a quarter hour that has just ended, to free, or NULL. */

@@ -25,7 +25,7 @@ static void add_peers(struct arena *arena, const struct subject *subject, struct
     const struct site *site = subject->site;
     bool taken[SITE_MAX_CARRIERS] = {0};
     taken[site->loads[subject->quantity].carrier] = true;
-    for (int i = 0; i < site->load_count && situation->peer_count < MOST_PEERS * PEER_WINDOWS; i++) {
+    for (int i = 0; i < site->load_count && situation->peer_count < MAX_PEERS * PEER_WINDOWS; i++) {
         if (taken[site->loads[i].carrier] || !subject->records->tracks[i].count)
             continue;
         taken[site->loads[i].carrier] = true;

@@ -4,12 +4,12 @@
 
 #include "forecast/learn/advice.h"
 
-enum { RECENT_WINDOWS = 8, MOST_PEERS = 2, PEER_WINDOWS = 3, ADVISED_WINDOWS = 2 };
+enum { RECENT_WINDOWS = 8, MAX_PEERS = 2, PEER_WINDOWS = 3, ADVISED_WINDOWS = 2 };
 
 /* Arrays go by row. */
 struct situation {
     float *recent[RECENT_WINDOWS];                  /* anomalies over the last day, the latest first */
-    float *peers[MOST_PEERS * PEER_WINDOWS];        /* other carriers' loads feel the same weather */
+    float *peers[MAX_PEERS * PEER_WINDOWS];         /* other carriers' loads feel the same weather */
     float *advised[ADVISER_COUNT][ADVISED_WINDOWS]; /* the advice's anomaly of late; or NULL */
     float *missed[ADVISER_COUNT]; /* by how much the latest level passed the advice and its bias */
     int peer_count;

@@ -17,7 +17,7 @@ enum { HISTORY_DAYS = HISTORY_MAX_BINS / 96, ALMANAC_DAYS = HISTORY_DAYS + 8, CL
 /* In kW/m2. Added to the clear sky, it leaves room for a tilted array and for a place that is only roughly known.
  */
 #define TWILIGHT 0.06
-#define USUAL_CLEARNESS 0.65
+#define DEFAULT_CLEARNESS 0.65
 
 struct almanac almanac_create(struct arena *arena, const struct site *site, int64_t end_ms)
 {
@@ -46,7 +46,7 @@ struct almanac almanac_create(struct arena *arena, const struct site *site, int6
 /* Nothing comes for hours at the same time of every day. */
 static bool has_nights(const struct history *history, double most_kw)
 {
-    enum { LEAST_DARK_BINS = 16, RECENT_BINS = 30 * 96 };
+    enum { MIN_DARK_BINS = 16, RECENT_BINS = 30 * 96 };
     bool seen[96] = {0}, lit[96] = {0};
     int dark = 0, bright = 0;
     for (int i = (int)max_i64(0, history->count - RECENT_BINS); i < history->count; i++) {
@@ -57,7 +57,7 @@ static bool has_nights(const struct history *history, double most_kw)
         dark += seen[i] && !lit[i];
         bright += lit[i];
     }
-    return dark >= LEAST_DARK_BINS && bright;
+    return dark >= MIN_DARK_BINS && bright;
 }
 
 static double presumed_size_kw(const struct site *site, int quantity)
@@ -247,7 +247,7 @@ struct window_rows subject_window(struct arena *arena, const struct subject *sub
     const struct profile *guess = track_profile(subject->site, subject->quantity);
     window.guessed = isnan(window.usual[0]);
     if (window.guessed && window.clear_kw && !isnan(window.clear_kw[0]))
-        window.usual[0] = USUAL_CLEARNESS;
+        window.usual[0] = DEFAULT_CLEARNESS;
     else if (window.guessed && !guess->column)
         window.usual[0] = (float)subject_level(subject, &window, 0, profile_mean(guess, span.from_ms, span.to_ms));
     for (int row = 0; row < subject->rows; row++)

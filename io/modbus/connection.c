@@ -14,7 +14,7 @@
 #include "common/memory.h"
 #include "common/number.h"
 
-enum { BITS_A_BYTE = 11, LEAST_FRAME_GAP_US = 1750, LONGEST_DRAIN_TIMEOUTS = 4 };
+enum { BITS_A_BYTE = 11, MIN_FRAME_GAP_US = 1750, MAX_DRAIN_TIMEOUTS = 4 };
 
 struct connection {
     struct device endpoint;
@@ -121,7 +121,7 @@ static int64_t transfer_us(const struct connection *connection, int bytes)
 /* Discards what comes, until nothing has for `quiet_ms`. False if the line is gone, or never falls quiet. */
 static bool drain(const struct connection *connection, int64_t quiet_ms)
 {
-    int64_t deadline_us = clock_monotonic_us() + 1000 * LONGEST_DRAIN_TIMEOUTS * (quiet_ms + 10);
+    int64_t deadline_us = clock_monotonic_us() + 1000 * MAX_DRAIN_TIMEOUTS * (quiet_ms + 10);
     struct pollfd line = {.fd = connection->descriptor, .events = POLLIN};
     for (char bytes[256]; poll(&line, 1, (int)quiet_ms) > 0;)
         if (read(line.fd, bytes, sizeof bytes) <= 0 || clock_monotonic_us() > deadline_us)
@@ -153,8 +153,7 @@ static int conclude(struct connection *connection, const struct device *device, 
         if (!line_is_sound || device->transport != TRANSPORT_RTU)
             disconnect(connection);
     }
-    int64_t gap_us =
-        device->transport == TRANSPORT_RTU ? max_i64(LEAST_FRAME_GAP_US, transfer_us(connection, 4)) : 0;
+    int64_t gap_us = device->transport == TRANSPORT_RTU ? max_i64(MIN_FRAME_GAP_US, transfer_us(connection, 4)) : 0;
     connection->quiet_until_us = clock_monotonic_us() + max_i64(gap_us, 1000 * device->pause_ms);
     return error;
 }

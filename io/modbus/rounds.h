@@ -2,8 +2,8 @@
 #ifndef RHEMS_IO_MODBUS_ROUNDS_H
 #define RHEMS_IO_MODBUS_ROUNDS_H
 
+#include "io/field/field.h"
 #include "io/modbus/blocks.h"
-#include "io/modbus/field.h"
 #include "io/modbus/gauge.h"
 #include "io/modbus/outputs.h"
 #include "io/modbus/sunspec.h"

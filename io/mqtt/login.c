@@ -6,7 +6,7 @@
 
 #include "common/log.h"
 
-enum { KEEP_ALIVE_S = 15, CONNECT_TIMEOUT_S = 5, LONGEST_RETRY_S = 8 };
+enum { KEEP_ALIVE_S = 15, CONNECT_TIMEOUT_S = 5, MAX_RETRY_S = 8 };
 
 static const char *kept(struct arena *arena, const char *text)
 {
@@ -86,7 +86,7 @@ int login_connect(struct login *login, MQTTAsync client, const char *will_topic)
     options.keepAliveInterval = KEEP_ALIVE_S;
     options.connectTimeout = CONNECT_TIMEOUT_S;
     options.automaticReconnect = 1;
-    options.maxRetryInterval = LONGEST_RETRY_S;
+    options.maxRetryInterval = MAX_RETRY_S;
     options.onFailure = on_connect_failed;
     options.context = login;
     return MQTTAsync_connect(client, &options);

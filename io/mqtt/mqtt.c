@@ -14,7 +14,7 @@ enum {
     FLUSH_US = 1000000,
     FAREWELL_US = 2000000,
     CLOSING_US = 3000000,
-    MOST_IN_PAHO = 1 << 16,
+    MAX_IN_PAHO = 1 << 16,
 };
 
 /* A topic has one message in Paho's hands at most, so a broker that stops reading cannot make a queue grow. */
@@ -110,7 +110,7 @@ static int on_message(void *context, char *topic, int topic_length, MQTTAsync_me
     if (strlen(topic) > skipped && (!topic_length || (size_t)topic_length == strlen(topic)))
         mqtt->overflow +=
             !queue_add(&mqtt->inbox, topic + skipped, message->payload,
-                       (struct mqtt_message){.length = length > MQTT_MOST_BYTES ? MQTT_MOST_BYTES + 1 : length,
+                       (struct mqtt_message){.length = length > MQTT_MAX_BYTES ? MQTT_MAX_BYTES + 1 : length,
                                              .retained = message->retained});
     pthread_mutex_unlock(&mqtt->lock);
     MQTTAsync_freeMessage(&message);
@@ -258,7 +258,7 @@ static int start_client(struct mqtt *mqtt)
     /* The id is the same at each start, so the broker drops a dead predecessor, and publishes its will, before
      * this client says "online". */
     MQTTAsync_createOptions creation = MQTTAsync_createOptions_initializer;
-    creation.maxBufferedMessages = MOST_IN_PAHO;
+    creation.maxBufferedMessages = MAX_IN_PAHO;
     int result = MQTTAsync_createWithOptions(&mqtt->client, mqtt->login.address, mqtt->prefix,
                                              MQTTCLIENT_PERSISTENCE_NONE, NULL, &creation);
     if (result != MQTTASYNC_SUCCESS)

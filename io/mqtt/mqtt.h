@@ -9,7 +9,7 @@
 
 #include "config/url.h"
 
-enum { MQTT_MOST_BYTES = 256 << 10, MQTT_MOST_WAITING = 256 };
+enum { MQTT_MAX_BYTES = 256 << 10, MQTT_MAX_WAITING = 256 };
 
 struct mqtt;
 
@@ -31,7 +31,7 @@ bool mqtt_send(struct mqtt *mqtt, const char *subtopic, const char *payload, int
 /* The greatest ticket of a letter that the broker has acknowledged. */
 int64_t mqtt_delivered(struct mqtt *mqtt);
 
-/* A payload longer than MQTT_MOST_BYTES is cut to one byte more. */
+/* A payload longer than MQTT_MAX_BYTES is cut to one byte more. */
 struct mqtt_message {
     char *subtopic, *payload;
     size_t length;

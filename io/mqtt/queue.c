@@ -4,11 +4,11 @@
 
 #include "common/memory.h"
 
-enum { MOST_WAITING_BYTES = 4 << 20 };
+enum { MAX_WAITING_BYTES = 4 << 20 };
 
 bool queue_add(struct queue *queue, const char *subtopic, const void *payload, struct mqtt_message message)
 {
-    if (queue->count == MQTT_MOST_WAITING || queue->bytes > MOST_WAITING_BYTES)
+    if (queue->count == MQTT_MAX_WAITING || queue->bytes > MAX_WAITING_BYTES)
         return false;
     size_t name_size = strlen(subtopic) + 1;
     struct mqtt_message *added = memory_alloc(sizeof message + name_size + message.length + 1, 1);

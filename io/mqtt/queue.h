@@ -1,4 +1,4 @@
-/* Messages in their order, up to MQTT_MOST_WAITING and 4 MB. It starts as {0}. Private to io/mqtt/. */
+/* Messages in their order, up to MQTT_MAX_WAITING and 4 MB. It starts as {0}. Private to io/mqtt/. */
 #ifndef RHEMS_IO_MQTT_QUEUE_H
 #define RHEMS_IO_MQTT_QUEUE_H
 

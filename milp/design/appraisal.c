@@ -7,7 +7,7 @@
 #include "milp/verify/verify.h"
 
 /* Less than this is the solver's rounding. */
-#define LEAST_SHORTFALL_KW 0.005
+#define MIN_SHORTFALL_KW 0.005
 
 const char *const ownership_names[] = {"investment", "upkeep", "subsidies", "connections"};
 
@@ -38,10 +38,10 @@ void annual_add_plan(struct annual *annual, const struct plan *plan, double time
             unserved_kw[site->loads[i].carrier] += plan->unserved_kw[i][t];
         for (int i = 0; i < site->carrier_count; i++) {
             struct shortfall *unserved = &annual->unserved[i];
-            if (unserved_kw[i] < LEAST_SHORTFALL_KW)
+            if (unserved_kw[i] < MIN_SHORTFALL_KW)
                 continue;
             unserved->energy_kwh += times * step->hours * unserved_kw[i];
-            if (unserved_kw[i] > unserved->worst_kw + LEAST_SHORTFALL_KW / 2)
+            if (unserved_kw[i] > unserved->worst_kw + MIN_SHORTFALL_KW / 2)
                 *unserved = (struct shortfall){unserved->energy_kwh, unserved_kw[i], step->start_ms};
         }
     }

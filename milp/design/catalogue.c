@@ -9,7 +9,7 @@
 /* In the search for a shortfall, money only breaks ties, and a quota is passed sooner than load is shed. */
 #define LIMIT_BESIDE_SHORTFALL 1e-2
 #define MONEY_BESIDE_SHORTFALL 1e-6
-#define LEAST_SHARE 1e-9
+#define MIN_SHARE 1e-9
 
 struct site *recurring_site(struct arena *arena, const struct site *study, const struct design *design)
 {
@@ -179,7 +179,7 @@ struct design catalogue_design(const struct catalogue *catalogue, const double *
             design.copies[i] = round(values[links->network[offer->asset]]);
         } else {
             double share = values[(offer->kind == OFFER_STORAGE ? links->storage : links->renewable)[offer->asset]];
-            design.copies[i] = share > LEAST_SHARE ? fmin(1, share) * offer->up_to : 0;
+            design.copies[i] = share > MIN_SHARE ? fmin(1, share) * offer->up_to : 0;
         }
     }
     return design;

@@ -40,7 +40,7 @@ static void add_flows(struct formulation *f, const struct group *group, int carr
             struct operation operation = operation_of(f, group, part, mode, t);
             for (int flow = 0; flow < operation.points.curve->flow_count; flow++)
                 if (operation.points.curve->carriers[flow] == carrier &&
-                    (!use_only || curve_least_kw(&operation.points, flow) < 0))
+                    (!use_only || curve_min_kw(&operation.points, flow) < 0))
                     add_flow(&f->model, &operation, flow, sign);
         }
     for (int kind = 0; kind < unit->start_count; kind++)
@@ -88,7 +88,7 @@ void add_headroom(struct formulation *f, const struct group *group, int carrier,
     for (int mode = 0; mode < f->site->units[group->unit].parts[0].mode_count; mode++) {
         struct operation operation = operation_of(f, group, 0, mode, t);
         if (operation.points.curve->carriers[0] == carrier)
-            model_add(&f->model, operation.running, curve_most_kw(&operation.points, 0));
+            model_add(&f->model, operation.running, curve_max_kw(&operation.points, 0));
     }
     add_main_output(f, group, carrier, t, -1);
 }
@@ -140,7 +140,7 @@ static bool cost_keeps_order(const struct formulation *f, const struct curve_poi
 static bool are_coplanar(const struct curve_points *points, const int corners[4])
 {
     const struct curve *curve = points->curve;
-    double scale_kw = fmax(1, curve_most_kw(points, 0));
+    double scale_kw = fmax(1, curve_max_kw(points, 0));
     for (int flow = 1; flow < curve->flow_count; flow++) {
         int axes[] = {0, curve->second, flow};
         double edges[3][3], volume = 0;

@@ -8,7 +8,7 @@ double unit_most_kw(const struct formulation *f, int unit, int t)
     double most_kw = 0;
     for (int mode = 0; mode < f->site->units[unit].parts[0].mode_count; mode++) {
         struct curve_points points = problem_curve(f->problem, unit, 0, mode, t);
-        most_kw = fmax(most_kw, curve_most_kw(&points, 0));
+        most_kw = fmax(most_kw, curve_max_kw(&points, 0));
     }
     return most_kw;
 }

@@ -17,7 +17,7 @@ static struct output_range range_at(const struct formulation *f, const struct gr
     struct output_range range = {INFINITY, unit_most_kw(f, group->unit, t)};
     for (int mode = 0; mode < f->site->units[group->unit].parts[0].mode_count; mode++) {
         struct curve_points points = problem_curve(f->problem, group->unit, 0, mode, t);
-        range.least_kw = fmin(range.least_kw, curve_least_kw(&points, 0));
+        range.least_kw = fmin(range.least_kw, curve_min_kw(&points, 0));
     }
     return range;
 }

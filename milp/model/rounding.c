@@ -24,7 +24,7 @@ static double most_made_kw(const struct formulation *f, int unit, int carrier, i
             struct curve_points points = problem_curve(f->problem, unit, part, mode, t);
             for (int flow = 0; flow < points.curve->flow_count; flow++)
                 most_kw =
-                    points.curve->carriers[flow] == carrier ? fmax(most_kw, curve_most_kw(&points, flow)) : most_kw;
+                    points.curve->carriers[flow] == carrier ? fmax(most_kw, curve_max_kw(&points, flow)) : most_kw;
         }
         total_kw += most_kw;
     }

@@ -57,7 +57,7 @@ static void add_peaks(struct problem *problem, int network, int index, bool live
                             .billing = period_around(&problem->site->calendar, charge->billing, at_ms),
                             .so_far_kw =
                                 at_ms == horizon.from_ms ? problem->state.networks[network].peak_kw[index] : 0};
-        add_intervals(problem, &peak, charge->interval_ms || !live ? charge->interval_ms : USUAL_METERING_MS);
+        add_intervals(problem, &peak, charge->interval_ms || !live ? charge->interval_ms : DEFAULT_METERING_MS);
         *ARENA_APPEND(&problem->arena, problem->peaks, problem->peak_count) = peak;
         at_ms = peak.billing.to_ms;
     }

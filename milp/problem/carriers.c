@@ -16,8 +16,8 @@ static void add_unit_reach(const struct problem *problem, int index, int t, stru
             struct curve_points points = problem_curve(problem, index, part, mode, t);
             for (int flow = 0; flow < points.curve->flow_count; flow++) {
                 int carrier = points.curve->carriers[flow];
-                reach->give_kw[carrier] += unit->count * fmax(0, curve_most_kw(&points, flow));
-                reach->take_kw[carrier] += unit->count * fmax(0, -curve_least_kw(&points, flow));
+                reach->give_kw[carrier] += unit->count * fmax(0, curve_max_kw(&points, flow));
+                reach->take_kw[carrier] += unit->count * fmax(0, -curve_min_kw(&points, flow));
             }
         }
     for (int kind = 0; kind < unit->start_count; kind++)

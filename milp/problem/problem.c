@@ -193,7 +193,7 @@ double problem_entry_kw(const struct problem *problem, int unit, int t)
         for (int other = 0; other < part->mode_count; other++) {
             struct curve_points points = problem_curve(problem, unit, 0, other, t);
             if (points.curve->carriers[0] == part->modes[mode].curve.carriers[0])
-                least_kw = fmin(least_kw, curve_least_kw(&points, 0));
+                least_kw = fmin(least_kw, curve_min_kw(&points, 0));
         }
         entry_kw = fmax(entry_kw, least_kw);
     }

@@ -6,7 +6,7 @@
 
 /* In multiples of the relaxation's work. A sound dive takes about two. With every rule held there may be no
  * solution to find, so the search soon turns to the elastic model, where it goes on until it has one. */
-enum { SOUND_DIVE = 4, STRICT_DIVE = 8, LAST_DIVE = 1000, LEAST_DIVE_WORK = 5000 };
+enum { SOUND_DIVE = 4, STRICT_DIVE = 8, LAST_DIVE = 1000, MIN_DIVE_WORK = 5000 };
 
 /* Gaps to the bound above which a solution is thought poor enough to dive again. */
 #define POOR_HINT_GAP 0.01
@@ -47,7 +47,7 @@ static bool is_within(const struct search *search, double share)
 
 void search_first_solution(struct search *search, bool last_chance)
 {
-    int64_t unit = search->relaxation_work + LEAST_DIVE_WORK;
+    int64_t unit = search->relaxation_work + MIN_DIVE_WORK;
     /* No limit on work may leave the plant without a plan. */
     int64_t allowed_work = search->effort.work_limit;
     search->effort.work_limit = INT64_MAX;

@@ -9,7 +9,7 @@
 #define GROWTH 1.3
 #define SHRINKAGE 0.87
 #define IDLE_WORK_SHARE 0.15
-enum { FIRST_SIZE = 20, LEAST_SIZE = 6, MOST_SIZE = 2000, BASE_WORK = 8000 };
+enum { FIRST_SIZE = 20, MIN_SIZE = 6, MAX_SIZE = 2000, BASE_WORK = 8000 };
 
 /* A search of the whole model is tried after this many relaxations' worth of idle work, then ever more seldom. */
 enum { FIRST_PROOF = 25 };
@@ -51,6 +51,6 @@ void search_improve(struct search *search)
         struct box box = neighbourhood_next(search, sweep);
         int64_t work_limit = BASE_WORK + (int64_t)(IDLE_WORK_SHARE * (double)idle);
         bool complete = search_box(search, &box, BRANCH_BY_GAIN, work_limit).complete;
-        sweep->size = clamp(sweep->size * (complete ? GROWTH : SHRINKAGE), LEAST_SIZE, MOST_SIZE);
+        sweep->size = clamp(sweep->size * (complete ? GROWTH : SHRINKAGE), MIN_SIZE, MAX_SIZE);
     }
 }

@@ -7,7 +7,7 @@
 
 enum {
     REACH_STEPS = 30, /* beyond the window, in which stores and outputs may still move */
-    MOST_OWNERS = 5,
+    MAX_OWNERS = 5,
     HOPELESS =
         10, /* a column whose reduced cost is this many times the gap, such as unserved load, is left at zero */
 };
@@ -109,7 +109,7 @@ static struct neighbourhood choose_part(struct search *search, struct sweep *swe
     for (int i = 0; i <= search->owner_count; i++)
         part.owners[i] = kind != NEIGHBOURHOOD_OWNERS || i == 0;
     if (kind == NEIGHBOURHOOD_OWNERS)
-        choose_owners(search, &part, 1 + random_below(&search->random, MOST_OWNERS));
+        choose_owners(search, &part, 1 + random_below(&search->random, MAX_OWNERS));
     int *by_step = NEW_ARRAY(int, search->step_count);
     count_free(search, &part, by_step);
     part.first_step = part.end_step = kind == NEIGHBOURHOOD_OWNERS

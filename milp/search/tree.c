@@ -7,8 +7,8 @@
 #include "common/memory.h"
 
 enum {
-    MAX_NODES = 20000,     /* bounds a tree's memory */
-    MOST_LEARNED_GAPS = 5, /* an infeasible branch counts as costing this many times the room under the cutoff */
+    MAX_NODES = 20000,    /* bounds a tree's memory */
+    MAX_LEARNED_GAPS = 5, /* an infeasible branch counts as costing this many times the room under the cutoff */
 };
 #define COSTLY_BRANCH_SHARE 5e-4
 
@@ -125,7 +125,7 @@ static bool explore(struct tree *tree, const struct node *node)
     double objective = status == LP_OPTIMAL ? fmax(lp_objective(tree->lp), node->bound) : INFINITY;
     if (node->side >= 0 && status != LP_UNKNOWN && isfinite(fmin(objective, tree->request.cutoff)))
         branch_learn(&node->branch, node->side,
-                     fmin(objective - node->bound, MOST_LEARNED_GAPS * (tree->request.cutoff - node->bound)));
+                     fmin(objective - node->bound, MAX_LEARNED_GAPS * (tree->request.cutoff - node->bound)));
     if (objective >= tree->request.cutoff)
         return false;
     if (tree->model->column_count)

@@ -47,7 +47,7 @@ static void charge_reserve(struct audit *audit, int index, int t)
             continue;
         struct curve_points points = audited_main_curve(audit, i, t);
         if (points.curve->carriers[0] == index)
-            short_kw -= curve_most_kw(&points, 0) - audit->plan->machines[i].parts[0].output_kw[t];
+            short_kw -= curve_max_kw(&points, 0) - audit->plan->machines[i].parts[0].output_kw[t];
     }
     for (int i = 0; i < audit->site->storage_count; i++) {
         const struct storage *storage = &audit->site->storages[i];

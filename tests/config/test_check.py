@@ -117,7 +117,7 @@ def test_linearisation_error_falls_with_the_square_of_the_intervals(rhems, tmp_p
 
 
 def test_the_example_data_is_what_its_script_makes(processes):
-    made = processes.run(sys.executable, ROOT / "tools/examples/synthetic_data.py").stdout
+    made = processes.run(sys.executable, ROOT / "tools/dev/examples/synthetic_data.py").stdout
     assert made == (ROOT / "config/examples/synthetic.csv").read_text()
 
 

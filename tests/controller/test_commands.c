@@ -2,9 +2,9 @@
 #include <string.h>
 
 #include "common/random.h"
-#include "controller/memory/plans.h"
-#include "controller/memory/snapshot.h"
 #include "controller/operator/commands.h"
+#include "controller/persist/plans.h"
+#include "controller/persist/snapshot.h"
 #include "tests/support/closed_loop.h"
 
 #define SOON "\"expires\": \"2026-03-02T06:00Z\""

@@ -9,9 +9,9 @@ static void past_the_bound_events_go_first_and_are_counted(void **state)
     struct outbox outbox;
     outbox_open(&outbox, NULL);
     outbox_add(&outbox, "interval", strdup("oldest"));
-    for (int i = 0; i < OUTBOX_MOST_LETTERS + 4; i++)
+    for (int i = 0; i < OUTBOX_MAX_LETTERS + 4; i++)
         outbox_add(&outbox, "event", strdup("flood"));
-    assert_int_equal(outbox.count, OUTBOX_MOST_LETTERS);
+    assert_int_equal(outbox.count, OUTBOX_MAX_LETTERS);
     assert_int_equal(outbox.dropped, 5);
     assert_string_equal(outbox.letters[0].body, "oldest");
     outbox_close(&outbox);

@@ -11,7 +11,7 @@ import time
 import pytest
 
 from tests.support.rhems import ROOT
-from tools.bench.kills import kill_repeatedly
+from tools.dev.bench.kills import kill_repeatedly
 
 
 def test_a_second_daemon_is_refused(lab):

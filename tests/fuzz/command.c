@@ -2,8 +2,8 @@
 #include <stdlib.h>
 
 #include "config/wiring.h"
-#include "controller/memory/snapshot.h"
 #include "controller/operator/commands.h"
+#include "controller/persist/snapshot.h"
 #include "tests/fuzz/target.h"
 #include "tools/backtest/loop.h"
 

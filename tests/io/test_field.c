@@ -1,7 +1,7 @@
 #include <math.h>
 #include <string.h>
 
-#include "io/modbus/field.h"
+#include "io/field/field.h"
 #include "tests/support/gateway.h"
 #include "tests/support/waiting.h"
 

@@ -6,7 +6,7 @@ import pytest
 import yaml
 
 from tests.support.rhems import ROOT
-from tools.checks.structure import include_faults
+from tools.dev.checks.structure import include_faults
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 STARTER = ROOT / "config/examples/starter.yaml"

@@ -12,14 +12,14 @@
 
 const char *const contender_names[] = {"rhems", "rules", "perfect"};
 
-enum { MOST_SLOTS = 400 };
+enum { MAX_SLOTS = 400 };
 
 static void lay_slots(struct backtest *backtest)
 {
     static const int64_t lengths_ms[] = {15 * MINUTE_MS, HOUR_MS, 3 * HOUR_MS, 6 * HOUR_MS, DAY_MS, WEEK_MS};
     struct span span = backtest->span;
     int chosen = 0;
-    while (chosen + 1 < COUNT_OF(lengths_ms) && (span.to_ms - span.from_ms) / lengths_ms[chosen] > MOST_SLOTS)
+    while (chosen + 1 < COUNT_OF(lengths_ms) && (span.to_ms - span.from_ms) / lengths_ms[chosen] > MAX_SLOTS)
         chosen++;
     for (int64_t at_ms = span.from_ms; at_ms < span.to_ms; at_ms += lengths_ms[chosen]) {
         int64_t end_ms = min_i64(at_ms + lengths_ms[chosen], span.to_ms);
@@ -140,7 +140,7 @@ static void simulate(struct backtest *backtest, enum contender contender, struct
     double *net_kwh = ARENA_ARRAY(&outcome->arena, double, site->network_count);
     while (loop.now_ms < span.to_ms) {
         int slot = backtest_slot(backtest, loop.now_ms);
-        int64_t length_ms = min_i64(USUAL_METERING_MS, span.to_ms - loop.now_ms);
+        int64_t length_ms = min_i64(DEFAULT_METERING_MS, span.to_ms - loop.now_ms);
         closed_loop_run(&loop, length_ms);
         for (int i = 0; i < site->network_count; i++) {
             double so_far_kwh = audit->networks[i].import_kwh - audit->networks[i].export_kwh;

@@ -7,7 +7,7 @@
 #include "milp/sequel.h"
 
 /* A piece has at most so many steps, and so many steps of all curve points together. */
-enum { LEAST_STEPS = 48, MOST_POINT_STEPS = 3400, WORK_PER_STEP = 60000 };
+enum { MIN_STEPS = 48, MAX_POINT_STEPS = 3400, WORK_PER_STEP = 60000 };
 
 /* As the simulator begins. */
 static struct plant_state first_state(struct arena *arena, const struct site *site)
@@ -26,7 +26,7 @@ static int piece_steps(const struct site *site)
             for (int mode = 0; mode < part->mode_count; mode++)
                 points += part->modes[mode].curve.point_count *
                           (part->modes[mode].curve.point_count > 2 ? unit->count : 1);
-    return (int)clamp(floor(MOST_POINT_STEPS / 24.0 / points) * 24, LEAST_STEPS, PIECE_MAX_STEPS);
+    return (int)clamp(floor(MAX_POINT_STEPS / 24.0 / points) * 24, MIN_STEPS, PIECE_MAX_STEPS);
 }
 
 bool hindsight_value_stores(struct backtest *backtest, struct diagnostics *errors)

@@ -7,7 +7,7 @@
 #include "tools/sim/devices.h"
 #include "tools/sim/faults.h"
 
-enum { MOST_RANDOM_FAULTS = 100000 };
+enum { MAX_RANDOM_FAULTS = 100000 };
 
 static void add(struct scenario *scenario, struct happening happening)
 {
@@ -174,7 +174,7 @@ void read_random_faults(const struct source *source, const struct node *node, st
 {
     struct fields fields = fields_open(source, node);
     int64_t every_ms = read_duration(source, fields_require(&fields, "every"),
-                                     scenario->duration_ms / MOST_RANDOM_FAULTS + SECOND_MS, FOREVER_MS);
+                                     scenario->duration_ms / MAX_RANDOM_FAULTS + SECOND_MS, FOREVER_MS);
     int64_t longest_ms = read_duration(source, fields_require(&fields, "for"), SECOND_MS, SECOND_MS);
     struct random random = {scenario->seed};
     fields_close(&fields);

@@ -82,7 +82,7 @@ static void read_scenario(const struct source *source, const struct node *root, 
     scenario->speed = read_number(source, speed, (struct range){0.01, 1000, false}, scenario->any_real);
     if (speed && scenario->any_real && scenario->speed != 1)
         NODE_ERROR(source, speed, "speed: real equipment runs at 1");
-    site_slow_down(site, read_duration(source, period, site->control.period_ms, site->control.period_ms));
+    site_lengthen_period(site, read_duration(source, period, site->control.period_ms, site->control.period_ms));
     site->control.replan_ms =
         read_duration(source, fields_get(&top, "replan"), site->control.period_ms, site->control.replan_ms);
     read_timeline(source, &top, scenario);

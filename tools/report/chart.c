@@ -16,7 +16,7 @@ enum {
     PLOT_HEIGHT = 200,
     BOTTOM = 24,
     BAND_HEIGHT = 18,
-    MOST_TICKS = 13
+    MAX_TICKS = 13
 };
 
 struct frame {
@@ -53,7 +53,7 @@ static void open_frame(const struct frame *frame, const char *label)
     const struct time_axis *axis = frame->axis;
     int64_t from_ms = axis->steps[0].start_ms, to_ms = axis->steps[axis->step_count - 1].end_ms;
     int chosen = 0;
-    while (chosen + 1 < COUNT_OF(spacings_ms) && (to_ms - from_ms) / spacings_ms[chosen] > MOST_TICKS)
+    while (chosen + 1 < COUNT_OF(spacings_ms) && (to_ms - from_ms) / spacings_ms[chosen] > MAX_TICKS)
         chosen++;
     html_printf(frame->out, "<svg viewBox='0 0 %d %d' role=img aria-label='%s'>\n", WIDTH,
                 TOP + frame->height + BOTTOM, label);

@@ -5,7 +5,7 @@
 
 #include "tools/report/flows.h"
 
-enum { TABLE_WIDTH = 116, TIME_WIDTH = 11, LEAST_COLUMN_WIDTH = 7 };
+enum { TABLE_WIDTH = 116, TIME_WIDTH = 11, MIN_COLUMN_WIDTH = 7 };
 
 struct text_column {
     const char *title;
@@ -17,7 +17,7 @@ struct text_column {
 static int width_of(const struct text_column *column)
 {
     int width = (int)strlen(column->title);
-    return 2 + (width > LEAST_COLUMN_WIDTH ? width : LEAST_COLUMN_WIDTH);
+    return 2 + (width > MIN_COLUMN_WIDTH ? width : MIN_COLUMN_WIDTH);
 }
 
 static void write_cell(const struct text_column *column, int t, FILE *out)

@@ -31,7 +31,7 @@ struct found_file {
 void rig_pace(struct site *site, double speed)
 {
     struct control_settings *control = &site->control;
-    site_slow_down(site, (int64_t)ceil(RIG_SHORTEST_PERIOD_MS * speed));
+    site_lengthen_period(site, (int64_t)ceil(RIG_SHORTEST_PERIOD_MS * speed));
     control->stale_after_ms = max_i64(control->stale_after_ms, (int64_t)ceil(RIG_SHORTEST_STALE_MS * speed));
     control->start_timeout_ms =
         max_i64(control->start_timeout_ms, (int64_t)ceil(2 * RIG_SHORTEST_STALE_MS * speed));

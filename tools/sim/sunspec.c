@@ -5,7 +5,7 @@
 
 #include "common/number.h"
 
-enum { BASE = 40000, MOST_REGISTERS = 640, END_ID = 0xFFFF, NOT_IMPLEMENTED = 0x8000 };
+enum { BASE = 40000, MAX_REGISTERS = 640, END_ID = 0xFFFF, NOT_IMPLEMENTED = 0x8000 };
 
 /* A model's body, or NULL. With END_ID, where the next model's would begin. */
 static uint16_t *body(uint16_t *registers, int id)
@@ -62,7 +62,7 @@ static double rating_kw(const struct renewable *renewable)
 
 uint16_t *sim_sunspec_create(struct arena *arena, const struct site *site, int device)
 {
-    uint16_t *registers = ARENA_ARRAY(arena, uint16_t, MOST_REGISTERS);
+    uint16_t *registers = ARENA_ARRAY(arena, uint16_t, MAX_REGISTERS);
     put_text(registers, "SunS", 4);
     registers[2] = END_ID;
     uint16_t *common = add_model(registers, 1, 66);

@@ -4,8 +4,8 @@
 #include "config/site/reader.h"
 #include "config/url.h"
 
-enum { MAX_WATCHED = 256, MOST_REGISTERS = 125, USUAL_GAP = 16 };
-#define USUAL_SUNSPEC_REVERT_MS MINUTE_MS
+enum { MAX_WATCHED = 256, MAX_REGISTERS = 125, DEFAULT_GAP = 16 };
+#define DEFAULT_SUNSPEC_REVERT_MS MINUTE_MS
 
 static void check_line(struct site_reader *reader, const struct node *node, const struct device *device)
 {
@@ -38,8 +38,8 @@ static void read_endpoint(struct site_reader *reader, struct fields *fields, str
     if (device->timeout_ms > MINUTE_MS || device->pause_ms > SECOND_MS)
         NODE_ERROR(source, fields->map, "%s: the timeout is at most 1min, and the pause 1s", device->name);
     device->max_registers =
-        read_integer(source, fields_get(fields, "max_registers"), 4, MOST_REGISTERS, MOST_REGISTERS);
-    device->max_gap = read_integer(source, fields_get(fields, "max_gap"), 0, MOST_REGISTERS, USUAL_GAP);
+        read_integer(source, fields_get(fields, "max_registers"), 4, MAX_REGISTERS, MAX_REGISTERS);
+    device->max_gap = read_integer(source, fields_get(fields, "max_gap"), 0, MAX_REGISTERS, DEFAULT_GAP);
 }
 
 static void read_quirks(const struct source *source, struct fields *fields, struct device *device)
@@ -62,7 +62,7 @@ static void read_own_points(struct site_reader *reader, struct fields *fields, s
     const struct node *revert_after = fields_get(fields, "revert_after"), *watched = fields_get(fields, "points");
     int64_t least_ms = 3 * site->control.period_ms;
     device->revert_ms =
-        read_duration(source, revert_after, least_ms, device->sunspec ? USUAL_SUNSPEC_REVERT_MS + least_ms : 0);
+        read_duration(source, revert_after, least_ms, device->sunspec ? DEFAULT_SUNSPEC_REVERT_MS + least_ms : 0);
     struct io_reader io = {.reader = reader,
                            .fields = *fields,
                            .prefix = arena_printf(source->arena, "devices.%s", device->name),

@@ -4,12 +4,12 @@
 
 #include "common/clock.h"
 
-#define LEAST_GAP 1e-5
+#define MIN_GAP 1e-5
 enum { REPORT_EVERY_US = 100000 };
 
 double contest_gap(const struct contest *contest)
 {
-    return fmax(contest->settings->gap, LEAST_GAP);
+    return fmax(contest->settings->gap, MIN_GAP);
 }
 
 double contest_target(const struct contest *contest)

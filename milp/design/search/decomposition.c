@@ -10,8 +10,8 @@
 #include "milp/design/search/branches.h"
 #include "milp/design/search/families.h"
 
-enum { FIRST_WORK = 30000, FAMILY_WORK = 60000, MOST_ROUNDS = 7, ROOT_PASSES = 30 };
-enum { LEAST_RUNNER_UP_PASSES = 15, MOST_RUNNERS_UP = 7, MOST_SHORTFALL_TRIES = 20 };
+enum { FIRST_WORK = 30000, FAMILY_WORK = 60000, MAX_ROUNDS = 7, ROOT_PASSES = 30 };
+enum { MIN_RUNNER_UP_PASSES = 15, MAX_RUNNERS_UP = 7, MAX_SHORTFALL_TRIES = 20 };
 
 /* Of the gap: the periods agree with the master when they add less than this. */
 #define AGREEMENT_SHARE 0.03
@@ -22,7 +22,7 @@ enum { LEAST_RUNNER_UP_PASSES = 15, MOST_RUNNERS_UP = 7, MOST_SHORTFALL_TRIES = 
 #define SURCHARGE_HOPE 0.8
 
 /* Of the cost. */
-#define USUAL_SURCHARGE 0.005
+#define DEFAULT_SURCHARGE 0.005
 #define NEAR_SHARE 0.01
 #define POOR_SHARE 0.05
 #define FAMILY_REACH 0.15
@@ -128,7 +128,7 @@ static void examine(struct decomposition *d, struct branch_node *node, struct ca
         node->bound = fmax(node->bound,
                            solve_worker(d->contest, &proposal,
                                         ((int64_t)FIRST_WORK << 2 * node->rounds) * catalogue->period_count / 2));
-    if (++node->rounds < (catalogue->seeks_shortfall ? 1 : MOST_ROUNDS) && isfinite(node->bound))
+    if (++node->rounds < (catalogue->seeks_shortfall ? 1 : MAX_ROUNDS) && isfinite(node->bound))
         branches_add(&d->branches, *node);
     else
         set_aside(d, node);
@@ -140,7 +140,8 @@ static bool raise_family(struct decomposition *d, const struct branch_node *node
 {
     const struct catalogue *catalogue = d->contest->catalogue;
     double cost = master_bound(d->master), room = room_above(d, cost);
-    double worthwhile = WORTHWHILE_SHARE * fmin(room, fmax(contest_gap(d->contest), USUAL_SURCHARGE) * fabs(cost));
+    double worthwhile =
+        WORTHWHILE_SHARE * fmin(room, fmax(contest_gap(d->contest), DEFAULT_SURCHARGE) * fabs(cost));
     struct family_record *record = families_find(&d->families, catalogue, d->values, size);
     if (node->cuts || d->diving || d->contest->result.proven || room <= 0 || !record || record->gain < worthwhile)
         return false;
@@ -309,12 +310,12 @@ static void search(struct decomposition *d)
     while (
         d->branches.open_count && !contest_over(contest) &&
         branches_least_bound(&d->branches) < contest_target(contest) &&
-        !(contest->catalogue->seeks_shortfall && contest->result.ranked && d->schedulings >= MOST_SHORTFALL_TRIES))
+        !(contest->catalogue->seeks_shortfall && contest->result.ranked && d->schedulings >= MAX_SHORTFALL_TRIES))
         take_step(d);
     count_levels(d);
     contest_report(contest, true);
-    int last_pass = d->passes + d->passes / 4 + LEAST_RUNNER_UP_PASSES,
-        last_scheduling = d->schedulings + MOST_RUNNERS_UP;
+    int last_pass = d->passes + d->passes / 4 + MIN_RUNNER_UP_PASSES,
+        last_scheduling = d->schedulings + MAX_RUNNERS_UP;
     /* The whole year matters more than the runners-up, and needs the time too. */
     int64_t until_us = clock_monotonic_us() + (contest->settings->deadline_us - clock_monotonic_us()) / 3;
     while (d->branches.open_count && clock_monotonic_us() < until_us && d->passes < last_pass &&

@@ -10,7 +10,7 @@
 /* An allowance is dearer to overdraw than its slope says, since the other periods must make up for it. */
 #define OVERDRAFT_MARKUP 3
 #define TOKEN_WEIGHT 1e-3
-enum { MOST_PERIODS_TO_REFIT = 40 };
+enum { MAX_PERIODS_TO_REFIT = 40 };
 
 struct scheduling {
     const struct contest *contest;
@@ -89,7 +89,7 @@ double schedule_design(struct contest *contest, const struct proposal *proposal,
         scheduled &= scheduling.values[p] != NULL;
     if (scheduled)
         entry_submit(&entry, proposal->values, scheduling.values);
-    if (scheduled && coupled && (catalogue->period_count <= MOST_PERIODS_TO_REFIT || isinf(entry.least_cost)))
+    if (scheduled && coupled && (catalogue->period_count <= MAX_PERIODS_TO_REFIT || isinf(entry.least_cost)))
         refit_sizes(&entry, &scheduling);
     for (int p = 0; p < catalogue->period_count; p++)
         free(scheduling.values[p]);

@@ -7,7 +7,7 @@
 #include "common/memory.h"
 #include "common/random.h"
 
-enum { STARTS = 20, MOST_ROUNDS = 100 };
+enum { STARTS = 20, MAX_ROUNDS = 100 };
 
 struct clustering {
     const struct samples *samples;
@@ -97,7 +97,7 @@ int kmeans(const struct samples *samples, int wanted, uint64_t seed, int *medoid
     int count = 0;
     for (int start = 0; start < STARTS; start++) {
         double before = INFINITY, total = spread_means(&clustering, wanted, &random);
-        for (int round = 0; round < MOST_ROUNDS && total < before; round++) {
+        for (int round = 0; round < MAX_ROUNDS && total < before; round++) {
             move_means(&clustering);
             before = total;
             total = assign(&clustering, 0);

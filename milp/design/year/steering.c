@@ -7,7 +7,7 @@
 #define OVERDRAFT_COST 1
 /* A tie between storing now and tomorrow goes to now, when there is still time. */
 #define STORING_BONUS 1.05
-#define LEAST_SHEDDING_COST 10
+#define MIN_SHEDDING_COST 10
 #define SHEDDING_MARKUP 10
 
 /* A connection steers as a demand charge, and no saving is a reason to shed load. */
@@ -27,7 +27,7 @@ static void set_prices(struct steering *steering, struct site *built)
             dearest_peak += network->charges[j].price_per_kw;
     }
     for (int i = 0; i < built->load_count; i++)
-        built->loads[i].unserved_cost += LEAST_SHEDDING_COST + SHEDDING_MARKUP * dearest_peak;
+        built->loads[i].unserved_cost += MIN_SHEDDING_COST + SHEDDING_MARKUP * dearest_peak;
 }
 
 static int account_of(const struct steering *steering, const struct budget *budget)

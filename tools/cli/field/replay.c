@@ -4,7 +4,7 @@
 
 #include "common/json.h"
 #include "config/wiring.h"
-#include "controller/memory/recording.h"
+#include "controller/persist/recording.h"
 #include "tools/cli/command.h"
 
 static void play_file(struct replay *replay, const char *path, struct diagnostics *errors)

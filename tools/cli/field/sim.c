@@ -8,7 +8,7 @@
 #include "tools/sim/table.h"
 
 /* Bounds how late a signal is seen that arrives just before a wait. */
-enum { LONGEST_WAIT_US = 100000 };
+enum { MAX_WAIT_US = 100000 };
 
 struct simulation {
     struct sim_devices devices;
@@ -55,7 +55,7 @@ static void serve(struct simulation *simulation, const atomic_bool *stop)
 {
     const struct plant_clock *clock = &simulation->clock;
     for (int64_t now_ms = clock->start_ms; !*stop && now_ms < end_ms(simulation);) {
-        int64_t latest_ms = plant_clock_at(clock, clock_monotonic_us() + LONGEST_WAIT_US) + 1;
+        int64_t latest_ms = plant_clock_at(clock, clock_monotonic_us() + MAX_WAIT_US) + 1;
         server_wait(simulation->server,
                     plant_clock_monotonic_us(
                         clock, min_i64(latest_ms, min_i64(simulation->next_row_ms, end_ms(simulation)))));

@@ -45,7 +45,7 @@ void sim_accounts_restart(struct plant *plant)
             struct demand_charge charge =
                 j ? site->networks[i].charges[j - 1] : (struct demand_charge){.when = WINDOW_ALWAYS};
             if (!charge.interval_ms)
-                charge.interval_ms = USUAL_METERING_MS;
+                charge.interval_ms = DEFAULT_METERING_MS;
             plant->networks[i].peaks[j] =
                 (struct sim_peak){.charge = charge,
                                   .interval.to_ms = -FOREVER_MS,

@@ -14,8 +14,8 @@ static void aim_part(struct plant *plant, int index, int number)
     part->aimed = true;
     part->condition = condition;
     part->points = curve_at(&model->modes[mode].curve, condition);
-    part->least_kw = curve_least_kw(&part->points, 0);
-    part->most_kw = curve_most_kw(&part->points, 0);
+    part->least_kw = curve_min_kw(&part->points, 0);
+    part->most_kw = curve_max_kw(&part->points, 0);
     part->flows_at_kw = part->target_kw =
         clamp(held ? part->target_kw : part->setpoint_kw, part->least_kw, part->most_kw);
     curve_flows(&part->points, part->target_kw, part->second_setpoint_kw, part->flows_kw);

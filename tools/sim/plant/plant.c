@@ -3,7 +3,7 @@
 
 #include "tools/sim/plant/state.h"
 
-#define LONGEST_STEP_MS MINUTE_MS
+#define MAX_STEP_MS MINUTE_MS
 
 static void allocate(struct plant *plant)
 {
@@ -134,7 +134,7 @@ static void step_to(struct plant *plant, int64_t end_ms)
 void plant_advance(struct plant *plant, int64_t to_ms)
 {
     while (plant->view.now_ms < to_ms)
-        step_to(plant, min_i64(update(plant), min_i64(to_ms, plant->view.now_ms + LONGEST_STEP_MS)));
+        step_to(plant, min_i64(update(plant), min_i64(to_ms, plant->view.now_ms + MAX_STEP_MS)));
 }
 
 const struct plant_view *plant_view(struct plant *plant)

@@ -4,9 +4,9 @@
 #include "tools/sim/plant/state.h"
 
 #define NOISE_DEVIATIONS 3
-#define LEAST_EXCESS_KW 0.01
-#define SLACK_SHARE 0.001       /* of a rating or a capacity */
-#define MOST_OVERRUN_SHARE 0.01 /* of a capacity */
+#define MIN_EXCESS_KW 0.01
+#define SLACK_SHARE 0.001      /* of a rating or a capacity */
+#define MAX_OVERRUN_SHARE 0.01 /* of a capacity */
 
 const char *const plant_rule_names[] = {"max_import", "max_export", "setpoint",           "min_soc", "max_soc",
                                         "min_up",     "min_down",   "max_starts_per_day", "outage"};
@@ -76,7 +76,7 @@ static void check_network(struct plant *plant, int index, int64_t step_ms)
     /* A flow near zero is the difference of large ones, and is known no better than they are. */
     double metered_kw = fmax(flow_kw, plant->carriers[model->carrier].demand_kw);
     bool over = flow_kw - limit_kw > NOISE_DEVIATIONS * plant->site->simulation.noise * metered_kw +
-                                         sim_resolution(plant, model->io.power) + LEAST_EXCESS_KW;
+                                         sim_resolution(plant, model->io.power) + MIN_EXCESS_KW;
     if (!over && network->over_limit.wrong_ms && !network->over_limit.reported) {
         audit->excursions++;
         audit->worst_excursion_kw = fmax(audit->worst_excursion_kw, network->worst_excess_kw);
@@ -106,7 +106,7 @@ static void check_storage(struct plant *plant, int index, int64_t step_ms)
     storage->trespass_kwh = clamp(storage->trespass_kwh + outward_kw * hours_of(step_ms), 0, outside_kwh);
     /* A setpoint may stand for one period longer than it was meant to. */
     double overrun_kwh =
-        fmin(outward_kw * hours_of(plant->site->control.period_ms), MOST_OVERRUN_SHARE * model->capacity_kwh);
+        fmin(outward_kw * hours_of(plant->site->control.period_ms), MAX_OVERRUN_SHARE * model->capacity_kwh);
     double slack_kwh = (SLACK_SHARE + sim_resolution(plant, model->io.soc)) * model->capacity_kwh + overrun_kwh;
     if (outward_kw > 0 && storage->trespass_kwh > slack_kwh && !storage->reported) {
         storage->reported = true;

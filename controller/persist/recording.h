@@ -1,0 +1,30 @@
+/* Everything that goes into a core, and the setpoints that came out, as lines of JSON. Played into another core,
+ * the lines must give the same setpoints. Each function gives a line to free. */
+#ifndef RHEMS_CONTROLLER_PERSIST_RECORDING_H
+#define RHEMS_CONTROLLER_PERSIST_RECORDING_H
+
+#include <jansson.h>
+
+#include "controller/core/core.h"
+
+/* `snapshot` and `plan` are what the new core was given, or NULL. */
+char *recording_start(const struct core *core, json_t *snapshot, json_t *plan);
+char *recording_step(const struct core *core, const struct reading *readings);
+char *recording_shift(int64_t by_ms);
+char *recording_command(const char *text, size_t length, bool retained);
+char *recording_plan_begun(void);
+char *recording_plan_finished(const struct plan_job *job);
+
+/* Start as {.site = ...}. The site takes the pace of the recorded run. */
+struct replay {
+    struct site *site;
+    struct core *core;
+    int64_t periods, plans, differences;
+    char first_difference[320];
+};
+
+/* Returns NULL, or why the line cannot be played. */
+const char *replay_line(struct replay *replay, const char *line);
+void replay_release(struct replay *replay);
+
+#endif
