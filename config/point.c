@@ -36,6 +36,11 @@ int point_width(const struct point *point)
     return types[point->type].width;
 }
 
+bool point_is_binary(const struct point *point)
+{
+    return point->type == TYPE_BIT;
+}
+
 void point_range(const struct point *point, double *lowest, double *highest)
 {
     double one_end = (point->bit_count ? 0 : types[point->type].lowest) * point->scale + point->offset;

@@ -96,6 +96,9 @@ struct reading {
 /* Registers, or 1 for a bit. */
 int point_width(const struct point *point);
 
+/* Whether the point holds only 0 or 1, as a coil or a contact does. */
+bool point_is_binary(const struct point *point);
+
 /* The least and greatest value that the point can hold, after scaling. */
 void point_range(const struct point *point, double *lowest, double *highest);
 
