@@ -1,146 +1,205 @@
-/* Reads a data file again once it has changed. */
+#include "controller/daemon/data_files.h"
+
+#include <stdatomic.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
 
+#include "common/clock.h"
 #include "common/thread.h"
-#include "controller/daemon/parts.h"
 
-enum { LOOK_EVERY_US = 1000000 };
+enum { CHECK_INTERVAL_US = 1000000 };
 
 struct watched_file {
-    struct arena in_use, fresh; /* hold the rows that the site has, and those that wait for it */
+    uint64_t seen_signature;   /* at the last check */
+    uint64_t read_signature;   /* when it was last read */
+    struct arena active_arena; /* holds the rows that the site uses */
+
+    /* The thread fills in the result of a read and sets `is_pending`. The result is then the loop's, until the loop
+     * clears the flag. */
+    atomic_bool is_pending;
+    struct arena pending_arena;
     struct table table;
     struct diagnostics errors;
-    uint64_t read_mark, seen_mark;
-    atomic_bool waiting; /* the thread leaves the file alone until the loop has taken it */
 };
 
 struct data_files {
-    const struct site *site;
-    struct watched_file *files;
+    struct site *site;
+    struct watched_file *watched; /* by data source */
+
     pthread_t thread;
     pthread_mutex_t lock;
     pthread_cond_t wake;
-    bool closing;
+    bool stop_watching;
 };
 
-static uint64_t file_mark(const char *path)
+/* A hash of a file's time, size and inode, which changes when the file does. It is 0 if there is no file. */
+static uint64_t file_signature(const char *path)
 {
     struct stat status;
     if (!path || stat(path, &status) != 0)
         return 0;
-    return (uint64_t)status.st_mtim.tv_sec * 1000000007 + (uint64_t)status.st_mtim.tv_nsec +
-           (uint64_t)status.st_size * 31 + status.st_ino;
+
+    uint64_t time_hash = (uint64_t)status.st_mtim.tv_sec * 1000000007 + (uint64_t)status.st_mtim.tv_nsec;
+    return time_hash + (uint64_t)status.st_size * 31 + status.st_ino;
 }
 
-/* A file is read once it has stood still for one look, so not in the middle of being written. */
-static void look_at(const struct data_source *source, struct watched_file *file)
+static void read_if_changed(const struct data_source *source, struct watched_file *file)
 {
-    uint64_t mark = file_mark(source->path), before = file->seen_mark;
-    file->seen_mark = mark;
-    if (file->waiting || mark == file->read_mark || mark != before)
+    /* A file that changed since the last check may still be half written. */
+    uint64_t signature = file_signature(source->path);
+    bool is_stable = signature == file->seen_signature;
+    file->seen_signature = signature;
+
+    if (file->is_pending || !is_stable || signature == file->read_signature)
         return;
-    file->read_mark = mark;
-    table_read(&file->table, &file->fresh, source->path, &source->format, &file->errors);
-    file->waiting = true;
+
+    file->read_signature = signature;
+    table_read(&file->table, &file->pending_arena, source->path, &source->format, &file->errors);
+    file->is_pending = true;
 }
 
-static void *watch(void *context)
+static void *watch_files(void *context)
 {
-    struct data_files *watcher = context;
-    pthread_mutex_lock(&watcher->lock);
-    while (!watcher->closing) {
-        if (clock_condition_wait(&watcher->wake, &watcher->lock, clock_monotonic_us() + LOOK_EVERY_US))
+    struct data_files *files = context;
+
+    pthread_mutex_lock(&files->lock);
+    while (!files->stop_watching) {
+        bool woken = clock_condition_wait(&files->wake, &files->lock, clock_monotonic_us() + CHECK_INTERVAL_US);
+        if (woken)
             continue;
-        for (int i = 0; i < watcher->site->source_count; i++)
-            look_at(&watcher->site->sources[i], &watcher->files[i]);
+
+        for (int i = 0; i < files->site->source_count; i++)
+            read_if_changed(&files->site->sources[i], &files->watched[i]);
     }
-    pthread_mutex_unlock(&watcher->lock);
+    pthread_mutex_unlock(&files->lock);
+
     return NULL;
 }
 
-static void check_columns(const struct data_source *source, const struct series *columns, struct watched_file *file)
+struct data_files *data_files_open(struct site *site, bool watch)
 {
-    for (int i = 0; i < source->column_count && !file->errors.count; i++) {
-        const struct series *fresh = table_column(&file->table, columns[i].name);
-        if (columns[i].used && (!fresh || fresh->fault || fresh->to_site_unit != columns[i].to_site_unit))
-            diagnostics_add(&file->errors, source->path, fresh && fresh->fault ? fresh->fault_line : 1, "%s: %s",
-                            columns[i].name,
-                            !fresh ? "the column is gone" : (fresh->fault ? fresh->fault : "its unit has changed"));
+    struct data_files *files = NEW(struct data_files);
+    files->site = site;
+    files->watched = NEW_ARRAY(struct watched_file, site->source_count);
+
+    for (int i = 0; i < site->source_count; i++) {
+        uint64_t signature = file_signature(site->sources[i].path);
+        files->watched[i].seen_signature = signature;
+        files->watched[i].read_signature = signature;
     }
+
+    pthread_mutex_init(&files->lock, NULL);
+    clock_condition_init(&files->wake);
+    files->stop_watching = !watch;
+    files->thread = thread_start(watch_files, files);
+    return files;
 }
 
-static void take_file(struct daemon *daemon, const struct data_source *source, struct watched_file *file)
+void data_files_close(struct data_files *files)
 {
-    struct series *columns = daemon->site->columns + source->first_column;
-    struct alarms *alarms = &daemon->core->alarms;
-    const char *name = strrchr(source->path, '/') ? strrchr(source->path, '/') + 1 : source->path;
-    check_columns(source, columns, file);
-    alarm_set(alarms, ALARM_DATA, name, false, "%s", "");
-    if (file->errors.count) {
-        alarm_set(alarms, ALARM_DATA, name, true, "the old rows stay in force: %s:%d: %s", name,
-                  file->errors.kept->line, file->errors.kept->cause);
-    } else {
-        for (int i = 0; i < source->column_count; i++) {
-            const struct series *fresh = columns[i].used ? table_column(&file->table, columns[i].name) : NULL;
-            if (fresh) {
-                columns[i].count = fresh->count;
-                columns[i].stamps_ms = fresh->stamps_ms;
-                columns[i].values = fresh->values;
-            }
-        }
-        struct arena old = file->in_use;
-        file->in_use = file->fresh;
-        file->fresh = old;
-        event_add(alarms, LOG_INFO, "%s has changed, and is read again", name);
-        core_replan(daemon->core);
-    }
-    arena_release(&file->fresh);
-    diagnostics_release(&file->errors);
-    file->fresh = (struct arena){0};
-    file->errors = (struct diagnostics){0};
-    file->table = (struct table){0};
-    file->waiting = false;
-}
+    pthread_mutex_lock(&files->lock);
+    files->stop_watching = true;
+    pthread_cond_signal(&files->wake);
+    pthread_mutex_unlock(&files->lock);
+    pthread_join(files->thread, NULL);
 
-void data_files_tend(struct daemon *daemon)
-{
-    for (int i = 0; i < daemon->site->source_count && !daemon->planner.job; i++)
-        if (daemon->data_files->files[i].waiting)
-            take_file(daemon, &daemon->site->sources[i], &daemon->data_files->files[i]);
-}
-
-void data_files_open(struct daemon *daemon)
-{
-    const struct site *site = daemon->site;
-    struct data_files *watcher = daemon->data_files = NEW(struct data_files);
-    watcher->site = site;
-    watcher->files = NEW_ARRAY(struct watched_file, site->source_count);
-    for (int i = 0; i < site->source_count; i++)
-        watcher->files[i].read_mark = watcher->files[i].seen_mark = file_mark(site->sources[i].path);
-    pthread_mutex_init(&watcher->lock, NULL);
-    clock_condition_init(&watcher->wake);
-    /* On simulated time the run must repeat, and the site is shared with the simulator. */
-    watcher->closing = daemon->options.hooks.before_period != NULL;
-    watcher->thread = thread_start(watch, watcher);
-}
-
-void data_files_close(struct daemon *daemon)
-{
-    struct data_files *watcher = daemon->data_files;
-    pthread_mutex_lock(&watcher->lock);
-    watcher->closing = true;
-    pthread_cond_signal(&watcher->wake);
-    pthread_mutex_unlock(&watcher->lock);
-    pthread_join(watcher->thread, NULL);
-    for (struct watched_file *file = watcher->files; file < watcher->files + daemon->site->source_count; file++) {
-        /* The columns still point into it, so the site takes it over. */
-        arena_adopt(&daemon->site->arena, &file->in_use);
-        arena_release(&file->fresh);
+    for (int i = 0; i < files->site->source_count; i++) {
+        /* The site's columns still point into the active arena, so the site takes it over. */
+        struct watched_file *file = &files->watched[i];
+        arena_adopt(&files->site->arena, &file->active_arena);
+        arena_release(&file->pending_arena);
         diagnostics_release(&file->errors);
     }
-    pthread_cond_destroy(&watcher->wake);
-    free(watcher->files);
-    free(watcher);
+
+    pthread_cond_destroy(&files->wake);
+    free(files->watched);
+    free(files);
+}
+
+/* Adds an error unless every column that the site uses is still there, valid and in the same unit. */
+static void check_columns(const struct data_source *source, const struct series *columns, struct watched_file *file)
+{
+    for (int i = 0; i < source->column_count && file->errors.count == 0; i++) {
+        const struct series *column = &columns[i];
+        if (!column->used)
+            continue;
+
+        const struct series *update = table_column(&file->table, column->name);
+        if (!update)
+            diagnostics_add(&file->errors, source->path, 1, "%s: the column is gone", column->name);
+        else if (update->fault)
+            diagnostics_add(&file->errors, source->path, update->fault_line, "%s: %s", column->name, update->fault);
+        else if (update->to_site_unit != column->to_site_unit)
+            diagnostics_add(&file->errors, source->path, 1, "%s: its unit has changed", column->name);
+    }
+}
+
+static void replace_rows(const struct data_source *source, struct series *columns, struct watched_file *file)
+{
+    for (int i = 0; i < source->column_count; i++) {
+        struct series *column = &columns[i];
+        if (!column->used)
+            continue;
+
+        const struct series *update = table_column(&file->table, column->name);
+        column->count = update->count;
+        column->stamps_ms = update->stamps_ms;
+        column->values = update->values;
+    }
+
+    arena_release(&file->active_arena);
+    arena_adopt(&file->active_arena, &file->pending_arena);
+}
+
+/* Hands the file back to the thread. */
+static void clear_pending(struct watched_file *file)
+{
+    arena_release(&file->pending_arena);
+    diagnostics_release(&file->errors);
+
+    file->pending_arena = (struct arena){0};
+    file->errors = (struct diagnostics){0};
+    file->table = (struct table){0};
+    file->is_pending = false;
+}
+
+static const char *file_name_of(const char *path)
+{
+    const char *last_slash = strrchr(path, '/');
+    return last_slash ? last_slash + 1 : path;
+}
+
+void data_alarm_update(struct alarms *alarms, const char *source_name, const struct diagnostics *errors)
+{
+    /* An active alarm keeps its message, so it is cleared first even if there is a new error. */
+    alarm_set(alarms, ALARM_DATA, source_name, false, "%s", "");
+    if (errors->count == 0)
+        return;
+
+    const struct diagnostic *first = &errors->kept[0];
+    alarm_set(alarms, ALARM_DATA, source_name, true, "the old rows stay in force: %s:%d: %s", source_name,
+              first->line, first->cause);
+}
+
+void data_files_apply(struct data_files *files, struct core *core)
+{
+    for (int i = 0; i < files->site->source_count; i++) {
+        struct watched_file *file = &files->watched[i];
+        if (!file->is_pending)
+            continue;
+
+        const struct data_source *source = &files->site->sources[i];
+        struct series *columns = files->site->columns + source->first_column;
+        const char *name = file_name_of(source->path);
+        check_columns(source, columns, file);
+        data_alarm_update(core_alarms(core), name, &file->errors);
+
+        if (file->errors.count == 0) {
+            replace_rows(source, columns, file);
+            event_add(core_alarms(core), LOG_INFO, "%s has changed, and is read again", name);
+            core_replan(core);
+        }
+        clear_pending(file);
+    }
 }

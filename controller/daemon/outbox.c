@@ -4,88 +4,135 @@
 #include <string.h>
 
 #include "common/clock.h"
+#include "common/memory.h"
 
-/* A broker that is there answers sooner, so flash is written only in an outage. */
-enum { STORE_AFTER_US = 2000000, MAX_HANDED = MQTT_MAX_WAITING / 2 };
+enum {
+    SAVE_DELAY_US = 2000000,              /* a working broker answers sooner, so only an outage wears the flash */
+    MAX_IN_FLIGHT = MQTT_MAX_WAITING / 2, /* leaves room in the connection's queue for replies to commands */
+};
 
-static void remove_letter(struct outbox *outbox, int index)
+static void append_message(struct outbox *outbox, struct outbox_message message)
 {
-    struct letter *letter = &outbox->letters[index];
-    if (letter->stored)
-        database_drop_message(outbox->store, letter->id);
-    outbox->bytes -= strlen(letter->body);
-    free(letter->topic);
-    free(letter->body);
-    memmove(letter, letter + 1, (size_t)(--outbox->count - index) * sizeof *letter);
+    RESERVE(outbox->messages, outbox->capacity, outbox->count + 1);
+    outbox->messages[outbox->count] = message;
+    outbox->count++;
+
+    outbox->body_bytes += strlen(message.body);
+    outbox->last_added_id = message.id;
 }
 
-static void append(struct outbox *outbox, struct letter letter)
+static void remove_message(struct outbox *outbox, int index)
 {
-    RESERVE(outbox->letters, outbox->capacity, outbox->count + 1);
-    outbox->letters[outbox->count++] = letter;
-    outbox->bytes += strlen(letter.body);
-    outbox->last_id = letter.id;
+    struct outbox_message *message = &outbox->messages[index];
+    if (message->is_saved)
+        database_drop_message(outbox->database, message->id);
+
+    outbox->body_bytes -= strlen(message->body);
+    free(message->topic);
+    free(message->body);
+
+    outbox->count--;
+    memmove(message, message + 1, (size_t)(outbox->count - index) * sizeof *message);
 }
 
-static void restore(void *context, int64_t id, const char *topic, const char *body)
+static void restore_message(void *outbox, int64_t id, const char *topic, const char *body)
 {
-    append(context, (struct letter){id, 0, memory_text(topic), memory_text(body), true});
+    struct outbox_message message = {
+        .id = id,
+        .topic = memory_text(topic),
+        .body = memory_text(body),
+        .is_saved = true,
+    };
+    append_message(outbox, message);
 }
 
-void outbox_open(struct outbox *outbox, struct database *store)
+static void save_messages(struct outbox *outbox, int64_t added_until_us)
 {
-    *outbox = (struct outbox){.store = store};
-    if (store)
-        database_read_messages(store, restore, outbox);
-}
+    if (!outbox->database)
+        return;
 
-static void store_older(struct outbox *outbox, int64_t before_us)
-{
-    for (int i = 0; i < outbox->count && outbox->store; i++) {
-        struct letter *letter = &outbox->letters[i];
-        if (!letter->stored && letter->added_us <= before_us) {
-            database_put_message(outbox->store, letter->id, letter->topic, letter->body);
-            letter->stored = true;
+    for (int i = 0; i < outbox->count; i++) {
+        struct outbox_message *message = &outbox->messages[i];
+        if (!message->is_saved && message->added_us <= added_until_us) {
+            database_put_message(outbox->database, message->id, message->topic, message->body);
+            message->is_saved = true;
         }
     }
 }
 
+void outbox_open(struct outbox *outbox, struct database *database)
+{
+    *outbox = (struct outbox){.database = database};
+    if (database)
+        database_read_messages(database, restore_message, outbox);
+}
+
 void outbox_close(struct outbox *outbox)
 {
-    store_older(outbox, INT64_MAX);
+    save_messages(outbox, INT64_MAX);
+
     for (int i = 0; i < outbox->count; i++) {
-        free(outbox->letters[i].topic);
-        free(outbox->letters[i].body);
+        free(outbox->messages[i].topic);
+        free(outbox->messages[i].body);
     }
-    free(outbox->letters);
+    free(outbox->messages);
+}
+
+static int choose_message_to_drop(const struct outbox *outbox)
+{
+    for (int i = 0; i < outbox->count; i++) {
+        if (strcmp(outbox->messages[i].topic, OUTBOX_EVENT_TOPIC) == 0)
+            return i;
+    }
+    return 0;
 }
 
 void outbox_add(struct outbox *outbox, const char *topic, char *body)
 {
-    append(outbox, (struct letter){outbox->last_id + 1, clock_monotonic_us(), memory_text(topic), body, false});
-    for (; outbox->count > OUTBOX_MAX_LETTERS || outbox->bytes > OUTBOX_MAX_BYTES; outbox->dropped++) {
-        int index = 0;
-        while (index < outbox->count && strcmp(outbox->letters[index].topic, "event") != 0)
-            index++;
-        remove_letter(outbox, index < outbox->count ? index : 0);
+    struct outbox_message message = {
+        .id = outbox->last_added_id + 1,
+        .added_us = clock_monotonic_us(),
+        .topic = memory_text(topic),
+        .body = body,
+    };
+    append_message(outbox, message);
+
+    while (outbox->count > OUTBOX_MAX_MESSAGES || outbox->body_bytes > OUTBOX_MAX_BYTES) {
+        remove_message(outbox, choose_message_to_drop(outbox));
+        outbox->dropped_count++;
     }
 }
 
-void outbox_tend(struct outbox *outbox, struct mqtt *mqtt)
+static void send_next_messages(struct outbox *outbox, struct mqtt *mqtt)
 {
-    for (int64_t delivered = mqtt_delivered(mqtt); outbox->count && outbox->letters[0].id <= delivered;)
-        remove_letter(outbox, 0);
-    bool connected = mqtt_connected(mqtt);
-    for (int i = 0; i < outbox->count && i < MAX_HANDED && connected; i++) {
-        const struct letter *letter = &outbox->letters[i];
-        if (letter->id > outbox->handed_id && !mqtt_send(mqtt, letter->topic, letter->body, letter->id))
-            break;
-        outbox->handed_id = letter->id > outbox->handed_id ? letter->id : outbox->handed_id;
+    for (int i = 0; i < outbox->count && i < MAX_IN_FLIGHT; i++) {
+        const struct outbox_message *message = &outbox->messages[i];
+        if (message->id <= outbox->last_sent_id)
+            continue;
+
+        bool queued = mqtt_send(mqtt, message->topic, message->body, message->id);
+        if (!queued)
+            return;
+
+        outbox->last_sent_id = message->id;
     }
-    store_older(outbox, clock_monotonic_us() - (connected ? STORE_AFTER_US : 0));
 }
 
-void outbox_recall(struct outbox *outbox)
+void outbox_deliver(struct outbox *outbox, struct mqtt *mqtt)
 {
-    outbox->handed_id = 0;
+    int64_t acknowledged_id = mqtt_delivered(mqtt);
+    while (outbox->count > 0 && outbox->messages[0].id <= acknowledged_id)
+        remove_message(outbox, 0);
+
+    if (mqtt_connected(mqtt)) {
+        send_next_messages(outbox, mqtt);
+        save_messages(outbox, clock_monotonic_us() - SAVE_DELAY_US);
+    } else {
+        save_messages(outbox, clock_monotonic_us());
+    }
+}
+
+void outbox_rewind(struct outbox *outbox)
+{
+    outbox->last_sent_id = 0;
 }

@@ -1,5 +1,6 @@
-/* The control core against the simulator's physics, on simulated time and with no socket. It repeats exactly.
- * Time stands still while a plan is made, and the plan is followed from the next period. */
+/* The control core in a closed loop with the simulated plant, on simulated time and without sockets.
+ *
+ * A run repeats exactly. Planning takes no simulated time, and a new plan is followed from the next period. */
 #ifndef RHEMS_TOOLS_BACKTEST_LOOP_H
 #define RHEMS_TOOLS_BACKTEST_LOOP_H
 
@@ -10,12 +11,14 @@ struct closed_loop {
     const struct site *site;
     struct core *core;
     struct plant *plant;
-    struct reading *readings;
+    struct reading *readings; /* by point */
     int64_t now_ms;
-    int plans, failed_plans;
+    int plans, failed_plans; /* counted since the start */
+
+    /* Faults that a test may inject between runs. */
     const char *silent;  /* points whose names begin with this are not read */
     const char *ignored; /* points whose names begin with this are not written */
-    bool solver_broken;
+    bool solver_broken;  /* every plan fails, and is not counted in `failed_plans` */
 };
 
 /* The site's wiring must be complete. */

@@ -1,0 +1,151 @@
+#include "controller/daemon/persistence.h"
+
+#include <stdlib.h>
+
+#include "common/number.h"
+#include "controller/daemon/archive.h"
+#include "controller/persist/plans.h"
+#include "controller/persist/snapshot.h"
+
+/* A saved plan is used only if the solver fails after a restart, so it need not be the very latest. */
+#define PLAN_SAVE_INTERVAL_MS (30 * MINUTE_MS)
+
+/* A damaged database is replaced at once. The alarm stays this long, so that an operator sees it. */
+#define DAMAGE_ALARM_MS HOUR_MS
+
+/* The names of the documents are part of the database's format. */
+#define SNAPSHOT_DOCUMENT "state"
+#define PLAN_DOCUMENT "plan"
+#define DOCUMENT_STYLE (JSON_COMPACT | JSON_REAL_PRECISION(11))
+
+#define ALARM_SUBJECT "state"
+
+struct persistence {
+    struct database *database; /* or NULL */
+
+    /* The newest snapshot that was queued for the disk. Its ticket is 0 before the first. */
+    int64_t queued_ticket;
+    int64_t queued_ms;
+    uint64_t queued_fingerprint;
+
+    int64_t saved_ms;        /* of the newest snapshot that has reached the disk */
+    int64_t plan_start_ms;   /* of the plan that was saved last */
+    int64_t damage_found_ms; /* FOREVER_MS: no damage was found */
+};
+
+struct persistence *persistence_create(struct database *database)
+{
+    struct persistence *persistence = NEW(struct persistence);
+
+    persistence->database = database;
+    persistence->saved_ms = -FOREVER_MS;
+    persistence->plan_start_ms = -FOREVER_MS;
+    persistence->damage_found_ms = FOREVER_MS;
+    return persistence;
+}
+
+void persistence_destroy(struct persistence *persistence)
+{
+    free(persistence);
+}
+
+json_t *persistence_read_snapshot(struct persistence *persistence)
+{
+    return database_read_document(persistence->database, SNAPSHOT_DOCUMENT);
+}
+
+json_t *persistence_read_plan(struct persistence *persistence)
+{
+    return database_read_document(persistence->database, PLAN_DOCUMENT);
+}
+
+void persistence_load_history(struct persistence *persistence, struct core *core, int64_t now_ms)
+{
+    if (!persistence->database)
+        return;
+
+    archive_seed(persistence->database, core_records(core));
+    archive_load(persistence->database, core_records(core), now_ms);
+}
+
+/* Releases the document, and returns the database's ticket for it. */
+static int64_t queue_document(struct persistence *persistence, const char *name, json_t *document)
+{
+    char *body = json_dumps(document, DOCUMENT_STYLE);
+    json_decref(document);
+
+    return database_put_document(persistence->database, name, body);
+}
+
+static void check_database_health(struct persistence *persistence, struct alarms *alarms)
+{
+    struct database_health health = database_health(persistence->database);
+
+    if (persistence->queued_ticket != 0 && health.committed >= persistence->queued_ticket)
+        persistence->saved_ms = persistence->queued_ms;
+
+    alarm_set(alarms, ALARM_STORE, ALARM_SUBJECT, health.failing, "nothing can be saved; control goes on: %.240s",
+              health.cause);
+
+    bool was_damaged = health.set_aside[0] != '\0';
+    if (was_damaged && persistence->damage_found_ms == FOREVER_MS)
+        persistence->damage_found_ms = alarms->now_ms;
+
+    bool damage_is_recent = was_damaged && llabs(alarms->now_ms - persistence->damage_found_ms) < DAMAGE_ALARM_MS;
+    alarm_set(alarms, ALARM_STORE_DAMAGED, ALARM_SUBJECT, damage_is_recent,
+              "the store was damaged, and a new one is begun; the old one is %s", health.set_aside);
+}
+
+static void save(struct persistence *persistence, struct core *core, bool force_snapshot)
+{
+    int64_t now_ms = core_now_ms(core);
+    bool has_stepped = now_ms != -FOREVER_MS;
+    if (!persistence->database || !has_stepped)
+        return;
+
+    uint64_t fingerprint = snapshot_fingerprint(core);
+    bool state_changed = fingerprint != persistence->queued_fingerprint;
+    bool new_quarter_hour = floor_to(now_ms, HISTORY_BIN_MS) != floor_to(persistence->queued_ms, HISTORY_BIN_MS);
+
+    if (core_recorded_ms(core) != FOREVER_MS)
+        archive_save_bin(persistence->database, core_records(core), core_recorded_ms(core));
+
+    check_database_health(persistence, core_alarms(core));
+
+    if (force_snapshot || new_quarter_hour || state_changed) {
+        persistence->queued_ticket = queue_document(persistence, SNAPSHOT_DOCUMENT, snapshot_take(core));
+        persistence->queued_ms = now_ms;
+        persistence->queued_fingerprint = fingerprint;
+    }
+    database_commit(persistence->database);
+}
+
+void persistence_save_changes(struct persistence *persistence, struct core *core)
+{
+    save(persistence, core, false);
+}
+
+void persistence_save_now(struct persistence *persistence, struct core *core)
+{
+    save(persistence, core, true);
+}
+
+void persistence_save_plan(struct persistence *persistence, const struct plan_job *job)
+{
+    bool saved_recently = llabs(job->start_ms - persistence->plan_start_ms) < PLAN_SAVE_INTERVAL_MS;
+    if (!persistence->database || saved_recently)
+        return;
+
+    persistence->plan_start_ms = job->start_ms;
+    queue_document(persistence, PLAN_DOCUMENT, plan_job_json(job));
+}
+
+int64_t persistence_saved_ms(const struct persistence *persistence)
+{
+    return persistence->saved_ms;
+}
+
+bool persistence_is_working(const struct persistence *persistence, const struct core *core)
+{
+    return persistence->database && !alarm_is_active(core_active_alarms(core), ALARM_STORE, ALARM_SUBJECT);
+}
