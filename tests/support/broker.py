@@ -64,5 +64,9 @@ class Subscription:
             return next(([payload] for payload in reversed(self.payloads(topic)) if accept(payload)), None)
         return self.process.wait_for(newest, f"a message on {topic}")[0]
 
+    def wait_for_first(self, topic):
+        """The oldest payload, as text."""
+        return self.process.wait_for(lambda: self.payloads(topic), f"a message on {topic}")[0]
+
     def wait_for_json(self, topic, accept=lambda value: True):
         return json.loads(self.wait_for(topic, lambda payload: accept(json.loads(payload))))
