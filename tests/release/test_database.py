@@ -1,6 +1,6 @@
 """A database that release 1.0.0 wrote opens with everything in it. README.md tells what happened in that run."""
 import json
-import re
+import os
 
 import pytest
 
@@ -24,12 +24,18 @@ def topics(broker):
 
 
 @pytest.fixture
-def daemon(rhems, broker, topics, inputs, state_dir, tmp_path):
-    """Today's daemon, five minutes after the release stopped. The load is now lower and draws no new peak."""
+def start_daemon(rhems, broker, topics, inputs, state_dir, tmp_path):
+    """Starts today's daemon five minutes after the release stopped. The load is lower, and sets no new peak."""
     site = tmp_path / "site.yaml"
     site.write_text((inputs / "database-site.yaml").read_text().replace("power: 300", "power: 120"))
     simulator = rhems.start_rig(site, "--start", "2026-03-09T03:05Z", "--speed", 20)
-    return rhems.start("run", site, "--rig", simulator.rig_path, "--mqtt", broker.url, "--state-dir", state_dir)
+    arguments = ["--rig", simulator.rig_path, "--mqtt", broker.url, "--state-dir", state_dir]
+    return lambda **options: rhems.start("run", site, *arguments, **options)
+
+
+@pytest.fixture
+def daemon(start_daemon):
+    return start_daemon()
 
 
 def test_the_history_is_exported(rhems, inputs, state_dir):
@@ -79,11 +85,17 @@ def test_the_engine_waits_out_its_min_down(daemon, topics):
     assert starts[first_on - 1] < "2026-03-09T06:15:20Z" <= starts[first_on]
 
 
-def test_the_saved_plan_is_followed_until_there_is_a_new_one(daemon, topics):
-    """Without a plan, the controller would begin in the fallback mode."""
-    topics.wait_for(PREFIX + "plan")
+def test_the_saved_plan_is_followed_when_the_solver_cannot_start(start_daemon, topics, processes, tmp_path):
+    (tmp_path / "no_fork.c").write_text("int fork(void) { return -1; }\n")
+    assert processes.run("cc", "-shared", "-fPIC", "-o", "no_fork.so", "no_fork.c", cwd=tmp_path).returncode == 0
+    preload = {"LD_PRELOAD": str(tmp_path / "no_fork.so"), "ASAN_OPTIONS": "verify_asan_link_order=0"}
 
-    assert re.findall(r"mode (\w+)$", daemon.stderr, re.MULTILINE) == ["normal"]
+    start_daemon(env={**os.environ, **preload})
+
+    assert "cannot be started" in topics.wait_for_json(PREFIX + "solver")["failure"]
+    state = topics.wait_for_json(PREFIX + "state", lambda state: state["mode"] != "starting")
+    assert state["mode"] == "normal"
+    assert state["units"]["engine"][0]["reason"] == "off as planned"
 
 
 def test_the_day_s_records_are_published_and_the_outbox_is_sent(daemon, topics):

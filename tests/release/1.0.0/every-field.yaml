@@ -24,7 +24,7 @@ networks:
 
 loads:
   offices: {carrier: electricity, power: {column: electricity, scale: 900}}
-  heating: {carrier: heat, power: with_gap}
+  heating: {carrier: heat, power: with_gap, io: {device: plc, power: {input: 4, type: f32}}}
   laundry: {carrier: steam, power: 50, io: {device: plc, power: {input: 2, type: u32, scale: 0.001, counter: true}}}
 
 renewables:
