@@ -12,8 +12,9 @@ const char *const point_order_names[] = {"abcd", "cdab", "badc", "dcba", NULL};
 /* The 64-bit limits are the nearest doubles inside the type. */
 static const struct {
     int width;
-    double lowest, highest;
-    uint64_t no_value;
+    double lowest;
+    double highest;
+    uint64_t no_value; /* 0: the type has no such pattern */
 } types[] = {
     [TYPE_U16] = {1, 0, UINT16_MAX, UINT16_MAX},
     [TYPE_I16] = {1, INT16_MIN, INT16_MAX, 0x8000},
@@ -26,14 +27,33 @@ static const struct {
     [TYPE_BIT] = {1, 0, 1, 0},
 };
 
-const uint64_t *point_usual_no_value(enum point_type type)
+const uint64_t *point_default_no_value(enum point_type type)
 {
-    return types[type].no_value ? &types[type].no_value : NULL;
+    if (types[type].no_value == 0)
+        return NULL;
+
+    return &types[type].no_value;
+}
+
+bool point_type_is_integer(enum point_type type)
+{
+    return type != TYPE_F32 && type != TYPE_F64 && type != TYPE_BIT;
 }
 
 int point_width(const struct point *point)
 {
     return types[point->type].width;
+}
+
+void point_raw_range(const struct point *point, double *lowest, double *highest)
+{
+    if (point->bit_count > 0) {
+        *lowest = 0;
+        *highest = exp2(point->bit_count) - 1;
+    } else {
+        *lowest = types[point->type].lowest;
+        *highest = types[point->type].highest;
+    }
 }
 
 bool point_is_binary(const struct point *point)
@@ -43,16 +63,19 @@ bool point_is_binary(const struct point *point)
 
 void point_range(const struct point *point, double *lowest, double *highest)
 {
-    double one_end = (point->bit_count ? 0 : types[point->type].lowest) * point->scale + point->offset;
-    double other_end =
-        (point->bit_count ? exp2(point->bit_count) - 1 : types[point->type].highest) * point->scale + point->offset;
+    double raw_lowest, raw_highest;
+    point_raw_range(point, &raw_lowest, &raw_highest);
+
+    /* A negative scale swaps the ends. */
+    double one_end = raw_lowest * point->scale + point->offset;
+    double other_end = raw_highest * point->scale + point->offset;
     *lowest = fmin(one_end, other_end);
     *highest = fmax(one_end, other_end);
 }
 
 bool device_same_endpoint(const struct device *a, const struct device *b)
 {
-    return a->port == b->port && !strcmp(a->host, b->host);
+    return a->protocol == b->protocol && a->port == b->port && strcmp(a->host, b->host) == 0;
 }
 
 struct address_text device_address(const struct device *device)

@@ -8,11 +8,16 @@
 /* Assets name their points by index into site.points. */
 enum { NO_POINT = -1 };
 
+enum protocol { PROTOCOL_MODBUS, PROTOCOL_COUNT };
+
+enum { REGISTER_BITS = 16 };
+
 enum transport { TRANSPORT_TCP, TRANSPORT_RTU, TRANSPORT_RTU_OVER_TCP };
 
 struct device {
     const char *name;
     int line;
+    enum protocol protocol;
     enum transport transport;
     const char *host; /* for TRANSPORT_RTU, the serial port's path */
     int port, unit_id;
@@ -103,7 +108,12 @@ bool point_is_binary(const struct point *point);
 void point_range(const struct point *point, double *lowest, double *highest);
 
 /* The pattern that most devices send for a value that they do not have; NULL for floats and bits. */
-const uint64_t *point_usual_no_value(enum point_type type);
+const uint64_t *point_default_no_value(enum point_type type);
+
+bool point_type_is_integer(enum point_type type);
+
+/* The same as point_range(), before scaling. */
+void point_raw_range(const struct point *point, double *lowest, double *highest);
 
 /* Devices with one host and port, or on one serial line, share a connection. */
 bool device_same_endpoint(const struct device *a, const struct device *b);

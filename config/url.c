@@ -5,86 +5,172 @@
 #include <string.h>
 #include <strings.h>
 
-bool url_parse(const char *text, const char *scheme, int default_port, struct url *url)
+enum { MQTT_PORT = 1883, MQTTS_PORT = 8883, MODBUS_PORT = 502, MAX_PORT = 65535 };
+
+/* The defaults of the Modbus serial line specification. */
+enum { DEFAULT_BAUD = 19200, DEFAULT_PARITY = 'E', DEFAULT_STOP_BITS = 1 };
+
+/* The text after "scheme://", or NULL if it does not begin so. */
+static const char *skip_scheme(const char *text, const char *scheme)
 {
     size_t length = strlen(scheme);
-    if (strncasecmp(text, scheme, length) != 0 || strncmp(text + length, "://", 3) != 0)
+    if (strncasecmp(text, scheme, length) != 0 || strncmp(text + length, "://", strlen("://")) != 0)
+        return NULL;
+
+    return text + length + strlen("://");
+}
+
+static bool is_host_character(char character, bool is_ipv6)
+{
+    if (character == '\0')
         return false;
-    text += length + 3;
-    bool bracketed = *text == '[';
-    text += bracketed;
-    for (length = 0; isalnum((unsigned char)*text) || (*text && strchr(bracketed ? ":.%" : ".-_", *text)); text++) {
-        if (length + 1 == sizeof url->host)
-            return false;
-        url->host[length++] = (char)tolower((unsigned char)*text);
-    }
+
+    const char *punctuation = is_ipv6 ? ":.%" : ".-_";
+    return isalnum((unsigned char)character) || strchr(punctuation, character);
+}
+
+/* Returns the text after the host, or NULL if there is no valid host. */
+static const char *parse_host(const char *text, struct url *url)
+{
+    bool is_ipv6 = *text == '[';
+    if (is_ipv6)
+        text++;
+
+    size_t length = 0;
+    while (is_host_character(text[length], is_ipv6))
+        length++;
+    if (length == 0 || length >= sizeof url->host)
+        return NULL;
+
+    for (size_t i = 0; i < length; i++)
+        url->host[i] = (char)tolower((unsigned char)text[i]);
     url->host[length] = '\0';
-    if (!length || (bracketed && *text++ != ']'))
+
+    const char *rest = text + length;
+    if (!is_ipv6)
+        return rest;
+    return *rest == ']' ? rest + 1 : NULL;
+}
+
+static bool parse_url(const char *text, const char *scheme, int default_port, struct url *url)
+{
+    const char *host = skip_scheme(text, scheme);
+    if (!host)
         return false;
+
+    const char *rest = parse_host(host, url);
+    if (!rest)
+        return false;
+
     long port = default_port;
-    if (*text == ':' && isdigit((unsigned char)text[1])) {
+    if (rest[0] == ':' && isdigit((unsigned char)rest[1])) {
         char *end;
-        port = strtol(text + 1, &end, 10);
-        text = end;
+        port = strtol(rest + 1, &end, 10);
+        rest = end;
     }
     url->port = (int)port;
-    return port >= 1 && port <= 65535 && (!*text || !strcmp(text, "/"));
+
+    bool has_no_path = *rest == '\0' || strcmp(rest, "/") == 0;
+    return port >= 1 && port <= MAX_PORT && has_no_path;
 }
 
 bool url_parse_broker(const char *text, struct url *url)
 {
-    enum { MQTT_PORT = 1883, MQTTS_PORT = 8883 };
-    bool secure = url_parse(text, "mqtts", MQTTS_PORT, url) || url_parse(text, "ssl", MQTTS_PORT, url),
-         parsed = secure || url_parse(text, "mqtt", MQTT_PORT, url) || url_parse(text, "tcp", MQTT_PORT, url);
-    url->secure = secure;
-    return parsed;
+    url->secure = parse_url(text, "mqtts", MQTTS_PORT, url) || parse_url(text, "ssl", MQTTS_PORT, url);
+    if (url->secure)
+        return true;
+
+    return parse_url(text, "mqtt", MQTT_PORT, url) || parse_url(text, "tcp", MQTT_PORT, url);
+}
+
+/* Each of the next functions returns NULL, or what is wrong. */
+static const char *parse_baud(const char *value, struct device *device)
+{
+    /* libmodbus silently uses 9600 in place of any other rate. */
+    static const char *const rates[] = {"300",   "600",   "1200",  "2400",   "4800",   "9600",
+                                        "19200", "38400", "57600", "115200", "230400", "460800"};
+
+    for (int i = 0; i < COUNT_OF(rates); i++) {
+        if (strcmp(value, rates[i]) == 0) {
+            device->baud = (int)strtol(value, NULL, 10);
+            return NULL;
+        }
+    }
+
+    device->baud = 0;
+    return "the baud rate must be a standard one from 300 to 460800";
+}
+
+static const char *parse_parity(const char *value, struct device *device)
+{
+    device->parity = (char)toupper((unsigned char)value[0]);
+
+    if (strcasecmp(value, "none") == 0 || strcasecmp(value, "even") == 0 || strcasecmp(value, "odd") == 0)
+        return NULL;
+    return "the parity is none, even or odd";
 }
 
 static const char *parse_serial_setting(const char *setting, struct device *device)
 {
-    /* libmodbus takes any other rate for 9600, and says nothing. */
-    static const char *const bauds[] = {"300",   "600",   "1200",  "2400",   "4800",   "9600",
-                                        "19200", "38400", "57600", "115200", "230400", "460800"};
-    const char *value = strchrnul(setting, '=') + !!strchr(setting, '=');
-    if (!strncmp(setting, "baud=", strlen("baud="))) {
-        device->baud = 0;
-        for (int i = 0; i < COUNT_OF(bauds); i++)
-            device->baud = strcmp(value, bauds[i]) ? device->baud : (int)strtol(value, NULL, 10);
-        return device->baud ? NULL : "the baud rate must be a standard one from 300 to 460800";
+    const char *equals = strchr(setting, '=');
+    const char *value = equals ? equals + 1 : "";
+
+    if (strncmp(setting, "baud=", strlen("baud=")) == 0)
+        return parse_baud(value, device);
+    if (strncmp(setting, "parity=", strlen("parity=")) == 0)
+        return parse_parity(value, device);
+
+    device->stop_bits = value[0] - '0';
+    if (strcmp(setting, "stop=1") == 0 || strcmp(setting, "stop=2") == 0)
+        return NULL;
+    return "a serial line takes baud=, parity=, and stop=1 or 2";
+}
+
+/* `text` is "PATH?setting&setting". It is cut up, and the device keeps its first part. */
+static const char *parse_serial_line(char *text, struct device *device)
+{
+    device->transport = TRANSPORT_RTU;
+    device->host = strsep(&text, "?");
+    device->baud = DEFAULT_BAUD;
+    device->parity = DEFAULT_PARITY;
+    device->stop_bits = DEFAULT_STOP_BITS;
+
+    while (text) {
+        const char *setting = strsep(&text, "&");
+        const char *problem = parse_serial_setting(setting, device);
+        if (problem)
+            return problem;
     }
-    if (!strncmp(setting, "parity=", strlen("parity="))) {
-        device->parity = (char)toupper((unsigned char)*value);
-        return !strcasecmp(value, "none") || !strcasecmp(value, "even") || !strcasecmp(value, "odd")
-                   ? NULL
-                   : "the parity is none, even or odd";
-    }
-    device->stop_bits = *value - '0';
-    return !strcmp(setting, "stop=1") || !strcmp(setting, "stop=2")
-               ? NULL
-               : "a serial line takes baud=, parity=, and stop=1 or 2";
+    return NULL;
+}
+
+static bool parse_network_endpoint(struct arena *arena, const char *text, const char *scheme, struct device *device)
+{
+    struct url url;
+    if (!parse_url(text, scheme, MODBUS_PORT, &url))
+        return false;
+
+    device->host = arena_printf(arena, "%s", url.host);
+    device->port = url.port;
+    return true;
 }
 
 const char *url_parse_modbus(struct arena *arena, const char *text, struct device *device)
 {
-    enum { MODBUS_PORT = 502, DEFAULT_BAUD = 19200 };
-    struct url url;
+    device->protocol = PROTOCOL_MODBUS;
     device->host = "";
-    device->transport = url_parse(text, "tcp", MODBUS_PORT, &url) ? TRANSPORT_TCP : TRANSPORT_RTU_OVER_TCP;
-    if (device->transport == TRANSPORT_TCP || url_parse(text, "rtu+tcp", MODBUS_PORT, &url)) {
-        device->host = arena_printf(arena, "%s", url.host);
-        device->port = url.port;
+
+    device->transport = TRANSPORT_TCP;
+    if (parse_network_endpoint(arena, text, "tcp", device))
         return NULL;
-    }
-    if (strncasecmp(text, "rtu:///", strlen("rtu:///")) != 0)
+
+    device->transport = TRANSPORT_RTU_OVER_TCP;
+    if (parse_network_endpoint(arena, text, "rtu+tcp", device))
+        return NULL;
+
+    const char *path = skip_scheme(text, "rtu");
+    if (!path || path[0] != '/')
         return "expected tcp://host:port, rtu+tcp://host:port or rtu:///dev/ttyUSB0?baud=19200&parity=even";
-    char *rest = arena_printf(arena, "%s", text + strlen("rtu://"));
-    device->transport = TRANSPORT_RTU;
-    device->host = strsep(&rest, "?");
-    device->baud = DEFAULT_BAUD;
-    device->parity = 'E';
-    device->stop_bits = 1;
-    const char *wrong = NULL;
-    while (rest && !wrong)
-        wrong = parse_serial_setting(strsep(&rest, "&"), device);
-    return wrong;
+
+    return parse_serial_line(arena_printf(arena, "%s", path), device);
 }

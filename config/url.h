@@ -1,4 +1,5 @@
-/* Addresses of the form scheme://host[:port]. An IPv6 host stands in brackets. */
+/* Addresses of the form scheme://host[:port], for the MQTT broker and for Modbus devices. An IPv6 host is written
+ * in brackets. */
 #ifndef RHEMS_CONFIG_URL_H
 #define RHEMS_CONFIG_URL_H
 
@@ -6,25 +7,30 @@
 #include "config/point.h"
 
 struct url {
-    char host[256];
+    char host[256]; /* in lower case, without brackets */
     int port;
-    bool secure; /* of a broker: over TLS */
+    bool secure; /* The broker is reached over TLS. */
 };
 
 /* All but `url` and `prefix` may be NULL. */
 struct broker_settings {
-    const char *url, *prefix;
-    const char *username, *password_file, *ca_file, *cert_file, *key_file;
+    const char *url;
+    const char *prefix; /* of every topic */
+
+    const char *username;
+    const char *password_file;
+    const char *ca_file;
+    const char *cert_file;
+    const char *key_file;
+
     bool home_assistant;
 };
 
-bool url_parse(const char *text, const char *scheme, int default_port, struct url *url);
-
-/* mqtt:// or mqtts://, or tcp:// and ssl:// as their synonyms. */
+/* Accepts mqtt:// and mqtts://, and their synonyms tcp:// and ssl://. */
 bool url_parse_broker(const char *text, struct url *url);
 
-/* tcp://host:port, rtu+tcp://host:port or rtu://PATH?baud=19200&parity=even&stop=1. Sets the device's endpoint, and
- * returns NULL or what is wrong. */
+/* Accepts tcp://host:port, rtu+tcp://host:port and rtu://PATH?baud=19200&parity=even&stop=1, and sets the device's
+ * endpoint. Returns NULL, or what is wrong. */
 const char *url_parse_modbus(struct arena *arena, const char *text, struct device *device);
 
 #endif

@@ -2,150 +2,250 @@
 
 #include "common/number.h"
 
-#define SITE_ERROR(line, ...) diagnostics_add(errors, site->path, (line), __VA_ARGS__)
-
+/* The energy balance can estimate one load of each carrier. Every other load needs a meter. */
 static void check_loads(const struct site *site, struct diagnostics *errors)
 {
     const struct load *unmetered[SITE_MAX_CARRIERS] = {0};
+
     for (int i = 0; i < site->load_count; i++) {
         const struct load *load = &site->loads[i];
         if (load->io.power != NO_POINT)
             continue;
-        if (unmetered[load->carrier])
-            SITE_ERROR(load->line,
-                       "%s: it needs io.power, since the balance can give only one load of %s, and %s has none",
-                       load->name, site->carriers[load->carrier].name, unmetered[load->carrier]->name);
+
+        const struct load *other = unmetered[load->carrier];
+        if (other) {
+            diagnostics_add(
+                errors, site->path, load->line,
+                "%s: it needs io.power, since the balance can give only one load of %s, and %s has none",
+                load->name, site->carriers[load->carrier].name, other->name);
+        }
         unmetered[load->carrier] = load;
     }
+}
+
+/* The key of the first written point that a part needs and lacks, or NULL. */
+static const char *missing_command(const struct part *part, const struct part_io *io)
+{
+    bool has_modes = part->mode_count > 1;
+    bool output_varies = has_modes || part->modes[0].curve.point_count > 1;
+
+    if (output_varies && io->setpoint == NO_POINT)
+        return "setpoint";
+    if (part_has_second(part) && io->second_setpoint == NO_POINT)
+        return "second_setpoint";
+    if (has_modes && io->mode == NO_POINT)
+        return "mode";
+    return NULL;
+}
+
+/* If it can, its output does not tell whether it runs. */
+static bool can_run_at_no_output(const struct unit *unit)
+{
+    const struct part *main_part = &unit->parts[0];
+    struct curve_points points = curve_table(&main_part->modes[0].curve, 0);
+
+    return curve_min_kw(&points, 0) <= RUNNING_SHARE * part_rating_kw(main_part, false);
 }
 
 static void check_machine(const struct site *site, const struct machine *machine, struct diagnostics *errors)
 {
     const struct unit *unit = &site->units[machine->unit];
-    if (machine->run == NO_POINT || (machine->running == NO_POINT && machine->parts[0].output == NO_POINT)) {
-        SITE_ERROR(unit->line, "%s: to be controlled it needs io with run, and with running or output",
-                   machine->name);
+    bool has_feedback = machine->running != NO_POINT || machine->parts[0].output != NO_POINT;
+    if (machine->run == NO_POINT || !has_feedback) {
+        diagnostics_add(errors, site->path, unit->line,
+                        "%s: to be controlled it needs io with run, and with running or output", machine->name);
         return;
     }
-    struct curve_points points = curve_table(&unit->parts[0].modes[0].curve, 0);
-    if (machine->running == NO_POINT &&
-        curve_min_kw(&points, 0) <= RUNNING_SHARE * part_rating_kw(&unit->parts[0], false))
-        SITE_ERROR(unit->line, "%s: it can run at no output, so its io needs a running point", machine->name);
+
+    if (machine->running == NO_POINT && can_run_at_no_output(unit)) {
+        diagnostics_add(errors, site->path, unit->line,
+                        "%s: it can run at no output, so its io needs a running point", machine->name);
+    }
+
     for (int i = 0; i < unit->part_count; i++) {
         const struct part *part = &unit->parts[i];
-        const struct part_io *io = &machine->parts[i];
-        const char *lacking = NULL;
-        if (io->setpoint == NO_POINT && (part->mode_count > 1 || part->modes[0].curve.point_count > 1))
-            lacking = "setpoint";
-        else if (io->second_setpoint == NO_POINT && part_has_second(part))
-            lacking = "second_setpoint";
-        else if (io->mode == NO_POINT && part->mode_count > 1)
-            lacking = "mode";
-        if (lacking)
-            SITE_ERROR(unit->line, "%s: its io needs a %s point%s%s", machine->name, lacking,
-                       part->name ? " for " : "", part->name ? part->name : "");
+        const char *missing = missing_command(part, &machine->parts[i]);
+        if (!missing)
+            continue;
+
+        if (part->name) {
+            diagnostics_add(errors, site->path, unit->line, "%s: its io needs a %s point for %s", machine->name,
+                            missing, part->name);
+        } else {
+            diagnostics_add(errors, site->path, unit->line, "%s: its io needs a %s point", machine->name, missing);
+        }
     }
 }
 
 void wiring_check(const struct site *site, struct diagnostics *errors)
 {
     check_loads(site, errors);
+
     for (int i = 0; i < site->machine_count; i++)
         check_machine(site, &site->machines[i], errors);
+
     for (int i = 0; i < site->storage_count; i++) {
         const struct storage *storage = &site->storages[i];
-        if (storage->io.soc == NO_POINT || storage->io.setpoint == NO_POINT)
-            SITE_ERROR(storage->line, "%s: to be controlled it needs io with soc and setpoint", storage->name);
+        if (storage->io.soc == NO_POINT || storage->io.setpoint == NO_POINT) {
+            diagnostics_add(errors, site->path, storage->line,
+                            "%s: to be controlled it needs io with soc and setpoint", storage->name);
+        }
     }
-    for (int i = 0; i < site->renewable_count; i++)
-        if (site->renewables[i].io.power == NO_POINT)
-            SITE_ERROR(site->renewables[i].line, "%s: it needs io.power", site->renewables[i].name);
+
+    for (int i = 0; i < site->renewable_count; i++) {
+        const struct renewable *renewable = &site->renewables[i];
+        if (renewable->io.power == NO_POINT)
+            diagnostics_add(errors, site->path, renewable->line, "%s: it needs io.power", renewable->name);
+    }
 }
 
+/* The simulated device's register map, while it is built. Every point is a 32-bit float. */
 struct rig {
     struct site *site;
-    int next_address[2]; /* of readings, and of written points */
+    int next_input;
+    int next_holding;
 };
 
-static int add_point(struct rig *rig, const char *section, const char *asset, const char *key, bool written)
+/* Adds a point at `*next_address`, and moves that on. Returns the point's index. */
+static int add_point(struct site *site, const char *name, enum point_table table, int *next_address)
+{
+    struct point point = {
+        .name = name,
+        .device = site->device_count, /* The rig is added last. */
+        .written = table == TABLE_HOLDING,
+        .scale = 1,
+        .table = table,
+        .address = *next_address,
+        .type = TYPE_F32,
+    };
+    *next_address += point_width(&point);
+
+    *ARENA_APPEND(&site->arena, site->points, site->point_count) = point;
+    return site->point_count - 1;
+}
+
+static int add_reading(struct rig *rig, const char *section, const char *asset, const char *key)
+{
+    const char *name = arena_printf(&rig->site->arena, "%s.%s.%s", section, asset, key);
+    return add_point(rig->site, name, TABLE_INPUT, &rig->next_input);
+}
+
+static int add_command(struct rig *rig, const char *section, const char *asset, const char *key)
+{
+    const char *name = arena_printf(&rig->site->arena, "%s.%s.%s", section, asset, key);
+    return add_point(rig->site, name, TABLE_HOLDING, &rig->next_holding);
+}
+
+static void wire_meters(struct rig *rig)
 {
     struct site *site = rig->site;
-    *ARENA_APPEND(&site->arena, site->points, site->point_count) =
-        (struct point){.name = arena_printf(&site->arena, "%s.%s.%s", section, asset, key),
-                       .device = site->device_count,
-                       .table = written ? TABLE_HOLDING : TABLE_INPUT,
-                       .address = rig->next_address[written],
-                       .type = TYPE_F32,
-                       .scale = 1,
-                       .written = written};
-    rig->next_address[written] += 2;
-    return site->point_count - 1;
+
+    for (int i = 0; i < site->network_count; i++)
+        site->networks[i].io.power = add_reading(rig, "networks", site->networks[i].name, "power");
+    for (int i = 0; i < site->load_count; i++)
+        site->loads[i].io.power = add_reading(rig, "loads", site->loads[i].name, "power");
+}
+
+static void wire_renewable(struct rig *rig, struct renewable *renewable)
+{
+    if (renewable->io.power != NO_POINT || renewable->io.limit != NO_POINT)
+        return;
+
+    renewable->io.power = add_reading(rig, "renewables", renewable->name, "power");
+    if (renewable->curtailable)
+        renewable->io.limit = add_command(rig, "renewables", renewable->name, "limit");
+}
+
+static void wire_part(struct rig *rig, const char *machine_name, const struct part *part, struct part_io *io)
+{
+    const char *name = machine_name;
+    if (part->name)
+        name = arena_printf(&rig->site->arena, "%s.%s", machine_name, part->name);
+
+    io->output = add_reading(rig, "units", name, "output");
+    io->setpoint = add_command(rig, "units", name, "setpoint");
+    if (part_has_second(part)) {
+        io->second_output = add_reading(rig, "units", name, "second_output");
+        io->second_setpoint = add_command(rig, "units", name, "second_setpoint");
+    }
+    if (part->mode_count > 1)
+        io->mode = add_command(rig, "units", name, "mode");
 }
 
 static void wire_machine(struct rig *rig, struct machine *machine)
 {
-    struct arena *arena = &rig->site->arena;
+    bool has_points = machine->run != NO_POINT || machine->running != NO_POINT ||
+                      machine->parts[0].output != NO_POINT || machine->parts[0].setpoint != NO_POINT;
+    if (has_points)
+        return;
+
     const struct unit *unit = &rig->site->units[machine->unit];
-    const char *name = arena_printf(arena, "%s.%d", unit->name, machine->number + 1);
-    machine->running = add_point(rig, "units", name, "running", false);
-    for (int i = 0; i < unit->part_count; i++) {
-        const struct part *part = &unit->parts[i];
-        const char *part_name = part->name ? arena_printf(arena, "%s.%s", name, part->name) : name;
-        struct part_io *io = &machine->parts[i];
-        io->output = add_point(rig, "units", part_name, "output", false);
-        io->setpoint = add_point(rig, "units", part_name, "setpoint", true);
-        if (part_has_second(part)) {
-            io->second_output = add_point(rig, "units", part_name, "second_output", false);
-            io->second_setpoint = add_point(rig, "units", part_name, "second_setpoint", true);
-        }
-        if (part->mode_count > 1)
-            io->mode = add_point(rig, "units", part_name, "mode", true);
-    }
-    machine->run = add_point(rig, "units", name, "run", true);
+    const char *name = arena_printf(&rig->site->arena, "%s.%d", unit->name, machine->number + 1);
+    machine->running = add_reading(rig, "units", name, "running");
+    for (int i = 0; i < unit->part_count; i++)
+        wire_part(rig, name, &unit->parts[i], &machine->parts[i]);
+
+    /* Points are written in their order, and the start must follow the setpoints. */
+    machine->run = add_command(rig, "units", name, "run");
+}
+
+static void wire_storage(struct rig *rig, struct storage *storage)
+{
+    if (storage->io.soc != NO_POINT || storage->io.setpoint != NO_POINT)
+        return;
+
+    storage->io.soc = add_reading(rig, "storages", storage->name, "soc");
+    storage->io.power = add_reading(rig, "storages", storage->name, "power");
+    storage->io.setpoint = add_command(rig, "storages", storage->name, "setpoint");
+}
+
+static void add_rig_device(struct site *site)
+{
+    struct device rig = {
+        .name = "rig",
+        .protocol = PROTOCOL_MODBUS,
+        .host = "127.0.0.1",
+        .timeout_ms = 500,
+        .io = {.alive = NO_POINT, .heartbeat = NO_POINT, .revert = NO_POINT, .enable = NO_POINT},
+        .unit_id = 1,
+        .max_registers = 125,
+    };
+    *ARENA_APPEND(&site->arena, site->devices, site->device_count) = rig;
 }
 
 void wiring_complete(struct site *site)
 {
     struct rig rig = {.site = site};
     int points_before = site->point_count;
-    /* In a site that has devices, a network or load without a meter is so by design. */
-    for (int i = 0; i < site->network_count && !site->device_count; i++)
-        site->networks[i].io.power = add_point(&rig, "networks", site->networks[i].name, "power", false);
-    for (int i = 0; i < site->load_count && !site->device_count; i++)
-        site->loads[i].io.power = add_point(&rig, "loads", site->loads[i].name, "power", false);
-    for (int i = 0; i < site->renewable_count; i++) {
-        struct renewable *renewable = &site->renewables[i];
-        if (renewable->io.power != NO_POINT || renewable->io.limit != NO_POINT)
-            continue;
-        renewable->io.power = add_point(&rig, "renewables", renewable->name, "power", false);
-        if (renewable->curtailable)
-            renewable->io.limit = add_point(&rig, "renewables", renewable->name, "limit", true);
-    }
+
+    /* If the site lists devices, a network or load that has no meter is meant to have none. */
+    if (site->device_count == 0)
+        wire_meters(&rig);
+    for (int i = 0; i < site->renewable_count; i++)
+        wire_renewable(&rig, &site->renewables[i]);
     for (int i = 0; i < site->machine_count; i++)
-        if (site->machines[i].run == NO_POINT && site->machines[i].running == NO_POINT &&
-            site->machines[i].parts[0].output == NO_POINT && site->machines[i].parts[0].setpoint == NO_POINT)
-            wire_machine(&rig, &site->machines[i]);
-    for (int i = 0; i < site->storage_count; i++) {
-        struct storage *storage = &site->storages[i];
-        if (storage->io.soc != NO_POINT || storage->io.setpoint != NO_POINT)
-            continue;
-        storage->io.soc = add_point(&rig, "storages", storage->name, "soc", false);
-        storage->io.power = add_point(&rig, "storages", storage->name, "power", false);
-        storage->io.setpoint = add_point(&rig, "storages", storage->name, "setpoint", true);
-    }
+        wire_machine(&rig, &site->machines[i]);
+    for (int i = 0; i < site->storage_count; i++)
+        wire_storage(&rig, &site->storages[i]);
+
     if (site->point_count > points_before)
-        *ARENA_APPEND(&site->arena, site->devices, site->device_count) =
-            (struct device){.name = "rig",
-                            .host = "127.0.0.1",
-                            .unit_id = 1,
-                            .timeout_ms = 500,
-                            .max_registers = 125,
-                            .io = {NO_POINT, NO_POINT, NO_POINT, NO_POINT}};
+        add_rig_device(site);
 }
 
+/* The fewest control periods that each timeout must span, so that one late period does not trip it. */
+enum {
+    MIN_STALE_PERIODS = 3,
+    MIN_FROZEN_PERIODS = 3,
+    MIN_START_PERIODS = 3,
+    MIN_FOLLOW_PERIODS = 5,
+    MIN_REVERT_PERIODS = 6,
+};
+
+/* A time of zero is switched off, and stays so. */
 static void lengthen(int64_t *time_ms, int64_t least_ms)
 {
-    *time_ms = *time_ms ? max_i64(*time_ms, least_ms) : 0;
+    if (*time_ms != 0)
+        *time_ms = max_i64(*time_ms, least_ms);
 }
 
 void site_lengthen_period(struct site *site, int64_t period_ms)
@@ -153,13 +253,15 @@ void site_lengthen_period(struct site *site, int64_t period_ms)
     struct control_settings *control = &site->control;
     if (period_ms <= control->period_ms)
         return;
+
     control->period_ms = period_ms;
     lengthen(&control->replan_ms, period_ms);
-    lengthen(&control->stale_after_ms, 3 * period_ms);
-    lengthen(&control->start_timeout_ms, 3 * period_ms);
-    lengthen(&control->follow_timeout_ms, 5 * period_ms);
+    lengthen(&control->stale_after_ms, MIN_STALE_PERIODS * period_ms);
+    lengthen(&control->start_timeout_ms, MIN_START_PERIODS * period_ms);
+    lengthen(&control->follow_timeout_ms, MIN_FOLLOW_PERIODS * period_ms);
+
     for (int i = 0; i < site->device_count; i++)
-        lengthen(&site->devices[i].revert_ms, 6 * period_ms);
+        lengthen(&site->devices[i].revert_ms, MIN_REVERT_PERIODS * period_ms);
     for (int i = 0; i < site->point_count; i++)
-        lengthen(&site->points[i].frozen_after_ms, 3 * period_ms);
+        lengthen(&site->points[i].frozen_after_ms, MIN_FROZEN_PERIODS * period_ms);
 }

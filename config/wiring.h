@@ -1,4 +1,4 @@
-/* Whether a site's field connections are enough to run it, and stand-ins for those it lacks. */
+/* Checks that a site has the points that the controller needs, and prepares a site for simulation. */
 #ifndef RHEMS_CONFIG_WIRING_H
 #define RHEMS_CONFIG_WIRING_H
 
@@ -7,11 +7,12 @@
 /* Adds an error for each point that the controller needs and the site lacks. */
 void wiring_check(const struct site *site, struct diagnostics *errors);
 
-/* For simulation: gives every asset that has no `io` a full set of points on one more device, "rig".
- * The same site always gets the same map. Call it before the site is shared. */
+/* For simulation: gives every asset that has no `io` a full set of points on one more Modbus device, "rig". The
+ * same site always gets the same register map. Call it before the site is shared. */
 void wiring_complete(struct site *site);
 
-/* For simulation: lengthens control.period, if it is shorter, and every time that must span a few periods. */
+/* For simulation: lengthens control.period if it is shorter, and with it every time that must span a few periods.
+ */
 void site_lengthen_period(struct site *site, int64_t period_ms);
 
 #endif

@@ -2,188 +2,115 @@
 
 #include <stdlib.h>
 
-#include "common/thread.h"
-#include "io/modbus/rounds.h"
+#include "io/field/drivers.h"
+#include "io/field/poller.h"
+#include "io/field/quality.h"
 
+/* The time that the last setpoints get to go out. */
 enum { CLOSING_US = 2000000 };
 
 struct field {
     const struct site *site;
     bool read_only;
-    struct gauge *gauges;
-    struct link *links;
-    int link_count;
+    struct quality *qualities; /* by point; each poller updates only those of its own link */
+    struct poller **pollers;   /* one for each link */
+    int poller_count;
 };
 
-static void add_station(struct link *link, int device)
+static bool is_first_on_its_link(const struct site *site, int device)
 {
-    const struct site *site = link->site;
-    struct station *station = ARENA_APPEND(&link->arena, link->stations, link->station_count);
-    station->device = &site->devices[device];
-    station->blocks = read_blocks_plan(&link->arena, site, device, &station->block_count);
-    for (int i = 0; i < site->point_count; i++)
-        if (site->points[i].device == device && !site->points[i].written)
-            *ARENA_APPEND(&link->arena, station->points, station->point_count) = i;
-    if (!station->device->sunspec)
-        return;
-    station->sunspec = ARENA_ARRAY(&link->arena, struct sunspec, 1);
-    *station->sunspec = (struct sunspec){.connection = link->connection, .device = station->device};
+    for (int earlier = 0; earlier < device; earlier++) {
+        if (device_same_endpoint(&site->devices[earlier], &site->devices[device]))
+            return false;
+    }
+    return true;
 }
 
-static void start_link(struct field *field, const struct plant_clock *clock, const struct device *endpoint)
-{
-    const struct site *site = field->site;
-    struct link *link = &field->links[field->link_count++];
-    *link = (struct link){
-        .site = site, .clock = clock, .connection = connection_create(endpoint), .gauges = field->gauges};
-    link->outputs = outputs_create(&link->arena, site, endpoint);
-    for (int i = 0; i < site->device_count; i++)
-        if (device_same_endpoint(&site->devices[i], endpoint))
-            add_station(link, i);
-    pthread_mutex_init(&link->lock, NULL);
-    clock_condition_init(&link->changed);
-    link->thread = thread_start(rounds_serve, link);
-}
-
-struct field *field_open(const struct site *site, const struct plant_clock *clock, bool read_only)
+struct field *field_open_with_drivers(const struct site *site, const struct plant_clock *clock, bool read_only,
+                                      const struct driver *const *drivers)
 {
     struct field *field = NEW(struct field);
-    *field = (struct field){site, read_only, NEW_ARRAY(struct gauge, site->point_count),
-                            NEW_ARRAY(struct link, site->device_count), 0};
+    field->site = site;
+    field->read_only = read_only;
+
+    field->qualities = NEW_ARRAY(struct quality, site->point_count);
     for (int i = 0; i < site->point_count; i++)
-        field->gauges[i] = GAUGE_UNREAD;
+        field->qualities[i] = quality_unread();
+
+    field->pollers = NEW_ARRAY(struct poller *, site->device_count);
     for (int i = 0; i < site->device_count; i++) {
-        int first = 0;
-        while (!device_same_endpoint(&site->devices[first], &site->devices[i]))
-            first++;
-        if (first == i)
-            start_link(field, clock, &site->devices[i]);
+        if (!is_first_on_its_link(site, i))
+            continue;
+
+        const struct device *endpoint = &site->devices[i];
+        const struct driver *driver = drivers[endpoint->protocol];
+        field->pollers[field->poller_count] = poller_start(site, endpoint, driver, clock, field->qualities);
+        field->poller_count++;
     }
     return field;
 }
 
-static void unlock_and_wake(struct link *link)
+struct field *field_open(const struct site *site, const struct plant_clock *clock, bool read_only)
 {
-    pthread_mutex_unlock(&link->lock);
-    pthread_cond_broadcast(&link->changed);
+    return field_open_with_drivers(site, clock, read_only, field_drivers);
 }
 
 void field_poll(struct field *field)
 {
-    for (struct link *link = field->links; link < field->links + field->link_count; link++) {
-        pthread_mutex_lock(&link->lock);
-        link->polls_asked++;
-        unlock_and_wake(link);
-    }
+    for (int i = 0; i < field->poller_count; i++)
+        poller_request_poll(field->pollers[i]);
 }
 
 bool field_poll_finished(struct field *field)
 {
-    bool finished = true;
-    for (struct link *link = field->links; finished && link < field->links + field->link_count; link++) {
-        pthread_mutex_lock(&link->lock);
-        finished = link->polls_done == link->polls_asked;
-        pthread_mutex_unlock(&link->lock);
+    for (int i = 0; i < field->poller_count; i++) {
+        if (!poller_poll_finished(field->pollers[i]))
+            return false;
     }
-    return finished;
+    return true;
 }
 
 void field_wait(struct field *field)
 {
-    for (struct link *link = field->links; link < field->links + field->link_count; link++) {
-        pthread_mutex_lock(&link->lock);
-        while (link->busy || link->polls_done < link->polls_asked || link->batch_tried < link->outputs.batch)
-            pthread_cond_wait(&link->changed, &link->lock);
-        pthread_mutex_unlock(&link->lock);
-    }
-}
-
-static void complain(struct device_health *health, const struct point *point, const char *complaint)
-{
-    if (complaint && !health->failing)
-        snprintf(health->cause, sizeof health->cause, "%.70s %s", point->name, complaint);
-    health->failing |= complaint != NULL;
-}
-
-static void copy_station(const struct link *link, const struct station *station, struct reading *readings,
-                         struct device_health *health)
-{
-    static const char *const complaints[] = {NULL, "has no value", "is outside its plausible range", "is frozen"};
-    int alive = station->device->io.alive;
-    bool frozen = alive != NO_POINT && link->gauges[alive].trouble == GAUGE_FROZEN;
-    *health = station->reads.failing ? station->reads : station->writes;
-    for (int i = 0; i < station->point_count; i++) {
-        const struct point *point = &link->site->points[station->points[i]];
-        const struct gauge *gauge = &link->gauges[station->points[i]];
-        readings[station->points[i]] = frozen ? NEVER_READ : gauge->reading;
-        complain(health, point, point->watched_only ? NULL : complaints[gauge->trouble]);
-    }
+    for (int i = 0; i < field->poller_count; i++)
+        poller_wait(field->pollers[i]);
 }
 
 void field_read(struct field *field, struct reading *readings, struct device_health *health)
 {
     for (int i = 0; i < field->site->point_count; i++)
         readings[i] = NEVER_READ;
-    for (struct link *link = field->links; link < field->links + field->link_count; link++) {
-        pthread_mutex_lock(&link->lock);
-        for (int i = 0; i < link->station_count; i++)
-            copy_station(link, &link->stations[i], readings,
-                         &health[link->stations[i].device - field->site->devices]);
-        for (int i = 0; i < link->outputs.count; i++)
-            complain(&health[link->outputs.at[i].point->device], link->outputs.at[i].point,
-                     outputs_complaint(&link->outputs.at[i]));
-        pthread_mutex_unlock(&link->lock);
-    }
+
+    for (int i = 0; i < field->poller_count; i++)
+        poller_read(field->pollers[i], readings, health);
 }
 
 void field_write(struct field *field, const double *setpoints)
 {
-    for (struct link *link = field->links; !field->read_only && link < field->links + field->link_count; link++) {
-        pthread_mutex_lock(&link->lock);
-        outputs_give(&link->outputs, setpoints, plant_clock_at(link->clock, clock_monotonic_us()));
-        unlock_and_wake(link);
-    }
-}
+    if (field->read_only)
+        return;
 
-static void stop_link(struct link *link, int64_t deadline_us)
-{
-    pthread_mutex_lock(&link->lock);
-    while (!link->stopped && (!outputs_all_sent(&link->outputs) || link->hands_back) &&
-           clock_condition_wait(&link->changed, &link->lock, deadline_us))
-        continue;
-    link->stopping = true;
-    unlock_and_wake(link);
-    connection_abort(link->connection);
-}
-
-static bool release_link(struct link *link)
-{
-    pthread_join(link->thread, NULL);
-    bool all_sent = outputs_all_sent(&link->outputs);
-    connection_destroy(link->connection);
-    pthread_cond_destroy(&link->changed);
-    pthread_mutex_destroy(&link->lock);
-    arena_release(&link->arena);
-    return all_sent;
+    for (int i = 0; i < field->poller_count; i++)
+        poller_write(field->pollers[i], setpoints);
 }
 
 bool field_close(struct field *field, bool hand_back)
 {
+    /* All links begin before any is waited for, so that they share one deadline. */
     int64_t deadline_us = clock_monotonic_us() + CLOSING_US;
+    for (int i = 0; i < field->poller_count; i++)
+        poller_begin_closing(field->pollers[i], hand_back);
+    for (int i = 0; i < field->poller_count; i++)
+        poller_stop(field->pollers[i], deadline_us);
+
     bool all_sent = true;
-    for (struct link *link = field->links; link < field->links + field->link_count; link++) {
-        pthread_mutex_lock(&link->lock);
-        link->winding_down = true;
-        for (int i = 0; i < link->outputs.count; i++)
-            link->hands_back |= hand_back && link->outputs.at[i].point->role;
-        unlock_and_wake(link);
+    for (int i = 0; i < field->poller_count; i++) {
+        bool link_sent_all = poller_destroy(field->pollers[i]);
+        all_sent = all_sent && link_sent_all;
     }
-    for (int i = 0; i < field->link_count; i++)
-        stop_link(&field->links[i], deadline_us);
-    for (int i = 0; i < field->link_count; i++)
-        all_sent &= release_link(&field->links[i]);
-    free(field->links);
-    free(field->gauges);
+
+    free(field->pollers);
+    free(field->qualities);
     free(field);
     return all_sent;
 }

@@ -5,64 +5,164 @@
 
 #include "common/number.h"
 
+struct point_list {
+    const struct point **items;
+    int count;
+};
+
+enum grouping {
+    ACROSS_GAPS,  /* It may read up to max_gap unused registers to save a request. */
+    WITHOUT_GAPS, /* Each setpoint is alone too, because a device may refuse to have it read. */
+};
+
 static int first_address(const struct point *point)
 {
-    return point->has_factor ? (int)min_i64(point->address, point->factor_address) : point->address;
+    if (!point->has_factor)
+        return point->address;
+
+    return (int)min_i64(point->address, point->factor_address);
 }
 
+/* One past the last register that the point needs. */
 static int end_address(const struct point *point)
 {
-    return (int)max_i64(point->address + point_width(point), point->has_factor ? point->factor_address + 1 : 0);
+    int value_end = point->address + point_width(point);
+    if (!point->has_factor)
+        return value_end;
+
+    return (int)max_i64(value_end, point->factor_address + 1);
 }
 
-static int compare_places(const void *left, const void *right)
+static void extend_block(struct register_block *block, const struct point *point)
 {
-    const struct point *a = *(const struct point *const *)left, *b = *(const struct point *const *)right;
-    return a->table != b->table ? (int)a->table - (int)b->table : first_address(a) - first_address(b);
+    block->count = (int)max_i64(block->count, end_address(point) - block->address);
 }
 
-/* In pieces a setpoint stands alone, since a device may refuse to have it read. */
-static bool joins(const struct read_block *block, const struct point *point, const struct device *device,
-                  bool in_pieces)
+struct register_block block_covering(const struct point *const *points, int count)
 {
-    int most = point->type == TYPE_BIT ? MODBUS_MAX_READ_BITS : device->max_registers;
-    return point->table == block->table &&
-           first_address(point) <= block->address + block->count + (in_pieces ? 0 : device->max_gap) &&
-           end_address(point) - block->address <= most &&
-           !(in_pieces && (point->written || block->points[0]->written));
+    struct register_block block = {.table = points[0]->table, .address = first_address(points[0])};
+    for (int i = 0; i < count; i++)
+        extend_block(&block, points[i]);
+    return block;
 }
 
-static struct read_block *gather(struct arena *arena, const struct point **points, int count,
-                                 const struct device *device, bool in_pieces, int *block_count)
+const uint16_t *block_registers_of(struct register_block block, const uint16_t *registers,
+                                   const struct point *point)
 {
-    struct read_block *blocks = NULL, *block = NULL;
-    *block_count = 0;
-    for (int i = 0; i < count; i++) {
-        if (!block || !joins(block, points[i], device, in_pieces)) {
-            block = ARENA_APPEND(arena, blocks, *block_count);
-            *block = (struct read_block){
-                .table = points[i]->table, .address = first_address(points[i]), .points = &points[i]};
+    return &registers[point->address - block.address];
+}
+
+uint16_t block_scale_factor(struct register_block block, const uint16_t *registers, const struct point *point)
+{
+    if (!point->has_factor)
+        return 0;
+
+    return registers[point->factor_address - block.address];
+}
+
+static bool can_join(struct register_block block, const struct point *first, const struct point *point,
+                     const struct device *device, enum grouping grouping)
+{
+    if (point->table != block.table)
+        return false;
+    if (grouping == WITHOUT_GAPS && (first->written || point->written))
+        return false;
+
+    int max_gap = grouping == ACROSS_GAPS ? device->max_gap : 0;
+    int max_count = point->type == TYPE_BIT ? MODBUS_MAX_READ_BITS : device->max_registers;
+    int gap = first_address(point) - (block.address + block.count);
+
+    return gap <= max_gap && end_address(point) - block.address <= max_count;
+}
+
+/* Cuts points, which are in order of address, into runs. The groups point into the list. */
+static struct read_group *group_points(struct arena *arena, struct point_list points, const struct device *device,
+                                       enum grouping grouping, int *group_count)
+{
+    struct read_group *groups = NULL;
+    *group_count = 0;
+
+    int next = 0;
+    while (next < points.count) {
+        const struct point **run = &points.items[next];
+        struct register_block block = block_covering(run, 1);
+        int length = 1;
+        while (next + length < points.count && can_join(block, run[0], run[length], device, grouping)) {
+            extend_block(&block, run[length]);
+            length++;
         }
-        block->count = (int)max_i64(block->count, end_address(points[i]) - block->address);
-        block->point_count++;
+
+        *ARENA_APPEND(arena, groups, *group_count) = (struct read_group){.points = run, .point_count = length};
+        next += length;
     }
-    return blocks;
+    return groups;
 }
 
-struct read_block *read_blocks_plan(struct arena *arena, const struct site *site, int device, int *block_count)
+static void add_fallbacks(struct arena *arena, struct read_group *group, const struct device *device)
 {
-    const struct point **points = NULL;
-    int count = 0;
-    for (const struct point *point = site->points; point < site->points + site->point_count; point++)
-        if (point->device == device && !point->role && (!point->written || point->read_back || point->has_factor)) {
-            points = arena_extend(arena, points, count, sizeof(const struct point *));
-            points[count++] = point;
-        }
-    if (count)
-        qsort(points, (size_t)count, sizeof(const struct point *), compare_places);
-    struct read_block *blocks = gather(arena, points, count, &site->devices[device], false, block_count);
-    for (int i = 0; i < *block_count; i++)
-        blocks[i].pieces = gather(arena, blocks[i].points, blocks[i].point_count, &site->devices[device], true,
-                                  &blocks[i].piece_count);
-    return blocks;
+    struct point_list points = {group->points, group->point_count};
+    int count;
+    struct read_group *fallbacks = group_points(arena, points, device, WITHOUT_GAPS, &count);
+
+    /* A single fallback would only repeat the request. */
+    if (count > 1) {
+        group->fallbacks = fallbacks;
+        group->fallback_count = count;
+    }
+}
+
+static int compare_addresses(const void *left, const void *right)
+{
+    const struct point *a = *(const struct point *const *)left;
+    const struct point *b = *(const struct point *const *)right;
+    if (a->table != b->table)
+        return (int)a->table - (int)b->table;
+
+    return first_address(a) - first_address(b);
+}
+
+/* A setpoint is read to check it, or to learn its scale factor. */
+static bool is_read_by_address(const struct point *point)
+{
+    return point->role == ROLE_NONE && (!point->written || point->read_back || point->has_factor);
+}
+
+static bool is_read_by_role(const struct point *point)
+{
+    return point->role != ROLE_NONE && !point->written;
+}
+
+static struct point_list select_points(struct arena *arena, const struct site *site, int device,
+                                       bool (*is_wanted)(const struct point *point))
+{
+    struct point_list list = {0};
+
+    for (int i = 0; i < site->point_count; i++) {
+        const struct point *point = &site->points[i];
+        if (point->device != device || !is_wanted(point))
+            continue;
+
+        list.items = arena_extend(arena, list.items, list.count, sizeof(const struct point *));
+        list.items[list.count] = point;
+        list.count++;
+    }
+    return list;
+}
+
+struct read_group *blocks_plan_reads(struct arena *arena, const struct site *site, int device, int *group_count)
+{
+    struct point_list addressed = select_points(arena, site, device, is_read_by_address);
+    if (addressed.count > 0)
+        qsort(addressed.items, (size_t)addressed.count, sizeof(const struct point *), compare_addresses);
+
+    struct read_group *groups = group_points(arena, addressed, &site->devices[device], ACROSS_GAPS, group_count);
+    for (int i = 0; i < *group_count; i++)
+        add_fallbacks(arena, &groups[i], &site->devices[device]);
+
+    struct point_list by_role = select_points(arena, site, device, is_read_by_role);
+    for (int i = 0; i < by_role.count; i++) {
+        struct read_group alone = {.points = &by_role.items[i], .point_count = 1};
+        *ARENA_APPEND(arena, groups, *group_count) = alone;
+    }
+    return groups;
 }

@@ -1,10 +1,15 @@
-/* Power limits and storage setpoints on SunSpec devices. Each sets the device's revert timer, and is read back. */
+/* Writes power limits and storage setpoints to a discovered SunSpec device. Each write also sets the device's
+ * revert timer, and is read back. */
 #ifndef RHEMS_IO_MODBUS_SUNSPEC_CONTROL_H
 #define RHEMS_IO_MODBUS_SUNSPEC_CONTROL_H
 
 #include "io/modbus/sunspec.h"
 
-/* In kW, and for a store positive to discharge. A limit at or above the inverter's maximum is released. */
+/* The model through which a written role is controlled: 704, or else the older 123 or 124. NULL if there is none.
+ */
+const struct sunspec_model *sunspec_control_model(const struct sunspec *sunspec, enum point_role role);
+
+/* For storage, positive is discharge. A limit at or above the inverter's maximum power is released. */
 int sunspec_write_role(const struct sunspec *sunspec, const struct point *point, double power_kw);
 
 /* Hands the device back to its own control. */

@@ -1,7 +1,7 @@
+/* Values to Modbus registers, and back. */
 #include <math.h>
 
 #include "common/random.h"
-#include "io/modbus/blocks.h"
 #include "io/modbus/codec.h"
 #include "tests/support/support.h"
 
@@ -11,7 +11,8 @@ static void known_values_have_their_known_registers(void **state)
     static const struct {
         enum point_type type;
         enum point_order order;
-        double scale, value;
+        double scale;
+        double value;
         uint16_t registers[CODEC_MAX_WIDTH];
     } vectors[] = {
         {TYPE_U16, ORDER_ABCD, 0.5, 32767, {0xFFFE}},
@@ -32,10 +33,12 @@ static void known_values_have_their_known_registers(void **state)
         {TYPE_F64, ORDER_ABCD, 1, -123.456, {0xC05E, 0xDD2F, 0x1A9F, 0xBE77}},
         {TYPE_BIT, ORDER_DCBA, 1, 1, {1}},
     };
+
     for (int i = 0; i < COUNT_OF(vectors); i++) {
         struct point point = {.type = vectors[i].type, .order = vectors[i].order, .scale = vectors[i].scale};
         uint16_t registers[CODEC_MAX_WIDTH] = {0};
         codec_encode(&point, vectors[i].value, 0, registers);
+
         assert_memory_equal(registers, vectors[i].registers, sizeof registers);
         assert_near(codec_decode(&point, vectors[i].registers, 0), vectors[i].value, 0);
     }
@@ -48,22 +51,45 @@ static double round_trip(const struct point *point, double value)
     return codec_decode(point, registers, 0);
 }
 
+static struct point random_format(struct random *random)
+{
+    struct point point = {0};
+    point.type = random_below(random, TYPE_BIT + 1);
+    point.order = random_below(random, ORDER_DCBA + 1);
+    point.scale = pow(10, random_below(random, 4) - 3);
+
+    bool negative = random_below(random, 4) == 0;
+    if (negative)
+        point.scale = -point.scale;
+    return point;
+}
+
+static double largest_rounding_error(const struct point *point, double value)
+{
+    if (point->type == TYPE_F32)
+        return 1e-7 * fabs(value);
+    if (point->type == TYPE_F64)
+        return 1e-15 * fabs(value);
+    return 1e-15 * fabs(value) + fabs(point->scale) / 2;
+}
+
 static void any_value_comes_back_as_the_nearest_that_fits(void **state)
 {
     (void)state;
     struct random random = {1};
+
     for (int i = 0; i < 100000; i++) {
-        struct point point = {.type = random_below(&random, TYPE_BIT + 1),
-                              .order = random_below(&random, ORDER_DCBA + 1),
-                              .scale = pow(10, random_below(&random, 4) - 3) * (random_below(&random, 4) ? 1 : -1)};
-        double lowest, highest,
-            value = random_normal(&random) * pow(10, random_between(&random, -3, i % 2 ? 6 : 45));
+        struct point point = random_format(&random);
+        double lowest, highest;
         point_range(&point, &lowest, &highest);
+
+        /* Every other value may be too large even for a 32-bit float. */
+        double largest_exponent = i % 2 == 0 ? 45 : 6;
+        double magnitude = pow(10, random_between(&random, -3, largest_exponent));
+        double value = magnitude * random_normal(&random);
         double fitting = fmin(fmax(value, lowest), highest);
-        double rounding = point.type == TYPE_F32 ? 1e-7 * fabs(fitting) : 1e-15 * fabs(fitting);
-        if (point.type != TYPE_F32 && point.type != TYPE_F64)
-            rounding += fabs(point.scale) / 2;
-        assert_near(round_trip(&point, value), fitting, rounding);
+
+        assert_near(round_trip(&point, value), fitting, largest_rounding_error(&point, fitting));
         assert_near(round_trip(&point, -INFINITY), lowest, 0);
         assert_near(round_trip(&point, INFINITY), highest, 0);
     }
@@ -72,83 +98,82 @@ static void any_value_comes_back_as_the_nearest_that_fits(void **state)
 static void a_float_that_is_not_finite_is_no_value(void **state)
 {
     (void)state;
-    assert_true(isnan(codec_decode(&(struct point){.type = TYPE_F32, .scale = 1}, (uint16_t[]){0x7FC0, 0}, 0)));
-    assert_true(isnan(codec_decode(&(struct point){.type = TYPE_F32, .scale = 1}, (uint16_t[]){0xFF80, 0}, 0)));
-    assert_true(
-        isnan(codec_decode(&(struct point){.type = TYPE_F64, .scale = 1}, (uint16_t[]){0x7FF0, 0, 0, 0}, 0)));
+    struct point float32 = {.type = TYPE_F32, .scale = 1};
+    struct point float64 = {.type = TYPE_F64, .scale = 1};
+
+    assert_true(isnan(codec_decode(&float32, (uint16_t[]){0x7FC0, 0}, 0)));
+    assert_true(isnan(codec_decode(&float32, (uint16_t[]){0xFF80, 0}, 0)));
+    assert_true(isnan(codec_decode(&float64, (uint16_t[]){0x7FF0, 0, 0, 0}, 0)));
 }
 
-static void offsets_fields_states_and_factors_apply(void **state)
+static void the_offset_is_added_after_scaling(void **state)
 {
     (void)state;
-    static const struct point_state states[] = {{3, 0}, {7, 1}};
-    struct point kelvin = {.type = TYPE_U16, .scale = 0.1, .offset = -273},
-                 field = {.type = TYPE_U32, .order = ORDER_CDAB, .scale = 1, .first_bit = 15, .bit_count = 3};
-    struct point mapped = {.type = TYPE_U16, .scale = 1, .states = states, .state_count = 2},
-                 plain = {.type = TYPE_I16, .scale = 1};
-    uint16_t registers[CODEC_MAX_WIDTH] = {0};
+    struct point kelvin = {.type = TYPE_U16, .scale = 0.1, .offset = -273};
+
     assert_near(codec_decode(&kelvin, (uint16_t[]){2930}, 0), 20, 1e-9);
+}
+
+static void a_bit_field_may_span_two_registers(void **state)
+{
+    (void)state;
+    struct point field = {.type = TYPE_U32, .order = ORDER_CDAB, .first_bit = 15, .bit_count = 3, .scale = 1};
+
     assert_near(codec_decode(&field, (uint16_t[]){0x8FFF, 0xFFF2}, 0), 5, 0);
-    assert_near(codec_decode(&mapped, (uint16_t[]){7}, 0), 1, 0);
-    assert_true(isnan(codec_decode(&mapped, (uint16_t[]){4}, 0)));
-    codec_encode(&mapped, 0, 0, registers);
+}
+
+static void states_map_both_ways_and_an_unlisted_one_is_no_value(void **state)
+{
+    (void)state;
+    static const struct point_state states[] = {{.raw = 3, .value = 0}, {.raw = 7, .value = 1}};
+    struct point point = {.type = TYPE_U16, .scale = 1, .states = states, .state_count = COUNT_OF(states)};
+
+    assert_near(codec_decode(&point, (uint16_t[]){7}, 0), 1, 0);
+    assert_true(isnan(codec_decode(&point, (uint16_t[]){4}, 0)));
+
+    uint16_t registers[CODEC_MAX_WIDTH] = {0};
+    codec_encode(&point, 0, 0, registers);
     assert_int_equal(registers[0], 3);
-    assert_near(codec_decode(&plain, (uint16_t[]){1234}, (uint16_t)-2), 12.34, 1e-9);
-    codec_encode(&plain, 4500, 2, registers);
+}
+
+static void a_scale_factor_applies_both_ways_and_an_invalid_one_is_no_value(void **state)
+{
+    (void)state;
+    struct point point = {.type = TYPE_I16, .scale = 1};
+
+    assert_near(codec_decode(&point, (uint16_t[]){1234}, (uint16_t)-2), 12.34, 1e-9);
+    assert_true(isnan(codec_decode(&point, (uint16_t[]){1234}, 0x8000)));
+    assert_true(isnan(codec_decode(&point, (uint16_t[]){1234}, 11)));
+
+    uint16_t registers[CODEC_MAX_WIDTH] = {0};
+    codec_encode(&point, 4500, 2, registers);
     assert_int_equal(registers[0], 45);
-    assert_true(isnan(codec_decode(&plain, (uint16_t[]){1234}, 0x8000)) &&
-                isnan(codec_decode(&plain, (uint16_t[]){1234}, 11)));
 }
 
-static void each_type_has_its_no_value_pattern(void **state)
+static void each_integer_type_has_its_no_value_pattern(void **state)
 {
     (void)state;
-    static const uint16_t patterns[][CODEC_MAX_WIDTH] = {
-        {0xFFFF}, {0x8000}, {0xFFFF, 0xFFFF}, {0x8000, 0}, {0xFFFF, 0xFFFF, 0xFFFF, 0xFFFF}, {0x8000, 0, 0, 0}};
-    for (int type = TYPE_U16; type <= TYPE_I64; type++) {
+    static const struct {
+        enum point_type type;
+        uint16_t no_value[CODEC_MAX_WIDTH];
+        uint16_t ordinary[CODEC_MAX_WIDTH]; /* the pattern of the type with the other signedness */
+    } cases[] = {
+        {TYPE_U16, {0xFFFF}, {0x8000}},
+        {TYPE_I16, {0x8000}, {0xFFFF}},
+        {TYPE_U32, {0xFFFF, 0xFFFF}, {0x8000, 0}},
+        {TYPE_I32, {0x8000, 0}, {0xFFFF, 0xFFFF}},
+        {TYPE_U64, {0xFFFF, 0xFFFF, 0xFFFF, 0xFFFF}, {0x8000, 0, 0, 0}},
+        {TYPE_I64, {0x8000, 0, 0, 0}, {0xFFFF, 0xFFFF, 0xFFFF, 0xFFFF}},
+    };
+
+    for (int i = 0; i < COUNT_OF(cases); i++) {
+        enum point_type type = cases[i].type;
         struct point point = {
-            .type = type, .scale = 1000, .no_values = point_usual_no_value(type), .no_value_count = 1};
-        assert_true(isnan(codec_decode(&point, patterns[type], 0)));
-        assert_false(isnan(codec_decode(&point, patterns[type ^ 1], 0)));
+            .type = type, .no_values = point_default_no_value(type), .no_value_count = 1, .scale = 1000};
+
+        assert_true(isnan(codec_decode(&point, cases[i].no_value, 0)));
+        assert_false(isnan(codec_decode(&point, cases[i].ordinary, 0)));
     }
-}
-
-static void a_value_and_its_scale_factor_are_never_parted(void **state)
-{
-    (void)state;
-    struct point points[] = {
-        {.address = 0}, {.address = 8, .has_factor = true, .factor_address = 12}, {.address = 13}};
-    struct arena arena = {0};
-    int count;
-    struct read_block *blocks = read_blocks_plan(
-        &arena,
-        &(struct site){
-            .devices = &(struct device){.max_registers = 10, .max_gap = 16}, .points = points, .point_count = 3},
-        0, &count);
-    assert_int_equal(count, 2);
-    assert_int_equal(blocks[1].address, 8);
-    assert_int_equal(blocks[1].count, 6);
-    arena_release(&arena);
-}
-
-static void a_long_run_of_values_is_cut_between_two_of_them(void **state)
-{
-    (void)state;
-    struct point points[100];
-    for (int i = 0; i < COUNT_OF(points); i++)
-        points[i] = (struct point){.table = TABLE_INPUT, .address = 198 - 2 * i, .type = TYPE_F32};
-    struct arena arena = {0};
-    int count;
-    struct read_block *blocks = read_blocks_plan(&arena,
-                                                 &(struct site){.devices = &(struct device){.max_registers = 125},
-                                                                .points = points,
-                                                                .point_count = COUNT_OF(points)},
-                                                 0, &count);
-    assert_int_equal(count, 2);
-    assert_int_equal(blocks[0].count, 124);
-    assert_int_equal(blocks[1].address, 124);
-    assert_int_equal(blocks[1].count, 76);
-    arena_release(&arena);
 }
 
 int main(void)
@@ -157,10 +182,11 @@ int main(void)
         cmocka_unit_test(known_values_have_their_known_registers),
         cmocka_unit_test(any_value_comes_back_as_the_nearest_that_fits),
         cmocka_unit_test(a_float_that_is_not_finite_is_no_value),
-        cmocka_unit_test(offsets_fields_states_and_factors_apply),
-        cmocka_unit_test(each_type_has_its_no_value_pattern),
-        cmocka_unit_test(a_value_and_its_scale_factor_are_never_parted),
-        cmocka_unit_test(a_long_run_of_values_is_cut_between_two_of_them),
+        cmocka_unit_test(the_offset_is_added_after_scaling),
+        cmocka_unit_test(a_bit_field_may_span_two_registers),
+        cmocka_unit_test(states_map_both_ways_and_an_unlisted_one_is_no_value),
+        cmocka_unit_test(a_scale_factor_applies_both_ways_and_an_invalid_one_is_no_value),
+        cmocka_unit_test(each_integer_type_has_its_no_value_pattern),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

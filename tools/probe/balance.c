@@ -1,131 +1,228 @@
-/* Adds up each carrier's meters, and if they do not balance, looks for the one slip that would explain it. */
+#include "tools/probe/balance.h"
+
 #include <math.h>
 
 #include "common/clock.h"
-#include "tools/probe/points.h"
 
-/* Of the largest flow: the meters are not read at one instant, and curves are not exact. */
-#define BALANCE_SHARE 0.08
+/* The residual that is accepted, as a share of the largest flow. The meters are not read at one instant, and curves
+ * are not exact. */
+#define TOLERATED_SHARE 0.08
+
+/* A correction is suggested only if it makes the balance clearly right. */
+#define EXPLAINED_SHARE (TOLERATED_SHARE / 2)
+
+/* Keeps the share finite while nothing flows. */
+#define MIN_LARGEST_FLOW_KW 1.0
+
+enum { NO_TERM = -1 };
 
 struct term {
     int point;
-    double supply_kw;
+    double supply_kw; /* negative for a demand */
 };
 
+/* The energy balance of one carrier. */
 struct balance {
     struct arena arena;
     const struct site *site;
     const double *values;
+    int carrier;
+
     struct term *terms;
-    int count;
-    bool incomplete;
-    const char *unmetered_load;
+    int term_count;
+    bool incomplete;            /* A flow is not known, so nothing can be said. */
+    const char *unmetered_load; /* its name, or NULL */
+};
+
+struct residual {
+    double surplus_kw;
+    double share; /* of the largest flow */
 };
 
 static void add_term(struct balance *balance, int point, double factor)
 {
-    if (point == NO_POINT || isnan(balance->values[point]))
+    if (point == NO_POINT || isnan(balance->values[point])) {
         balance->incomplete = true;
-    else
-        *ARENA_APPEND(&balance->arena, balance->terms, balance->count) =
-            (struct term){point, factor * balance->values[point]};
+        return;
+    }
+
+    struct term term = {.point = point, .supply_kw = factor * balance->values[point]};
+    *ARENA_APPEND(&balance->arena, balance->terms, balance->term_count) = term;
 }
 
-static void add_machine(struct balance *balance, int index, int carrier)
+static double value_or_zero(const struct balance *balance, int point)
 {
-    const struct unit *unit = site_unit_of(balance->site, index);
-    for (int i = 0; i < unit->part_count && unit_touches(unit, carrier); i++) {
-        const struct part_io *io = &balance->site->machines[index].parts[i];
-        double mode = io->mode == NO_POINT ? 0 : balance->values[io->mode], flows_kw[CURVE_MAX_FLOWS] = {0};
-        if (io->output == NO_POINT || !(mode >= 0 && mode < unit->parts[i].mode_count)) {
-            balance->incomplete = true;
-            return;
-        }
-        const struct curve *curve = &unit->parts[i].modes[(int)mode].curve;
-        struct curve_points points =
-            curve_at(curve, profile_bridged(&curve->condition, clock_utc_ms(), clock_utc_ms() + 1));
-        curve_flows(&points, fmax(0, balance->values[io->output]),
-                    io->second_output == NO_POINT ? 0 : fmax(0, balance->values[io->second_output]), flows_kw);
-        for (int flow = 0; flow < curve->flow_count; flow++)
-            if (curve->carriers[flow] == carrier && flows_kw[0] > 0)
-                add_term(balance, io->output, flows_kw[flow] / flows_kw[0]);
+    return point == NO_POINT ? 0 : balance->values[point];
+}
+
+/* Only a part's output is metered. Its other flows follow from its curve. */
+static void add_part(struct balance *balance, const struct part *part, const struct part_io *io)
+{
+    double mode = value_or_zero(balance, io->mode);
+    bool mode_is_known = mode >= 0 && mode < part->mode_count;
+    if (io->output == NO_POINT || !mode_is_known) {
+        balance->incomplete = true;
+        return;
+    }
+
+    const struct curve *curve = &part->modes[(int)mode].curve;
+    int64_t now_ms = clock_utc_ms();
+    struct curve_points points = curve_at(curve, profile_bridged(&curve->condition, now_ms, now_ms + 1));
+    double output_kw = fmax(0, balance->values[io->output]);
+    double second_output_kw = fmax(0, value_or_zero(balance, io->second_output));
+    double flows_kw[CURVE_MAX_FLOWS] = {0};
+    curve_flows(&points, output_kw, second_output_kw, flows_kw);
+
+    for (int flow = 0; flow < curve->flow_count; flow++) {
+        if (curve->carriers[flow] == balance->carrier && flows_kw[0] > 0)
+            add_term(balance, io->output, flows_kw[flow] / flows_kw[0]);
     }
 }
 
-static void gather(struct balance *balance, int carrier)
+static void add_machines(struct balance *balance)
 {
     const struct site *site = balance->site;
-    for (int i = 0; i < site->network_count; i++)
-        if (site->networks[i].carrier == carrier)
-            add_term(balance, site->networks[i].io.power, 1);
-    for (int i = 0; i < site->load_count; i++)
-        if (site->loads[i].carrier == carrier && site->loads[i].io.power == NO_POINT)
-            balance->unmetered_load = site->loads[i].name;
-        else if (site->loads[i].carrier == carrier)
-            add_term(balance, site->loads[i].io.power, -1);
-    for (int i = 0; i < site->renewable_count; i++)
-        if (site->renewables[i].carrier == carrier)
-            add_term(balance, site->renewables[i].io.power, 1);
-    for (int i = 0; i < site->storage_count; i++)
-        if (site->storages[i].carrier == carrier)
-            add_term(balance, site->storages[i].io.power, 1);
-    for (int i = 0; i < site->machine_count; i++)
-        add_machine(balance, i, carrier);
+
+    for (int i = 0; i < site->machine_count; i++) {
+        const struct unit *unit = site_unit_of(site, i);
+        if (!unit_touches(unit, balance->carrier))
+            continue;
+
+        for (int part = 0; part < unit->part_count; part++)
+            add_part(balance, &unit->parts[part], &site->machines[i].parts[part]);
+    }
 }
 
-/* As a share of the largest flow, with one term times a factor. */
-static double residual_share(const struct balance *balance, int changed, double factor, double *residual_kw)
+static void add_loads(struct balance *balance)
 {
-    double largest_kw = 1;
-    *residual_kw = 0;
-    for (int i = 0; i < balance->count; i++) {
-        double supply_kw = balance->terms[i].supply_kw * (i == changed ? factor : 1);
-        *residual_kw += supply_kw;
+    for (int i = 0; i < balance->site->load_count; i++) {
+        const struct load *load = &balance->site->loads[i];
+        if (load->carrier != balance->carrier)
+            continue;
+
+        if (load->io.power == NO_POINT)
+            balance->unmetered_load = load->name;
+        else
+            add_term(balance, load->io.power, -1);
+    }
+}
+
+static void collect_terms(struct balance *balance)
+{
+    const struct site *site = balance->site;
+
+    for (int i = 0; i < site->network_count; i++) {
+        if (site->networks[i].carrier == balance->carrier)
+            add_term(balance, site->networks[i].io.power, 1);
+    }
+
+    add_loads(balance);
+
+    for (int i = 0; i < site->renewable_count; i++) {
+        if (site->renewables[i].carrier == balance->carrier)
+            add_term(balance, site->renewables[i].io.power, 1);
+    }
+
+    for (int i = 0; i < site->storage_count; i++) {
+        if (site->storages[i].carrier == balance->carrier)
+            add_term(balance, site->storages[i].io.power, 1);
+    }
+
+    add_machines(balance);
+}
+
+/* The residual if the term `corrected`, which may be NO_TERM, were multiplied by `factor`. */
+static struct residual residual_with(const struct balance *balance, int corrected, double factor)
+{
+    double surplus_kw = 0;
+    double largest_kw = MIN_LARGEST_FLOW_KW;
+
+    for (int i = 0; i < balance->term_count; i++) {
+        double supply_kw = balance->terms[i].supply_kw;
+        if (i == corrected)
+            supply_kw *= factor;
+
+        surplus_kw += supply_kw;
         largest_kw = fmax(largest_kw, fabs(supply_kw));
     }
-    return fabs(*residual_kw) / largest_kw;
+    return (struct residual){.surplus_kw = surplus_kw, .share = fabs(surplus_kw) / largest_kw};
 }
 
-static const char *explain(struct balance *balance)
+/* The common mistake that, if corrected in this term, best closes the balance. NAN if none does. */
+static double best_correction(const struct balance *balance, int term)
 {
     static const double factors[] = {-1, 10, 0.1, 100, 0.01, 1000, 0.001};
-    const char *explanations = "";
-    for (int i = 0; i < balance->count; i++) {
-        double best_factor = NAN, best_share = BALANCE_SHARE / 2, residual_kw;
-        for (int j = 0; j < COUNT_OF(factors); j++)
-            if (residual_share(balance, i, factors[j], &residual_kw) < best_share) {
-                best_share = residual_share(balance, i, factors[j], &residual_kw);
-                best_factor = factors[j];
-            }
-        if (!isnan(best_factor))
-            explanations =
-                arena_printf(&balance->arena, "%s%s %s had %s", explanations,
-                             *explanations ? ", or if" : "; it would balance if",
-                             balance->site->points[balance->terms[i].point].name,
-                             best_factor < 0 ? "the other sign"
-                                             : arena_printf(&balance->arena, "%g times its scale", best_factor));
+    double best_factor = NAN;
+    double best_share = EXPLAINED_SHARE;
+
+    for (int i = 0; i < COUNT_OF(factors); i++) {
+        double share = residual_with(balance, term, factors[i]).share;
+        if (share < best_share) {
+            best_share = share;
+            best_factor = factors[i];
+        }
     }
-    return explanations;
+    return best_factor;
+}
+
+/* The end of a sentence that lists each single correction that would close the balance; "" if there is none. */
+static const char *suggest_corrections(struct balance *balance)
+{
+    const char *text = "";
+    const char *lead_in = "; it would balance if";
+
+    for (int i = 0; i < balance->term_count; i++) {
+        double factor = best_correction(balance, i);
+        if (isnan(factor))
+            continue;
+
+        const char *name = balance->site->points[balance->terms[i].point].name;
+        if (factor < 0)
+            text = arena_printf(&balance->arena, "%s%s %s had the other sign", text, lead_in, name);
+        else
+            text = arena_printf(&balance->arena, "%s%s %s had %g times its scale", text, lead_in, name, factor);
+        lead_in = ", or if";
+    }
+    return text;
+}
+
+/* A new JSON string, or NULL if nothing seems wrong. */
+static json_t *find_imbalance(struct balance *balance)
+{
+    struct residual residual = residual_with(balance, NO_TERM, 1);
+    bool is_off = !balance->incomplete && residual.share > TOLERATED_SHARE;
+    if (!is_off)
+        return NULL;
+
+    const struct carrier *carrier = &balance->site->carriers[balance->carrier];
+    bool is_shortage = residual.surplus_kw < 0;
+
+    /* An unmetered load may take any surplus, but cannot supply anything. */
+    if (balance->unmetered_load) {
+        if (!is_shortage)
+            return NULL;
+        return json_sprintf("%s: the meters leave %.1f kW for %s, so a sign or a scale is wrong", carrier->name,
+                            residual.surplus_kw, balance->unmetered_load);
+    }
+
+    const char *corrections = suggest_corrections(balance);
+    bool may_be_dumped = !is_shortage && carrier->dump;
+    if (may_be_dumped && corrections[0] == '\0')
+        return NULL;
+
+    return json_sprintf("%s: supply is %.1f kW %s than demand%s", carrier->name, fabs(residual.surplus_kw),
+                        is_shortage ? "less" : "more", corrections);
 }
 
 void probe_balances(const struct site *site, const double *values, json_t *findings)
 {
     for (int carrier = 0; carrier < site->carrier_count; carrier++) {
-        struct balance balance = {.site = site, .values = values};
-        double residual_kw;
-        gather(&balance, carrier);
-        bool off = !balance.incomplete && residual_share(&balance, -1, 1, &residual_kw) > BALANCE_SHARE;
-        const char *name = site->carriers[carrier].name,
-                   *explanations = off && !balance.unmetered_load ? explain(&balance) : "";
-        if (off && balance.unmetered_load && residual_kw < 0)
-            json_array_append_new(findings,
-                                  json_sprintf("%s: the meters leave %.1f kW for %s, so a sign or a scale is wrong",
-                                               name, residual_kw, balance.unmetered_load));
-        else if (off && !balance.unmetered_load &&
-                 (residual_kw < 0 || !site->carriers[carrier].dump || *explanations))
-            json_array_append_new(findings,
-                                  json_sprintf("%s: supply is %.1f kW %s than demand%s", name, fabs(residual_kw),
-                                               residual_kw < 0 ? "less" : "more", explanations));
+        struct balance balance = {.site = site, .values = values, .carrier = carrier};
+        collect_terms(&balance);
+
+        json_t *finding = find_imbalance(&balance);
+        if (finding)
+            json_array_append_new(findings, finding);
         arena_release(&balance.arena);
     }
 }

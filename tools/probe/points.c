@@ -5,137 +5,242 @@
 #include <string.h>
 
 #include "common/json.h"
-#include "common/number.h"
+#include "io/modbus/blocks.h"
 #include "io/modbus/codec.h"
-#include "io/modbus/sunspec.h"
+#include "io/modbus/sunspec_control.h"
+#include "io/modbus/sunspec_read.h"
+#include "tools/probe/balance.h"
 
-static int read_registers(const struct sunspec *link, const struct point *point, double *value, json_t *report)
+enum { VALUE_DECIMALS = 6 };
+
+/* A state of charge may be a little outside 0 to 1 without its scale being wrong. */
+#define MIN_PLAUSIBLE_SOC (-0.05)
+#define MAX_PLAUSIBLE_SOC 1.05
+
+struct probe {
+    const struct site *site;
+    double *values; /* by point, for the balances; NAN if there is none */
+    json_t *points;
+    json_t *findings;
+};
+
+/* The registers in hexadecimal, and then any scale factor, as in "0046 e1". */
+static json_t *raw_text(const struct point *point, const uint16_t *registers, uint16_t factor)
 {
-    int first = point->has_factor ? (int)min_i64(point->address, point->factor_address) : point->address;
-    int end = (int)max_i64(point->address + point_width(point), point->has_factor ? point->factor_address + 1 : 0);
+    char text[48];
+    int length = snprintf(text, sizeof text, "%04X", registers[0]);
+
+    for (int i = 1; i < point_width(point); i++)
+        length += snprintf(text + length, sizeof text - (size_t)length, " %04X", registers[i]);
+    if (point->has_factor)
+        snprintf(text + length, sizeof text - (size_t)length, " e%d", (int16_t)factor);
+    return json_string(text);
+}
+
+static int read_by_address(struct connection *connection, const struct device *device, const struct point *point,
+                           double *value, json_t *entry)
+{
+    const char *table = point_table_names[point->table];
+    const char *type = point_type_names[point->type];
+    json_object_set_new(entry, "register", json_sprintf("%s %d %s", table, point->address, type));
+
+    struct register_block block = block_covering(&point, 1);
     uint16_t registers[CONNECTION_MAX_READ];
-    int error = connection_read(link->connection, link->device, point->table, first, end - first, registers);
-    json_object_set_new(
-        report, "register",
-        json_sprintf("%s %d %s", point_table_names[point->table], point->address, point_type_names[point->type]));
+    int error = connection_read(connection, device, block.table, block.address, block.count, registers);
     if (error)
         return error;
-    char raw[48] = "";
-    uint16_t factor = point->has_factor ? registers[point->factor_address - first] : 0;
-    for (int word = 0; word < point_width(point); word++)
-        snprintf(raw + strlen(raw), sizeof raw - strlen(raw), word ? " %04X" : "%04X",
-                 registers[point->address - first + word]);
-    if (point->has_factor)
-        snprintf(raw + strlen(raw), sizeof raw - strlen(raw), " e%d", (int16_t)factor);
-    json_object_set_new(report, "raw", json_string(raw));
-    *value = codec_decode(point, registers + point->address - first, factor);
+
+    const uint16_t *own_registers = block_registers_of(block, registers, point);
+    uint16_t factor = block_scale_factor(block, registers, point);
+    json_object_set_new(entry, "raw", raw_text(point, own_registers, factor));
+    *value = codec_decode(point, own_registers, factor);
     return 0;
 }
 
-static int read_role(struct sunspec *link, const struct point *point, double *value, json_t *report)
+static int read_by_role(struct sunspec *sunspec, const struct point *point, double *value, json_t *entry)
 {
-    int error = link->model_count ? 0 : sunspec_discover(link), older_id = point->role == ROLE_LIMIT ? 123 : 124;
-    json_object_set_new(report, "register", json_string("SunSpec"));
-    if (!error && point->written)
-        return sunspec_model(link, 704, 704) || sunspec_model(link, older_id, older_id) ? 0 : ERROR_NOT_OFFERED;
-    return error ? error : sunspec_read_role(link, point->role, value);
+    json_object_set_new(entry, "register", json_string("SunSpec"));
+    if (sunspec->model_count == 0) {
+        int error = sunspec_discover(sunspec);
+        if (error)
+            return error;
+    }
+
+    if (!point->written)
+        return sunspec_read_role(sunspec, point->role, value);
+
+    /* Of a control, it is only checked that the device has a model for it. */
+    if (!sunspec_control_model(sunspec, point->role))
+        return ERROR_NOT_OFFERED;
+    return 0;
 }
 
-static const char *judge(const struct point *point, int error, double value)
+/* Sets `value` and fills in the point's entry, as far as the device answers. Returns 0 or an error. */
+static int read_point(struct sunspec *sunspec, const struct point *point, double *value, json_t *entry)
 {
-    size_t length = strlen(point->name);
+    int error = connection_open(sunspec->connection, sunspec->device);
     if (error)
-        return point->written && !point->role && connection_error_is_unmapped(error) ? NULL
-                                                                                     : connection_error_text(error);
+        return error;
+
+    if (point->role != ROLE_NONE)
+        return read_by_role(sunspec, point, value, entry);
+    return read_by_address(sunspec->connection, sunspec->device, point, value, entry);
+}
+
+static bool is_state_of_charge(const struct point *point)
+{
+    const char *key = strrchr(point->name, '.');
+    return !point->watched_only && key && strcmp(key, ".soc") == 0;
+}
+
+/* NULL if the value seems right. */
+static const char *value_problem(const struct point *point, double value)
+{
     if (point->written || point->counter)
         return NULL;
     if (isnan(value))
         return "The device has no value for it";
-    if (!point->watched_only && length > 4 && !strcmp(point->name + length - 4, ".soc") &&
-        (value < -0.05 || value > 1.05))
+    if (is_state_of_charge(point) && (value < MIN_PLAUSIBLE_SOC || value > MAX_PLAUSIBLE_SOC))
         return "A state of charge is from 0 to 1; check the scale";
-    return point->has_range && (value < point->lowest || value > point->highest)
-               ? "Not plausible; check type, order and scale"
-               : NULL;
+    if (point->has_range && (value < point->lowest || value > point->highest))
+        return "Not plausible; check type, order and scale";
+    return NULL;
 }
 
-static void probe_on_device(const struct site *site, int device, double *values, json_t *reports, json_t *findings)
+static void add_finding(struct probe *probe, const struct point *point, int error, double value)
 {
-    struct sunspec link = {.connection = connection_create(&site->devices[device]),
-                           .device = &site->devices[device]};
-    int silence = 0;
+    bool may_be_write_only = point->written && point->role == ROLE_NONE && connection_error_is_unmapped(error);
+    if (may_be_write_only)
+        return;
+
+    const char *problem = error ? connection_error_text(error) : value_problem(point, value);
+    if (!problem)
+        return;
+
+    const char *subject = point->name;
+    if (connection_error_is_silence(error))
+        subject = probe->site->devices[point->device].name;
+    json_array_append_new(probe->findings, json_sprintf("%s: %s", subject, problem));
+}
+
+static void probe_points_of_device(struct probe *probe, int device_index)
+{
+    const struct site *site = probe->site;
+    const struct device *device = &site->devices[device_index];
+    struct sunspec sunspec = {.connection = connection_create(device), .device = device};
+    bool silent = false;
+
     for (int i = 0; i < site->point_count; i++) {
         const struct point *point = &site->points[i];
-        if (point->device != device)
+        if (point->device != device_index)
             continue;
-        json_t *report = json_pack("{ss sb}", "device", link.device->name, "written", point->written);
-        int error = silence ? silence : connection_open(link.connection, link.device);
-        values[i] = NAN;
-        if (!error)
-            error = point->role ? read_role(&link, point, &values[i], report)
-                                : read_registers(&link, point, &values[i], report);
-        const char *finding = judge(point, error, values[i]);
-        if (finding && !silence)
-            json_array_append_new(
-                findings,
-                json_sprintf("%s: %s",
-                             error && !connection_error_is_refusal(error) ? link.device->name : point->name,
-                             finding));
-        silence = connection_error_is_refusal(error) ? 0 : error;
-        json_object_set_new(report, point->counter ? "counted_kwh" : "value", json_rounded(values[i], 6));
-        json_object_set_new(reports, point->name, report);
-        values[i] = point->counter ? NAN : values[i];
+
+        json_t *entry = json_pack("{ss sb}", "device", device->name, "written", point->written);
+        double value = NAN;
+
+        /* A silent device is reported once, and is not asked again. */
+        if (!silent) {
+            int error = read_point(&sunspec, point, &value, entry);
+            add_finding(probe, point, error, value);
+            silent = connection_error_is_silence(error);
+        }
+
+        const char *value_key = point->counter ? "counted_kwh" : "value";
+        json_object_set_new(entry, value_key, json_rounded(value, VALUE_DECIMALS));
+        json_object_set_new(probe->points, point->name, entry);
+
+        /* One reading of an energy counter gives no power. */
+        probe->values[i] = point->counter ? NAN : value;
     }
-    connection_destroy(link.connection);
+    connection_destroy(sunspec.connection);
 }
 
 json_t *probe_points(const struct site *site)
 {
-    json_t *reports = json_object(), *findings = json_array();
-    double *values = NEW_ARRAY(double, site->point_count);
+    struct probe probe = {
+        .site = site,
+        .values = NEW_ARRAY(double, site->point_count),
+        .points = json_object(),
+        .findings = json_array(),
+    };
+
     for (int i = 0; i < site->device_count; i++)
-        probe_on_device(site, i, values, reports, findings);
-    probe_balances(site, values, findings);
-    free(values);
-    return json_pack("{so so}", "points", reports, "findings", findings);
+        probe_points_of_device(&probe, i);
+    probe_balances(site, probe.values, probe.findings);
+
+    free(probe.values);
+    return json_pack("{so so}", "points", probe.points, "findings", probe.findings);
 }
 
-static const char *text_of(const json_t *report, const char *key)
+static const char *text_of(const json_t *entry, const char *key)
 {
-    const char *text = json_string_value(json_object_get(report, key));
+    const char *text = json_string_value(json_object_get(entry, key));
     return text ? text : "";
+}
+
+static bool is_written(const json_t *entry)
+{
+    return json_is_true(json_object_get(entry, "written"));
+}
+
+static bool is_unread_setpoint(const json_t *entry)
+{
+    bool has_address = strcmp(text_of(entry, "register"), "SunSpec") != 0;
+    return is_written(entry) && has_address && !json_object_get(entry, "raw");
+}
+
+static void print_point(const char *name, const json_t *entry, FILE *out)
+{
+    fprintf(out, "%-34s %-10s %-18s %-20s ", name, text_of(entry, "device"), text_of(entry, "register"),
+            text_of(entry, "raw"));
+
+    const json_t *counted = json_object_get(entry, "counted_kwh");
+    const json_t *value = json_object_get(entry, "value");
+    if (json_is_number(counted))
+        fprintf(out, "%.8g kWh counted", json_number_value(counted));
+    else if (json_is_number(value))
+        fprintf(out, "%.8g", json_number_value(value));
+    else
+        fputs("-", out);
+
+    if (is_written(entry))
+        fputs(" (written)", out);
+    fputc('\n', out);
+}
+
+static void print_findings(const json_t *findings, int unread_count, FILE *out)
+{
+    if (unread_count > 0) {
+        fprintf(out,
+                "\n%d written point(s) marked - could not be read. Such a register is write-only, or its address "
+                "is wrong.\n",
+                unread_count);
+    }
+
+    if (json_array_size(findings) == 0) {
+        const char *which = unread_count > 0 ? "Every other" : "Every";
+        fprintf(out, "\n%s point answers, and no balance that can be checked is off.\n", which);
+        return;
+    }
+
+    fputs("\nTo look at:\n", out);
+    for (size_t i = 0; i < json_array_size(findings); i++)
+        fprintf(out, "  %s.\n", json_string_value(json_array_get(findings, i)));
 }
 
 void probe_points_print(json_t *report, FILE *out)
 {
-    const char *name;
-    json_t *point, *findings = json_object_get(report, "findings");
-    size_t index;
-    int unread = 0;
     fprintf(out, "%-34s %-10s %-18s %-20s %s\n", "point", "device", "register", "raw", "value");
-    json_object_foreach(json_object_get(report, "points"), name, point)
+
+    int unread_count = 0;
+    const char *name;
+    json_t *entry;
+    json_object_foreach(json_object_get(report, "points"), name, entry)
     {
-        const json_t *counted = json_object_get(point, "counted_kwh"),
-                     *value = counted ? counted : json_object_get(point, "value");
-        fprintf(out, "%-34s %-10s %-18s %-20s ", name, text_of(point, "device"), text_of(point, "register"),
-                text_of(point, "raw"));
-        unread += json_is_true(json_object_get(point, "written")) && !json_object_get(point, "raw") &&
-                  strcmp(text_of(point, "register"), "SunSpec") != 0;
-        if (json_is_null(value))
-            fputs("-", out);
-        else
-            fprintf(out, "%.8g%s", json_number_value(value), counted ? " kWh counted" : "");
-        fputs(json_is_true(json_object_get(point, "written")) ? " (written)\n" : "\n", out);
+        print_point(name, entry, out);
+        if (is_unread_setpoint(entry))
+            unread_count++;
     }
-    if (unread)
-        fprintf(out,
-                "\n%d written point(s) marked - could not be read. Such a register is write-only, or its address "
-                "is wrong.\n",
-                unread);
-    if (json_array_size(findings))
-        fputs("\nTo look at:\n", out);
-    else
-        fprintf(out, "\nEvery %spoint answers, and no balance that can be checked is off.\n",
-                unread ? "other " : "");
-    json_array_foreach(findings, index, point) fprintf(out, "  %s.\n", json_string_value(point));
+
+    print_findings(json_object_get(report, "findings"), unread_count, out);
 }

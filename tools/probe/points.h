@@ -1,4 +1,4 @@
-/* Reads each of a site's points once, and looks for slips of sign and scale. It only reads. */
+/* `rhems probe SITE`: reads each of a site's points once, and looks for wrong signs and scales. It never writes. */
 #ifndef RHEMS_TOOLS_PROBE_POINTS_H
 #define RHEMS_TOOLS_PROBE_POINTS_H
 
@@ -6,12 +6,10 @@
 
 #include "config/site.h"
 
-/* The report has "points" and "findings". */
+/* The report has "points", by name, and "findings", a list of sentences about what seems wrong. */
 json_t *probe_points(const struct site *site);
-void probe_points_print(json_t *report, FILE *out);
 
-/* balance.c. `values` is by point, NAN where there is none. Adds a sentence for each carrier that does not add up.
- */
-void probe_balances(const struct site *site, const double *values, json_t *findings);
+/* Prints the report as a table. */
+void probe_points_print(json_t *report, FILE *out);
 
 #endif

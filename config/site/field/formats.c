@@ -44,7 +44,7 @@ static void read_states(const struct source *source, const struct node *node, bo
 
 static void read_no_values(const struct source *source, const struct node *node, struct point *point)
 {
-    point->no_values = point_usual_no_value(point->type);
+    point->no_values = point_default_no_value(point->type);
     /* In a register of flags, all ones is a value like any other. */
     point->no_value_count = point->no_values && !point->bit_count && !node;
     if (!node || !strcmp(node->text, "none"))

@@ -1,0 +1,7 @@
+#include "io/field/drivers.h"
+
+#include "io/modbus/driver.h"
+
+const struct driver *const field_drivers[PROTOCOL_COUNT] = {
+    [PROTOCOL_MODBUS] = &modbus_driver,
+};

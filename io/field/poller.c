@@ -1,0 +1,251 @@
+#include "io/field/poller.h"
+
+#include <stdlib.h>
+
+#include "common/thread.h"
+#include "io/field/link.h"
+
+enum {
+    /* The pause after a failed retry, in lengths of that retry. Silent devices so take at most a fifth of the time.
+     */
+    PAUSE_PER_RETRY = 4,
+
+    /* Unchanged setpoints are still read back now and then, because another master may have written them. */
+    POLLS_BETWEEN_READ_BACKS = 10,
+
+    /* The pause between attempts to send the last setpoints. */
+    CLOSING_RETRY_US = 50000,
+};
+
+/* The link's lock guards all of this. */
+struct poller {
+    struct link link;
+    pthread_t thread;
+    pthread_cond_t changed;
+
+    int64_t polls_requested;
+    int64_t polls_done;
+    int64_t batch_tried; /* the last batch of setpoints that a write round was begun for */
+
+    int last_retried; /* index into link.devices */
+    int64_t next_retry_ms;
+
+    bool busy;
+    bool hands_back;
+    bool finished;
+};
+
+static bool has_poll_waiting(const struct poller *poller)
+{
+    return poller->polls_done < poller->polls_requested;
+}
+
+static bool has_setpoints_waiting(const struct poller *poller)
+{
+    return poller->batch_tried < poller->link.outputs.batch;
+}
+
+static bool reads_back_all(const struct poller *poller)
+{
+    return poller->polls_requested % POLLS_BETWEEN_READ_BACKS == 0;
+}
+
+/* Backed-off devices take turns. Returns an index into link.devices, or -1 if there is none. */
+static int next_backed_off(const struct poller *poller)
+{
+    const struct link *link = &poller->link;
+
+    for (int distance = 1; distance <= link->device_count; distance++) {
+        int index = (poller->last_retried + distance) % link->device_count;
+        if (link_is_backed_off(link, &link->devices[index]))
+            return index;
+    }
+    return -1;
+}
+
+static bool has_responsive_device(const struct link *link)
+{
+    for (int i = 0; i < link->device_count; i++) {
+        if (!link_is_backed_off(link, &link->devices[i]))
+            return true;
+    }
+    return false;
+}
+
+static void retry_backed_off_device(struct poller *poller)
+{
+    struct link *link = &poller->link;
+    int64_t begin_us = clock_monotonic_us();
+    int index = next_backed_off(poller);
+    if (index < 0 || link_now_ms(link) < poller->next_retry_ms)
+        return;
+
+    const struct link_device *retried = &link->devices[index];
+    bool others_wait = has_responsive_device(link);
+    poller->last_retried = index;
+    link_read_round(link, retried, reads_back_all(poller));
+    if (!retried->skipped)
+        link_write_round(link, retried);
+
+    poller->next_retry_ms = -FOREVER_MS;
+    if (others_wait && link_is_backed_off(link, retried)) {
+        double took_us = (double)(clock_monotonic_us() - begin_us);
+        double pause_ms = PAUSE_PER_RETRY * took_us / 1000 * link->clock->speed;
+        poller->next_retry_ms = link_now_ms(link) + (int64_t)pause_ms;
+    }
+}
+
+static void serve_until_closing(struct poller *poller)
+{
+    struct link *link = &poller->link;
+    bool wrote_since_poll = true;
+
+    while (!link->closing) {
+        int64_t poll = poller->polls_requested;
+        bool writes = has_setpoints_waiting(poller);
+        bool reads = has_poll_waiting(poller);
+        poller->busy = writes || reads;
+
+        if (writes) {
+            poller->batch_tried = link->outputs.batch;
+            link_write_round(link, NULL);
+        }
+        if (reads) {
+            link_read_round(link, NULL, reads_back_all(poller));
+            poller->polls_done = poll;
+        }
+
+        /* A retry is least in the way just after the writes. A link that gets none retries after the reads. */
+        if (writes || (reads && !wrote_since_poll))
+            retry_backed_off_device(poller);
+        else if (!reads)
+            pthread_cond_wait(&poller->changed, &link->lock);
+
+        if (writes || reads)
+            wrote_since_poll = writes;
+        poller->busy = false;
+        pthread_cond_broadcast(&poller->changed);
+    }
+}
+
+static void send_last_setpoints(struct poller *poller)
+{
+    struct link *link = &poller->link;
+    const struct outputs *outputs = &link->outputs;
+
+    while (!link->aborted && !outputs_all_sent(outputs) && !outputs_expired(outputs, link_now_ms(link))) {
+        link_write_round(link, NULL);
+        retry_backed_off_device(poller);
+
+        if (!outputs_all_sent(outputs))
+            clock_condition_wait(&poller->changed, &link->lock, clock_monotonic_us() + CLOSING_RETRY_US);
+    }
+}
+
+static void *run_thread(void *context)
+{
+    struct poller *poller = context;
+    pthread_mutex_lock(&poller->link.lock);
+
+    serve_until_closing(poller);
+    send_last_setpoints(poller);
+    if (poller->hands_back)
+        link_hand_back(&poller->link);
+
+    poller->finished = true;
+    pthread_cond_broadcast(&poller->changed);
+    pthread_mutex_unlock(&poller->link.lock);
+    return NULL;
+}
+
+struct poller *poller_start(const struct site *site, const struct device *endpoint, const struct driver *driver,
+                            const struct plant_clock *clock, struct quality *qualities)
+{
+    struct poller *poller = NEW(struct poller);
+    link_init(&poller->link, site, endpoint, driver, clock, qualities);
+    clock_condition_init(&poller->changed);
+
+    poller->thread = thread_start(run_thread, poller);
+    return poller;
+}
+
+static void unlock_and_wake(struct poller *poller)
+{
+    pthread_mutex_unlock(&poller->link.lock);
+    pthread_cond_broadcast(&poller->changed);
+}
+
+void poller_request_poll(struct poller *poller)
+{
+    pthread_mutex_lock(&poller->link.lock);
+    poller->polls_requested++;
+    unlock_and_wake(poller);
+}
+
+bool poller_poll_finished(struct poller *poller)
+{
+    pthread_mutex_lock(&poller->link.lock);
+    bool finished = !has_poll_waiting(poller);
+    pthread_mutex_unlock(&poller->link.lock);
+    return finished;
+}
+
+void poller_wait(struct poller *poller)
+{
+    pthread_mutex_lock(&poller->link.lock);
+    while (poller->busy || has_poll_waiting(poller) || has_setpoints_waiting(poller))
+        pthread_cond_wait(&poller->changed, &poller->link.lock);
+    pthread_mutex_unlock(&poller->link.lock);
+}
+
+void poller_read(struct poller *poller, struct reading *readings, struct device_health *health)
+{
+    pthread_mutex_lock(&poller->link.lock);
+    link_report(&poller->link, readings, health);
+    pthread_mutex_unlock(&poller->link.lock);
+}
+
+void poller_write(struct poller *poller, const double *setpoints)
+{
+    pthread_mutex_lock(&poller->link.lock);
+    outputs_submit(&poller->link.outputs, setpoints, link_now_ms(&poller->link));
+    unlock_and_wake(poller);
+}
+
+void poller_begin_closing(struct poller *poller, bool hand_back)
+{
+    pthread_mutex_lock(&poller->link.lock);
+    poller->link.closing = true;
+    poller->hands_back = hand_back && link_can_hand_back(&poller->link);
+    unlock_and_wake(poller);
+}
+
+static bool has_closing_work(const struct poller *poller)
+{
+    return !poller->finished && (!outputs_all_sent(&poller->link.outputs) || poller->hands_back);
+}
+
+void poller_stop(struct poller *poller, int64_t deadline_us)
+{
+    struct link *link = &poller->link;
+
+    pthread_mutex_lock(&link->lock);
+    bool in_time = true;
+    while (in_time && has_closing_work(poller))
+        in_time = clock_condition_wait(&poller->changed, &link->lock, deadline_us);
+    link->aborted = true;
+    unlock_and_wake(poller);
+
+    link->driver->abort(link->session);
+}
+
+bool poller_destroy(struct poller *poller)
+{
+    pthread_join(poller->thread, NULL);
+    bool all_sent = outputs_all_sent(&poller->link.outputs);
+
+    pthread_cond_destroy(&poller->changed);
+    link_release(&poller->link);
+    free(poller);
+    return all_sent;
+}

@@ -1,0 +1,179 @@
+#include "io/modbus/driver.h"
+
+#include <errno.h>
+#include <math.h>
+#include <stdlib.h>
+
+#include "io/modbus/blocks.h"
+#include "io/modbus/codec.h"
+#include "io/modbus/connection.h"
+#include "io/modbus/sunspec.h"
+#include "io/modbus/sunspec_control.h"
+#include "io/modbus/sunspec_read.h"
+
+struct session {
+    struct arena arena;
+    struct connection *connection;
+    struct sunspec *sunspecs; /* one for each SunSpec device on the link */
+    int sunspec_count;
+};
+
+static void *create_session(const struct site *site, const struct device *endpoint)
+{
+    struct session *session = NEW(struct session);
+    session->connection = connection_create(endpoint);
+
+    for (int i = 0; i < site->device_count; i++) {
+        const struct device *device = &site->devices[i];
+        if (!device->sunspec || !device_same_endpoint(device, endpoint))
+            continue;
+
+        struct sunspec *sunspec = ARENA_APPEND(&session->arena, session->sunspecs, session->sunspec_count);
+        *sunspec = (struct sunspec){.connection = session->connection, .device = device};
+    }
+    return session;
+}
+
+static void destroy_session(void *context)
+{
+    struct session *session = context;
+    connection_destroy(session->connection);
+    arena_release(&session->arena);
+    free(session);
+}
+
+static void abort_session(void *context)
+{
+    struct session *session = context;
+    connection_abort(session->connection);
+}
+
+/* Only SunSpec devices have points with a role, so it is always found. */
+static struct sunspec *sunspec_of(const struct session *session, const struct device *device)
+{
+    struct sunspec *sunspec = session->sunspecs;
+    while (sunspec->device != device)
+        sunspec++;
+    return sunspec;
+}
+
+static enum request_status status_of(int error)
+{
+    if (connection_error_is_unmapped(error))
+        return REQUEST_UNSUPPORTED;
+    if (connection_error_is_refusal(error))
+        return REQUEST_REFUSED;
+    if (error == ECONNRESET || error == EPIPE)
+        return REQUEST_LINK_LOST;
+    return REQUEST_NO_ANSWER;
+}
+
+static struct request_result result_of(int error)
+{
+    if (!error)
+        return (struct request_result){.status = REQUEST_OK};
+
+    return (struct request_result){.status = status_of(error), .cause = connection_error_text(error)};
+}
+
+static struct request_result connect_device(void *context, const struct device *device)
+{
+    struct session *session = context;
+    return result_of(connection_open(session->connection, device));
+}
+
+static struct request_result discover_device(void *context, const struct device *device)
+{
+    return result_of(sunspec_discover(sunspec_of(context, device)));
+}
+
+/* `registers` holds the whole block. */
+static struct sample decode_sample(const struct point *point, struct register_block block,
+                                   const uint16_t *registers)
+{
+    uint16_t factor = block_scale_factor(block, registers, point);
+    double multiplier = codec_factor(factor);
+
+    struct sample sample = {
+        .value = codec_decode(point, block_registers_of(block, registers, point), factor),
+        .resolution = fabs(point->scale) * multiplier,
+        .scale_exponent = isnan(multiplier) ? SCALE_EXPONENT_UNKNOWN : (int16_t)factor,
+    };
+    if (point->counter && point_type_is_integer(point->type))
+        sample.rollover = sample.resolution * exp2(REGISTER_BITS * point_width(point));
+    return sample;
+}
+
+static int read_block(const struct session *session, const struct device *device, const struct read_group *group,
+                      struct sample *samples)
+{
+    struct register_block block = block_covering(group->points, group->point_count);
+    uint16_t registers[CONNECTION_MAX_READ];
+    int error = connection_read(session->connection, device, block.table, block.address, block.count, registers);
+    if (error)
+        return error;
+
+    for (int i = 0; i < group->point_count; i++)
+        samples[i] = decode_sample(group->points[i], block, registers);
+    return 0;
+}
+
+static struct request_result read_points(void *context, const struct device *device, const struct read_group *group,
+                                         struct sample *samples)
+{
+    enum point_role role = group->points[0]->role;
+    if (role == ROLE_NONE)
+        return result_of(read_block(context, device, group, samples));
+
+    samples[0] = (struct sample){0};
+    return result_of(sunspec_read_role(sunspec_of(context, device), role, &samples[0].value));
+}
+
+static double quantize(const struct point *point, double value, int scale_exponent)
+{
+    uint16_t factor = (uint16_t)scale_exponent;
+    uint16_t registers[CODEC_MAX_WIDTH] = {0};
+
+    codec_encode(point, value, factor, registers);
+    return codec_decode(point, registers, factor);
+}
+
+static struct request_result write_point(void *context, const struct device *device, const struct point *point,
+                                         double value, int scale_exponent)
+{
+    struct session *session = context;
+    if (point->role != ROLE_NONE)
+        return result_of(sunspec_write_role(sunspec_of(session, device), point, value));
+
+    uint16_t registers[CODEC_MAX_WIDTH] = {0};
+    codec_encode(point, value, (uint16_t)scale_exponent, registers);
+
+    int error = connection_write(session->connection, device, point->table, point->address, point_width(point),
+                                 point->function_16, registers);
+    return result_of(error);
+}
+
+/* A SunSpec control has a switch that ends it. A plain register has none. */
+static bool can_release(const struct point *point)
+{
+    return point->role != ROLE_NONE;
+}
+
+static void release_point(void *context, const struct device *device, const struct point *point)
+{
+    sunspec_release_role(sunspec_of(context, device), point);
+}
+
+const struct driver modbus_driver = {
+    .create = create_session,
+    .destroy = destroy_session,
+    .abort = abort_session,
+    .plan_reads = blocks_plan_reads,
+    .connect = connect_device,
+    .discover = discover_device,
+    .read = read_points,
+    .quantize = quantize,
+    .write = write_point,
+    .can_release = can_release,
+    .release = release_point,
+};
