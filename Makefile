@@ -30,7 +30,8 @@ FUZZ_TARGETS := site series command
 NODE_MODULES := tools/dashboard/node_modules/.package-lock.json
 SUBMAKE := $(MAKE) --no-print-directory -j$(JOBS)
 
-.PHONY: all dashboard fuzz demo test test-programs test-arm test-package test-readme bench lint tidy format clean
+.PHONY: all dashboard fuzz demo test test-programs test-arm test-package test-readme bench replay coverage
+.PHONY: lint layout tidy format clean
 .SECONDARY:
 
 all:
@@ -75,6 +76,33 @@ bench:
 	@$(SUBMAKE) $(BUILD)/rhems
 	@RHEMS=$(abspath $(BUILD)/rhems) $(PYTHON) -m tools.dev.bench $(ONLY)
 
+replay:
+	@test -n "$(BASE)" || { echo "Usage: make replay BASE=commit, or BASE=path/to/rhems" >&2; exit 2; }
+	@$(INSTALL_PACKAGES) build replay
+	@$(SUBMAKE) $(BUILD)/rhems
+	@$(PYTHON) -m tools.dev.replay "$(BASE)" $(BUILD)/rhems $(BUILD)/replay
+
+# ONLY may name test files, in C or Python. The report is written even if a test fails.
+COVERAGE := $(BUILD)/coverage
+COVERAGE_HOOKS := $(BUILD)/objects/tests/coverage/forked_solver.o
+COVERED_UNIT_TESTS = $(patsubst %.c,$(COVERAGE)/%,$(filter %.c,$(or $(ONLY),$(TEST_SOURCES))))
+COVERED_PYTHON_TESTS = $(if $(ONLY),$(filter-out %.c,$(ONLY)),tests --ignore tests/firmware-linux)
+coverage:
+	@$(INSTALL_PACKAGES) build demo test coverage
+	@$(SUBMAKE) $(COVERAGE_HOOKS) $(if $(ONLY),,$(BUILD)/threads/rhems $(BUILD)/rhems dashboard)
+	@$(SUBMAKE) BUILD=$(COVERAGE) CFLAGS="-Og -g --coverage -fprofile-update=atomic" \
+	    LDFLAGS="$(COVERAGE_HOOKS) -Wl,--wrap=fork,--wrap=_exit,--wrap=kill" $(COVERAGE)/rhems $(COVERED_UNIT_TESTS)
+	@find $(COVERAGE) -name '*.gcda' -delete
+	@mkdir -p $(COVERAGE)/report
+	@status=0; \
+	for program in $(COVERED_UNIT_TESTS); do $$program || status=1; done; \
+	if [ -n "$(COVERED_PYTHON_TESTS)" ]; then \
+	    RHEMS=$(abspath $(COVERAGE)/rhems) $(PYTHON) -m pytest -q -rs -n 2 $(COVERED_PYTHON_TESTS) || status=1; fi; \
+	gcovr --root . --exclude tests/ --json-summary $(COVERAGE)/summary.json \
+	    --html-details $(COVERAGE)/report/index.html $(COVERAGE)/objects && \
+	$(PYTHON) -m tools.dev.coverage $(COVERAGE)/summary.json && \
+	echo "The report is $(COVERAGE)/report/index.html" && exit $$status
+
 FUZZ_S ?= 600
 FUZZ_SEEDS_site := config/examples/features
 fuzz:
@@ -95,11 +123,16 @@ lint: $(NODE_MODULES)
 	cd tools/dashboard && npm run --silent lint
 	@clang-format --dry-run --Werror $(C_FILES)
 	@$(SUBMAKE) tidy
-	$(PYTHON) -m tools.dev.checks.structure
+	@$(SUBMAKE) layout
 	shellcheck .ci/run $(shell grep -rl --exclude-dir=node_modules '^#!/bin/.*sh' tools firmware-linux)
 	shellcheck --shell=bash tools/manual/completion.bash
 	$(PYTHON) -m flake8
 	$(PYTHON) -m mypy --strict --ignore-missing-imports --explicit-package-bases --exclude node_modules tools
+
+# With a section for each function, an object file shows which function needs which symbol.
+LAYOUT_OBJECTS := $(patsubst %.c,$(BUILD)/layout/%.o,$(MAIN) $(SOURCES))
+layout: $(LAYOUT_OBJECTS)
+	@$(PYTHON) -m tools.dev.checks $(BUILD)/layout
 
 tidy: $(patsubst %.c,$(BUILD)/tidy/%.ok,$(filter %.c,$(C_FILES)))
 
@@ -148,6 +181,10 @@ $(CHECKED)/tests/%: $(CHECKED)/objects/tests/%.o $(CHECKED)/librhems.a
 	@mkdir -p $(@D)
 	@$(CC) $(SANITIZE) -o $@ $^ -lcmocka $(LIBS)
 
+$(BUILD)/layout/%.o: %.c
+	@mkdir -p $(@D)
+	@$(CC) $(LANGUAGE) -O0 -U_FORTIFY_SOURCE -ffunction-sections -fdata-sections -MMD -MP -c -o $@ $<
+
 # Unlike gcc, clang counts NULL + 0, the end of an empty list, as an overflow.
 $(BUILD)/fuzz/objects/%.o: %.c
 	@mkdir -p $(@D)
@@ -175,4 +212,5 @@ $(BUILD)/tidy/%.ok: %.c .clang-tidy $(filter %.h,$(C_FILES))
 	@touch $@
 
 include firmware-linux/rules.mk
--include $(shell find $(addsuffix /objects,$(BUILD) $(CHECKED) $(BUILD)/threads $(BUILD)/fuzz) -name '*.d' 2>/dev/null)
+-include $(shell find $(addsuffix /objects,$(BUILD) $(CHECKED) $(BUILD)/threads $(BUILD)/fuzz) $(BUILD)/layout \
+    -name '*.d' 2>/dev/null)
