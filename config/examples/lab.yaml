@@ -1,4 +1,4 @@
-# An invented laboratory microgrid with every kind of field connection. The scenarios run on it.
+# An invented laboratory microgrid with every kind of field connection. Its data is synthetic. The scenarios use it.
 # rhems plan config/examples/lab.yaml --at 2026-03-02T00:00
 version: 1
 name: example-lab
@@ -10,7 +10,7 @@ control: {period: 1s, replan: 5min, solve_time: 2s, start_timeout: 1min, follow_
 
 maps:
   engine:
-    running: {input: 0, states: {0: 0, 1: 0, 2: 1}}  # stopped, starting, running
+    running: {input: 0, states: {0: 0, 1: 0, 2: 1}}  # 0 is stopped, 1 is starting, and 2 is running.
     fault: {input: 1, bits: 0}
     local: {input: 1, bits: 1}
     output: {input: 2, type: i16, scale: 0.1}

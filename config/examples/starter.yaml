@@ -1,39 +1,39 @@
-# A starter site for rhems: a grid connection, a building, PV, a battery and a boiler. Make it your own plant.
-# Power is in kW, energy in kWh, and prices are per kWh. site-file.md in the manual has every key.
+# A starter site for rhems: a grid connection, a building, PV, a battery and a boiler. Change it to match your plant.
+# Power is in kW, energy in kWh, and prices are per kWh. The manual explains every key; start at site-file.md.
 #
 #   rhems check site.yaml     lists every mistake, with its line
-#   rhems plan site.yaml      shows the next 24 hours
-#   rhems sim site.yaml       plays the plant at the addresses below, and then, in a second terminal,
-#   rhems run site.yaml       controls it
+#   rhems plan site.yaml      plans the next 24 hours
+#   rhems sim site.yaml       simulates the plant at the addresses below
+#   rhems run site.yaml       runs the controller; start it in a second terminal
 version: 1
-name: my-site                     # MQTT topics begin with rhems/my-site
-timezone: UTC                     # for tariffs and calendars, such as Europe/Berlin
+name: my-site                     # The MQTT topics begin with rhems/my-site.
+timezone: UTC                     # The time zone of your tariffs, such as Europe/Berlin.
 currency: EUR
 
-horizon:                          # how far each plan looks, and in what steps
+horizon:                          # Each plan covers 2 hours in short steps, and then 22 hours.
   - {step: 15min, count: 8}
   - {step: 1h, count: 22}
 
-# data: [prices.csv]              # files of prices, weather or past load; a column's name then stands for a number
+# data: [prices.csv]              # Files of prices, weather or past load. Use a column's name in place of a number.
 
 control:
-  shadow: true                    # nothing is written to any device until this is false
-  allow_commands: false           # whether MQTT commands may change the plant
-  state_dir: state                # history and saved state
+  shadow: true                    # rhems writes nothing to any device until this is false.
+  allow_commands: false           # With true, commands over MQTT may change the plant.
+  state_dir: state                # The folder of the database, with the history and the saved state.
 
 mqtt: {url: "mqtt://127.0.0.1:1883"}
 
-devices:                          # on a serial line: "rtu:///dev/ttyUSB0?baud=9600&parity=none"
+devices:                          # For a serial line, write "rtu:///dev/ttyUSB0?baud=9600&parity=none"
   meter: {modbus: "tcp://127.0.0.1:1502", unit_id: 1}
   inverter: {modbus: "tcp://127.0.0.1:1503", unit_id: 1}
   boiler_house: {modbus: "tcp://127.0.0.1:1504", unit_id: 1}
 
-carriers:                         # any names; each must balance
+carriers:                         # Forms of energy whose supply and demand must balance. You choose the names.
   electricity: {}
   gas: {}
-  heat: {dump: true}              # a surplus may be let go
+  heat: {dump: true}              # Surplus heat may be released.
 
-networks:
+networks:                         # Connections through which the site buys and sells.
   grid:
     carrier: electricity
     buy:
@@ -44,12 +44,12 @@ networks:
     max_import: 400
     max_export: 150
     demand_charge: {price: 9, per: month, peak_so_far: 250}
-    # Addresses count from 0. Power into the site is positive; `scale: -1` turns a sign round.
+    # Addresses count from 0. Import is positive. If your meter counts the other way, add `scale: -1`.
     io: {device: meter, power: {input: 0, type: f32}}
   gas_main: {carrier: gas, buy: 0.06}
 
-loads:                            # `power` is a first guess; rhems learns the rest from the meters
-  building:                       # it needs no meter, as the balance gives it
+loads:                            # `power` is only a first guess. rhems learns the real load from the meters.
+  building:                       # This load needs no meter, because rhems calculates it from the other meters.
     carrier: electricity
     power: {by_time: [{days: weekdays, from: "08:00", to: "18:00", value: 300}, {value: 120}]}
   radiators:
@@ -74,21 +74,21 @@ storages:
     charge_efficiency: 0.95
     discharge_efficiency: 0.95
     min_soc: 0.1
-    initial_soc: 0.5              # only for `rhems plan`; `rhems run` measures it
+    initial_soc: 0.5              # `rhems plan` starts here. Every plan ends at least this full.
     wear_cost: 0.02
     io:
       device: inverter
       soc: {input: 0, type: u16, scale: 0.001}
-      power: {input: 1, type: i16}            # discharge is positive
+      power: {input: 1, type: i16}            # Discharging is positive.
       setpoint: {holding: 0, type: i16}
 
-units:                            # CHP, boilers, chillers and heat pumps are all described alike
+units:                            # CHP units, boilers, chillers and heat pumps are all described in this way.
   boiler:
-    produces: {heat: [60, 300]}   # the datasheet's operating points, from least to full load
+    produces: {heat: [60, 300]}   # The operating points of the datasheet, from minimum load to full load.
     consumes: {gas: [70, 325]}
     start_cost: 1
     min_up: 20min
-    io:                           # one entry a machine
+    io:                           # This list has one entry for each machine.
       - device: boiler_house
         running: {discrete: 0}
         output: {input: 2, type: u16}

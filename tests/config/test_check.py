@@ -1,9 +1,9 @@
 """Bad site files through `rhems check`, and the examples and key reference that go with the good ones."""
-import re
 import sys
 
 import pytest
 
+from tests.support import manual
 from tests.support.rhems import ROOT
 
 CAMPUS = (
@@ -121,14 +121,15 @@ def test_the_example_data_is_what_its_script_makes(processes):
     assert made == (ROOT / "config/examples/synthetic.csv").read_text()
 
 
-def test_every_key_is_in_the_reference():
-    source = "".join(path.read_text() for path in (ROOT / "config/site").rglob("*.c"))
-    keys = set(re.findall(r'(?:fields_get|fields_require\)?|io_point|io_role)\([^,()]+,\s*"(\w+)"', source))
-    reference = "".join(
-        (ROOT / f"docs/{page}.md").read_text() for page in ("site-file", "devices", "mqtt", "data", "sizing")
-    )
-    documented = set(re.findall(r"\w+", " ".join(re.findall(r"`([^`\n]+)`", reference))))
-    assert len(keys) > 100 and keys - documented == set()
+def test_every_key_has_a_row_in_the_reference_and_every_row_is_a_key():
+    keys = manual.keys_read_in("config/site", r"fields_get|fields_require|io_point|io_role|read_output_point")
+    # The readers take these keys from a table or an argument.
+    keys |= {"holding", "input", "coil", "discrete", "mass"}
+
+    documented = manual.documented_keys("site-file", "assets", "units", "devices", "data", "sizing", "simulator")
+    documented |= manual.documented_keys("mqtt", section="Settings")
+
+    assert documented == keys
 
 
 def test_the_reference_cases_load_unchanged(rhems, shared):

@@ -1,15 +1,27 @@
-"""The manual against the product: its site files, links, commands and options; and `rhems init`."""
+"""The manual against the product: its site files, links, commands, options, keys and alarms; and `rhems init`."""
+import json
 import re
 import shutil
 
 import pytest
 import yaml
 
+from tests.support import manual
 from tests.support.rhems import ROOT
 from tools.dev.checks.structure import include_faults
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 STARTER = ROOT / "config/examples/starter.yaml"
+# The other commands have a section of their own name in commands.md.
+PAGE_OF_COMMAND = {
+    "forecast": "forecasts",
+    "backtest": "backtest",
+    "design": "sizing",
+    "series": "data",
+    "sim": "simulator",
+    "hil": "hil",
+    "replay": "hil",
+}
 BLOCKS = [
     pytest.param(block, id=f"{page.stem}-{number}")
     for page in PAGES
@@ -56,14 +68,54 @@ def test_links_lead_somewhere(page):
             assert anchor in [re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings]
 
 
-def test_every_command_and_option_is_in_the_manual(rhems):
-    manual = "".join(page.read_text() for page in PAGES)
+def test_the_readme_links_every_page():
+    linked = set(re.findall(r"\]\(docs/([\w-]+\.md)", (ROOT / "README.md").read_text()))
+    assert linked == {page.name for page in (ROOT / "docs").glob("*.md")}
+
+
+def test_every_command_and_option_is_on_its_page(rhems):
     commands = re.findall(r"^  (\w+)  ", rhems.run("--help").stdout, re.MULTILINE)
-    assert len(commands) > 10 and re.fullmatch(r"rhems \d+\.\d+\.\d+\n", rhems.run("--version").stdout)
+    assert len(commands) > 10
+    assert re.fullmatch(r"rhems \d+\.\d+\.\d+\n", rhems.run("--version").stdout)
+
     for command in commands:
-        assert f"`rhems {command}" in (ROOT / "docs/commands.md").read_text()
-        for option in re.findall(r"^  (--[a-z-]+)", rhems.run(command, "--help").stdout, re.MULTILINE):
-            assert option in manual, f"{command} {option}"
+        assert f"`rhems {command}" in manual.page_text("commands")
+
+        options = set(re.findall(r"^  (--[a-z-]+)", rhems.run(command, "--help").stdout, re.MULTILINE))
+        for option in options - {"--help"}:
+            if command in PAGE_OF_COMMAND:
+                text = manual.page_text(PAGE_OF_COMMAND[command])
+            else:
+                text = manual.page_text("commands", section=command)
+            assert re.search(rf"{option}(?![\w-])", text), f"{command} {option}"
+
+
+def test_every_key_of_a_scenario_has_a_row():
+    assert manual.documented_keys("hil") == manual.keys_read_in("tools/hil", "fields_get|fields_require")
+
+
+def test_every_operator_command_and_each_of_its_keys_has_a_row():
+    schema = json.loads((ROOT / "docs/schemas/command.json").read_text())
+    for command in schema["properties"]["command"]["enum"]:
+        assert f"\n| `{command}` |" in manual.page_text("mqtt", section="Commands")
+
+    keys = manual.keys_read_in("controller/operator", "request_(?:has|text|number|flag|time)")
+    assert manual.documented_keys("mqtt", section="Commands") == keys
+
+
+def test_every_alarm_is_listed_with_its_severity_and_what_to_do():
+    kinds = re.findall(r'\[ALARM_\w+\] = \{"(\w+)", (true|false)\}', manual.source_text("controller/core"))
+    page = manual.page_text("alarms")
+    entries = dict(re.findall(r"^### `(\w+)`\n(.*?)(?=^#|\Z)", page, re.MULTILINE | re.DOTALL))
+    assert len(kinds) >= 25
+    assert set(entries) == {code for code, _ in kinds}
+
+    for code, is_critical in kinds:
+        severity = "critical" if is_critical == "true" else "warning"
+        assert f"**Severity:** {severity}." in entries[code], code
+
+        labels = re.findall(r"^- \*\*(.*?):\*\* \S", entries[code], re.MULTILINE)
+        assert labels == ["Severity", "Meaning", "What rhems does", "Clears", "What to do"], code
 
 
 def test_init_writes_a_site_that_plans_and_overwrites_nothing(rhems, tmp_path):
