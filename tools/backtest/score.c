@@ -6,64 +6,104 @@
 #include "common/number.h"
 #include "tools/report/progress.h"
 
-/* The same hours, the least whole number of periods back that lies before the origin. */
-static double naive_kw(const struct history *history, struct span step, int64_t origin_ms, int64_t period_ms)
+enum { ERROR_DECIMALS = 5, COVERAGE_DECIMALS = 4 };
+
+/* The seasonal naive forecast: the same hours, in the latest season in which they had ended at the origin. */
+static double naive_forecast_kw(const struct history *history, struct span step, int64_t origin_ms,
+                                int64_t season_ms)
 {
-    int64_t back_ms = -floor_to(origin_ms - step.to_ms, period_ms);
-    return history_mean(history, step.from_ms - back_ms, step.to_ms - back_ms);
+    int64_t lag_ms = -floor_to(origin_ms - step.to_ms, season_ms);
+    return history_mean(history, step.from_ms - lag_ms, step.to_ms - lag_ms);
 }
 
-static void judge(const struct site *site, const struct history *history, const struct forecast *forecast,
-                  int64_t origin_ms, struct tally *tallies)
+/* Adds one quantity's errors over the horizon. `tallies` is by forecaster. */
+static void tally_horizon(const struct site *site, const struct history *history, const struct forecast *forecast,
+                          int64_t origin_ms, struct tally *tallies)
 {
-    struct span step = {.to_ms = origin_ms};
+    int64_t step_start_ms = origin_ms;
+
     for (int t = 0; t < site->step_count; t++) {
-        step = (struct span){step.to_ms, step.to_ms + site->step_ms[t]};
-        double hours = hours_of(site->step_ms[t]), outcome_kw = history_mean(history, step.from_ms, step.to_ms);
-        tally_add(&tallies[FORECASTER_RHEMS], hours, outcome_kw, forecast->p10[t], forecast->p50[t],
+        struct span step = {step_start_ms, step_start_ms + site->step_ms[t]};
+        double hours = hours_of(site->step_ms[t]);
+        double actual_kw = history_mean(history, step.from_ms, step.to_ms);
+        double yesterday_kw = naive_forecast_kw(history, step, origin_ms, DAY_MS);
+        double last_week_kw = naive_forecast_kw(history, step, origin_ms, WEEK_MS);
+
+        /* The naive forecasts have no percentiles. */
+        tally_add(&tallies[FORECASTER_RHEMS], hours, actual_kw, forecast->p10[t], forecast->p50[t],
                   forecast->p90[t]);
-        tally_add(&tallies[FORECASTER_YESTERDAY], hours, outcome_kw, NAN,
-                  naive_kw(history, step, origin_ms, DAY_MS), NAN);
-        tally_add(&tallies[FORECASTER_LAST_WEEK], hours, outcome_kw, NAN,
-                  naive_kw(history, step, origin_ms, WEEK_MS), NAN);
+        tally_add(&tallies[FORECASTER_YESTERDAY], hours, actual_kw, NAN, yesterday_kw, NAN);
+        tally_add(&tallies[FORECASTER_LAST_WEEK], hours, actual_kw, NAN, last_week_kw, NAN);
+
+        step_start_ms = step.to_ms;
     }
 }
 
-struct score score_forecasts(struct arena *arena, const struct records *records, struct span span, int64_t every_ms)
+static void score_origin(struct score *score, const struct records *records, int64_t origin_ms)
 {
     const struct site *site = records->site;
-    struct score score = {0, arena_alloc(arena, (size_t)forecast_quantity_count(site), sizeof *score.tallies)};
+
+    /* A data row that spans the origin is cut off too, because its mean would reveal the future. */
+    struct records past = records_copy(records);
+    for (int i = 0; i < forecast_quantity_count(site); i++)
+        history_truncate(&past.tracks[i], profile_known_until(track_profile(site, i), origin_ms));
+
+    struct arena arena = {0};
+    const struct forecast *forecasts =
+        forecasts_make(&arena, &past, (struct forecast_request){.now_ms = origin_ms});
+    for (int i = 0; i < forecast_quantity_count(site); i++)
+        tally_horizon(site, &records->tracks[i], &forecasts[i], origin_ms, score->tallies[i]);
+    score->origin_count++;
+
+    records_release(&past);
+    arena_release(&arena);
+}
+
+struct score score_forecasts(struct arena *arena, const struct records *records, struct span span,
+                             int64_t interval_ms)
+{
+    struct score score = {0};
+    score.tallies = arena_alloc(arena, (size_t)forecast_quantity_count(records->site), sizeof *score.tallies);
     struct progress progress = progress_begin("forecasting");
-    for (int64_t origin_ms = span.from_ms; origin_ms < span.to_ms; origin_ms += every_ms, score.origins++) {
-        struct arena scratch = {0};
-        struct records past = records_copy(records);
-        /* Part of a data row would tell of the rest of it. */
-        for (int i = 0; i < forecast_quantity_count(site); i++)
-            history_truncate(&past.tracks[i], profile_known_until(track_profile(site, i), origin_ms));
-        const struct forecast *forecasts =
-            forecasts_make(&scratch, &past, (struct forecast_request){.now_ms = origin_ms});
-        for (int i = 0; i < forecast_quantity_count(site); i++)
-            judge(site, &records->tracks[i], &forecasts[i], origin_ms, score.tallies[i]);
-        records_release(&past);
-        arena_release(&scratch);
-        progress_show(&progress,
-                      (double)(origin_ms + every_ms - span.from_ms) / (double)(span.to_ms - span.from_ms));
+
+    for (int64_t origin_ms = span.from_ms; origin_ms < span.to_ms; origin_ms += interval_ms) {
+        score_origin(&score, records, origin_ms);
+
+        int64_t done_ms = origin_ms + interval_ms - span.from_ms;
+        progress_show(&progress, (double)done_ms / (double)(span.to_ms - span.from_ms));
     }
+
     progress_end(&progress);
     return score;
 }
 
+bool score_has_outcomes(const struct site *site, const struct score *score)
+{
+    for (int i = 0; i < forecast_quantity_count(site); i++) {
+        if (score->tallies[i][FORECASTER_RHEMS].banded_hours > 0)
+            return true;
+    }
+    return false;
+}
+
+static json_t *quantity_json(const struct tally *tallies)
+{
+    json_t *rhems = json_rounded(tally_error(&tallies[FORECASTER_RHEMS]), ERROR_DECIMALS);
+    json_t *yesterday = json_rounded(tally_error(&tallies[FORECASTER_YESTERDAY]), ERROR_DECIMALS);
+    json_t *last_week = json_rounded(tally_error(&tallies[FORECASTER_LAST_WEEK]), ERROR_DECIMALS);
+    json_t *errors = json_pack("{so so so}", "rhems", rhems, "yesterday", yesterday, "last_week", last_week);
+
+    json_t *coverage = json_rounded(tally_coverage(&tallies[FORECASTER_RHEMS]), COVERAGE_DECIMALS);
+    return json_pack("{so so}", "error", errors, "coverage", coverage);
+}
+
 json_t *score_json(const struct site *site, const struct score *score)
 {
-    json_t *json = json_pack("{si s{} s{}}", "forecasts", score->origins, "loads", "renewables");
+    json_t *json = json_pack("{si s{} s{}}", "forecasts", score->origin_count, "loads", "renewables");
+
     for (int i = 0; i < forecast_quantity_count(site); i++) {
-        const struct tally *tallies = score->tallies[i];
-        json_object_set_new(json_object_get(json, quantity_section(site, i)), quantity_name(site, i),
-                            json_pack("{s{so so so} so}", "error", "rhems",
-                                      json_rounded(tally_error(&tallies[FORECASTER_RHEMS]), 5), "yesterday",
-                                      json_rounded(tally_error(&tallies[FORECASTER_YESTERDAY]), 5), "last_week",
-                                      json_rounded(tally_error(&tallies[FORECASTER_LAST_WEEK]), 5), "coverage",
-                                      json_rounded(tally_coverage(&tallies[FORECASTER_RHEMS]), 4)));
+        json_t *section = json_object_get(json, quantity_section(site, i));
+        json_object_set_new(section, quantity_name(site, i), quantity_json(score->tallies[i]));
     }
     return json;
 }
@@ -79,12 +119,14 @@ static void print_percent(double share, FILE *out)
 void score_print(const struct site *site, const struct score *score, FILE *out)
 {
     fprintf(out, "%d forecasts. Mean absolute error over the mean, and outcomes inside the 10-90 band, in %%.\n\n",
-            score->origins);
+            score->origin_count);
     fprintf(out, "%-24s %12s %12s %12s %12s\n", "", "rhems", "yesterday", "last week", "in the band");
+
     for (int i = 0; i < forecast_quantity_count(site); i++) {
         fprintf(out, "%-24s", quantity_name(site, i));
         for (int forecaster = 0; forecaster < FORECASTER_COUNT; forecaster++)
             print_percent(tally_error(&score->tallies[i][forecaster]), out);
+
         print_percent(tally_coverage(&score->tallies[i][FORECASTER_RHEMS]), out);
         fputc('\n', out);
     }

@@ -1,4 +1,6 @@
-/* Rolling-origin errors of the forecasts, beside those of two naive ones. */
+/* Measures forecast errors by rolling-origin evaluation, beside those of two naive forecasts.
+ *
+ * A forecast is made at each origin from the history before it, and is compared with the history after it. */
 #ifndef RHEMS_TOOLS_BACKTEST_SCORE_H
 #define RHEMS_TOOLS_BACKTEST_SCORE_H
 
@@ -6,17 +8,24 @@
 
 #include "forecast/accuracy.h"
 
-enum forecaster { FORECASTER_RHEMS, FORECASTER_YESTERDAY, FORECASTER_LAST_WEEK, FORECASTER_COUNT };
-
-struct score {
-    int origins;
-    struct tally (*tallies)[FORECASTER_COUNT]; /* by quantity */
+enum forecaster {
+    FORECASTER_RHEMS,
+    FORECASTER_YESTERDAY, /* the same hours of the last day */
+    FORECASTER_LAST_WEEK, /* the same hours of the last week */
+    FORECASTER_COUNT,
 };
 
-/* Makes a forecast every `every_ms` of the span, each from the records before it, and judges it by the later ones.
- */
+struct score {
+    int origin_count;
+    struct tally (*tallies)[FORECASTER_COUNT]; /* by forecast quantity, and then by forecaster */
+};
+
+/* The origins lie `interval_ms` apart within the span. The result is allocated in the arena. */
 struct score score_forecasts(struct arena *arena, const struct records *records, struct span span,
-                             int64_t every_ms);
+                             int64_t interval_ms);
+
+/* False if the history had nothing to compare the forecasts with. */
+bool score_has_outcomes(const struct site *site, const struct score *score);
 
 json_t *score_json(const struct site *site, const struct score *score);
 void score_print(const struct site *site, const struct score *score, FILE *out);

@@ -1,241 +1,157 @@
 #include "tools/cli/command.h"
 
-#include <errno.h>
-#include <libgen.h>
-#include <signal.h>
+#include <getopt.h>
 #include <stdarg.h>
-#include <stdlib.h>
+#include <stdio.h>
 #include <string.h>
-#include <sys/stat.h>
-#include <unistd.h>
 
-#include "common/json.h"
-#include "common/number.h"
 #include "common/text.h"
-#include "milp/model/formulation.h"
 
-static atomic_bool stop_requested;
+/* The "-" has getopt_long() return operands in order, even if POSIXLY_CORRECT is set. The ":" keeps it from
+ * printing errors of its own. There are no short options. */
+#define GETOPT_MODE "-:"
+
+/* What getopt_long() returns. A command's own options count up from the last, which is above every character. */
+enum {
+    CODE_OPERAND = 1,
+    CODE_MISSING_VALUE = ':',
+    CODE_INVALID = '?',
+    CODE_FIRST_OPTION = 256,
+};
+
+enum { HELP_TEXT_COLUMN = 24 };
 
 void usage_error(struct invocation *call, const char *format, ...)
 {
+    fprintf(stderr, "rhems %s: ", call->command->name);
+
     va_list arguments;
     va_start(arguments, format);
-    fprintf(stderr, "rhems %s: ", call->command->name);
     vfprintf(stderr, format, arguments);
-    fputc('\n', stderr);
     va_end(arguments);
-    call->wrong = true;
+
+    fputc('\n', stderr);
+    call->has_usage_error = true;
+}
+
+static void print_option_help(const struct command_option *option)
+{
+    int width = printf("  %s %s", option->name, option->value_name ? option->value_name : "");
+    int padding = width < HELP_TEXT_COLUMN ? HELP_TEXT_COLUMN - width : 1;
+
+    printf("%*s%s\n", padding, "", option->help);
 }
 
 static void print_help(const struct command *command)
 {
-    printf("Usage: rhems %s %s [options]\n\n%s\n\nOptions:\n", command->name, command->operand, command->summary);
-    for (const struct command_option *option = command->options; option->name; option++) {
-        int width = printf("  %s %s", option->name, option->value ? option->value : "");
-        printf("%*s%s\n", width < 23 ? 24 - width : 1, "", option->help);
-    }
-    printf("  %-22s%s\n", "--help", "print this");
+    printf("Usage: rhems %s %s [options]\n\n%s\n\n", command->name, command->operand, command->summary);
+
+    puts("Options:");
+    for (const struct command_option *option = command->options; option->name; option++)
+        print_option_help(option);
+    print_option_help(&(struct command_option){"--help", NULL, "print this"});
+
     printf("\nExample:\n  %s\n", command->example);
 }
 
-static int find_option(const struct command *command, const char *name, size_t length)
+static void make_getopt_table(const struct command *command, struct option table[COMMAND_MAX_OPTIONS])
 {
-    for (int i = 0; command->options[i].name; i++)
-        if (strlen(command->options[i].name) == length && !strncmp(command->options[i].name, name, length))
-            return i;
-    return -1;
-}
-
-/* Returns how many further arguments the option took. */
-static int take_option(struct invocation *call, const char *argument, const char *following)
-{
-    const struct command_option *options = call->command->options;
-    const char *equals = strchr(argument, '=');
-    int index = find_option(call->command, argument, strcspn(argument, "="));
-    if (index < 0) {
-        struct nearest_word nearest = {.word = argument};
-        nearest_word_consider(&nearest, "--help");
-        for (int i = 0; options[i].name; i++)
-            nearest_word_consider(&nearest, options[i].name);
-        usage_error(call, "unknown option %s; the nearest is %s", argument, nearest.best);
-    } else if (call->values[index]) {
-        usage_error(call, "%s is given twice", options[index].name);
-    } else if (!options[index].value && equals) {
-        usage_error(call, "%s takes no value", options[index].name);
-    } else if (options[index].value && !equals && !following) {
-        usage_error(call, "%s needs a value: %s", argument, options[index].value);
-    } else {
-        call->values[index] = !options[index].value ? "" : (equals ? equals + 1 : following);
-        return options[index].value && !equals;
+    for (int i = 0; command->options[i].name; i++) {
+        table[i] = (struct option){
+            .name = command->options[i].name + strlen("--"),
+            .has_arg = command->options[i].value_name ? required_argument : no_argument,
+            .val = CODE_FIRST_OPTION + i,
+        };
     }
-    return 0;
 }
 
-int command_invoke(const struct command *command, int count, char **arguments)
+/* getopt_long() also accepts abbreviations. They are refused, because a new option could make one ambiguous, and so
+ * break a script. */
+static bool is_spelled_in_full(const char *argument, const struct command_option *option)
 {
-    struct invocation call = {.command = command};
-    for (int i = 0; i < count && !call.wrong; i++) {
-        if (!strcmp(arguments[i], "--help") || !strcmp(arguments[i], "-h")) {
-            print_help(command);
-            return EXIT_DONE;
-        }
-        if (arguments[i][0] == '-')
-            i += take_option(&call, arguments[i], i + 1 < count ? arguments[i + 1] : NULL);
-        else if (call.operand)
-            usage_error(&call, "unexpected argument '%s'", arguments[i]);
+    return strcspn(argument, "=") == strlen(option->name);
+}
+
+static void refuse_unknown_option(struct invocation *call, const char *argument)
+{
+    struct nearest_word nearest = {.word = argument};
+
+    nearest_word_consider(&nearest, "--help");
+    for (const struct command_option *option = call->command->options; option->name; option++)
+        nearest_word_consider(&nearest, option->name);
+
+    usage_error(call, "unknown option %s; the nearest is %s", argument, nearest.best);
+}
+
+/* `code` is what getopt_long() has just returned for `argument`. */
+static void take_option(struct invocation *call, const char *argument, int code)
+{
+    /* After an error, `optopt` tells which option it was, if any. */
+    bool is_error = code == CODE_MISSING_VALUE || code == CODE_INVALID;
+    int index = (is_error ? optopt : code) - CODE_FIRST_OPTION;
+    if (index < 0 || !is_spelled_in_full(argument, &call->command->options[index])) {
+        refuse_unknown_option(call, argument);
+        return;
+    }
+
+    const struct command_option *option = &call->command->options[index];
+    if (call->values[index])
+        usage_error(call, "%s is given twice", option->name);
+    else if (code == CODE_INVALID)
+        usage_error(call, "%s takes no value", option->name);
+    else if (code == CODE_MISSING_VALUE)
+        usage_error(call, "%s needs a value: %s", option->name, option->value_name);
+    else
+        call->values[index] = option->value_name ? optarg : "";
+}
+
+static void take_operand(struct invocation *call, const char *argument)
+{
+    if (call->operand)
+        usage_error(call, "unexpected argument '%s'", argument);
+    else
+        call->operand = argument;
+}
+
+/* Stops at the first usage error. Returns true if help is asked for before that. */
+static bool parse_arguments(struct invocation *call, int argc, char **argv)
+{
+    struct option table[COMMAND_MAX_OPTIONS] = {0};
+    make_getopt_table(call->command, table);
+
+    while (optind < argc && !call->has_usage_error) {
+        const char *argument = argv[optind];
+        if (strcmp(argument, "--help") == 0 || strcmp(argument, "-h") == 0)
+            return true;
+
+        /* No operand begins with a dash, so "-" and "--" are unknown options. */
+        int code = getopt_long(argc, argv, GETOPT_MODE, table, NULL);
+        if (code == CODE_OPERAND && argument[0] != '-')
+            take_operand(call, argument);
         else
-            call.operand = arguments[i];
+            take_option(call, argument, code);
     }
-    call.operand = call.operand ? call.operand : command->usual_operand;
-    if (!call.operand && !call.wrong)
-        usage_error(&call, "%s is missing. For example:\n  %s", command->operand, command->example);
-    return call.wrong ? EXIT_BAD_INPUT : command->run(&call);
-}
-
-const char *option_text(const struct invocation *call, const char *name)
-{
-    int index = find_option(call->command, name, strlen(name));
-    return index < 0 ? NULL : call->values[index];
-}
-
-bool option_given(const struct invocation *call, const char *name)
-{
-    return option_text(call, name) != NULL;
-}
-
-double option_number(struct invocation *call, const char *name, double low, double high, double fallback)
-{
-    const char *text = option_text(call, name);
-    double value;
-    if (text && number_parse(text, &value) && value >= low && value <= high)
-        return value;
-    if (text)
-        usage_error(call, "%s: expected a number from %g to %g, found '%s'", name, low, high, text);
-    return fallback;
-}
-
-int64_t option_duration(struct invocation *call, const char *name, int64_t fallback_ms)
-{
-    const char *text = option_text(call, name);
-    int64_t duration_ms;
-    if (text && duration_parse(text, &duration_ms) && duration_ms > 0)
-        return duration_ms;
-    if (text)
-        usage_error(call, "%s: expected a duration above zero, such as 10s or 2h, found '%s'", name, text);
-    return fallback_ms;
-}
-
-int64_t option_time(struct invocation *call, const char *name, const struct zone *zone, int64_t fallback_ms)
-{
-    const char *text = option_text(call, name);
-    int64_t time_ms = fallback_ms;
-    const char *wrong = text ? zone_parse(zone, text, &time_ms) : NULL;
-    if (wrong)
-        usage_error(call, "%s: '%s' %s", name, text, wrong);
-    return wrong ? fallback_ms : time_ms;
-}
-
-bool report_errors(const struct invocation *call, struct diagnostics *errors)
-{
-    bool any = errors->count > 0;
-    diagnostics_print(errors, stderr);
-    if (any && option_given(call, "--json")) {
-        json_t *list = json_array();
-        for (int i = 0; i < errors->count && i < DIAGNOSTICS_KEPT; i++)
-            json_array_append_new(list, json_pack("{so si so}", "file", json_text(errors->kept[i].file), "line",
-                                                  errors->kept[i].line, "cause", json_text(errors->kept[i].cause)));
-        json_print(json_pack("{sb so}", "valid", false, "errors", list));
-    }
-    diagnostics_release(errors);
-    return any;
-}
-
-struct site *load_site(const struct invocation *call)
-{
-    struct diagnostics errors = {0};
-    struct site *site = site_load(call->operand, &errors);
-    if (site)
-        formulation_check_size(site, &errors);
-    if (!report_errors(call, &errors))
-        return site;
-    site_destroy(site);
-    return NULL;
-}
-
-static void request_stop(int signal_number)
-{
-    (void)signal_number;
-    stop_requested = 1;
-}
-
-const atomic_bool *catch_stop_signals(void)
-{
-    struct sigaction action = {.sa_handler = request_stop};
-    sigaction(SIGINT, &action, NULL);
-    sigaction(SIGTERM, &action, NULL);
-    signal(SIGPIPE, SIG_IGN);
-    signal(SIGXFSZ, SIG_IGN);
-    return &stop_requested;
-}
-
-static atomic_bool reload_asked;
-
-static void ask_reload(int number)
-{
-    (void)number;
-    reload_asked = 1;
-}
-
-atomic_bool *catch_reload_signal(void)
-{
-    sigaction(SIGHUP, &(struct sigaction){.sa_handler = ask_reload}, NULL);
-    return &reload_asked;
-}
-
-void refuse_study(const struct site *site, struct diagnostics *errors)
-{
-    if (site->study.given)
-        diagnostics_add(errors, site->path, site->study.line,
-                        "this is a sizing study; 'rhems design --site FILE' writes the plant as built");
-}
-
-static void say_unwritable(const struct invocation *call, const char *option)
-{
-    fprintf(stderr, "rhems %s: cannot write %s: %s\n", call->command->name, option_text(call, option),
-            strerror(errno));
-}
-
-FILE *output_open(const struct invocation *call, const char *option)
-{
-    FILE *file = fopen(option_text(call, option), "we");
-    if (!file)
-        say_unwritable(call, option);
-    return file;
-}
-
-bool output_close(const struct invocation *call, const char *option, FILE *file)
-{
-    bool failed = ferror(file);
-    if (fclose(file) == 0 && !failed)
-        return true;
-    say_unwritable(call, option);
     return false;
 }
 
-void check_output(struct invocation *call, const char *option)
+int command_invoke(const struct command *command, int argc, char **argv)
 {
-    const char *path = option_text(call, option);
-    if (!path)
-        return;
-    struct stat output, input;
-    char *copy = memory_text(path);
-    bool exists = stat(path, &output) == 0;
-    if (exists && stat(call->operand, &input) == 0 && input.st_dev == output.st_dev &&
-        input.st_ino == output.st_ino)
-        usage_error(call, "%s: that would overwrite %s", option, call->operand);
-    else if (exists && S_ISDIR(output.st_mode))
-        usage_error(call, "%s: %s is a folder; name a file", option, path);
-    else if (access(exists ? path : dirname(copy), W_OK) != 0)
-        usage_error(call, "%s: cannot write %s: %s", option, path, strerror(errno));
-    free(copy);
+    struct invocation call = {.command = command};
+
+    bool wants_help = parse_arguments(&call, argc, argv);
+    if (wants_help) {
+        print_help(command);
+        return EXIT_DONE;
+    }
+    if (call.has_usage_error)
+        return EXIT_BAD_INPUT;
+
+    if (!call.operand)
+        call.operand = command->default_operand;
+    if (!call.operand) {
+        usage_error(&call, "%s is missing. For example:\n  %s", command->operand, command->example);
+        return EXIT_BAD_INPUT;
+    }
+
+    return command->run(&call);
 }

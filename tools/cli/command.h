@@ -1,73 +1,51 @@
-/* A subcommand of `rhems`, its options, and what all subcommands share. */
+/* A subcommand of `rhems`: how it is described, and how its command line is parsed.
+ *
+ * A command takes one operand and long options, in any order. An option's value follows it, or is joined to it with
+ * "=". To add a command, define a `struct command` in a file of its own, and list it in commands.h and main.c. */
 #ifndef RHEMS_TOOLS_CLI_COMMAND_H
 #define RHEMS_TOOLS_CLI_COMMAND_H
 
-#include <stdatomic.h>
+#include <stdbool.h>
 
-#include "config/site.h"
+#include "common/memory.h"
 
 enum exit_status { EXIT_DONE = 0, EXIT_FAILED = 1, EXIT_BAD_INPUT = 2 };
+
+/* The list of options ends with an empty entry, which counts here. */
 enum { COMMAND_MAX_OPTIONS = 16 };
 
 struct command_option {
-    const char *name;  /* "--at" */
-    const char *value; /* how --help shows its value; NULL for a flag */
+    const char *name;       /* with its dashes: "--at" */
+    const char *value_name; /* as --help shows it: "TIME". NULL for a flag, which takes no value. */
     const char *help;
 };
 
 struct invocation;
 
 struct command {
-    const char *name, *operand, *summary, *example;
-    const char *usual_operand; /* NULL: it must be given */
+    const char *name;
+    const char *operand;         /* as --help shows it: "SITE" */
+    const char *default_operand; /* NULL: the operand is required */
+    const char *summary;         /* `rhems --help` shows its first line */
+    const char *example;
     struct command_option options[COMMAND_MAX_OPTIONS];
-    int (*run)(struct invocation *call);
+    int (*run)(struct invocation *call); /* returns the exit status */
 };
 
+/* One parsed command line. Read its options through options.h. */
 struct invocation {
     const struct command *command;
     const char *operand;
-    const char *values[COMMAND_MAX_OPTIONS];
-    bool wrong; /* a usage error has been printed */
+    const char *values[COMMAND_MAX_OPTIONS]; /* by option; NULL if it is absent, and "" for a flag that is given */
+    bool has_usage_error;
 };
 
-/* Parses the arguments after the command's name and runs it. Returns the exit status. */
-int command_invoke(const struct command *command, int count, char **arguments);
+/* Parses the arguments and runs the command. `argv[0]` is the command's name. Returns the exit status. A process
+ * may call it only once, because getopt_long() keeps global state. */
+int command_invoke(const struct command *command, int argc, char **argv);
 
+/* Prints "rhems COMMAND: message" to standard error, and sets `has_usage_error`. The command may go on to find
+ * further errors, but must then return EXIT_BAD_INPUT. */
 void usage_error(struct invocation *call, const char *format, ...) PRINTF_LIKE(2);
-
-/* An absent option gives the fallback. So does a wrong one, after a usage error. */
-const char *option_text(const struct invocation *call, const char *name);
-bool option_given(const struct invocation *call, const char *name);
-double option_number(struct invocation *call, const char *name, double low, double high, double fallback);
-int64_t option_duration(struct invocation *call, const char *name, int64_t fallback_ms);
-int64_t option_time(struct invocation *call, const char *name, const struct zone *zone, int64_t fallback_ms);
-
-/* Prints the errors, if any, and releases them. With --json they also go to standard output. True if there were
- * any. */
-bool report_errors(const struct invocation *call, struct diagnostics *errors);
-
-/* Loads the operand. NULL, after printing its errors, if it is wrong. */
-struct site *load_site(const struct invocation *call);
-
-/* Adds an error if the site only offers plant to build. */
-void refuse_study(const struct site *site, struct diagnostics *errors);
-
-/* The file that an option names. Each says so if it cannot be written, and returns NULL or false. */
-FILE *output_open(const struct invocation *call, const char *option);
-bool output_close(const struct invocation *call, const char *option, FILE *file);
-
-/* A usage error if the option names the operand itself, or a file that could not be written. It changes no file. */
-void check_output(struct invocation *call, const char *option);
-
-/* From now on SIGINT and SIGTERM set the flag returned, and SIGPIPE and SIGXFSZ are ignored. */
-const atomic_bool *catch_stop_signals(void);
-
-/* From now on SIGHUP sets the flag returned. */
-atomic_bool *catch_reload_signal(void);
-
-extern const struct command init_command, check_command, plan_command, forecast_command, backtest_command,
-    run_command, sim_command, series_command, export_command, probe_command, hil_command, replay_command,
-    design_command;
 
 #endif

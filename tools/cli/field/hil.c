@@ -1,57 +1,96 @@
+/* `rhems hil`: runs a hardware-in-the-loop scenario against the controller, and reports which checks passed. */
 #include "common/json.h"
 #include "common/log.h"
 #include "config/url.h"
-#include "tools/cli/command.h"
+#include "tools/cli/commands.h"
+#include "tools/cli/input.h"
+#include "tools/cli/options.h"
+#include "tools/cli/output.h"
+#include "tools/cli/signals.h"
 #include "tools/hil/bench.h"
 
-enum { JUNIT, TRACE, RECORDING, FILE_COUNT };
-static const char *const file_options[FILE_COUNT] = {"--junit", "--trace", "--record"};
+/* A file is NULL if it was not asked for. */
+struct output_files {
+    FILE *junit;
+    FILE *trace;
+    FILE *recording;
+};
 
-static int run_and_report(struct invocation *call, struct scenario *scenario, FILE **files)
+static bool open_files(const struct invocation *call, struct output_files *files)
 {
-    struct diagnostics errors = {0};
-    struct verdict_sheet sheet = verdict_begin(scenario, files[TRACE]);
-    bench_run(scenario,
-              &(struct bench_options){option_text(call, "--mqtt"), files[RECORDING], catch_stop_signals()}, &sheet,
-              &errors);
-    int status = verdict_passed(&sheet) ? EXIT_DONE : EXIT_FAILED;
-    if (report_errors(call, &errors))
-        status = EXIT_BAD_INPUT;
-    else if (option_given(call, "--json"))
-        json_print(verdict_json(&sheet));
+    return output_open(call, "--junit", &files->junit) && output_open(call, "--trace", &files->trace) &&
+           output_open(call, "--record", &files->recording);
+}
+
+static bool close_files(const struct invocation *call, const struct output_files *files)
+{
+    bool junit_written = output_close(call, "--junit", files->junit);
+    bool trace_written = output_close(call, "--trace", files->trace);
+    bool recording_written = output_close(call, "--record", files->recording);
+
+    return junit_written && trace_written && recording_written;
+}
+
+static int report_verdict(const struct invocation *call, struct verdict_sheet *sheet, FILE *junit)
+{
+    if (option_given(call, "--json"))
+        json_print(verdict_json(sheet));
     else
-        verdict_print(&sheet, stdout);
-    if (files[JUNIT] && status != EXIT_BAD_INPUT)
-        verdict_write_junit(&sheet, files[JUNIT]);
+        verdict_print(sheet, stdout);
+
+    if (junit)
+        verdict_write_junit(sheet, junit);
+
+    return verdict_passed(sheet) ? EXIT_DONE : EXIT_FAILED;
+}
+
+static int run_and_report(const struct invocation *call, struct scenario *scenario,
+                          const struct output_files *files)
+{
+    struct verdict_sheet sheet = verdict_begin(scenario, files->trace);
+    struct bench_options options = {option_text(call, "--mqtt"), files->recording, catch_stop_signals()};
+    struct diagnostics errors = {0};
+    bench_run(scenario, &options, &sheet, &errors);
+
+    int status = EXIT_BAD_INPUT;
+    if (!report_errors(call, &errors))
+        status = report_verdict(call, &sheet, files->junit);
+
     arena_release(&sheet.arena);
     return status;
 }
 
-static int run_scenario(struct invocation *call, struct scenario *scenario)
+static int run_scenario(const struct invocation *call, struct scenario *scenario)
 {
-    FILE *files[FILE_COUNT] = {0};
-    bool writable = true;
-    for (int i = 0; i < FILE_COUNT && writable; i++)
-        writable = !option_given(call, file_options[i]) || (files[i] = output_open(call, file_options[i]));
-    int status = writable ? run_and_report(call, scenario, files) : EXIT_FAILED;
-    for (int i = 0; i < FILE_COUNT; i++)
-        if (files[i] && !output_close(call, file_options[i], files[i]))
-            status = EXIT_FAILED;
-    return status;
+    struct output_files files = {0};
+    int status = EXIT_FAILED;
+    if (open_files(call, &files))
+        status = run_and_report(call, scenario, &files);
+
+    bool written = close_files(call, &files);
+    return written ? status : EXIT_FAILED;
 }
 
-static int hil(struct invocation *call)
+static int run_hil(struct invocation *call)
 {
-    struct diagnostics errors = {0};
-    struct url url;
-    if (option_given(call, "--mqtt") && !url_parse_broker(option_text(call, "--mqtt"), &url))
+    const char *broker_url = option_text(call, "--mqtt");
+    struct url parsed_url;
+    if (broker_url && !url_parse_broker(broker_url, &parsed_url))
         usage_error(call, "--mqtt: expected mqtt://host:port");
-    struct scenario *scenario = scenario_load(call->operand, option_duration(call, "--for", 0), &errors);
+
+    struct diagnostics errors = {0};
+    int64_t duration_ms = option_duration(call, "--for", 0);
+    struct scenario *scenario = scenario_load(call->operand, duration_ms, &errors);
     if (scenario && scenario->any_real && !option_given(call, "--allow-real"))
         usage_error(call, "this scenario writes to real devices; confirm that with --allow-real");
+
     log_set_least_level(option_given(call, "--verbose") ? LOG_INFO : LOG_NOTHING);
-    int status =
-        report_errors(call, &errors) || call->wrong || !scenario ? EXIT_BAD_INPUT : run_scenario(call, scenario);
+
+    bool has_file_errors = report_errors(call, &errors);
+    int status = EXIT_BAD_INPUT;
+    if (scenario && !has_file_errors && !call->has_usage_error)
+        status = run_scenario(call, scenario);
+
     scenario_destroy(scenario);
     return status;
 }
@@ -59,8 +98,8 @@ static int hil(struct invocation *call)
 const struct command hil_command = {
     .name = "hil",
     .operand = "SCENARIO",
-    .summary = "Run a timeline of loads and faults against the controller, and judge it.\nDevices are simulated "
-               "over real Modbus, but for those that the scenario names as real.",
+    .summary = "Run a timeline of loads and faults against the controller, and judge it.\n"
+               "Devices are simulated over real Modbus, but for those that the scenario names as real.",
     .example = "rhems hil island.yaml --junit island.xml --trace island.csv",
     .options = {{"--junit", "FILE", "write the verdict as JUnit XML"},
                 {"--trace", "FILE", "write every point's true value, each period, as CSV"},
@@ -70,5 +109,5 @@ const struct command hil_command = {
                 {"--allow-real", NULL, "let it write to the scenario's real devices"},
                 {"--verbose", NULL, "show the controller's log"},
                 {"--json", NULL, "print the verdict as JSON"}},
-    .run = hil,
+    .run = run_hil,
 };

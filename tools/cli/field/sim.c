@@ -1,25 +1,42 @@
+/* `rhems sim`: runs the simulated plant in real or accelerated time, and serves its registers over Modbus. */
+#include "common/json.h"
 #include "common/number.h"
 #include "config/wiring.h"
-#include "milp/plan_json.h"
-#include "tools/cli/command.h"
+#include "tools/cli/commands.h"
+#include "tools/cli/input.h"
+#include "tools/cli/options.h"
+#include "tools/cli/signals.h"
 #include "tools/sim/rig.h"
 #include "tools/sim/server.h"
 #include "tools/sim/summary.h"
 #include "tools/sim/table.h"
 
-/* Bounds how late a signal is seen that arrives just before a wait. */
+#define MIN_SPEED 0.001
+#define MAX_SPEED 1e6
+#define MAX_SEED 1e15 /* every integer up to here is exact as a double */
+
+/* A signal that arrives just before a wait does not end it, so no wait is longer than this. */
 enum { MAX_WAIT_US = 100000 };
+
+/* The table of the plant's state that --every prints while the simulation runs. */
+struct live_table {
+    FILE *out;
+    int64_t interval_ms; /* FOREVER_MS: there is no table */
+    int64_t next_row_ms;
+    int64_t rows_printed;
+    int violations_printed;
+};
 
 struct simulation {
     struct sim_devices devices;
     struct server *server;
     struct plant_clock clock;
-    int64_t duration_ms, every_ms; /* FOREVER_MS: no end; no table */
-    int64_t next_row_ms, rows;
-    int violations_shown;
-    FILE *live;
+    int64_t duration_ms; /* from the start of the audit; FOREVER_MS: until it is stopped */
+    uint64_t seed;
+    struct live_table table;
 };
 
+/* On a rig, the audit begins when the controller first writes. */
 static bool audit_has_begun(const struct simulation *simulation)
 {
     return simulation->devices.written || !simulation->devices.audit_from_first_write;
@@ -27,142 +44,197 @@ static bool audit_has_begun(const struct simulation *simulation)
 
 static int64_t end_ms(const struct simulation *simulation)
 {
-    return audit_has_begun(simulation) ? plant_audit(simulation->devices.plant)->from_ms + simulation->duration_ms
-                                       : FOREVER_MS;
+    if (!audit_has_begun(simulation))
+        return FOREVER_MS;
+
+    return plant_audit(simulation->devices.plant)->from_ms + simulation->duration_ms;
+}
+
+static void print_new_violations(struct simulation *simulation)
+{
+    struct live_table *table = &simulation->table;
+    const struct plant_audit *audit = plant_audit(simulation->devices.plant);
+
+    while (table->violations_printed < min_i64(audit->violation_count, PLANT_VIOLATIONS_KEPT)) {
+        summary_print_violation(simulation->devices.site, &audit->violations[table->violations_printed],
+                                table->out);
+        table->violations_printed++;
+    }
 }
 
 static void advance(struct simulation *simulation, int64_t to_ms)
 {
-    const struct plant_audit *audit = plant_audit(simulation->devices.plant);
     devices_advance(&simulation->devices, to_ms);
-    if (simulation->every_ms == FOREVER_MS || !audit_has_begun(simulation))
-        return;
-    while (simulation->violations_shown < min_i64(audit->violation_count, PLANT_VIOLATIONS_KEPT))
-        summary_print_violation(simulation->devices.site, &audit->violations[simulation->violations_shown++],
-                                simulation->live);
+
+    if (simulation->table.interval_ms != FOREVER_MS && audit_has_begun(simulation))
+        print_new_violations(simulation);
 }
 
-static void print_row(struct simulation *simulation)
+static void advance_to_next_row(struct simulation *simulation)
 {
     const struct site *site = simulation->devices.site;
-    advance(simulation, simulation->next_row_ms);
-    sim_table_row(site, plant_view(simulation->devices.plant), simulation->rows++, simulation->every_ms % MINUTE_MS,
-                  simulation->live);
-    simulation->next_row_ms = interval_around(&site->calendar, simulation->every_ms, simulation->next_row_ms).to_ms;
+    struct live_table *table = &simulation->table;
+    advance(simulation, table->next_row_ms);
+
+    bool with_seconds = table->interval_ms % MINUTE_MS != 0;
+    sim_table_row(site, plant_view(simulation->devices.plant), table->rows_printed, with_seconds, table->out);
+
+    table->rows_printed++;
+    table->next_row_ms = interval_around(&site->calendar, table->interval_ms, table->next_row_ms).to_ms;
+}
+
+/* Waits for a Modbus request, the next row of the table or the end, whichever comes first. */
+static void wait_for_work(const struct simulation *simulation)
+{
+    const struct plant_clock *clock = &simulation->clock;
+    int64_t next_event_ms = min_i64(simulation->table.next_row_ms, end_ms(simulation));
+    int64_t longest_wait_ms = plant_clock_at(clock, clock_monotonic_us() + MAX_WAIT_US) + 1;
+
+    server_wait(simulation->server, plant_clock_monotonic_us(clock, min_i64(next_event_ms, longest_wait_ms)));
 }
 
 static void serve(struct simulation *simulation, const atomic_bool *stop)
 {
-    const struct plant_clock *clock = &simulation->clock;
-    for (int64_t now_ms = clock->start_ms; !*stop && now_ms < end_ms(simulation);) {
-        int64_t latest_ms = plant_clock_at(clock, clock_monotonic_us() + MAX_WAIT_US) + 1;
-        server_wait(simulation->server,
-                    plant_clock_monotonic_us(
-                        clock, min_i64(latest_ms, min_i64(simulation->next_row_ms, end_ms(simulation)))));
-        now_ms = min_i64(plant_clock_at(clock, clock_monotonic_us()), end_ms(simulation));
-        /* One row at a time, so that requests and signals are seen even if the rows come too fast. */
-        if (simulation->next_row_ms <= now_ms) {
-            now_ms = simulation->next_row_ms;
-            print_row(simulation);
+    int64_t now_ms = simulation->clock.start_ms;
+
+    while (!*stop && now_ms < end_ms(simulation)) {
+        wait_for_work(simulation);
+        now_ms = min_i64(plant_clock_at(&simulation->clock, clock_monotonic_us()), end_ms(simulation));
+
+        /* One row at a time, so that requests and signals are seen even if printing falls behind. */
+        if (simulation->table.next_row_ms <= now_ms) {
+            now_ms = simulation->table.next_row_ms;
+            advance_to_next_row(simulation);
         }
+
         advance(simulation, now_ms);
         server_answer(simulation->server, &simulation->devices);
     }
 }
 
-static void announce(const struct simulation *simulation, const char *rig)
+static void warn_of_files_without_data(const struct site *site, int64_t start_ms)
 {
-    const struct site *site = simulation->devices.site;
-    fprintf(stderr, "Simulating %s from %s (%s) at %g x real time.\n", site->name,
-            zone_text(site->calendar.zone, simulation->clock.start_ms).text, site->timezone,
-            simulation->clock.speed);
-    for (const struct device *device = site->devices; device < site->devices + site->device_count; device++)
-        fprintf(stderr, "  %s: Modbus %s on %s, unit id %d\n", device->name,
-                device->transport == TRANSPORT_TCP ? "TCP" : "RTU", device_address(device).text, device->unit_id);
-    for (const struct series *column = site->columns; column < site->columns + site->column_count; column++) {
-        int row = series_row(column, simulation->clock.start_ms);
-        bool first_of_file = column == site->columns || column->file != column[-1].file;
-        if (first_of_file && !column->repeats && (row < 0 || row == column->count))
+    for (int i = 0; i < site->column_count; i++) {
+        const struct series *column = &site->columns[i];
+        bool is_first_of_file = i == 0 || column->file != site->columns[i - 1].file;
+        int row = series_row(column, start_ms);
+        bool covers_start = column->repeats || (row >= 0 && row < column->count);
+
+        if (is_first_of_file && !covers_start) {
             fprintf(stderr, "Note: %s runs from %s to %s; choose a --start within it.\n", column->file,
                     timestamp_text(column->stamps_ms[0]).text,
                     timestamp_text(column->stamps_ms[column->count]).text);
+        }
     }
-    if (rig)
-        fprintf(stderr, "The audit begins with the first write of: rhems run %s --rig %s\n", site->path, rig);
 }
 
-static int report(const struct invocation *call, struct simulation *simulation)
+static void announce(const struct site *site, const struct plant_clock *clock, const char *rig_path)
+{
+    fprintf(stderr, "Simulating %s from %s (%s) at %g x real time.\n", site->name,
+            zone_text(site->calendar.zone, clock->start_ms).text, site->timezone, clock->speed);
+
+    for (int i = 0; i < site->device_count; i++) {
+        const struct device *device = &site->devices[i];
+        const char *transport = device->transport == TRANSPORT_TCP ? "TCP" : "RTU";
+        fprintf(stderr, "  %s: Modbus %s on %s, unit id %d\n", device->name, transport, device_address(device).text,
+                device->unit_id);
+    }
+
+    warn_of_files_without_data(site, clock->start_ms);
+    if (rig_path)
+        fprintf(stderr, "The audit begins with the first write of: rhems run %s --rig %s\n", site->path, rig_path);
+}
+
+static int report_audit(const struct invocation *call, struct simulation *simulation)
 {
     if (!audit_has_begun(simulation)) {
         plant_restart_audit(simulation->devices.plant);
         fputs("No controller wrote to the rig, so the audit is empty.\n", stderr);
     }
+
     const struct plant_audit *audit = plant_audit(simulation->devices.plant);
-    if (option_given(call, "--json")) {
-        json_t *json = summary_json(simulation->devices.site, audit);
-        json_dumpf(json, stdout, JSON_STYLE);
-        putchar('\n');
-        json_decref(json);
-    } else if (audit_has_begun(simulation)) {
+    if (option_given(call, "--json"))
+        json_print(summary_json(simulation->devices.site, audit));
+    else if (audit_has_begun(simulation))
         summary_print(simulation->devices.site, audit, stdout);
+
+    return audit->violation_count > 0 ? EXIT_FAILED : EXIT_DONE;
+}
+
+static void read_options(struct invocation *call, const struct site *site, struct simulation *simulation)
+{
+    struct live_table *table = &simulation->table;
+
+    simulation->clock.start_ms = option_time(call, "--start", site->calendar.zone, clock_utc_ms());
+    simulation->clock.speed = option_number(call, "--speed", MIN_SPEED, MAX_SPEED, 1);
+    simulation->duration_ms = option_duration(call, "--for", FOREVER_MS);
+    table->interval_ms = option_duration(call, "--every", FOREVER_MS);
+    simulation->seed = (uint64_t)option_number(call, "--seed", 0, MAX_SEED, 1);
+
+    table->next_row_ms = table->interval_ms == FOREVER_MS ? FOREVER_MS : simulation->clock.start_ms;
+    table->out = option_given(call, "--json") ? stderr : stdout;
+}
+
+static int open_and_serve(const struct invocation *call, struct site *site, struct simulation *simulation)
+{
+    const char *rig_path = option_text(call, "--rig");
+    bool on_rig = rig_path != NULL;
+    if (on_rig) {
+        wiring_complete(site);
+        rig_pace(site, simulation->clock.speed);
     }
-    return audit->violation_count ? EXIT_FAILED : EXIT_DONE;
+
+    const atomic_bool *stop = catch_stop_signals();
+    struct diagnostics errors = {0};
+    simulation->server = server_open(site, on_rig, NULL, &errors);
+    simulation->clock.anchor_us = clock_monotonic_us();
+
+    struct rig_file *rig_file = NULL;
+    if (on_rig && simulation->server)
+        rig_file = rig_publish(rig_path, site, &simulation->clock, &errors);
+
+    int status = EXIT_BAD_INPUT;
+    if (!report_errors(call, &errors)) {
+        simulation->devices = devices_create(site, simulation->clock.start_ms, simulation->seed);
+        simulation->devices.audit_from_first_write = on_rig;
+
+        announce(site, &simulation->clock, rig_path);
+        serve(simulation, stop);
+        status = report_audit(call, simulation);
+    }
+
+    rig_withdraw(rig_file);
+    server_close(simulation->server);
+    devices_release(&simulation->devices);
+    return status;
 }
 
 static int simulate_site(struct invocation *call, struct site *site)
 {
-    const char *rig = option_text(call, "--rig");
-    struct simulation simulation = {
-        .clock = {.start_ms = option_time(call, "--start", site->calendar.zone, clock_utc_ms()),
-                  .speed = option_number(call, "--speed", 0.001, 1e6, 1)},
-        .duration_ms = option_duration(call, "--for", FOREVER_MS),
-        .every_ms = option_duration(call, "--every", FOREVER_MS),
-        .live = option_given(call, "--json") ? stderr : stdout};
-    uint64_t seed = (uint64_t)option_number(call, "--seed", 0, 1e15, 1);
-    if (call->wrong)
-        return EXIT_BAD_INPUT;
-    simulation.next_row_ms = simulation.every_ms == FOREVER_MS ? FOREVER_MS : simulation.clock.start_ms;
-    if (rig) {
-        wiring_complete(site);
-        rig_pace(site, simulation.clock.speed);
-    }
-    const atomic_bool *stop = catch_stop_signals();
     struct diagnostics errors = {0};
-    simulation.server = server_open(site, rig, NULL, &errors);
-    simulation.clock.anchor_us = clock_monotonic_us();
-    struct rig_file *rig_file =
-        rig && simulation.server ? rig_publish(rig, site, &simulation.clock, &errors) : NULL;
-    int status = EXIT_BAD_INPUT;
-    if (!report_errors(call, &errors)) {
-        simulation.devices = devices_create(site, simulation.clock.start_ms, seed);
-        simulation.devices.audit_from_first_write = rig;
-        announce(&simulation, rig);
-        serve(&simulation, stop);
-        status = report(call, &simulation);
-    }
-    rig_withdraw(rig_file);
-    server_close(simulation.server);
-    devices_release(&simulation.devices);
-    return status;
+    refuse_study(site, &errors);
+    if (report_errors(call, &errors))
+        return EXIT_BAD_INPUT;
+
+    struct simulation simulation = {0};
+    read_options(call, site, &simulation);
+    if (call->has_usage_error)
+        return EXIT_BAD_INPUT;
+
+    return open_and_serve(call, site, &simulation);
 }
 
-static int simulate(struct invocation *call)
+static int run_sim(struct invocation *call)
 {
-    struct site *site = load_site(call);
-    struct diagnostics errors = {0};
-    if (site)
-        refuse_study(site, &errors);
-    int status = !report_errors(call, &errors) && site ? simulate_site(call, site) : EXIT_BAD_INPUT;
-    site_destroy(site);
-    return status;
+    return run_with_site(call, simulate_site);
 }
 
 const struct command sim_command = {
     .name = "sim",
     .operand = "SITE",
     .summary =
-        "Simulate the plant, and serve its registers over Modbus.\nIt listens on loopback only. At the end it "
-        "prints its audit, and exits with 1 if a rule was broken.",
+        "Simulate the plant, and serve its registers over Modbus.\n"
+        "It listens on loopback only. At the end it prints its audit, and exits with 1 if a rule was broken.",
     .example = "rhems sim site.yaml --rig /tmp/rig.json --speed 720 --for 1d --every 30min",
     .options = {{"--start", "TIME", "the simulated time to begin at, ISO 8601; local if it has no offset (now)"},
                 {"--speed", "N", "run N times as fast as real time (1)"},
@@ -171,5 +243,5 @@ const struct command sim_command = {
                 {"--every", "DURATION", "print a row of the live table this often, in simulated time"},
                 {"--rig", "FILE", "listen on free ports, and write FILE for 'rhems run --rig'"},
                 {"--json", NULL, "print the audit as JSON"}},
-    .run = simulate,
+    .run = run_sim,
 };

@@ -1,76 +1,103 @@
+/* `rhems backtest`: compares the controller with the fallback rules and with hindsight, on the site's own data. */
 #include "common/json.h"
 #include "common/number.h"
 #include "config/wiring.h"
 #include "tools/backtest/report.h"
-#include "tools/cli/command.h"
+#include "tools/cli/commands.h"
+#include "tools/cli/input.h"
+#include "tools/cli/options.h"
+#include "tools/cli/output.h"
 
+/* These are longer than the daemon's defaults, so that a month runs in minutes. */
 #define DEFAULT_PERIOD_MS (30 * SECOND_MS)
+#define DEFAULT_REPLAN_MS HOUR_MS
+
 #define MAX_SPAN_MS (3660 * DAY_MS)
 
+/* Returns the span to test, and sets the site's control period and replan interval. */
 static struct span read_options(struct invocation *call, struct site *site)
 {
-    struct control_settings *control = &site->control;
-    struct span span = {option_time(call, "--from", site->calendar.zone, 0),
-                        option_time(call, "--to", site->calendar.zone, 0)};
-    int64_t period_ms = option_duration(call, "--period", max_i64(control->period_ms, DEFAULT_PERIOD_MS));
+    struct span span;
+    span.from_ms = option_time(call, "--from", site->calendar.zone, 0);
+    span.to_ms = option_time(call, "--to", site->calendar.zone, 0);
+
+    int64_t period_ms = option_duration(call, "--period", max_i64(site->control.period_ms, DEFAULT_PERIOD_MS));
+    int64_t replan_ms = option_duration(call, "--replan", DEFAULT_REPLAN_MS);
     site_lengthen_period(site, period_ms);
-    control->period_ms = period_ms;
-    control->replan_ms = option_duration(call, "--replan", HOUR_MS);
+    site->control.period_ms = period_ms;
+    site->control.replan_ms = replan_ms;
+
+    bool span_is_valid = span.to_ms > span.from_ms && span.to_ms - span.from_ms <= MAX_SPAN_MS;
     if (!option_given(call, "--from") || !option_given(call, "--to"))
         usage_error(call, "give the span with --from and --to");
-    else if (!call->wrong && (span.to_ms <= span.from_ms || span.to_ms - span.from_ms > MAX_SPAN_MS))
+    else if (!span_is_valid && !call->has_usage_error)
         usage_error(call, "--to must be after --from, by at most ten years");
-    if (control->period_ms < SECOND_MS || control->period_ms > DEFAULT_METERING_MS ||
-        control->replan_ms < control->period_ms)
+
+    if (period_ms < SECOND_MS || period_ms > DEFAULT_METERING_MS || replan_ms < period_ms)
         usage_error(call, "--period must be from 1s to 15min, and --replan no shorter");
+
     return span;
 }
 
-static int run_and_report(struct invocation *call, struct backtest *backtest)
+static void print_report(const struct invocation *call, const struct backtest *backtest, FILE *page)
 {
-    /* Opened first, so that a wrong path does not cost an hour's run. */
-    FILE *page = option_given(call, "--html") ? output_open(call, "--html") : NULL;
-    if (option_given(call, "--html") && !page)
-        return EXIT_FAILED;
-    bool done = backtest_run(backtest);
-    if (done && option_given(call, "--json"))
+    if (option_given(call, "--json"))
         json_print(backtest_json(backtest));
-    else if (done)
+    else
         backtest_write_text(backtest, stdout);
-    if (done && page)
+
+    if (page)
         backtest_write_html(backtest, page);
-    return (!page || output_close(call, "--html", page)) && done ? EXIT_DONE : EXIT_FAILED;
+}
+
+static int run_and_report(const struct invocation *call, struct backtest *backtest)
+{
+    /* The page is opened first, so that a wrong path does not waste a long run. */
+    FILE *page;
+    if (!output_open(call, "--html", &page))
+        return EXIT_FAILED;
+
+    bool finished = backtest_run(backtest);
+    if (finished)
+        print_report(call, backtest, page);
+
+    bool written = output_close(call, "--html", page);
+    return finished && written ? EXIT_DONE : EXIT_FAILED;
 }
 
 static int backtest_site(struct invocation *call, struct site *site)
 {
     struct span span = read_options(call, site);
-    if (call->wrong)
+    if (call->has_usage_error)
         return EXIT_BAD_INPUT;
+
     struct diagnostics errors = {0};
     refuse_study(site, &errors);
     wiring_complete(site);
     wiring_check(site, &errors);
-    struct backtest *backtest = errors.count ? NULL : backtest_create(site, span, &errors);
+    if (report_errors(call, &errors))
+        return EXIT_BAD_INPUT;
+
+    struct backtest *backtest = backtest_create(site, span, &errors);
     report_errors(call, &errors);
-    int status = backtest ? run_and_report(call, backtest) : EXIT_BAD_INPUT;
+    if (!backtest)
+        return EXIT_BAD_INPUT;
+
+    int status = run_and_report(call, backtest);
     backtest_destroy(backtest);
     return status;
 }
 
-static int backtest(struct invocation *call)
+static int run_backtest(struct invocation *call)
 {
-    struct site *site = load_site(call);
-    int status = site ? backtest_site(call, site) : EXIT_BAD_INPUT;
-    site_destroy(site);
-    return status;
+    return run_with_site(call, backtest_site);
 }
 
 const struct command backtest_command = {
     .name = "backtest",
     .operand = "SITE",
-    .summary = "Show what the controller would have saved on the site's data.\nIt is compared with plain rules and "
-               "with hindsight, on the simulator. No device is contacted.",
+    .summary = "Show what the controller would have saved on the site's data.\n"
+               "It is compared with plain rules and with hindsight, on the simulator. No device is contacted.",
     .example = "rhems backtest site.yaml --from 2026-03-02 --to 2026-03-05 --html backtest.html",
     .options = {{"--from", "TIME", "the start, ISO 8601; local if it has no offset"},
                 {"--to", "TIME", "the end"},
@@ -78,5 +105,5 @@ const struct command backtest_command = {
                 {"--period", "DURATION", "of the control loop (the site's, and at least 30s)"},
                 {"--json", NULL, "print the result as JSON"},
                 {"--html", "FILE", "also write a page with charts"}},
-    .run = backtest,
+    .run = run_backtest,
 };

@@ -1,101 +1,198 @@
+/* `rhems check`: validates a site file, and says what it holds and whether it can be run on real plant. */
 #include <jansson.h>
 #include <math.h>
 
 #include "config/wiring.h"
-#include "tools/cli/command.h"
+#include "tools/cli/commands.h"
+#include "tools/cli/input.h"
+#include "tools/cli/options.h"
 
-static json_t *linearisation_errors(const struct site *site)
+/* How far the piecewise-linear form of a polynomial curve is from the polynomial at worst, for one carrier. */
+struct linearisation_error {
+    const char *unit;
+    const char *part; /* NULL if it has no name */
+    const char *mode; /* NULL if it has no name */
+    const char *carrier;
+    double error_kw;
+    double share_of_full_load;
+};
+
+struct findings {
+    struct arena arena;
+    struct linearisation_error *linearisation_errors;
+    int linearisation_count;
+    struct diagnostics wiring_errors; /* these only keep the site from running on real plant */
+};
+
+static void add_linearisation_errors(struct findings *findings, const struct site *site, const struct unit *unit,
+                                     const struct part *part, const struct mode *mode)
 {
-    json_t *list = json_array();
-    for (const struct unit *unit = site->units; unit < site->units + site->unit_count; unit++)
-        for (const struct part *part = unit->parts; part < unit->parts + unit->part_count; part++)
-            for (const struct mode *mode = part->modes; mode < part->modes + part->mode_count; mode++)
-                for (int flow = 0; mode->curve.from_polynomial && flow < mode->curve.flow_count; flow++) {
-                    struct curve_points points = curve_table(&mode->curve, 0);
-                    double full_kw = fmax(curve_max_kw(&points, flow), -curve_min_kw(&points, flow));
-                    double error_kw = mode->curve.linearisation_error_kw[flow];
-                    json_array_append_new(list, json_pack("{ss ss* ss* ss sf sf}", "unit", unit->name, "part",
-                                                          part->name, "mode", mode->name, "carrier",
-                                                          site->carriers[mode->curve.carriers[flow]].name, "error",
-                                                          error_kw, "share", full_kw > 0 ? error_kw / full_kw : 0));
-                }
-    return list;
+    const struct curve *curve = &mode->curve;
+    if (!curve->from_polynomial)
+        return;
+
+    struct curve_points points = curve_table(curve, 0);
+    for (int flow = 0; flow < curve->flow_count; flow++) {
+        double full_load_kw = fmax(curve_max_kw(&points, flow), -curve_min_kw(&points, flow));
+        double error_kw = curve->linearisation_error_kw[flow];
+
+        struct linearisation_error error = {
+            .unit = unit->name,
+            .part = part->name,
+            .mode = mode->name,
+            .carrier = site->carriers[curve->carriers[flow]].name,
+            .error_kw = error_kw,
+            .share_of_full_load = full_load_kw > 0 ? error_kw / full_load_kw : 0,
+        };
+        *ARENA_APPEND(&findings->arena, findings->linearisation_errors, findings->linearisation_count) = error;
+    }
 }
 
-static void advise_meters(const struct site *site)
+static void find_linearisation_errors(struct findings *findings, const struct site *site)
 {
+    for (int u = 0; u < site->unit_count; u++) {
+        const struct unit *unit = &site->units[u];
+
+        for (int p = 0; p < unit->part_count; p++) {
+            const struct part *part = &unit->parts[p];
+            for (int m = 0; m < part->mode_count; m++)
+                add_linearisation_errors(findings, site, unit, part, &part->modes[m]);
+        }
+    }
+}
+
+static void print_json(const struct site *site, const struct findings *findings)
+{
+    json_t *linearisation = json_array();
+    for (int i = 0; i < findings->linearisation_count; i++) {
+        const struct linearisation_error *error = &findings->linearisation_errors[i];
+        json_t *entry =
+            json_pack("{ss ss* ss* ss sf sf}", "unit", error->unit, "part", error->part, "mode", error->mode,
+                      "carrier", error->carrier, "error", error->error_kw, "share", error->share_of_full_load);
+        json_array_append_new(linearisation, entry);
+    }
+
+    bool runnable = site->device_count > 0 && findings->wiring_errors.count == 0;
+    json_t *report = json_pack("{sb ss sb si si si so}", "valid", true, "name", site->name, "runnable", runnable,
+                               "machines", site->machine_count, "steps", site->step_count, "points",
+                               site->point_count, "linearisation", linearisation);
+
+    json_dumpf(report, stdout, JSON_REAL_PRECISION(6));
+    putchar('\n');
+    json_decref(report);
+}
+
+static void print_counts(const struct site *site)
+{
+    printf("  carriers %d, networks %d, loads %d, renewables %d, stores %d, machines %d\n", site->carrier_count,
+           site->network_count, site->load_count, site->renewable_count, site->storage_count, site->machine_count);
+    printf("  steps %d, data columns %d, devices %d, points %d\n", site->step_count, site->column_count,
+           site->device_count, site->point_count);
+}
+
+static void print_unit_conversions(const struct site *site)
+{
+    for (int i = 0; i < site->column_count; i++) {
+        const struct series *column = &site->columns[i];
+        bool is_converted = column->to_site_unit != 1 || column->energy_presumed;
+        if (!column->used || column->scaled || !is_converted)
+            continue;
+
+        printf("  '%s' is in %s, so it is multiplied by %g%s\n", column->name, column->unit, column->to_site_unit,
+               column->energy_presumed ? " and divided by each row's hours" : "");
+    }
+}
+
+static void print_linearisation_errors(const struct findings *findings)
+{
+    if (findings->linearisation_count > 0)
+        puts("Worst linearisation error of each polynomial:");
+
+    for (int i = 0; i < findings->linearisation_count; i++) {
+        const struct linearisation_error *error = &findings->linearisation_errors[i];
+
+        printf("  %s", error->unit);
+        if (error->part && error->part[0] != '\0')
+            printf(" %s", error->part);
+        if (error->mode && error->mode[0] != '\0')
+            printf(" %s", error->mode);
+        printf(", %s: %.2f kW (%.2f %% of full load)\n", error->carrier, error->error_kw,
+               100 * error->share_of_full_load);
+    }
+}
+
+/* On real plant, a load cannot be measured if it has no meter and its carrier has no network. */
+static void print_meter_advice(const struct site *site)
+{
+    if (site->device_count == 0)
+        return;
+
     bool has_network[SITE_MAX_CARRIERS] = {0};
     for (int i = 0; i < site->network_count; i++)
         has_network[site->networks[i].carrier] = true;
-    for (const struct load *load = site->loads; load < site->loads + site->load_count; load++)
-        if (site->device_count && load->io.power == NO_POINT && !has_network[load->carrier])
-            printf("%s:%d: give %s a meter if you can: %s has no network, so rhems sees only what it supplies.\n",
-                   site->path, load->line, load->name, site->carriers[load->carrier].name);
+
+    for (int i = 0; i < site->load_count; i++) {
+        const struct load *load = &site->loads[i];
+        if (load->io.power != NO_POINT || has_network[load->carrier])
+            continue;
+
+        printf("%s:%d: give %s a meter if you can: %s has no network, so rhems sees only what it supplies.\n",
+               site->path, load->line, load->name, site->carriers[load->carrier].name);
+    }
 }
 
-static void print_summary(const struct site *site, const json_t *linearisation, const struct diagnostics *unwired)
+static void print_readiness(const struct site *site, const struct diagnostics *wiring_errors)
 {
-    printf("%s is valid.\n  carriers %d, networks %d, loads %d, renewables %d, stores %d, machines %d\n",
-           site->path, site->carrier_count, site->network_count, site->load_count, site->renewable_count,
-           site->storage_count, site->machine_count);
-    printf("  steps %d, data columns %d, devices %d, points %d\n", site->step_count, site->column_count,
-           site->device_count, site->point_count);
-    for (const struct series *column = site->columns; column && column < site->columns + site->column_count;
-         column++)
-        if (column->used && !column->scaled && (column->to_site_unit != 1 || column->energy_presumed))
-            printf("  '%s' is in %s, so it is multiplied by %g%s\n", column->name, column->unit,
-                   column->to_site_unit, column->energy_presumed ? " and divided by each row's hours" : "");
-    if (json_array_size(linearisation))
-        puts("Worst linearisation error of each polynomial:");
-    for (size_t i = 0; i < json_array_size(linearisation); i++) {
-        const char *unit, *part = "", *mode = "", *carrier;
-        double error_kw, share;
-        json_unpack(json_array_get(linearisation, i), "{ss s?s s?s ss sf sf}", "unit", &unit, "part", &part, "mode",
-                    &mode, "carrier", &carrier, "error", &error_kw, "share", &share);
-        printf("  %s%s%s%s%s, %s: %.2f kW (%.2f %% of full load)\n", unit, *part ? " " : "", part, *mode ? " " : "",
-               mode, carrier, error_kw, 100 * share);
-    }
-    advise_meters(site);
     if (site->control.shadow)
         puts("control.shadow is true, so 'rhems run' writes nothing to the plant.");
+
     if (site->study.given) {
         printf("It is a sizing study with %d offers, for 'rhems design'.\n", site->study.offer_count);
-    } else if (!site->device_count) {
+    } else if (site->device_count == 0) {
         puts("It lists no devices, so it can be planned and simulated, but not run on real plant.");
-    } else if (unwired->count) {
+    } else if (wiring_errors->count > 0) {
         puts("Before it can be run on real plant:");
-        diagnostics_print(unwired, stdout);
+        diagnostics_print(wiring_errors, stdout);
     }
 }
 
-static int check(struct invocation *call)
+static void print_text(const struct site *site, const struct findings *findings)
 {
-    struct site *site = load_site(call);
-    if (!site)
-        return EXIT_BAD_INPUT;
-    struct diagnostics unwired = {0};
-    wiring_check(site, &unwired);
-    json_t *report =
-        json_pack("{sb ss sb si si si so}", "valid", true, "name", site->name, "runnable",
-                  site->device_count && !unwired.count, "machines", site->machine_count, "steps", site->step_count,
-                  "points", site->point_count, "linearisation", linearisation_errors(site));
-    if (option_given(call, "--json")) {
-        json_dumpf(report, stdout, JSON_REAL_PRECISION(6));
-        putchar('\n');
-    } else {
-        print_summary(site, json_object_get(report, "linearisation"), &unwired);
-    }
-    json_decref(report);
-    diagnostics_release(&unwired);
-    site_destroy(site);
+    printf("%s is valid.\n", site->path);
+    print_counts(site);
+    print_unit_conversions(site);
+    print_linearisation_errors(findings);
+    print_meter_advice(site);
+    print_readiness(site, &findings->wiring_errors);
+}
+
+static int describe_site(struct invocation *call, struct site *site)
+{
+    struct findings findings = {0};
+    wiring_check(site, &findings.wiring_errors);
+    find_linearisation_errors(&findings, site);
+
+    if (option_given(call, "--json"))
+        print_json(site, &findings);
+    else
+        print_text(site, &findings);
+
+    diagnostics_release(&findings.wiring_errors);
+    arena_release(&findings.arena);
     return EXIT_DONE;
+}
+
+static int run_check(struct invocation *call)
+{
+    return run_with_site(call, describe_site);
 }
 
 const struct command check_command = {
     .name = "check",
     .operand = "SITE",
-    .summary = "Check a site file and its data, and list every error.\nNo device is contacted.",
+    .summary = "Check a site file and its data, and list every error.\n"
+               "No device is contacted.",
     .example = "rhems check site.yaml",
     .options = {{"--json", NULL, "print the result as JSON"}},
-    .run = check,
+    .run = run_check,
 };

@@ -1,6 +1,6 @@
+/* `rhems design`: solves a sizing study, runs the chosen plant through the year, and writes the reports. */
 #include <libgen.h>
 #include <math.h>
-#include <stdlib.h>
 
 #include "common/clock.h"
 #include "common/json.h"
@@ -8,201 +8,290 @@
 #include "config/built.h"
 #include "config/yaml/writer.h"
 #include "milp/lp/mps.h"
-#include "tools/cli/command.h"
+#include "tools/cli/commands.h"
+#include "tools/cli/input.h"
+#include "tools/cli/options.h"
+#include "tools/cli/output.h"
+#include "tools/cli/signals.h"
 #include "tools/design/report.h"
 
 #define DEFAULT_GAP 0.01
 #define DEFAULT_TIME_LIMIT_MS (10 * MINUTE_MS)
-/* Of the time limit, what is kept for the whole year. */
-#define YEAR_SHARE 0.1
-enum { MAX_THREADS = 64, PROGRESS_EVERY_S = 2 };
 
-enum output { OUTPUT_HTML, OUTPUT_SITE, OUTPUT_COUNT };
-static const char *const output_options[OUTPUT_COUNT] = {"--html", "--site"};
+/* The search leaves this share of the time limit for the run through the year. */
+#define YEAR_TIME_SHARE 0.1
 
-struct studying {
+enum { MAX_THREADS = 64, PROGRESS_INTERVAL_S = 2 };
+
+/* The last line of progress that was printed. */
+struct progress_line {
+    double cost;
+    double seconds;
+};
+
+struct design_run {
     struct invocation *call;
     struct arena arena;
     struct sizing_settings settings;
+    struct progress_line last_progress;
+    const struct node *study_tree; /* read at the start, since the file may be edited during a long search */
     struct design_report report;
-    const struct node *tree; /* as it was when the study began */
-    double shown_cost, shown_s;
 };
 
-static void show_progress(void *context, const struct sizing_result *result)
+static void print_progress(void *context, const struct sizing_result *result)
 {
-    struct studying *studying = context;
-    double cost = result->ranked ? result->ranking[0].cost : INFINITY;
-    bool news = cost < studying->shown_cost || (result->proven && result->seconds > studying->shown_s);
-    if (isinf(result->bound) || (!news && result->seconds < studying->shown_s + PROGRESS_EVERY_S))
+    struct progress_line *last = context;
+    if (isinf(result->bound))
         return;
-    studying->shown_cost = cost;
-    studying->shown_s = result->seconds;
-    if (result->ranked)
+
+    double cost = result->ranked ? result->ranking[0].cost : INFINITY;
+    bool improved = cost < last->cost;
+    bool newly_proven = result->proven && result->seconds > last->seconds;
+    bool is_due = result->seconds >= last->seconds + PROGRESS_INTERVAL_S;
+    if (!improved && !newly_proven && !is_due)
+        return;
+
+    *last = (struct progress_line){cost, result->seconds};
+    if (result->ranked) {
         fprintf(stderr, "%7.1f s  incumbent %.0f  bound %.0f  gap %.2f %%\n", result->seconds, cost, result->bound,
                 100 * sizing_gap(result));
-    else
+    } else {
         fprintf(stderr, "%7.1f s  no incumbent yet  bound %.0f\n", result->seconds, result->bound);
+    }
 }
 
-static void solve(struct studying *studying, const struct catalogue *catalogue, struct sizing_settings settings)
+static void solve(struct design_run *run, const struct catalogue *catalogue, const struct sizing_settings *settings)
 {
     struct solver_failure failure;
-    sizing_solve(catalogue, &settings, &studying->report.result, &failure);
-    if (*failure.reason)
+
+    sizing_solve(catalogue, settings, &run->report.result, &failure);
+    if (failure.reason[0] != '\0')
         fprintf(stderr, "rhems design: %s\n", failure.reason);
 }
 
-static int explain_shortfall(struct studying *studying)
+/* For an infeasible study: finds the design that leaves the least demand unserved, and reports that shortfall. */
+static void explain_shortfall(struct design_run *run)
 {
     struct diagnostics errors = {0};
-    struct catalogue *catalogue = catalogue_create(studying->report.timetable, true, &errors);
+    struct catalogue *catalogue = catalogue_create(run->report.timetable, true, &errors);
+    struct sizing_settings settings = {
+        .deadline_us = run->settings.deadline_us,
+        .gap = DEFAULT_GAP,
+        .threads = run->settings.threads,
+        .cancel = run->settings.cancel,
+    };
+
     fputs("Nothing in the catalogue serves the study. Looking for the design that comes nearest\n", stderr);
-    solve(studying, catalogue,
-          (struct sizing_settings){.deadline_us = studying->settings.deadline_us,
-                                   .gap = DEFAULT_GAP,
-                                   .threads = studying->settings.threads,
-                                   .cancel = studying->settings.cancel});
-    shortfall_write_text(&studying->report, stderr);
-    if (option_given(studying->call, "--json"))
-        json_print(shortfall_json(&studying->report));
+    solve(run, catalogue, &settings);
+
+    shortfall_write_text(&run->report, stderr);
+    if (option_given(run->call, "--json"))
+        json_print(shortfall_json(&run->report));
+
     catalogue_destroy(catalogue);
-    return EXIT_FAILED;
 }
 
-static const struct node *chosen_tree(struct studying *studying, const char *folder)
+/* The site file of the chosen plant. `folder` is where it will be saved, or NULL if it will not be. */
+static const struct node *chosen_site_tree(struct design_run *run, const char *folder)
 {
-    const struct appraisal *chosen = &studying->report.result.ranking[0];
-    return built_site_tree(&studying->arena, studying->report.timetable->site, studying->tree, &chosen->design,
-                           folder);
+    const struct site *study = run->report.timetable->site;
+    return built_site_tree(&run->arena, study, run->study_tree, &run->report.result.ranking[0].design, folder);
 }
 
-static void run_year(struct studying *studying)
+/* Returns NULL if the year should be run. */
+static const char *reason_to_skip_year(const struct design_run *run)
 {
-    struct design_report *report = &studying->report;
+    if (option_given(run->call, "--no-year"))
+        return "--no-year was given";
+    if (*run->settings.cancel)
+        return "the study was interrupted";
+    if (run->report.timetable->block_count == 0)
+        return "the data has no whole day";
+    return NULL;
+}
+
+static void run_year(struct design_run *run)
+{
+    struct design_report *report = &run->report;
+    const char *skip_reason = reason_to_skip_year(run);
+    if (skip_reason) {
+        snprintf(report->year.problem, sizeof report->year.problem, "%s", skip_reason);
+        return;
+    }
+
     struct diagnostics errors = {0};
-    const char *skipped = NULL;
-    if (option_given(studying->call, "--no-year"))
-        skipped = "--no-year was given";
-    else if (*studying->settings.cancel)
-        skipped = "the study was interrupted";
-    else if (!report->timetable->block_count)
-        skipped = "the data has no whole day";
-    struct site *built =
-        skipped ? NULL : site_read_tree(studying->call->operand, chosen_tree(studying, NULL), &errors);
+    struct site *chosen_site = site_read_tree(run->call->operand, chosen_site_tree(run, NULL), &errors);
     diagnostics_print(&errors, stderr);
     diagnostics_release(&errors);
-    if (built) {
-        fputs("Running the chosen design through the year\n", stderr);
-        report->year = run_whole_year(report->timetable, built, &report->result.ranking[0], &studying->settings);
-        arena_adopt(&studying->arena, &report->year.arena);
-    } else {
-        snprintf(report->year.problem, sizeof report->year.problem, "%s", skipped ? skipped : "its site is wrong");
+    if (!chosen_site) {
+        snprintf(report->year.problem, sizeof report->year.problem, "its site is wrong");
+        return;
     }
-    site_destroy(built);
+
+    fputs("Running the chosen design through the year\n", stderr);
+    report->year = run_whole_year(report->timetable, chosen_site, &report->result.ranking[0], &run->settings);
+    arena_adopt(&run->arena, &report->year.arena);
+    site_destroy(chosen_site);
 }
 
-static bool write_output(struct studying *studying, enum output output)
+static bool write_html(struct design_run *run)
 {
-    const char *option = output_options[output], *path = option_text(studying->call, option);
-    FILE *out = path ? output_open(studying->call, option) : NULL;
-    if (out && output == OUTPUT_HTML) {
-        design_write_html(&studying->report, out);
-    } else if (out) {
+    FILE *out;
+    if (!output_open(run->call, "--html", &out))
+        return false;
+
+    if (out)
+        design_write_html(&run->report, out);
+    return output_close(run->call, "--html", out);
+}
+
+static bool write_chosen_site(struct design_run *run)
+{
+    FILE *out;
+    if (!output_open(run->call, "--site", &out))
+        return false;
+
+    if (out) {
+        char *path = arena_printf(&run->arena, "%s", option_text(run->call, "--site"));
         fputs("# The plant that rhems design chose.\n", out);
-        node_write(chosen_tree(studying, dirname(arena_printf(&studying->arena, "%s", path))), out);
+        node_write(chosen_site_tree(run, dirname(path)), out);
     }
-    return !path || (out && output_close(studying->call, option, out));
+    return output_close(run->call, "--site", out);
 }
 
-static int solve_and_report(struct studying *studying, const struct catalogue *catalogue)
+/* Writes the study as one MILP over all of its periods. */
+static bool write_mps(struct design_run *run, const struct catalogue *catalogue)
 {
-    const struct sizing_result *result = &studying->report.result;
-    struct sizing_settings settings = studying->settings;
-    if (!option_given(studying->call, "--no-year"))
-        settings.deadline_us -= llround(YEAR_SHARE * (double)(settings.deadline_us - clock_monotonic_us()));
-    solve(studying, catalogue, settings);
-    if (result->bound == INFINITY)
-        return explain_shortfall(studying);
-    if (!result->ranked && *settings.cancel) {
-        fputs("rhems design: interrupted before any design was found\n", stderr);
-        return EXIT_FAILED;
+    FILE *out;
+    if (!output_open(run->call, "--mps", &out))
+        return false;
+
+    if (out) {
+        struct model joint = catalogue_join(catalogue, ARENA_ARRAY(&run->arena, int, catalogue->period_count));
+        mps_write(&joint, false, out);
+        model_release(&joint);
     }
-    if (!result->ranked) {
+    return output_close(run->call, "--mps", out);
+}
+
+/* Returns false, after printing why, if no design was found. */
+static bool search(struct design_run *run, const struct catalogue *catalogue)
+{
+    struct sizing_settings settings = run->settings;
+    if (!option_given(run->call, "--no-year")) {
+        int64_t time_left_us = settings.deadline_us - clock_monotonic_us();
+        settings.deadline_us -= llround(YEAR_TIME_SHARE * (double)time_left_us);
+    }
+    solve(run, catalogue, &settings);
+
+    const struct sizing_result *result = &run->report.result;
+    bool is_infeasible = result->bound == INFINITY;
+    if (is_infeasible) {
+        explain_shortfall(run);
+        return false;
+    }
+    if (result->ranked)
+        return true;
+
+    if (*settings.cancel) {
+        fputs("rhems design: interrupted before any design was found\n", stderr);
+    } else {
         fprintf(stderr, "rhems design: no design was found in %.1f s; give it longer, or fewer periods\n",
                 result->seconds);
-        return EXIT_FAILED;
     }
-    run_year(studying);
-    if (option_given(studying->call, "--json"))
-        json_print(design_json(&studying->report));
+    return false;
+}
+
+static int solve_and_report(struct design_run *run, const struct catalogue *catalogue)
+{
+    if (!write_mps(run, catalogue))
+        return EXIT_FAILED;
+    if (!search(run, catalogue))
+        return EXIT_FAILED;
+
+    run_year(run);
+
+    if (option_given(run->call, "--json"))
+        json_print(design_json(&run->report));
     else
-        design_write_text(&studying->report, stdout);
-    bool written = write_output(studying, OUTPUT_HTML);
-    return write_output(studying, OUTPUT_SITE) && written ? EXIT_DONE : EXIT_FAILED;
+        design_write_text(&run->report, stdout);
+
+    bool html_written = write_html(run);
+    bool site_written = write_chosen_site(run);
+    return html_written && site_written ? EXIT_DONE : EXIT_FAILED;
 }
 
-static bool write_mps(struct studying *studying, const struct catalogue *catalogue)
+static int design_site(struct design_run *run, const struct site *site)
 {
-    FILE *out = output_open(studying->call, "--mps");
-    if (!out)
-        return false;
-    struct model joint = catalogue_join(catalogue, ARENA_ARRAY(&studying->arena, int, catalogue->period_count));
-    mps_write(&joint, false, out);
-    model_release(&joint);
-    return output_close(studying->call, "--mps", out);
-}
-
-static void read_options(struct studying *studying)
-{
-    struct invocation *call = studying->call;
-    studying->settings = (struct sizing_settings){
-        .deadline_us = clock_monotonic_us() + 1000 * option_duration(call, "--time-limit", DEFAULT_TIME_LIMIT_MS),
-        .gap = option_number(call, "--gap", 0, 1, DEFAULT_GAP),
-        .threads = (int)option_number(call, "--threads", 1, MAX_THREADS, fmin(threads_available(), MAX_THREADS)),
-        .single = option_given(call, "--single"),
-        .cancel = catch_stop_signals(),
-        .progress = show_progress,
-        .context = studying};
-    studying->report.single = studying->settings.single;
-    /* Now, so that a wrong path does not cost the study. */
-    for (int i = 0; i < OUTPUT_COUNT; i++)
-        check_output(call, output_options[i]);
-    check_output(call, "--mps");
-}
-
-static int design(struct invocation *call)
-{
-    struct studying *studying = NEW(struct studying);
-    *studying = (struct studying){.call = call, .shown_cost = INFINITY};
-    read_options(studying);
     struct diagnostics errors = {0};
-    struct site *site = call->wrong ? NULL : load_site(call);
-    if (site && !site->study.given)
+    if (!site->study.given)
         diagnostics_add(&errors, site->path, 0, "a study needs a 'design' section, and assets with 'build'");
-    studying->tree = site ? node_read_file(&studying->arena, call->operand, &errors) : NULL;
-    struct timetable *timetable = site && !errors.count ? timetable_create(site, &errors) : NULL;
-    struct catalogue *catalogue = timetable ? catalogue_create(timetable, false, &errors) : NULL;
-    studying->report.timetable = timetable;
+    run->study_tree = node_read_file(&run->arena, run->call->operand, &errors);
+
+    struct timetable *timetable = NULL;
+    if (errors.count == 0)
+        timetable = timetable_create(site, &errors);
+    run->report.timetable = timetable;
+
+    struct catalogue *catalogue = NULL;
+    if (timetable)
+        catalogue = catalogue_create(timetable, false, &errors);
+
+    bool has_errors = report_errors(run->call, &errors);
     int status = EXIT_BAD_INPUT;
-    if (!report_errors(call, &errors) && catalogue)
-        status = option_given(call, "--mps") && !write_mps(studying, catalogue)
-                     ? EXIT_FAILED
-                     : solve_and_report(studying, catalogue);
+    if (catalogue && !has_errors)
+        status = solve_and_report(run, catalogue);
+
     catalogue_destroy(catalogue);
     timetable_destroy(timetable);
+    return status;
+}
+
+static void read_options(struct design_run *run)
+{
+    struct invocation *call = run->call;
+    struct sizing_settings *settings = &run->settings;
+
+    int64_t time_limit_ms = option_duration(call, "--time-limit", DEFAULT_TIME_LIMIT_MS);
+    settings->deadline_us = clock_monotonic_us() + 1000 * time_limit_ms;
+    settings->gap = option_number(call, "--gap", 0, 1, DEFAULT_GAP);
+    settings->threads =
+        (int)option_number(call, "--threads", 1, MAX_THREADS, fmin(threads_available(), MAX_THREADS));
+    settings->single = option_given(call, "--single");
+    run->report.single = settings->single;
+
+    /* The paths are checked now, so that a wrong one does not waste a long search. */
+    output_check(call, "--html");
+    output_check(call, "--site");
+    output_check(call, "--mps");
+}
+
+static int run_design(struct invocation *call)
+{
+    struct design_run run = {.call = call, .last_progress.cost = INFINITY};
+    run.settings.cancel = catch_stop_signals();
+    run.settings.progress = print_progress;
+    run.settings.context = &run.last_progress;
+
+    read_options(&run);
+    if (call->has_usage_error)
+        return EXIT_BAD_INPUT;
+
+    struct site *site = load_site(call);
+    if (!site)
+        return EXIT_BAD_INPUT;
+
+    int status = design_site(&run, site);
     site_destroy(site);
-    arena_release(&studying->arena);
-    free(studying);
+    arena_release(&run.arena);
     return status;
 }
 
 const struct command design_command = {
     .name = "design",
     .operand = "STUDY",
-    .summary =
-        "Choose what to build, at the least total annual cost.\nThe best design is then run through the whole "
-        "year. Ctrl-C keeps the best so far.",
+    .summary = "Choose what to build, at the least total annual cost.\n"
+               "The best design is then run through the whole year. Ctrl-C keeps the best so far.",
     .example = "rhems design study.yaml --html study.html --site built.yaml",
     .options = {{"--time-limit", "DURATION", "for the search and the year together (10min)"},
                 {"--gap", "SHARE", "stop once the cost is proven this near the optimum (0.01)"},
@@ -213,5 +302,5 @@ const struct command design_command = {
                 {"--threads", "N", "how many cores to use (all)"},
                 {"--single", NULL, "solve it as one MILP, to check a small study"},
                 {"--mps", "FILE", "also write that MILP, for other solvers"}},
-    .run = design,
+    .run = run_design,
 };

@@ -1,53 +1,46 @@
+/* `rhems export`: prints the history in the daemon's database as CSV, with a column for each track. */
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
 #include "io/database/database.h"
-#include "tools/cli/command.h"
+#include "tools/cli/commands.h"
+#include "tools/cli/input.h"
+#include "tools/cli/options.h"
 #include "tools/report/csv.h"
 
-/* The store is read twice: for the names, and then row by row. */
-struct sheet {
+/* The history is read twice: first to find the columns, and then to print the rows one by one. */
+struct csv_export {
     struct arena arena;
-    const char **names;
-    double *row;
-    int count, next;
-    int64_t row_ms;
+    const char **column_names;
+    int column_count;
+    int last_found; /* every row lists the tracks in the same order, so a search begins here */
+
+    int64_t row_ms; /* of the row being filled; FOREVER_MS before the first */
+    double *row;    /* by column; NAN: no value */
 };
 
-static int column_of(struct sheet *sheet, const char *name)
+/* Returns -1 if there is no such column. */
+static int find_column(struct csv_export *csv, const char *name)
 {
-    for (int tried = 0; tried < sheet->count; tried++, sheet->next = (sheet->next + 1) % sheet->count)
-        if (!strcmp(sheet->names[sheet->next], name))
-            return sheet->next;
+    for (int tried = 0; tried < csv->column_count; tried++) {
+        int column = (csv->last_found + tried) % csv->column_count;
+        if (strcmp(csv->column_names[column], name) == 0) {
+            csv->last_found = column;
+            return column;
+        }
+    }
     return -1;
 }
 
-static void note_name(void *context, const struct stored_value *value)
+static void collect_column(void *context, const struct stored_value *value)
 {
-    struct sheet *sheet = context;
-    if (column_of(sheet, value->track) < 0)
-        *ARENA_APPEND(&sheet->arena, sheet->names, sheet->count) = arena_printf(&sheet->arena, "%s", value->track);
-}
+    struct csv_export *csv = context;
+    if (find_column(csv, value->track) >= 0)
+        return;
 
-static void finish_row(struct sheet *sheet)
-{
-    if (sheet->row_ms != FOREVER_MS)
-        fputs(timestamp_text(sheet->row_ms).text, stdout);
-    for (int i = 0; i < sheet->count; sheet->row[i++] = NAN)
-        if (sheet->row_ms != FOREVER_MS)
-            printf(isnan(sheet->row[i]) ? "," : ",%.7g", sheet->row[i]);
-    putchar('\n');
-}
-
-static void add_value(void *context, const struct stored_value *value)
-{
-    struct sheet *sheet = context;
-    if (value->time_ms != sheet->row_ms)
-        finish_row(sheet);
-    sheet->row_ms = value->time_ms;
-    if (column_of(sheet, value->track) >= 0)
-        sheet->row[sheet->next] = value->value;
+    const char *name = arena_printf(&csv->arena, "%s", value->track);
+    *ARENA_APPEND(&csv->arena, csv->column_names, csv->column_count) = name;
 }
 
 static int compare_names(const void *left, const void *right)
@@ -55,61 +48,112 @@ static int compare_names(const void *left, const void *right)
     return strcmp(*(const char *const *)left, *(const char *const *)right);
 }
 
-static void write_history(struct database *store, struct span span)
+static void print_header(const struct csv_export *csv)
 {
-    struct sheet sheet = {.row_ms = FOREVER_MS};
-    database_read_history(store, span.from_ms, span.to_ms, note_name, &sheet);
-    if (sheet.count)
-        qsort(sheet.names, (size_t)sheet.count, sizeof *sheet.names, compare_names);
-    sheet.row = ARENA_ARRAY(&sheet.arena, double, sheet.count);
     fputs("time", stdout);
-    for (int i = 0; i < sheet.count; i++) {
+    for (int i = 0; i < csv->column_count; i++) {
         putchar(',');
-        csv_write_text(sheet.names[i], stdout);
+        csv_write_text(csv->column_names[i], stdout);
     }
-    database_read_history(store, span.from_ms, span.to_ms, add_value, &sheet);
-    finish_row(&sheet);
-    arena_release(&sheet.arena);
+    putchar('\n');
 }
 
-static int export_site(struct invocation *call, const struct site *site)
+static void print_row(const struct csv_export *csv)
 {
-    const char *folder =
-        option_given(call, "--state-dir") ? option_text(call, "--state-dir") : site->control.state_dir;
-    struct span span = {option_time(call, "--from", site->calendar.zone, -FOREVER_MS),
-                        option_time(call, "--to", site->calendar.zone, FOREVER_MS)};
-    if (call->wrong)
+    if (csv->row_ms == FOREVER_MS)
+        return;
+
+    fputs(timestamp_text(csv->row_ms).text, stdout);
+    for (int i = 0; i < csv->column_count; i++) {
+        putchar(',');
+        if (!isnan(csv->row[i]))
+            printf("%.7g", csv->row[i]);
+    }
+    putchar('\n');
+}
+
+static void begin_row(struct csv_export *csv, int64_t time_ms)
+{
+    csv->row_ms = time_ms;
+    for (int i = 0; i < csv->column_count; i++)
+        csv->row[i] = NAN;
+}
+
+static void collect_value(void *context, const struct stored_value *value)
+{
+    struct csv_export *csv = context;
+    if (value->time_ms != csv->row_ms) {
+        print_row(csv);
+        begin_row(csv, value->time_ms);
+    }
+
+    /* A running daemon may have added a track since the columns were found. */
+    int column = find_column(csv, value->track);
+    if (column >= 0)
+        csv->row[column] = value->value;
+}
+
+static void print_history(struct database *database, struct span span)
+{
+    struct csv_export csv = {.row_ms = FOREVER_MS};
+
+    database_read_history(database, span.from_ms, span.to_ms, collect_column, &csv);
+    if (csv.column_count > 0)
+        qsort(csv.column_names, (size_t)csv.column_count, sizeof *csv.column_names, compare_names);
+    print_header(&csv);
+
+    csv.row = ARENA_ARRAY(&csv.arena, double, csv.column_count);
+    database_read_history(database, span.from_ms, span.to_ms, collect_value, &csv);
+    print_row(&csv);
+
+    arena_release(&csv.arena);
+}
+
+static int export_site(struct invocation *call, struct site *site)
+{
+    struct span span;
+    span.from_ms = option_time(call, "--from", site->calendar.zone, -FOREVER_MS);
+    span.to_ms = option_time(call, "--to", site->calendar.zone, FOREVER_MS);
+    if (call->has_usage_error)
         return EXIT_BAD_INPUT;
+
+    const char *folder = option_text(call, "--state-dir");
+    if (!folder)
+        folder = site->control.state_dir;
+
     struct database_health health;
-    struct database *store = database_open_to_read(folder, &health);
-    if (store) {
-        write_history(store, span);
-        health = database_health(store);
-    }
-    if (health.failing)
-        fprintf(stderr, "rhems export: %s\n", health.cause);
-    else if (!store)
+    struct database *database = database_open_to_read(folder, &health);
+    if (!database && !health.failing) {
         fprintf(stderr, "rhems export: nothing is stored in %s; 'rhems run' does that\n", folder);
-    database_close(store);
-    return store && !health.failing ? EXIT_DONE : EXIT_FAILED;
+        return EXIT_FAILED;
+    }
+
+    if (database) {
+        print_history(database, span);
+        health = database_health(database);
+        database_close(database);
+    }
+
+    if (health.failing) {
+        fprintf(stderr, "rhems export: %s\n", health.cause);
+        return EXIT_FAILED;
+    }
+    return EXIT_DONE;
 }
 
-static int export(struct invocation *call)
+static int run_export(struct invocation *call)
 {
-    struct site *site = load_site(call);
-    int status = site ? export_site(call, site) : EXIT_BAD_INPUT;
-    site_destroy(site);
-    return status;
+    return run_with_site(call, export_site);
 }
 
 const struct command export_command = {
     .name = "export",
     .operand = "SITE",
-    .summary = "Print the stored history as CSV, a row each quarter hour.\nIt is safe to open in a spreadsheet, "
-               "and the daemon may be running.",
+    .summary = "Print the stored history as CSV, a row each quarter hour.\n"
+               "It is safe to open in a spreadsheet, and the daemon may be running.",
     .example = "rhems export site.yaml --from 2026-03-01 > march.csv",
     .options = {{"--from", "TIME", "the first row, ISO 8601; local if it has no offset (the oldest)"},
                 {"--to", "TIME", "no row is this late (the newest)"},
                 {"--state-dir", "FOLDER", "instead of control.state_dir"}},
-    .run = export,
+    .run = run_export,
 };

@@ -1,36 +1,55 @@
+/* `rhems init`: writes a starter site file. */
 #include <errno.h>
+#include <stdio.h>
 #include <string.h>
 
-#include "tools/cli/command.h"
+#include "tools/cli/commands.h"
 
+/* The assembler embeds the example file as a string, so that the program needs no installed copy of it. */
 extern const char starter_site[] __attribute__((visibility("hidden")));
-__asm__(".pushsection .rodata\nstarter_site: .incbin \"config/examples/starter.yaml\"\n.byte 0\n.popsection");
+__asm__(".pushsection .rodata\n"
+        "starter_site: .incbin \"config/examples/starter.yaml\"\n"
+        ".byte 0\n"
+        ".popsection");
 
-static int init(struct invocation *call)
+static void print_write_error(const char *path)
 {
-    FILE *file = fopen(call->operand, "wxe");
+    fprintf(stderr, "rhems init: cannot write %s: %s\n", path, strerror(errno));
+}
+
+static int run_init(struct invocation *call)
+{
+    const char *path = call->operand;
+
+    /* The "x" makes it fail if the file exists. */
+    FILE *file = fopen(path, "wxe");
     if (!file && errno == EEXIST) {
-        usage_error(call, "%s exists already, and is left as it is; name another file", call->operand);
+        usage_error(call, "%s exists already, and is left as it is; name another file", path);
         return EXIT_BAD_INPUT;
     }
-    bool written = file && fputs(starter_site, file) != EOF;
-    if (!file || fclose(file) != 0 || !written) {
-        fprintf(stderr, "rhems init: cannot write %s: %s\n", call->operand, strerror(errno));
-        if (file)
-            remove(call->operand);
+    if (!file) {
+        print_write_error(path);
         return EXIT_FAILED;
     }
-    printf("Wrote %s, in shadow mode. Describe your plant in it, then: rhems check %s\n", call->operand,
-           call->operand);
+
+    bool written = fputs(starter_site, file) != EOF;
+    bool closed = fclose(file) == 0;
+    if (!written || !closed) {
+        print_write_error(path);
+        remove(path);
+        return EXIT_FAILED;
+    }
+
+    printf("Wrote %s, in shadow mode. Describe your plant in it, then: rhems check %s\n", path, path);
     return EXIT_DONE;
 }
 
 const struct command init_command = {
     .name = "init",
     .operand = "[FILE]",
-    .usual_operand = "site.yaml",
-    .summary =
-        "Write a commented starter site file.\nIt is site.yaml unless you name another. No file is overwritten.",
+    .default_operand = "site.yaml",
+    .summary = "Write a commented starter site file.\n"
+               "It is site.yaml unless you name another. No file is overwritten.",
     .example = "rhems init site.yaml",
-    .run = init,
+    .run = run_init,
 };

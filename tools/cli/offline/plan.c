@@ -1,36 +1,51 @@
+/* `rhems plan`: solves one horizon from the site file's initial state, and prints the plan. */
 #include <math.h>
 
 #include "common/clock.h"
+#include "common/json.h"
 #include "common/number.h"
 #include "milp/lp/mps.h"
 #include "milp/model/formulation.h"
 #include "milp/plan_json.h"
 #include "milp/planner.h"
-#include "tools/cli/command.h"
+#include "tools/cli/commands.h"
+#include "tools/cli/input.h"
+#include "tools/cli/options.h"
+#include "tools/cli/output.h"
 #include "tools/report/csv.h"
 #include "tools/report/plan_html.h"
 #include "tools/report/plan_text.h"
 
+#define DEFAULT_TIME_LIMIT_MS (10 * SECOND_MS)
+
+/* A plan within the first gap is called optimal. Without --gap, the search still goes on until the second. */
 #define DEFAULT_GAP 0.001
-/* Unless told otherwise, the search goes on past the point where a plan may be called optimal. */
 #define DEFAULT_STOP_GAP 0.0001
+
+/* --work-limit counts in millions of the planner's units of work. */
+#define WORK_LIMIT_UNIT 1e6
+#define MIN_WORK_LIMIT 0.001
+#define MAX_WORK_LIMIT 1e6
 
 static void write_mps(const struct plan *plan, FILE *out)
 {
     struct formulation *formulation = formulation_create(plan->problem);
+
     mps_write(formulation_model(formulation), plan->concession_count > 0, out);
     formulation_destroy(formulation);
 }
 
+/* Does nothing if the option is absent. Returns false if the file could not be written. */
 static bool write_file(const struct invocation *call, const char *option, const struct plan *plan,
                        void (*write)(const struct plan *plan, FILE *out))
 {
-    if (!option_given(call, option))
-        return true;
-    FILE *out = output_open(call, option);
+    FILE *out;
+    if (!output_open(call, option, &out))
+        return false;
+
     if (out)
         write(plan, out);
-    return out && output_close(call, option, out);
+    return output_close(call, option, out);
 }
 
 static void print_progress(void *context, const struct plan *plan)
@@ -41,73 +56,92 @@ static void print_progress(void *context, const struct plan *plan)
 
 static struct planner_settings read_settings(struct invocation *call)
 {
-    bool by_work = option_given(call, "--work-limit");
-    struct planner_settings settings = {
-        .time_limit_ms = option_duration(call, "--time-limit", by_work ? DAY_MS : 10 * SECOND_MS),
-        .work_limit = llround(1e6 * option_number(call, "--work-limit", 0.001, 1e6, 0)),
-        .gap = option_number(call, "--gap", 0, 1, DEFAULT_GAP),
-        .progress = option_given(call, "--progress") ? print_progress : NULL};
+    struct planner_settings settings = {0};
+
+    /* With a work limit the result must repeat, so by default no time limit cuts it short. */
+    bool limited_by_work = option_given(call, "--work-limit");
+    settings.time_limit_ms =
+        option_duration(call, "--time-limit", limited_by_work ? DAY_MS : DEFAULT_TIME_LIMIT_MS);
+    double work_limit = option_number(call, "--work-limit", MIN_WORK_LIMIT, MAX_WORK_LIMIT, 0);
+    settings.work_limit = llround(WORK_LIMIT_UNIT * work_limit);
+
+    /* The search gives up after half of its budget without a better plan. A unit of work is about a microsecond. */
+    int64_t time_limit_us = 1000 * settings.time_limit_ms;
+    int64_t budget = limited_by_work ? settings.work_limit : time_limit_us;
+    settings.patience = budget / 2;
+
+    settings.gap = option_number(call, "--gap", 0, 1, DEFAULT_GAP);
     settings.stop_gap = option_given(call, "--gap") ? settings.gap : DEFAULT_STOP_GAP;
-    settings.patience = (by_work ? settings.work_limit : 1000 * settings.time_limit_ms) / 2;
+
+    if (option_given(call, "--progress"))
+        settings.progress = print_progress;
     return settings;
 }
 
-static int solve_and_report(struct invocation *call, const struct problem *problem,
+static int solve_and_report(const struct invocation *call, const struct problem *problem,
                             const struct planner_settings *settings)
 {
     struct solver_failure failure;
     struct plan *plan = planner_solve(problem, settings, &failure);
-    if (*failure.reason)
+    if (failure.reason[0] != '\0')
         fprintf(stderr, "rhems plan: %s\n", failure.reason);
     if (!plan)
         return EXIT_FAILED;
-    if (option_given(call, "--json")) {
+
+    if (option_given(call, "--json"))
         json_print(plan_json(plan));
-    } else {
+    else
         plan_write_text(plan, stdout);
-    }
-    bool written = write_file(call, "--html", plan, plan_write_html);
-    written &= write_file(call, "--csv", plan, plan_write_csv);
-    written &= write_file(call, "--mps", plan, write_mps);
+
+    bool html_written = write_file(call, "--html", plan, plan_write_html);
+    bool csv_written = write_file(call, "--csv", plan, plan_write_csv);
+    bool mps_written = write_file(call, "--mps", plan, write_mps);
+
     plan_destroy(plan);
-    return written ? EXIT_DONE : EXIT_FAILED;
+    return html_written && csv_written && mps_written ? EXIT_DONE : EXIT_FAILED;
 }
 
-static int plan_site(struct invocation *call, const struct site *site)
+static int plan_site(struct invocation *call, struct site *site)
 {
     struct planner_settings settings = read_settings(call);
     int64_t start_ms = option_time(call, "--at", site->calendar.zone, floor_to(clock_utc_ms(), MINUTE_MS));
-    if (call->wrong)
+    if (call->has_usage_error)
         return EXIT_BAD_INPUT;
+
     struct diagnostics errors = {0};
+    refuse_study(site, &errors);
+    if (report_errors(call, &errors))
+        return EXIT_BAD_INPUT;
+
     struct arena arena = {0};
     struct plant_state state = plant_state_initial(&arena, site);
-    refuse_study(site, &errors);
-    struct problem *problem =
-        errors.count ? NULL
-                     : problem_create(
-                           &(struct problem_request){.site = site, .state = &state, .start_ms = start_ms}, &errors);
-    if (report_errors(call, &errors) && !site->study.given && site->column_count && !option_given(call, "--at"))
+    struct problem_request request = {.site = site, .state = &state, .start_ms = start_ms};
+    struct problem *problem = problem_create(&request, &errors);
+
+    /* The likely cause of an error is that the data files do not cover the present. */
+    bool has_errors = report_errors(call, &errors);
+    if (has_errors && site->column_count > 0 && !option_given(call, "--at"))
         fputs("rhems plan: it plans from now, unless --at gives another time\n", stderr);
-    int status = problem ? solve_and_report(call, problem, &settings) : EXIT_BAD_INPUT;
+
+    int status = EXIT_BAD_INPUT;
+    if (problem)
+        status = solve_and_report(call, problem, &settings);
+
     problem_destroy(problem);
     arena_release(&arena);
     return status;
 }
 
-static int plan(struct invocation *call)
+static int run_plan(struct invocation *call)
 {
-    struct site *site = load_site(call);
-    int status = site ? plan_site(call, site) : EXIT_BAD_INPUT;
-    site_destroy(site);
-    return status;
+    return run_with_site(call, plan_site);
 }
 
 const struct command plan_command = {
     .name = "plan",
     .operand = "SITE",
-    .summary = "Plan one horizon from the site file's initial state.\nThe series are taken as known. No device is "
-               "contacted.",
+    .summary = "Plan one horizon from the site file's initial state.\n"
+               "The series are taken as known. No device is contacted.",
     .example = "rhems plan site.yaml --at 2026-03-02T00:00",
     .options = {{"--at", "TIME", "the plan's start, ISO 8601; local if it has no offset (now)"},
                 {"--time-limit", "DURATION", "return the best verified plan by then (10s)"},
@@ -118,5 +152,5 @@ const struct command plan_command = {
                 {"--csv", "FILE", "also write the schedule for a spreadsheet"},
                 {"--mps", "FILE", "also write the model, for other solvers"},
                 {"--progress", NULL, "print each better plan's cost to standard error"}},
-    .run = plan,
+    .run = run_plan,
 };

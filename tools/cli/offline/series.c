@@ -1,105 +1,202 @@
+/* `rhems series`: reads a data file as a site would, and prints it as clean CSV. */
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
 #include "common/number.h"
 #include "common/text.h"
-#include "tools/cli/command.h"
+#include "tools/cli/commands.h"
+#include "tools/cli/input.h"
+#include "tools/cli/options.h"
 #include "tools/report/csv.h"
 
+/* Reads an option that is one of two or three words. Returns the word's place in the list, counted from 1, which is
+ * its value in the enums of table.h. Returns 0, their "unstated", if it is absent or invalid. */
 static int option_word(struct invocation *call, const char *name, const char *const *words)
 {
     const char *text = option_text(call, name);
-    for (int i = 0; text && words[i]; i++)
-        if (!strcmp(text, words[i]))
+    if (!text)
+        return 0;
+
+    for (int i = 0; words[i]; i++) {
+        if (strcmp(text, words[i]) == 0)
             return i + 1;
-    if (text)
-        usage_error(call, "%s: expected %s or %s%s%s", name, words[0], words[1], words[2] ? " or " : "",
-                    words[2] ? words[2] : "");
+    }
+
+    if (words[2])
+        usage_error(call, "%s: expected %s or %s or %s", name, words[0], words[1], words[2]);
+    else
+        usage_error(call, "%s: expected %s or %s", name, words[0], words[1]);
     return 0;
 }
 
-/* Columns may have stamps of their own. A row is printed wherever any of them begins one. */
-static void print_columns(const struct series *columns, int count)
+static struct data_format read_format(struct invocation *call, struct arena *arena)
 {
-    int *next = NEW_ARRAY(int, count);
-    fputs("time", stdout);
-    for (int i = 0; i < count; i++) {
-        putchar(',');
-        csv_write_text(columns[i].name, stdout);
-    }
-    for (;;) {
-        int64_t at_ms = FOREVER_MS;
-        for (int i = 0; i < count; i++)
-            at_ms = next[i] < columns[i].count ? min_i64(at_ms, columns[i].stamps_ms[next[i]]) : at_ms;
-        putchar('\n');
-        if (at_ms == FOREVER_MS)
-            break;
-        fputs(timestamp_text(at_ms).text, stdout);
-        for (int i = 0; i < count; i++) {
-            next[i] += next[i] < columns[i].count && columns[i].stamps_ms[next[i]] == at_ms;
-            putchar(',');
-            if (next[i] && at_ms < columns[i].stamps_ms[next[i]] && !isnan(columns[i].values[next[i] - 1]))
-                printf("%.15g", columns[i].values[next[i] - 1] + 0.0);
-        }
-    }
-    free(next);
-}
+    struct data_format format = {0};
+    format.dates = option_word(call, "--dates", date_order_words);
+    format.decimal = option_word(call, "--decimal", decimal_mark_words);
+    format.stamps = option_word(call, "--stamps", stamp_place_words);
 
-/* Leaves the columns to print at the table's start. Without a name, those of text are passed over. */
-static void choose_columns(struct table *table, const char *name, const char *path, struct diagnostics *errors)
-{
-    const struct series *named = name ? table_column(table, name) : NULL;
-    struct nearest_word nearest = {.word = name ? name : ""};
-    int kept = 0;
-    for (const struct series *column = table->columns; column < table->columns + table->column_count; column++) {
-        nearest_word_consider(&nearest, column->name);
-        if (!name && column->is_text && table->column_count > 1)
-            fprintf(stderr, "rhems series: '%s' holds no plain number, and is left out\n", column->name);
-        if (name ? column != named : column->is_text && table->column_count > 1)
-            continue;
-        if (column->fault && (name || column->fault_line || !isnan(series_mean(column, -FOREVER_MS, FOREVER_MS))))
-            diagnostics_add(errors, path, column->fault_line, "%s: %s", column->name, column->fault);
-        table->columns[kept++] = *column;
-    }
-    if (!kept && name)
-        diagnostics_add(errors, path, 0, "no one column is named '%s'; the nearest is '%s'", name, nearest.best);
-    else if (!kept)
-        diagnostics_add(errors, path, table->columns->fault_line, "%s: %s", table->columns->name,
-                        table->columns->fault);
-    table->column_count = kept;
-}
+    /* Values stay in the file's own unit, unless the user asks for power. */
+    format.energy = option_word(call, "--energy", energy_kind_words);
+    if (format.energy == ENERGY_UNSTATED)
+        format.energy = ENERGY_NO;
 
-static int series(struct invocation *call)
-{
-    struct arena arena = {0};
-    struct diagnostics errors = {0};
-    struct table table = {0};
-    const char *zone = option_text(call, "--timezone");
-    struct data_format format = {
-        zone_load(&arena, zone ? zone : "UTC"), option_word(call, "--dates", date_order_words),
-        option_word(call, "--decimal", decimal_mark_words), option_word(call, "--stamps", stamp_place_words),
-        option_word(call, "--energy", energy_kind_words)};
-    format.energy = format.energy ? format.energy : ENERGY_NO;
+    const char *zone_name = option_text(call, "--timezone");
+    format.zone = zone_load(arena, zone_name ? zone_name : "UTC");
     if (!format.zone)
         usage_error(call, "--timezone: expected an IANA name such as Europe/Berlin");
-    if (!call->wrong && table_read(&table, &arena, call->operand, &format, &errors))
-        choose_columns(&table, option_text(call, "--column"), call->operand, &errors);
-    bool read = !report_errors(call, &errors) && !call->wrong;
-    if (read && table.used_zone && !zone)
+
+    return format;
+}
+
+static void add_column_fault(struct diagnostics *errors, const char *path, const struct series *column)
+{
+    diagnostics_add(errors, path, column->fault_line, "%s: %s", column->name, column->fault);
+}
+
+static void keep_named_column(struct table *table, const char *name, const char *path, struct diagnostics *errors)
+{
+    const struct series *column = table_column(table, name);
+    if (!column) {
+        struct nearest_word nearest = {.word = name};
+        for (int i = 0; i < table->column_count; i++)
+            nearest_word_consider(&nearest, table->columns[i].name);
+
+        diagnostics_add(errors, path, 0, "no one column is named '%s'; the nearest is '%s'", name, nearest.best);
+        return;
+    }
+
+    if (column->fault)
+        add_column_fault(errors, path, column);
+
+    table->columns[0] = *column;
+    table->column_count = 1;
+}
+
+/* Such a column has a fault, but it can be printed as empty cells. */
+static bool is_merely_empty(const struct series *column)
+{
+    return column->fault_line == 0 && isnan(series_mean(column, -FOREVER_MS, FOREVER_MS));
+}
+
+static void keep_numeric_columns(struct table *table, const char *path, struct diagnostics *errors)
+{
+    int kept_count = 0;
+
+    for (int i = 0; i < table->column_count; i++) {
+        const struct series *column = &table->columns[i];
+        if (column->is_text && table->column_count > 1) {
+            fprintf(stderr, "rhems series: '%s' holds no plain number, and is left out\n", column->name);
+            continue;
+        }
+
+        if (column->fault && !is_merely_empty(column))
+            add_column_fault(errors, path, column);
+
+        table->columns[kept_count] = *column;
+        kept_count++;
+    }
+
+    if (kept_count == 0)
+        add_column_fault(errors, path, &table->columns[0]);
+    table->column_count = kept_count;
+}
+
+/* The earliest start of a row that has not been printed; FOREVER_MS if none is left. */
+static int64_t next_stamp_ms(const struct table *table, const int *next_rows)
+{
+    int64_t earliest_ms = FOREVER_MS;
+
+    for (int i = 0; i < table->column_count; i++) {
+        const struct series *column = &table->columns[i];
+        if (next_rows[i] < column->count)
+            earliest_ms = min_i64(earliest_ms, column->stamps_ms[next_rows[i]]);
+    }
+    return earliest_ms;
+}
+
+/* Prints the value that holds at the time, if any. It advances `*next_row` if that row begins then. */
+static void print_cell(const struct series *column, int *next_row, int64_t time_ms)
+{
+    if (*next_row < column->count && column->stamps_ms[*next_row] == time_ms)
+        (*next_row)++;
+
+    int row = *next_row - 1;
+    bool has_value = row >= 0 && time_ms < column->stamps_ms[row + 1] && !isnan(column->values[row]);
+
+    /* Adding zero turns -0 into 0. */
+    putchar(',');
+    if (has_value)
+        printf("%.15g", column->values[row] + 0.0);
+}
+
+/* Each column may have its own stamps. A row is printed wherever any column begins one. */
+static void print_table(const struct table *table)
+{
+    fputs("time", stdout);
+    for (int i = 0; i < table->column_count; i++) {
+        putchar(',');
+        csv_write_text(table->columns[i].name, stdout);
+    }
+    putchar('\n');
+
+    int *next_rows = NEW_ARRAY(int, table->column_count);
+    int64_t time_ms = next_stamp_ms(table, next_rows);
+
+    while (time_ms != FOREVER_MS) {
+        fputs(timestamp_text(time_ms).text, stdout);
+        for (int i = 0; i < table->column_count; i++)
+            print_cell(&table->columns[i], &next_rows[i], time_ms);
+        putchar('\n');
+
+        time_ms = next_stamp_ms(table, next_rows);
+    }
+
+    free(next_rows);
+}
+
+static int read_and_print(struct invocation *call, struct arena *arena)
+{
+    struct data_format format = read_format(call, arena);
+    if (call->has_usage_error)
+        return EXIT_BAD_INPUT;
+
+    const char *path = call->operand;
+    const char *column_name = option_text(call, "--column");
+    struct diagnostics errors = {0};
+    struct table table = {0};
+
+    bool was_read = table_read(&table, arena, path, &format, &errors);
+    if (was_read && column_name)
+        keep_named_column(&table, column_name, path, &errors);
+    else if (was_read)
+        keep_numeric_columns(&table, path, &errors);
+    if (report_errors(call, &errors))
+        return EXIT_BAD_INPUT;
+
+    if (table.used_zone && !option_given(call, "--timezone")) {
         fputs("rhems series: the stamps have no offset, and are taken as UTC; if they are local, give --timezone\n",
               stderr);
-    if (read)
-        print_columns(table.columns, table.column_count);
+    }
+    print_table(&table);
+    return EXIT_DONE;
+}
+
+static int run_series(struct invocation *call)
+{
+    struct arena arena = {0};
+    int status = read_and_print(call, &arena);
+
     arena_release(&arena);
-    return read ? EXIT_DONE : EXIT_BAD_INPUT;
+    return status;
 }
 
 const struct command series_command = {
     .name = "series",
     .operand = "FILE",
-    .summary = "Print a data file as it is understood.\nThe output is clean CSV, with each row's start in UTC, and "
-               "values in the file's own unit.",
+    .summary = "Print a data file as it is understood.\n"
+               "The output is clean CSV, with each row's start in UTC, and values in the file's own unit.",
     .example = "rhems series prices.csv --timezone Europe/Berlin --column Deutschland/Luxemburg",
     .options = {{"--column", "NAME", "print only this one"},
                 {"--timezone", "ZONE", "of stamps that have no offset (UTC)"},
@@ -107,5 +204,5 @@ const struct command series_command = {
                 {"--decimal", "MARK", "point or comma, where the file does not show it"},
                 {"--stamps", "PLACE", "start or end: of its interval (start, unless the header says end)"},
                 {"--energy", "KIND", "interval or counter: the values are energy, to be printed as power"}},
-    .run = series,
+    .run = run_series,
 };

@@ -1,0 +1,64 @@
+#include "tools/cli/input.h"
+
+#include "common/json.h"
+#include "milp/model/formulation.h"
+#include "tools/cli/options.h"
+
+static json_t *errors_json(const struct diagnostics *errors)
+{
+    json_t *list = json_array();
+
+    for (int i = 0; i < errors->count && i < DIAGNOSTICS_KEPT; i++) {
+        const struct diagnostic *error = &errors->kept[i];
+        json_t *entry = json_pack("{so si so}", "file", json_text(error->file), "line", error->line, "cause",
+                                  json_text(error->cause));
+        json_array_append_new(list, entry);
+    }
+
+    return json_pack("{sb so}", "valid", false, "errors", list);
+}
+
+bool report_errors(const struct invocation *call, struct diagnostics *errors)
+{
+    bool has_errors = errors->count > 0;
+
+    diagnostics_print(errors, stderr);
+    if (has_errors && option_given(call, "--json"))
+        json_print(errors_json(errors));
+
+    diagnostics_release(errors);
+    return has_errors;
+}
+
+struct site *load_site(const struct invocation *call)
+{
+    struct diagnostics errors = {0};
+    struct site *site = site_load(call->operand, &errors);
+    if (site)
+        formulation_check_size(site, &errors);
+
+    if (report_errors(call, &errors)) {
+        site_destroy(site);
+        return NULL;
+    }
+    return site;
+}
+
+int run_with_site(struct invocation *call, int (*run)(struct invocation *call, struct site *site))
+{
+    struct site *site = load_site(call);
+    if (!site)
+        return EXIT_BAD_INPUT;
+
+    int status = run(call, site);
+    site_destroy(site);
+    return status;
+}
+
+void refuse_study(const struct site *site, struct diagnostics *errors)
+{
+    if (site->study.given) {
+        diagnostics_add(errors, site->path, site->study.line,
+                        "this is a sizing study; 'rhems design --site FILE' writes the plant as built");
+    }
+}

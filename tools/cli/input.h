@@ -1,0 +1,21 @@
+/* Loading a command's site file, and reporting the errors in input files. */
+#ifndef RHEMS_TOOLS_CLI_INPUT_H
+#define RHEMS_TOOLS_CLI_INPUT_H
+
+#include "config/site.h"
+#include "tools/cli/command.h"
+
+/* Prints the errors to standard error, and releases them. With --json they also go to standard output. Returns true
+ * if there were any. */
+bool report_errors(const struct invocation *call, struct diagnostics *errors);
+
+/* Loads the site file that the operand names. If it is invalid, this reports the errors and returns NULL. */
+struct site *load_site(const struct invocation *call);
+
+/* Loads the site, calls `run` with it, and destroys it. Returns the exit status. */
+int run_with_site(struct invocation *call, int (*run)(struct invocation *call, struct site *site));
+
+/* Adds an error if the site is a sizing study, whose plant is not chosen yet. */
+void refuse_study(const struct site *site, struct diagnostics *errors);
+
+#endif
