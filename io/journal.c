@@ -8,32 +8,50 @@
 
 enum { MAX_WAITING_BYTES = 32 << 20 };
 
+struct buffer {
+    char *text;
+    int length;
+    int capacity;
+};
+
 struct journal {
     FILE *file;
     pthread_t thread;
-    pthread_mutex_t lock;
+
+    pthread_mutex_t lock; /* guards what follows */
     pthread_cond_t changed;
-    char *waiting;
-    int length, capacity;
-    bool closing, overrun;
+    struct buffer waiting;
+    bool closing;
+    bool overflowed;
 };
 
-static void *keep_writing(void *context)
+static void write_buffer(FILE *file, struct buffer buffer)
+{
+    if (buffer.length == 0)
+        return;
+
+    size_t written = fwrite(buffer.text, 1, (size_t)buffer.length, file);
+    if (written > 0)
+        fflush(file);
+}
+
+static void *run_writer(void *context)
 {
     struct journal *journal = context;
-    for (bool last = false; !last;) {
+    bool closing = false;
+
+    while (!closing) {
         pthread_mutex_lock(&journal->lock);
-        while (!journal->length && !journal->closing)
+        while (journal->waiting.length == 0 && !journal->closing)
             pthread_cond_wait(&journal->changed, &journal->lock);
-        char *text = journal->waiting;
-        size_t length = (size_t)journal->length;
-        journal->waiting = NULL;
-        journal->length = journal->capacity = 0;
-        last = journal->closing;
+
+        struct buffer taken = journal->waiting;
+        journal->waiting = (struct buffer){0};
+        closing = journal->closing;
         pthread_mutex_unlock(&journal->lock);
-        if (length && fwrite(text, 1, length, journal->file))
-            fflush(journal->file);
-        free(text);
+
+        write_buffer(journal->file, taken);
+        free(taken.text);
     }
     return NULL;
 }
@@ -44,22 +62,31 @@ struct journal *journal_open(FILE *file)
     journal->file = file;
     pthread_mutex_init(&journal->lock, NULL);
     pthread_cond_init(&journal->changed, NULL);
-    journal->thread = thread_start(keep_writing, journal);
+
+    journal->thread = thread_start(run_writer, journal);
     return journal;
+}
+
+static void append_line(struct buffer *buffer, const char *line)
+{
+    int length = (int)strlen(line);
+    RESERVE(buffer->text, buffer->capacity, buffer->length + length + 1);
+
+    char *end = stpcpy(buffer->text + buffer->length, line);
+    *end = '\n';
+    buffer->length += length + 1;
 }
 
 void journal_add(struct journal *journal, char *line)
 {
-    int length = (int)strlen(line);
     pthread_mutex_lock(&journal->lock);
-    journal->overrun |= journal->length > MAX_WAITING_BYTES;
-    if (!journal->overrun) {
-        RESERVE(journal->waiting, journal->capacity, journal->length + length + 1);
-        *stpcpy(journal->waiting + journal->length, line) = '\n';
-        journal->length += length + 1;
-    }
+    if (journal->waiting.length > MAX_WAITING_BYTES)
+        journal->overflowed = true;
+    if (!journal->overflowed)
+        append_line(&journal->waiting, line);
     pthread_cond_signal(&journal->changed);
     pthread_mutex_unlock(&journal->lock);
+
     free(line);
 }
 
@@ -70,8 +97,9 @@ bool journal_close(struct journal *journal)
     pthread_cond_signal(&journal->changed);
     pthread_mutex_unlock(&journal->lock);
     pthread_join(journal->thread, NULL);
-    bool whole = !journal->overrun;
+
+    bool complete = !journal->overflowed;
     pthread_cond_destroy(&journal->changed);
     free(journal);
-    return whole;
+    return complete;
 }

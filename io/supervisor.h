@@ -1,5 +1,5 @@
-/* systemd's notification protocol: datagrams to $NOTIFY_SOCKET. Without that, every call does nothing. No call
- * waits. */
+/* Talks to systemd with the sd_notify protocol: readiness, status and the watchdog, as datagrams to $NOTIFY_SOCKET.
+ * No call waits. */
 #ifndef RHEMS_IO_SUPERVISOR_H
 #define RHEMS_IO_SUPERVISOR_H
 
@@ -9,17 +9,17 @@
 
 struct supervisor;
 
-/* NULL, which the others accept, if there is none. */
+/* Returns NULL if systemd is not listening. The other calls accept NULL, and then do nothing. */
 struct supervisor *supervisor_open(void);
 void supervisor_close(struct supervisor *supervisor);
 
-/* Lines such as "READY=1". */
+/* Sends lines such as "READY=1". */
 void supervisor_tell(struct supervisor *supervisor, const char *format, ...) PRINTF_LIKE(2);
 
-/* Lengthens the watchdog's time, if it would not last a few periods. */
+/* Lengthens the watchdog's timeout, if it is shorter than a few control periods. */
 void supervisor_expect(struct supervisor *supervisor, int64_t period_us);
 
-/* Call once a period has been carried out. `status` is shown by systemctl, and must stay valid. */
+/* Call it after each control period. systemctl shows `status`, which must stay valid. */
 void supervisor_feed(struct supervisor *supervisor, const char *status);
 
 #endif

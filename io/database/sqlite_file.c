@@ -8,176 +8,237 @@
 
 #include "common/memory.h"
 
-enum { APPLICATION_ID = 0x52484D53, BUSY_TIMEOUT_MS = 2000 };
+enum {
+    APPLICATION_ID = 0x52484D53, /* "RHMS" */
+    BUSY_TIMEOUT_MS = 2000,
+};
 
 /* Entry n brings version n to version n + 1. Once released, an entry never changes. */
 static const char *const migrations[] = {
     "CREATE TABLE tracks (id INTEGER PRIMARY KEY, name TEXT NOT NULL UNIQUE);"
-    /* Time leads the key, so that one quarter hour of all tracks dirties one page. */
+    /* Time comes first in the key, so that one quarter hour of all tracks changes only one page. */
     "CREATE TABLE history (time_s INTEGER NOT NULL, track INTEGER NOT NULL, value REAL NOT NULL,"
     " measured INTEGER NOT NULL, PRIMARY KEY (time_s, track)) WITHOUT ROWID;"
     "CREATE TABLE documents (name TEXT PRIMARY KEY, body TEXT NOT NULL);",
+
     "CREATE TABLE outbox (id INTEGER PRIMARY KEY, topic TEXT NOT NULL, body TEXT NOT NULL);",
 };
 
-void sqlite_file_locate(struct sqlite_file *database, const char *folder)
+enum { CURRENT_VERSION = COUNT_OF(migrations) };
+
+void sqlite_file_locate(struct sqlite_file *file, const char *folder)
 {
-    snprintf(database->folder, sizeof database->folder, "%s", folder);
-    snprintf(database->path, sizeof database->path, "%s/rhems.db", database->folder);
+    snprintf(file->folder, sizeof file->folder, "%s", folder);
+    snprintf(file->path, sizeof file->path, "%s/rhems.db", file->folder);
 }
 
-static void fail(struct sqlite_file *database, int error, const char *cause)
+/* Only the first failure is kept. */
+static void record_failure(struct sqlite_file *file, int error, const char *cause)
 {
-    if (database->error)
+    if (file->error)
         return;
-    database->error = error;
-    database->health.failing = true;
-    snprintf(database->health.cause, sizeof database->health.cause, "%.160s: %.120s", database->path, cause);
+
+    file->error = error;
+    file->health.failing = true;
+    snprintf(file->health.cause, sizeof file->health.cause, "%.160s: %.120s", file->path, cause);
 }
 
-static bool check(struct sqlite_file *database, int result)
+static void record_result(struct sqlite_file *file, int result)
 {
     if (result != SQLITE_OK && result != SQLITE_ROW && result != SQLITE_DONE)
-        fail(database, result, sqlite3_errmsg(database->handle));
-    return !database->error;
+        record_failure(file, result, sqlite3_errmsg(file->handle));
 }
 
-void sqlite_file_run(struct sqlite_file *database, const char *sql)
+static void execute(struct sqlite_file *file, const char *sql)
 {
-    if (!database->error)
-        check(database, sqlite3_exec(database->handle, sql, NULL, NULL, NULL));
+    if (file->error)
+        return;
+
+    int result = sqlite3_exec(file->handle, sql, NULL, NULL, NULL);
+    record_result(file, result);
 }
 
-sqlite3_stmt *sqlite_file_prepare(struct sqlite_file *database, const char *sql)
+sqlite3_stmt *sqlite_file_prepare(struct sqlite_file *file, const char *sql)
 {
+    if (file->error)
+        return NULL;
+
     sqlite3_stmt *statement = NULL;
-    if (!database->error)
-        check(database, sqlite3_prepare_v2(database->handle, sql, -1, &statement, NULL));
+    int result = sqlite3_prepare_v2(file->handle, sql, -1, &statement, NULL);
+    record_result(file, result);
     return statement;
 }
 
-bool sqlite_file_step(struct sqlite_file *database, sqlite3_stmt *statement)
+bool sqlite_file_step(struct sqlite_file *file, sqlite3_stmt *statement)
 {
-    int result = database->error ? SQLITE_DONE : sqlite3_step(statement);
-    if (check(database, result) && result == SQLITE_ROW)
-        return true;
+    if (!file->error) {
+        int result = sqlite3_step(statement);
+        if (result == SQLITE_ROW)
+            return true;
+        record_result(file, result);
+    }
+
     sqlite3_reset(statement);
     return false;
 }
 
-static int query_number(struct sqlite_file *database, const char *sql)
+int sqlite_file_finish_integer(struct sqlite_file *file, sqlite3_stmt *query)
 {
-    sqlite3_stmt *statement = sqlite_file_prepare(database, sql);
-    int number = sqlite_file_step(database, statement) ? sqlite3_column_int(statement, 0) : 0;
-    sqlite3_finalize(statement);
-    return number;
+    int integer = 0;
+    bool has_row = sqlite_file_step(file, query);
+    if (has_row)
+        integer = sqlite3_column_int(query, 0);
+
+    sqlite3_finalize(query);
+    return integer;
 }
 
-void sqlite_file_close(struct sqlite_file *database)
+static int query_integer(struct sqlite_file *file, const char *sql)
 {
-    sqlite3_close(database->handle);
-    database->handle = NULL;
+    return sqlite_file_finish_integer(file, sqlite_file_prepare(file, sql));
 }
 
-void sqlite_file_begin(struct sqlite_file *database)
+void sqlite_file_close(struct sqlite_file *file)
 {
-    database->error = 0;
-    sqlite_file_run(database, "BEGIN IMMEDIATE");
+    sqlite3_close(file->handle);
+    file->handle = NULL;
 }
 
-bool sqlite_file_commit(struct sqlite_file *database)
+void sqlite_file_begin(struct sqlite_file *file)
 {
-    sqlite_file_run(database, "COMMIT");
-    database->health.failing = database->error;
-    if (database->error)
-        sqlite_file_close(database);
-    return !database->error;
+    file->error = 0;
+    execute(file, "BEGIN IMMEDIATE");
 }
 
-/* Returns the file's version. */
-static int connect_to(struct sqlite_file *database, int flags)
+bool sqlite_file_commit(struct sqlite_file *file)
 {
-    database->error = 0;
-    check(database, sqlite3_open_v2(database->path, &database->handle, flags, NULL));
-    sqlite3_busy_timeout(database->handle, BUSY_TIMEOUT_MS);
-    /* Closing a damaged file must not fold its log into it. */
-    sqlite3_db_config(database->handle, SQLITE_DBCONFIG_NO_CKPT_ON_CLOSE, 1, NULL);
-    sqlite_file_run(database, "PRAGMA cache_size = -256");
-    int version = query_number(database, "PRAGMA user_version");
-    if (query_number(database, "PRAGMA application_id") != APPLICATION_ID &&
-        query_number(database, "SELECT count(*) FROM sqlite_schema"))
-        fail(database, SQLITE_NOTADB, "it is another program's database");
-    if (version < 0 || version > COUNT_OF(migrations))
-        fail(database, SQLITE_MISMATCH, "a later release of rhems wrote it, so it is left as it is");
+    execute(file, "COMMIT");
+
+    file->health.failing = file->error != 0;
+    if (file->error)
+        sqlite_file_close(file);
+    return !file->error;
+}
+
+/* A file with no tables is new, and belongs to nobody yet. */
+static bool belongs_to_another_program(struct sqlite_file *file)
+{
+    if (query_integer(file, "PRAGMA application_id") == APPLICATION_ID)
+        return false;
+
+    return query_integer(file, "SELECT count(*) FROM sqlite_schema") > 0;
+}
+
+/* Opens the handle and checks that this release may use the file. Returns the file's version. */
+static int open_handle(struct sqlite_file *file, int flags)
+{
+    file->error = 0;
+    int result = sqlite3_open_v2(file->path, &file->handle, flags, NULL);
+    record_result(file, result);
+    sqlite3_busy_timeout(file->handle, BUSY_TIMEOUT_MS);
+
+    /* If the file proves to be damaged, closing it must not write its log into it. */
+    sqlite3_db_config(file->handle, SQLITE_DBCONFIG_NO_CKPT_ON_CLOSE, 1, NULL);
+
+    /* A negative size is in KiB. A gateway has little memory. */
+    execute(file, "PRAGMA cache_size = -256");
+
+    int version = query_integer(file, "PRAGMA user_version");
+    if (belongs_to_another_program(file))
+        record_failure(file, SQLITE_NOTADB, "it is another program's database");
+    if (version < 0 || version > CURRENT_VERSION)
+        record_failure(file, SQLITE_MISMATCH, "a later release of rhems wrote it, so it is left as it is");
     return version;
 }
 
-static void migrate(struct sqlite_file *database, int version)
+static void migrate(struct sqlite_file *file, int from_version)
 {
-    sqlite_file_run(database,
-                    "PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL; PRAGMA wal_autocheckpoint = 250;"
-                    "PRAGMA journal_size_limit = 2000000");
-    if (database->error || version == COUNT_OF(migrations))
+    if (file->error || from_version == CURRENT_VERSION)
         return;
-    char marks[96];
-    snprintf(marks, sizeof marks, "PRAGMA application_id = %d; PRAGMA user_version = %d", APPLICATION_ID,
-             COUNT_OF(migrations));
-    sqlite_file_begin(database);
-    for (; version < COUNT_OF(migrations); version++)
-        sqlite_file_run(database, migrations[version]);
-    sqlite_file_run(database, marks);
-    sqlite_file_commit(database);
+
+    char set_version[96];
+    snprintf(set_version, sizeof set_version, "PRAGMA application_id = %d; PRAGMA user_version = %d",
+             APPLICATION_ID, CURRENT_VERSION);
+
+    sqlite_file_begin(file);
+    for (int version = from_version; version < CURRENT_VERSION; version++)
+        execute(file, migrations[version]);
+    execute(file, set_version);
+    sqlite_file_commit(file);
 }
 
-static bool set_aside(struct sqlite_file *database)
+static void open_for_writing(struct sqlite_file *file)
 {
-    static const char *const endings[] = {"-wal", "-shm", ""};
-    char from[sizeof database->path + 8], to[sizeof database->path + 40];
+    int version = open_handle(file, SQLITE_OPEN_READWRITE | SQLITE_OPEN_CREATE);
+    int faults = query_integer(file, "SELECT count(*) FROM pragma_quick_check(1) WHERE quick_check <> 'ok'");
+    if (faults > 0)
+        record_failure(file, SQLITE_CORRUPT, "it is damaged");
+
+    /* A commit survives a power cut, and the write-ahead log stays small. */
+    execute(file, "PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL; PRAGMA wal_autocheckpoint = 250;"
+                  "PRAGMA journal_size_limit = 2000000");
+    migrate(file, version);
+
+    if (file->error)
+        sqlite_file_close(file);
+    else
+        sqlite3_db_config(file->handle, SQLITE_DBCONFIG_NO_CKPT_ON_CLOSE, 0, NULL);
+}
+
+/* Renames the file and its log to rhems.db.damaged-N, with the first N that is free. Returns whether it could. */
+static bool set_aside(struct sqlite_file *file)
+{
+    static const char *const suffixes[] = {"-wal", "-shm", ""};
+    char new_path[sizeof file->path + 32];
     int number = 0;
-    do
-        snprintf(to, sizeof to, "%s.damaged-%d", database->path, ++number);
-    while (access(to, F_OK) == 0);
-    for (int i = 0; i < COUNT_OF(endings); i++) {
-        snprintf(from, sizeof from, "%s%s", database->path, endings[i]);
-        snprintf(to, sizeof to, "%s.damaged-%d%s", database->path, number, endings[i]);
-        if (rename(from, to) != 0 && errno != ENOENT)
+    do {
+        number++;
+        snprintf(new_path, sizeof new_path, "%s.damaged-%d", file->path, number);
+    } while (access(new_path, F_OK) == 0);
+
+    for (int i = 0; i < COUNT_OF(suffixes); i++) {
+        char from[sizeof file->path + 8];
+        char to[sizeof new_path + 8];
+        snprintf(from, sizeof from, "%s%s", file->path, suffixes[i]);
+        snprintf(to, sizeof to, "%s%s", new_path, suffixes[i]);
+
+        int result = rename(from, to);
+        if (result != 0 && errno != ENOENT)
             return false;
     }
-    snprintf(database->health.set_aside, sizeof database->health.set_aside, "%.250s", to);
+
+    snprintf(file->health.set_aside, sizeof file->health.set_aside, "%.250s", new_path);
     return true;
 }
 
-static void open_and_examine(struct sqlite_file *database)
+bool sqlite_file_open(struct sqlite_file *file)
 {
-    int version = connect_to(database, SQLITE_OPEN_READWRITE | SQLITE_OPEN_CREATE);
-    if (query_number(database, "SELECT count(*) FROM pragma_quick_check(1) WHERE quick_check <> 'ok'"))
-        fail(database, SQLITE_CORRUPT, "it is damaged");
-    migrate(database, version);
-    if (database->error)
-        sqlite_file_close(database);
-    else
-        sqlite3_db_config(database->handle, SQLITE_DBCONFIG_NO_CKPT_ON_CLOSE, 0, NULL);
-}
-
-bool sqlite_file_open(struct sqlite_file *database)
-{
-    database->error = 0;
-    if (mkdir(database->folder, 0750) != 0 && errno != EEXIST) {
-        fail(database, SQLITE_CANTOPEN, strerror(errno));
+    file->error = 0;
+    int result = mkdir(file->folder, STATE_FOLDER_MODE);
+    if (result != 0 && errno != EEXIST) {
+        record_failure(file, SQLITE_CANTOPEN, strerror(errno));
         return false;
     }
-    open_and_examine(database);
-    if ((database->error == SQLITE_CORRUPT || database->error == SQLITE_NOTADB) && set_aside(database))
-        open_and_examine(database);
-    database->health.failing = database->error;
-    return !database->error;
+
+    open_for_writing(file);
+    if (file->error == SQLITE_CORRUPT || file->error == SQLITE_NOTADB) {
+        bool moved = set_aside(file);
+        if (moved)
+            open_for_writing(file);
+    }
+
+    file->health.failing = file->error != 0;
+    return !file->error;
 }
 
-bool sqlite_file_open_to_read(struct sqlite_file *database)
+bool sqlite_file_open_to_read(struct sqlite_file *file)
 {
-    if (access(database->path, F_OK) != 0)
+    if (access(file->path, F_OK) != 0)
         return false;
-    if (!connect_to(database, SQLITE_OPEN_READONLY) || database->error)
-        sqlite_file_close(database);
-    return database->handle;
+
+    /* Version 0 has no tables yet. */
+    int version = open_handle(file, SQLITE_OPEN_READONLY);
+    if (version == 0 || file->error)
+        sqlite_file_close(file);
+    return file->handle != NULL;
 }

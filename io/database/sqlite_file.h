@@ -1,4 +1,4 @@
-/* The SQLite file under the state folder: its tables, its version, and what to do when it is damaged. Private to
+/* The SQLite file in the state folder: its tables, its version, and what is done when it is damaged. Private to
  * io/database/. */
 #ifndef RHEMS_IO_DATABASE_SQLITE_FILE_H
 #define RHEMS_IO_DATABASE_SQLITE_FILE_H
@@ -9,32 +9,39 @@
 
 #include "io/database/database.h"
 
+enum { STATE_FOLDER_MODE = 0750 };
+
 struct sqlite_file {
-    char folder[PATH_MAX], path[PATH_MAX + 16];
-    sqlite3 *handle; /* NULL while it cannot be opened */
-    int error;       /* SQLite's code for the first failure since sqlite_file_begin() or opening */
+    char folder[PATH_MAX];
+    char path[PATH_MAX + 16];
+    sqlite3 *handle; /* NULL while it is closed */
+    int error;       /* SQLite's code for the first failure since it was opened or a transaction began */
     struct database_health health;
 };
 
-void sqlite_file_locate(struct sqlite_file *database, const char *folder);
+/* Sets the folder and the path. It opens nothing. */
+void sqlite_file_locate(struct sqlite_file *file, const char *folder);
 
-/* Creates it if need be, and brings it to this release's version. A damaged file is renamed, and a new one begun.
- * False, with the cause in `health`, if it cannot be written. */
-bool sqlite_file_open(struct sqlite_file *database);
+/* Creates the file if need be, and migrates it to this release's version. A damaged file is renamed, and a new one
+ * is begun. Returns false, with the cause in `health`, if it cannot be written. */
+bool sqlite_file_open(struct sqlite_file *file);
 
-/* Changes nothing on disk. False, with no cause, if there is no file. */
-bool sqlite_file_open_to_read(struct sqlite_file *database);
-void sqlite_file_close(struct sqlite_file *database);
+/* Changes nothing on disk. Returns false if it cannot be read; if there is no file, `health` has no cause. */
+bool sqlite_file_open_to_read(struct sqlite_file *file);
 
-/* These note the first failure and then do nothing, so a transaction needs one check, at its end. */
-void sqlite_file_begin(struct sqlite_file *database);
-void sqlite_file_run(struct sqlite_file *database, const char *sql);
-sqlite3_stmt *sqlite_file_prepare(struct sqlite_file *database, const char *sql);
+void sqlite_file_close(struct sqlite_file *file);
 
-/* True if there is a row. Otherwise the statement is ready to be bound again. */
-bool sqlite_file_step(struct sqlite_file *database, sqlite3_stmt *statement);
+/* After the first failure, the calls below do nothing. So a transaction needs only one check, at its commit. */
+void sqlite_file_begin(struct sqlite_file *file);
+sqlite3_stmt *sqlite_file_prepare(struct sqlite_file *file, const char *sql);
 
-/* False if anything failed; the transaction is then undone and the file closed. */
-bool sqlite_file_commit(struct sqlite_file *database);
+/* Returns true if there is a row. Otherwise the statement is ready to be bound again. */
+bool sqlite_file_step(struct sqlite_file *file, sqlite3_stmt *statement);
+
+/* Runs and finalizes a query. Returns the integer that it begins with, or 0 if it has no row. */
+int sqlite_file_finish_integer(struct sqlite_file *file, sqlite3_stmt *query);
+
+/* Returns false if anything failed. The transaction is then undone, and the file is closed. */
+bool sqlite_file_commit(struct sqlite_file *file);
 
 #endif

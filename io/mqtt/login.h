@@ -1,4 +1,4 @@
-/* How the client reaches the broker and proves who it is. Private to io/mqtt/. */
+/* How the client reaches the broker and proves who it is: address, TLS, password and will. Private to io/mqtt/. */
 #ifndef RHEMS_IO_MQTT_LOGIN_H
 #define RHEMS_IO_MQTT_LOGIN_H
 
@@ -8,15 +8,16 @@
 #include "config/url.h"
 
 struct login {
-    const char *address; /* as Paho writes it */
+    const char *address; /* in Paho's form, such as "ssl://host:8883" */
     bool secure;
-    struct broker_settings settings;
+    struct broker_settings settings; /* only the user name and the files */
 };
 
-/* Copies what it needs of the settings. url_parse_broker() must accept their URL. */
+/* Copies what it needs from the settings. url_parse_broker() must accept their URL. */
 struct login login_create(struct arena *arena, const struct broker_settings *settings);
 
-/* Has Paho connect, and go on trying, with "offline" as the will. The login must outlive the client. */
+/* Tells Paho to connect and to keep trying, with "offline" as the will. Returns Paho's result code. The login must
+ * outlive the client. */
 int login_connect(struct login *login, MQTTAsync client, const char *will_topic);
 
 #endif

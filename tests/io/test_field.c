@@ -1,3 +1,8 @@
+/* The field layer with the Modbus driver, against gateways on the loopback interface.
+ *
+ * A gateway logs each request as "function@address:operand". Functions 2, 3 and 4 read discrete inputs, holding
+ * registers and input registers. Function 5 writes a coil, where 65280 is on. Functions 6 and 16 write registers.
+ */
 #include <math.h>
 #include <string.h>
 
@@ -5,10 +10,14 @@
 #include "tests/support/gateway.h"
 #include "tests/support/waiting.h"
 
-enum { MAX_POINTS = 16, PLC = 0, BESS = 1, METER = 2, DEVICES = 3, PLC_UNIT = 1, BESS_UNIT = 2, METER_UNIT = 3 };
+enum { MAX_POINTS = 16 };
+enum { PLC, BESS, METER, DEVICES };
+enum { PLC_UNIT = 1, BESS_UNIT = 2, METER_UNIT = 3 };
 
 /* The PLC and the battery share a gateway. The meter has its own. */
-static struct gateway *shared, *own;
+static struct gateway *shared;
+static struct gateway *own;
+
 static struct site *site;
 static struct field *field;
 static struct plant_clock real_time;
@@ -45,24 +54,35 @@ static int destroy_all(void **state)
 static void open_field(const char *control, const char *bess_timeout, bool read_only)
 {
     site = site_from_text(
-        "horizon: [{step: 1h, count: 1}]\ncontrol: {%s}\ncarriers: {power: {}}\ndevices:\n"
+        "horizon: [{step: 1h, count: 1}]\n"
+        "control: {%s}\n"
+        "carriers: {power: {}}\n"
+        "devices:\n"
         "  plc: {modbus: 'tcp://127.0.0.1:%d', unit_id: 1, timeout: 1min}\n"
         "  bess: {modbus: 'tcp://127.0.0.1:%d', unit_id: 2, timeout: %s}\n"
         "  meter: {modbus: 'tcp://127.0.0.1:%d', unit_id: 3, timeout: 1min}\n"
         "networks: {grid: {carrier: power, buy: 1, io: {device: meter, power: {input: 0, type: i16}}}}\n"
-        "loads:\n  a: {carrier: power, power: 9, io: {device: plc, power: {input: 2, type: u16}}}\n"
+        "loads:\n"
+        "  a: {carrier: power, power: 9, io: {device: plc, power: {input: 2, type: u16}}}\n"
         "  b: {carrier: power, power: 9, io: {device: plc, power: {input: 0, type: u32}}}\n"
         "  c: {carrier: power, power: 9, io: {device: plc, power: {input: 1, type: u16}}}\n"
-        "units: {engine: {produces: {power: [10, 90]}, io: [{device: plc, running: {discrete: 0},"
-        " output: {input: 4, type: u16}, setpoint: {holding: 0, type: f32}, run: {coil: 0}}]}}\n"
-        "storages: {battery: {carrier: power, capacity: 9, max_charge: 99, max_discharge: 99, io: {device: bess,"
-        " soc: {input: 10, type: u16, scale: 0.01}, power: {input: 20, type: i16}, setpoint: {holding: 9, type: "
-        "i16}}}}\n",
+        "units:\n"
+        "  engine:\n"
+        "    produces: {power: [10, 90]}\n"
+        "    io: [{device: plc, running: {discrete: 0}, output: {input: 4, type: u16},\n"
+        "          setpoint: {holding: 0, type: f32}, run: {coil: 0}}]\n"
+        "storages:\n"
+        "  battery:\n"
+        "    {carrier: power, capacity: 9, max_charge: 99, max_discharge: 99,\n"
+        "     io: {device: bess, soc: {input: 10, type: u16, scale: 0.01}, power: {input: 20, type: i16},\n"
+        "          setpoint: {holding: 9, type: i16}}}\n",
         control, shared->port, shared->port, bess_timeout, own->port);
-    real_time = (struct plant_clock){MONDAY_MS, clock_monotonic_us(), 1, NULL};
+
+    real_time = (struct plant_clock){.start_ms = MONDAY_MS, .anchor_us = clock_monotonic_us(), .speed = 1};
     field = field_open(site, &real_time, read_only);
 }
 
+/* No timeout or refresh comes due during a test. */
 static void open_patient_field(void)
 {
     open_field("period: 1min", "1min", false);
@@ -93,6 +113,7 @@ static void hand_over(double engine_kw, double run, double battery_kw)
     double setpoints[MAX_POINTS];
     for (int i = 0; i < MAX_POINTS; i++)
         setpoints[i] = NAN;
+
     setpoints[point_named(site, "units.engine.1.setpoint")] = engine_kw;
     setpoints[point_named(site, "units.engine.1.run")] = run;
     setpoints[point_named(site, "storages.battery.setpoint")] = battery_kw;
@@ -102,12 +123,16 @@ static void hand_over(double engine_kw, double run, double battery_kw)
 /* The write requests that a hand-over causes. */
 static const char *writes_for(double engine_kw, double run, double battery_kw)
 {
-    static char writes[sizeof shared->log];
     gateway_take_log(shared);
     hand_over(engine_kw, run, battery_kw);
     poll_once();
-    const char *log = gateway_take_log(shared), *first_read = strstr(log, "4@0:5");
-    snprintf(writes, sizeof writes, "%.*s", first_read ? (int)(first_read - log) : (int)sizeof writes - 1, log);
+
+    /* The writes come before the first request of the poll. */
+    static char writes[GATEWAY_LOG_BYTES];
+    snprintf(writes, sizeof writes, "%s", gateway_take_log(shared));
+    char *first_read = strstr(writes, "4@0:5");
+    if (first_read)
+        *first_read = '\0';
     return writes;
 }
 
@@ -118,21 +143,26 @@ static void neighbours_share_a_request(void **state)
     gateway_set_input(shared, 1, 2);
     gateway_set_input(shared, 20, -7);
     open_patient_field();
+
     assert_true(isnan(reading("loads.b.power")));
     assert_near(polled("loads.b.power"), 65538, 0);
     assert_near(reading("loads.c.power"), 2, 0);
     assert_near(reading("storages.battery.power"), -7, 0);
     assert_string_equal(gateway_take_log(shared), "4@0:5 2@0:1 4@10:11 ");
-    assert_in_range(readings[point_named(site, "loads.b.power")].at_ms, MONDAY_MS,
-                    plant_clock_at(&real_time, clock_monotonic_us()));
+
+    int64_t read_at_ms = readings[point_named(site, "loads.b.power")].at_ms;
+    assert_in_range(read_at_ms, MONDAY_MS, plant_clock_at(&real_time, clock_monotonic_us()));
 }
 
 static void setpoints_go_out_in_order_and_only_when_changed(void **state)
 {
     (void)state;
     open_patient_field();
+
     assert_string_equal(writes_for(50, 1, -2), "16@0:2 5@0:65280 6@9:65534 ");
     assert_int_equal(gateway_holding(shared, 0), 0x4248);
+
+    /* The register holds -2.2 as -2, so this is no change. */
     assert_string_equal(writes_for(50, 1, -2.2), "");
     assert_string_equal(writes_for(NAN, 0, 3), "5@0:0 6@9:3 ");
     assert_true(close_field());
@@ -142,8 +172,9 @@ static void an_unchanged_setpoint_is_refreshed(void **state)
 {
     (void)state;
     open_field("period: 20ms, stale_after: 1min", "1min", false);
+
     assert_string_equal(writes_for(NAN, NAN, 3), "6@9:3 ");
-    WAIT_UNTIL(*writes_for(NAN, NAN, 3));
+    WAIT_UNTIL(strcmp(writes_for(NAN, NAN, 3), "6@9:3 ") == 0);
 }
 
 static void a_setpoint_that_another_changed_is_written_again(void **state)
@@ -151,10 +182,9 @@ static void a_setpoint_that_another_changed_is_written_again(void **state)
     (void)state;
     open_patient_field();
     writes_for(NAN, NAN, 3);
-    pthread_mutex_lock(&shared->lock);
-    shared->registers->tab_registers[9] = 77;
-    pthread_mutex_unlock(&shared->lock);
-    WAIT_UNTIL(*writes_for(NAN, NAN, 3));
+
+    gateway_set_holding(shared, 9, 77);
+    WAIT_UNTIL(strcmp(writes_for(NAN, NAN, 3), "6@9:3 ") == 0);
     assert_int_equal(gateway_holding(shared, 9), 3);
 }
 
@@ -162,6 +192,7 @@ static void a_read_only_field_never_writes(void **state)
 {
     (void)state;
     open_field("period: 1min", "1min", true);
+
     assert_string_equal(writes_for(50, 1, 3), "");
     assert_true(close_field());
     assert_string_equal(gateway_take_log(shared), "");
@@ -171,12 +202,14 @@ static void a_refused_setpoint_holds_back_a_start_but_not_a_stop(void **state)
 {
     (void)state;
     open_patient_field();
-    shared->conduct[PLC_UNIT] = UNIT_REFUSES_REGISTER_WRITES;
+
+    shared->behaviour[PLC_UNIT] = UNIT_REFUSES_REGISTER_WRITES;
     assert_string_equal(writes_for(50, 1, 3), "16@0:2 6@9:3 ");
     assert_string_equal(health[PLC].cause, "cannot write units.engine.1.setpoint: Illegal data value");
     assert_false(health[BESS].failing);
     assert_string_equal(writes_for(50, 0, 3), "16@0:2 5@0:0 ");
-    shared->conduct[PLC_UNIT] = UNIT_ANSWERS;
+
+    shared->behaviour[PLC_UNIT] = UNIT_ANSWERS;
     assert_string_equal(writes_for(50, 1, 3), "16@0:2 5@0:65280 ");
     assert_false(health[PLC].failing);
     assert_int_equal(shared->connections, 1);
@@ -186,9 +219,11 @@ static void a_device_that_comes_late_is_found(void **state)
 {
     (void)state;
     open_patient_field();
+
     assert_true(isnan(polled("networks.grid.power")));
     assert_non_null(strstr(health[METER].cause, "Connection refused"));
     assert_false(health[PLC].failing);
+
     gateway_set_input(own, 0, 42);
     gateway_listen(own);
     assert_near(polled("networks.grid.power"), 42, 0);
@@ -200,10 +235,12 @@ static void after_a_lost_connection_every_setpoint_is_sent_again(void **state)
     (void)state;
     open_patient_field();
     writes_for(50, 1, 3);
-    shared->conduct[BESS_UNIT] = UNIT_HANGS_UP;
+
+    shared->behaviour[BESS_UNIT] = UNIT_HANGS_UP;
     poll_once();
     assert_true(health[BESS].failing);
-    shared->conduct[BESS_UNIT] = UNIT_ANSWERS;
+
+    shared->behaviour[BESS_UNIT] = UNIT_ANSWERS;
     assert_string_equal(writes_for(50, 1, 3), "16@0:2 5@0:65280 6@9:3 ");
 }
 
@@ -213,27 +250,43 @@ static void a_late_reply_is_never_taken_for_the_next(void **state)
     gateway_set_input(shared, 10, 50);
     gateway_set_input(shared, 2, 7);
     open_field("period: 1min", "100ms", false);
-    shared->conduct[BESS_UNIT] = UNIT_HOLDS_REPLY;
+
+    shared->behaviour[BESS_UNIT] = UNIT_HOLDS_REPLY;
     assert_true(isnan(polled("storages.battery.soc")));
     assert_string_equal(health[BESS].cause, "cannot read storages.battery.soc: No answer in time");
-    shared->conduct[BESS_UNIT] = UNIT_ANSWERS;
+
+    shared->behaviour[BESS_UNIT] = UNIT_ANSWERS;
     WAIT_UNTIL(strstr(gateway_take_log(shared), "4@10:11"));
     assert_near(polled("loads.a.power"), 7, 0);
     assert_false(health[PLC].failing);
     WAIT_UNTIL(polled("storages.battery.soc") == 0.5);
 }
 
-static void a_silent_unit_is_benched_and_comes_back(void **state)
+/* If the silent battery were asked at every poll, the PLC would only ever get about three requests to its one. */
+static bool battery_is_rarely_asked(void)
+{
+    writes_for(50, 1, 3);
+    return shared->requests[PLC_UNIT] > 10 * (shared->requests[BESS_UNIT] + 1);
+}
+
+static bool battery_has_recovered(void)
+{
+    writes_for(50, 1, 3);
+    return !health[BESS].failing;
+}
+
+static void a_silent_unit_is_backed_off_and_comes_back(void **state)
 {
     (void)state;
     open_field("period: 1min", "50ms", false);
-    shared->conduct[BESS_UNIT] = UNIT_IS_SILENT;
-    /* Were it asked at every poll, the PLC would get three requests to its one, for ever. */
-    WAIT_UNTIL((writes_for(50, 1, 3), shared->requests[PLC_UNIT] > 10 * (shared->requests[BESS_UNIT] + 1)));
+
+    shared->behaviour[BESS_UNIT] = UNIT_IS_SILENT;
+    WAIT_UNTIL(battery_is_rarely_asked());
     assert_true(health[BESS].failing);
     assert_false(health[PLC].failing);
-    shared->conduct[BESS_UNIT] = UNIT_ANSWERS;
-    WAIT_UNTIL((writes_for(50, 1, 3), !health[BESS].failing));
+
+    shared->behaviour[BESS_UNIT] = UNIT_ANSWERS;
+    WAIT_UNTIL(battery_has_recovered());
     assert_int_equal(gateway_holding(shared, 9), 3);
 }
 
@@ -242,20 +295,23 @@ static void a_slow_device_holds_up_neither_other_links_nor_closing(void **state)
     (void)state;
     gateway_listen(own);
     open_patient_field();
-    own->conduct[METER_UNIT] = UNIT_HOLDS_REPLY;
+
+    own->behaviour[METER_UNIT] = UNIT_HOLDS_REPLY;
     field_poll(field);
     WAIT_UNTIL(own->requests[METER_UNIT] == 1 && reading("storages.battery.power") == 0);
     assert_false(field_poll_finished(field));
+
+    /* Closing has two seconds. Without the abort, it would wait for the meter's timeout of a minute. */
     hand_over(NAN, NAN, 8);
     int64_t before_us = clock_monotonic_us();
     assert_true(close_field());
-    assert_true(clock_monotonic_us() - before_us < TEST_DEADLINE_US);
+    assert_true(clock_monotonic_us() - before_us < 5000000);
     assert_int_equal(gateway_holding(shared, 9), 8);
 }
 
 static void hold_up_the_shared_link(void)
 {
-    shared->conduct[PLC_UNIT] = UNIT_HOLDS_REPLY;
+    shared->behaviour[PLC_UNIT] = UNIT_HOLDS_REPLY;
     field_poll(field);
     WAIT_UNTIL(shared->requests[PLC_UNIT] == 1);
 }
@@ -267,7 +323,8 @@ static void waiting_setpoints_are_replaced_by_newer_ones(void **state)
     hold_up_the_shared_link();
     hand_over(50, 1, 1);
     hand_over(NAN, NAN, 2);
-    shared->conduct[PLC_UNIT] = UNIT_ANSWERS;
+
+    shared->behaviour[PLC_UNIT] = UNIT_ANSWERS;
     poll_once();
     assert_string_equal(gateway_take_log(shared), "4@0:5 2@0:1 4@10:11 6@9:2 4@0:5 2@0:1 4@10:11 3@9:1 ");
 }
@@ -278,9 +335,11 @@ static void a_setpoint_that_waited_too_long_is_dropped(void **state)
     open_field("period: 20ms, stale_after: 40ms", "1min", false);
     hold_up_the_shared_link();
     hand_over(NAN, NAN, 5);
+
     int64_t stale_us = clock_monotonic_us() + 42000;
     WAIT_UNTIL(clock_monotonic_us() > stale_us);
-    shared->conduct[PLC_UNIT] = UNIT_ANSWERS;
+
+    shared->behaviour[PLC_UNIT] = UNIT_ANSWERS;
     poll_once();
     assert_false(close_field());
     assert_int_equal(gateway_holding(shared, 9), 0);
@@ -300,7 +359,7 @@ int main(void)
         FIELD_TEST(a_device_that_comes_late_is_found),
         FIELD_TEST(after_a_lost_connection_every_setpoint_is_sent_again),
         FIELD_TEST(a_late_reply_is_never_taken_for_the_next),
-        FIELD_TEST(a_silent_unit_is_benched_and_comes_back),
+        FIELD_TEST(a_silent_unit_is_backed_off_and_comes_back),
         FIELD_TEST(a_slow_device_holds_up_neither_other_links_nor_closing),
         FIELD_TEST(waiting_setpoints_are_replaced_by_newer_ones),
         FIELD_TEST(a_setpoint_that_waited_too_long_is_dropped),
