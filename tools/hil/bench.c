@@ -1,37 +1,48 @@
 #include "tools/hil/bench.h"
 
 #include <errno.h>
-#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
 
 #include "common/json.h"
-#include "common/number.h"
 #include "common/thread.h"
 #include "controller/daemon/daemon.h"
+#include "tools/hil/real_equipment.h"
 #include "tools/sim/faults.h"
 #include "tools/sim/rig.h"
 #include "tools/sim/server.h"
 
+/* The server's thread wakes this often, to see whether the run is over. */
 enum { SERVER_WAKE_US = 20000 };
+
+#define COMMAND_LIFETIME_MS MINUTE_MS
 
 struct bench {
     const struct scenario *scenario;
     const struct bench_options *options;
     struct verdict_sheet *sheet;
-    struct server *server;
-    struct plant_clock clock;
-    _Atomic int64_t by_hand_ms;
-    atomic_bool finished;
-    pthread_mutex_t lock; /* over `devices` */
-    struct sim_devices devices;
 
+    /* A scenario without a speed has a stepped clock, which moves on as soon as a period's work is done. */
+    struct plant_clock clock;
+    _Atomic int64_t stepped_time_ms;
+
+    /* The simulator, which both threads use. */
+    struct server *server;
+    struct sim_devices devices;
+    pthread_mutex_t devices_lock;
+    atomic_bool finished;
+
+    /* The timeline. */
+    int next_action;
+    int64_t last_period_ms;
+
+    /* The controller under test. */
     const struct core *core; /* as of the last period; NULL while the controller is down */
-    int next;                /* happening */
-    int64_t clock_error_ms, down_until_ms, last_ms;
-    atomic_bool stopping;
-    bool crashing;
+    int64_t clock_error_ms;
+    int64_t restart_at_ms;
+    atomic_bool stop_requested;
+    bool crash_requested;
 };
 
 static int64_t now_ms(const struct bench *bench)
@@ -39,214 +50,269 @@ static int64_t now_ms(const struct bench *bench)
     return plant_clock_at(&bench->clock, clock_monotonic_us());
 }
 
-static void *serve(void *context)
+static bool is_over(const struct bench *bench)
+{
+    int64_t elapsed_ms = bench->last_period_ms - bench->scenario->start_ms;
+    return elapsed_ms >= bench->scenario->duration_ms || *bench->options->stop;
+}
+
+static void *serve_devices(void *context)
 {
     struct bench *bench = context;
+
     while (!bench->finished) {
         server_wait(bench->server, clock_monotonic_us() + SERVER_WAKE_US);
-        pthread_mutex_lock(&bench->lock);
+
+        pthread_mutex_lock(&bench->devices_lock);
         devices_advance(&bench->devices, now_ms(bench));
         server_answer(bench->server, &bench->devices);
-        pthread_mutex_unlock(&bench->lock);
+        pthread_mutex_unlock(&bench->devices_lock);
     }
     return NULL;
 }
 
-static void send_command(struct bench *bench, struct daemon *daemon, const struct happening *happening)
+/* Gives the command an expiry by the controller's clock, unless it has one. The caller frees the text. */
+static char *command_text(const struct bench *bench, const struct action *action)
 {
-    json_t *command = json_loads(happening->command, 0, NULL);
-    json_object_update_missing_new(
-        command,
-        json_pack("{ss}", "expires", timestamp_text(now_ms(bench) + bench->clock_error_ms + MINUTE_MS).text));
-    char *text = json_finish(command);
-    struct command_result result = daemon ? daemon_command(daemon, text, strlen(text), false)
-                                          : (struct command_result){.reason = "the controller was down"};
-    verdict_add(bench->sheet,
-                arena_printf(&bench->sheet->arena, "the command of line %d is %s", happening->line,
-                             happening->refused ? "refused" : "accepted"),
-                happening->line, result.accepted != happening->refused, result.reason);
-    free(text);
+    int64_t expires_ms = now_ms(bench) + bench->clock_error_ms + COMMAND_LIFETIME_MS;
+
+    json_t *command = json_loads(action->command, 0, NULL);
+    json_object_update_missing_new(command, json_pack("{ss}", "expires", timestamp_text(expires_ms).text));
+    return json_finish(command);
 }
 
-static void happen(struct bench *bench, struct daemon *daemon, const struct happening *happening)
+/* Each command is also a check: that it is accepted or refused as the scenario expects. */
+static void send_command(struct bench *bench, struct daemon *daemon, const struct action *action)
+{
+    struct command_result result = {.reason = "the controller was down"};
+    if (daemon) {
+        char *text = command_text(bench, action);
+        result = daemon_command(daemon, text, strlen(text), false);
+        free(text);
+    }
+
+    const char *expected = action->expect_refusal ? "refused" : "accepted";
+    const char *title = arena_printf(&bench->sheet->arena, "the command of line %d is %s", action->line, expected);
+    bool as_expected = result.accepted != action->expect_refusal;
+    verdict_add(bench->sheet, title, action->line, as_expected, result.reason);
+}
+
+static void take_controller_down(struct bench *bench, const struct action *action)
+{
+    bench->restart_at_ms = bench->scenario->start_ms + action->at_ms + action->duration_ms;
+    bench->crash_requested = action->kind == ACTION_CRASH_CONTROLLER;
+    bench->stop_requested = action->kind == ACTION_STOP_CONTROLLER;
+}
+
+static void perform_action(struct bench *bench, struct daemon *daemon, const struct action *action)
 {
     struct plant *plant = bench->devices.plant;
-    switch (happening->kind) {
-    case HAPPENS_SERIES:
-        plant_change_series(plant, happening->subject, happening->scale, happening->value);
+
+    switch (action->kind) {
+    case ACTION_CHANGE_SERIES:
+        plant_change_series(plant, action->target, action->scale, action->added_kw);
         break;
-    case HAPPENS_MACHINE:
-    case HAPPENS_STORAGE:
-        (happening->kind == HAPPENS_MACHINE ? plant_fault_machine : plant_fault_storage)(
-            plant, happening->subject, happening->fault, happening->value);
+    case ACTION_MACHINE_FAULT:
+        plant_fault_machine(plant, action->target, action->fault, action->power_kw);
         break;
-    case HAPPENS_SOC:
-        plant_set_soc(plant, happening->subject, happening->value);
+    case ACTION_STORAGE_FAULT:
+        plant_fault_storage(plant, action->target, action->fault, action->power_kw);
         break;
-    case HAPPENS_NETWORK:
-        plant_connect(plant, happening->subject, !happening->fault);
+    case ACTION_SET_SOC:
+        plant_set_soc(plant, action->target, action->soc);
         break;
-    case HAPPENS_DEVICE:
-        devices_fault(&bench->devices, happening->subject, happening->fault);
+    case ACTION_NETWORK_FAULT:
+        plant_connect(plant, action->target, action->fault == 0);
         break;
-    case HAPPENS_CLOCK:
-        bench->clock_error_ms += (int64_t)happening->value;
+    case ACTION_DEVICE_FAULT:
+        devices_set_fault(&bench->devices, action->target, action->fault);
+        break;
+    case ACTION_STEP_CLOCK:
+        bench->clock_error_ms += action->clock_step_ms;
         if (daemon)
-            daemon_step_clock(daemon, (int64_t)happening->value);
+            daemon_step_clock(daemon, action->clock_step_ms);
         break;
-    case HAPPENS_COMMAND:
-        send_command(bench, daemon, happening);
+    case ACTION_CRASH_CONTROLLER:
+    case ACTION_STOP_CONTROLLER:
+        take_controller_down(bench, action);
         break;
-    default:
-        bench->down_until_ms = bench->scenario->start_ms + happening->at_ms + happening->duration_ms;
-        bench->crashing = happening->kind == HAPPENS_CRASH;
-        bench->stopping = !bench->crashing;
+    case ACTION_SEND_COMMAND:
+        send_command(bench, daemon, action);
+        break;
     }
 }
 
-/* `daemon` is NULL while the controller is down. */
+static void perform_due_actions(struct bench *bench, struct daemon *daemon, int64_t elapsed_ms)
+{
+    const struct scenario *scenario = bench->scenario;
+
+    while (bench->next_action < scenario->action_count) {
+        const struct action *action = &scenario->actions[bench->next_action];
+        if (action->at_ms > elapsed_ms)
+            return;
+
+        perform_action(bench, daemon, action);
+        bench->next_action++;
+    }
+}
+
+/* The daemon calls this before each period. While the controller is down the bench does, with `daemon` NULL. */
 static void before_period(void *context, struct daemon *daemon, int64_t plant_ms)
 {
     struct bench *bench = context;
-    const struct scenario *scenario = bench->scenario;
-    int64_t elapsed_ms = plant_ms - scenario->start_ms;
-    pthread_mutex_lock(&bench->lock);
+    int64_t elapsed_ms = plant_ms - bench->scenario->start_ms;
+
+    pthread_mutex_lock(&bench->devices_lock);
     devices_advance(&bench->devices, now_ms(bench));
-    while (bench->next < scenario->happening_count && scenario->happenings[bench->next].at_ms <= elapsed_ms)
-        happen(bench, daemon, &scenario->happenings[bench->next++]);
+    perform_due_actions(bench, daemon, elapsed_ms);
     verdict_sample(bench->sheet, bench->devices.plant, bench->core, elapsed_ms);
-    pthread_mutex_unlock(&bench->lock);
-    bench->last_ms = plant_ms;
-    bench->stopping |= elapsed_ms >= scenario->duration_ms || *bench->options->stop;
+    pthread_mutex_unlock(&bench->devices_lock);
+
+    bench->last_period_ms = plant_ms;
+    if (is_over(bench))
+        bench->stop_requested = true;
 }
 
-static double real_value(const struct bench *bench, const struct reading *readings, int point)
-{
-    return point != NO_POINT && bench->scenario->real[bench->scenario->site->points[point].device]
-               ? readings[point].value
-               : NAN;
-}
-
-/* What real equipment does becomes part of the simulated plant, so that the simulated meters show it. */
-static void follow_real_equipment(struct bench *bench, const struct reading *readings)
-{
-    const struct site *site = bench->scenario->site;
-    struct plant *plant = bench->devices.plant;
-    for (int i = 0; i < site->load_count + site->renewable_count; i++) {
-        double power_kw = real_value(bench, readings,
-                                     i < site->load_count ? site->loads[i].io.power
-                                                          : site->renewables[i - site->load_count].io.power);
-        if (!isnan(power_kw))
-            plant_change_series(plant, i, 0, power_kw);
-    }
-    for (int i = 0; i < site->storage_count; i++) {
-        double power_kw = real_value(bench, readings, site->storages[i].io.power),
-               soc = real_value(bench, readings, site->storages[i].io.soc);
-        if (!isnan(soc)) {
-            plant_set_soc(plant, i, clamp(soc, 0, 1));
-            plant_fault_storage(plant, i, FAULT_STUCK,
-                                isnan(power_kw) ? bench->core->view.sent.storage_kw[i] : power_kw);
-        }
-    }
-    for (int i = 0; i < site->machine_count; i++)
-        if (bench->scenario->real[site->points[site->machines[i].run].device])
-            plant_fault_machine(plant, i, FAULT_LOCAL,
-                                bench->core->view.machines[i].running
-                                    ? fmax(1e-3, bench->core->view.machines[i].measured[0].output_kw)
-                                    : 0);
-    for (int i = 0; i < site->network_count; i++)
-        if (!isnan(real_value(bench, readings, site->networks[i].io.connected)))
-            plant_connect(plant, i, !bench->core->view.networks[i].open);
-}
-
+/* Returning false ends the daemon as a crash would. */
 static bool after_period(void *context, const struct core *core, const struct reading *readings)
 {
     struct bench *bench = context;
     bench->core = core;
-    pthread_mutex_lock(&bench->lock);
+
+    pthread_mutex_lock(&bench->devices_lock);
     if (bench->scenario->any_real)
-        follow_real_equipment(bench, readings);
-    pthread_mutex_unlock(&bench->lock);
-    return !bench->crashing;
+        real_equipment_mirror(bench->scenario, core, readings, bench->devices.plant);
+    pthread_mutex_unlock(&bench->devices_lock);
+
+    return !bench->crash_requested;
 }
 
-static bool is_over(const struct bench *bench)
+/* Returns when the controller has stopped or crashed. */
+static void run_controller(struct bench *bench, const char *state_dir)
 {
-    return bench->last_ms - bench->scenario->start_ms >= bench->scenario->duration_ms || *bench->options->stop;
+    struct daemon_options options = {
+        .clock = bench->clock,
+        .clock_error_ms = bench->clock_error_ms,
+        .broker_url = bench->options->broker_url,
+        .no_site_broker = true,
+        .state_dir = state_dir,
+        .recording = bench->options->recording,
+        .stop = &bench->stop_requested,
+        .hooks = {.before_period = before_period, .after_period = after_period, .context = bench},
+    };
+
+    bench->stop_requested = false;
+    bench->crash_requested = false;
+    daemon_run(bench->scenario->site, &options);
+    bench->core = NULL;
 }
 
-static void run_controller(struct bench *bench, struct site *site, const char *state_dir)
+/* Keeps the plant and the timeline going until the controller is due to restart. */
+static void run_without_controller(struct bench *bench)
 {
     while (!is_over(bench)) {
-        bench->stopping = bench->crashing = false;
-        daemon_run(site, &(struct daemon_options){.clock = bench->clock,
-                                                  .clock_error_ms = bench->clock_error_ms,
-                                                  .broker_url = bench->options->broker_url,
-                                                  .no_site_broker = true,
-                                                  .state_dir = state_dir,
-                                                  .recording = bench->options->recording,
-                                                  .stop = &bench->stopping,
-                                                  .hooks = {before_period, after_period, bench}});
-        bench->core = NULL;
-        while (!is_over(bench)) {
-            int64_t next_ms = bench->last_ms + site->control.period_ms;
-            bench->by_hand_ms = next_ms;
-            if (next_ms >= bench->down_until_ms)
-                break;
-            if (!bench->clock.by_hand_ms)
-                clock_sleep_until(plant_clock_monotonic_us(&bench->clock, next_ms));
-            before_period(bench, NULL, next_ms);
-        }
+        int64_t period_start_ms = bench->last_period_ms + bench->scenario->site->control.period_ms;
+        bench->stepped_time_ms = period_start_ms;
+        if (period_start_ms >= bench->restart_at_ms)
+            return;
+
+        if (bench->scenario->speed != 0)
+            clock_sleep_until(plant_clock_monotonic_us(&bench->clock, period_start_ms));
+        before_period(bench, NULL, period_start_ms);
     }
 }
 
-static void remove_state(const char *folder)
+static void start_clock(struct bench *bench)
+{
+    const struct scenario *scenario = bench->scenario;
+
+    bench->stepped_time_ms = scenario->start_ms;
+    bench->clock = (struct plant_clock){
+        .start_ms = scenario->start_ms,
+        .anchor_us = clock_monotonic_us(),
+        .speed = scenario->speed,
+    };
+
+    if (scenario->speed == 0) {
+        bench->clock.speed = 1;
+        bench->clock.by_hand_ms = &bench->stepped_time_ms;
+    }
+}
+
+static void run_timeline(struct bench *bench, const char *state_dir)
+{
+    const struct scenario *scenario = bench->scenario;
+
+    start_clock(bench);
+    log_use_clock(&bench->clock);
+    bench->devices = devices_create(scenario->site, scenario->start_ms, scenario->seed);
+    pthread_t server_thread = thread_start(serve_devices, bench);
+
+    while (!is_over(bench)) {
+        run_controller(bench, state_dir);
+        run_without_controller(bench);
+    }
+
+    bench->finished = true;
+    pthread_join(server_thread, NULL);
+    devices_release(&bench->devices);
+    log_use_clock(&(struct plant_clock){0});
+
+    bench->sheet->real_seconds = (double)(clock_monotonic_us() - bench->clock.anchor_us) / 1e6;
+}
+
+/* The controller keeps its state here from one restart to the next. Returns NULL, with an error, on failure. */
+static const char *make_state_dir(struct arena *arena, struct diagnostics *errors)
+{
+    const char *parent = getenv("TMPDIR");
+    if (!parent)
+        parent = "/tmp";
+
+    char *path = arena_printf(arena, "%s/rhems-hil-XXXXXX", parent);
+    const char *created = mkdtemp(path);
+    if (!created)
+        diagnostics_add(errors, path, 0, "cannot make a folder for the controller's state: %s", strerror(errno));
+    return created;
+}
+
+static void remove_state_dir(struct arena *arena, const char *path)
 {
     static const char *const files[] = {"rhems.db", "rhems.db-wal", "rhems.db-shm"};
-    struct arena arena = {0};
+
     for (int i = 0; i < COUNT_OF(files); i++)
-        unlink(arena_printf(&arena, "%s/%s", folder, files[i]));
-    rmdir(folder);
-    arena_release(&arena);
+        unlink(arena_printf(arena, "%s/%s", path, files[i]));
+    rmdir(path);
 }
 
 bool bench_run(struct scenario *scenario, const struct bench_options *options, struct verdict_sheet *sheet,
                struct diagnostics *errors)
 {
-    struct site *site = scenario->site;
-    struct bench bench = {.scenario = scenario,
-                          .options = options,
-                          .sheet = sheet,
-                          .by_hand_ms = scenario->start_ms,
-                          .last_ms = -FOREVER_MS,
-                          .lock = PTHREAD_MUTEX_INITIALIZER};
-    char *state_dir =
-        arena_printf(&scenario->arena, "%s/rhems-hil-XXXXXX", getenv("TMPDIR") ? getenv("TMPDIR") : "/tmp");
-    if (!(bench.server = server_open(site, true, scenario->real, errors)))
+    struct server *server = server_open(scenario->site, true, scenario->real, errors);
+    if (!server)
         return false;
-    if (!mkdtemp(state_dir)) {
-        diagnostics_add(errors, state_dir, 0, "cannot make a folder for the controller's state: %s",
-                        strerror(errno));
-        server_close(bench.server);
+
+    const char *state_dir = make_state_dir(&scenario->arena, errors);
+    if (!state_dir) {
+        server_close(server);
         return false;
     }
-    rig_pace(site, scenario->speed);
-    bench.clock =
-        (struct plant_clock){scenario->start_ms, clock_monotonic_us(), scenario->speed ? scenario->speed : 1,
-                             scenario->speed ? NULL : &bench.by_hand_ms};
-    log_use_clock(&bench.clock);
-    bench.devices = devices_create(site, scenario->start_ms, scenario->seed);
-    pthread_t thread = thread_start(serve, &bench);
-    run_controller(&bench, site, state_dir);
-    bench.finished = true;
-    pthread_join(thread, NULL);
-    log_use_clock(&(struct plant_clock){0});
-    sheet->seconds = (double)(clock_monotonic_us() - bench.clock.anchor_us) / 1e6;
+
+    struct bench bench = {
+        .scenario = scenario,
+        .options = options,
+        .sheet = sheet,
+        .server = server,
+        .devices_lock = PTHREAD_MUTEX_INITIALIZER,
+        .last_period_ms = -FOREVER_MS,
+    };
+    rig_pace(scenario->site, scenario->speed);
+    run_timeline(&bench, state_dir);
+
     if (*options->stop)
         verdict_add(sheet, "the scenario runs to its end", 0, false, "it was interrupted");
     verdict_end(sheet);
-    remove_state(state_dir);
-    server_close(bench.server);
-    devices_release(&bench.devices);
+
+    remove_state_dir(&scenario->arena, state_dir);
+    server_close(server);
     return true;
 }

@@ -1,4 +1,6 @@
-/* Runs a scenario: the daemon on one side, the simulator on the other, and real Modbus between them. */
+/* The hardware-in-the-loop (HIL) test bench. It runs a scenario with the real daemon on one side, the simulator on
+ * the other, and real Modbus between them. The daemon runs on the caller's thread, and the simulator's server on a
+ * thread of its own. */
 #ifndef RHEMS_TOOLS_HIL_BENCH_H
 #define RHEMS_TOOLS_HIL_BENCH_H
 
@@ -7,12 +9,13 @@
 #include "tools/hil/verdict.h"
 
 struct bench_options {
-    const char *broker_url; /* or NULL */
-    FILE *recording;        /* or NULL */
-    const atomic_bool *stop;
+    const char *broker_url;  /* or NULL */
+    FILE *recording;         /* or NULL */
+    const atomic_bool *stop; /* ends the run early, which fails it */
 };
 
-/* The simulated devices are moved to free ports. False, with errors, if the bench cannot be set up. */
+/* Runs the scenario, and fills in `sheet`. The site's simulated devices are moved to free ports. Returns false,
+ * with errors, if the bench cannot be set up. */
 bool bench_run(struct scenario *scenario, const struct bench_options *options, struct verdict_sheet *sheet,
                struct diagnostics *errors);
 

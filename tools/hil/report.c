@@ -1,51 +1,74 @@
-/* A verdict as text, JUnit XML and JSON. */
+/* Reports the verdict on a scenario: as text for people, as JUnit XML for CI, and as JSON. */
 #include "common/json.h"
 #include "tools/hil/verdict.h"
 #include "tools/report/html.h"
 
-static int failures(const struct verdict_sheet *sheet)
+enum { MEMORY_DECIMALS = 2 };
+
+static void print_check(const struct check *check, FILE *out)
 {
-    int count = 0;
-    for (int i = 0; i < sheet->count; i++)
-        count += !sheet->checks[i].passed;
-    return count;
+    const char *result = check->passed ? "pass" : "FAIL";
+    fprintf(out, "%s  %s", result, check->title);
+
+    if (check->detail[0] != '\0')
+        fprintf(out, ": %s", check->detail);
+    fputc('\n', out);
 }
 
 void verdict_print(const struct verdict_sheet *sheet, FILE *out)
 {
-    for (const struct check *check = sheet->checks; check < sheet->checks + sheet->count; check++)
-        fprintf(out, "%s  %s%s%s\n", check->passed ? "pass" : "FAIL", check->title, *check->detail ? ": " : "",
-                check->detail);
-    fprintf(out, "%s: %s. %d of %d checks passed in %lld periods.\n", verdict_passed(sheet) ? "PASSED" : "FAILED",
-            sheet->scenario->name, sheet->count - failures(sheet), sheet->count, (long long)sheet->periods);
+    for (int i = 0; i < sheet->check_count; i++)
+        print_check(&sheet->checks[i], out);
+
+    const char *result = verdict_passed(sheet) ? "PASSED" : "FAILED";
+    int passed_count = sheet->check_count - verdict_failure_count(sheet);
+    fprintf(out, "%s: %s. %d of %d checks passed in %lld periods.\n", result, sheet->scenario->name, passed_count,
+            sheet->check_count, (long long)sheet->periods);
+}
+
+/* XML needs the same characters escaped as HTML does, so html_printf() serves here too. */
+static void write_test_case(const struct scenario *scenario, const struct check *check, FILE *out)
+{
+    html_printf(out, "  <testcase classname='%s' name='%s' file='%s' line='%d'>", scenario->name, check->title,
+                scenario->path, check->line);
+    if (!check->passed)
+        html_printf(out, "<failure message='%s'/>", check->detail);
+    fputs("</testcase>\n", out);
 }
 
 void verdict_write_junit(const struct verdict_sheet *sheet, FILE *out)
 {
-    const struct scenario *scenario = sheet->scenario;
-    html_printf(out,
-                "<?xml version='1.0' encoding='UTF-8'?>\n<testsuite name='%s' tests='%d' failures='%d' errors='0' "
-                "time='%.3f'>\n",
-                scenario->name, sheet->count, failures(sheet), sheet->seconds);
-    for (const struct check *check = sheet->checks; check < sheet->checks + sheet->count; check++) {
-        html_printf(out, "  <testcase classname='%s' name='%s' file='%s' line='%d'>", scenario->name, check->title,
-                    scenario->path, check->line);
-        if (!check->passed)
-            html_printf(out, "<failure message='%s'/>", check->detail);
-        fputs("</testcase>\n", out);
-    }
+    fputs("<?xml version='1.0' encoding='UTF-8'?>\n", out);
+    html_printf(out, "<testsuite name='%s' tests='%d' failures='%d' errors='0' time='%.3f'>\n",
+                sheet->scenario->name, sheet->check_count, verdict_failure_count(sheet), sheet->real_seconds);
+
+    for (int i = 0; i < sheet->check_count; i++)
+        write_test_case(sheet->scenario, &sheet->checks[i], out);
     fputs("</testsuite>\n", out);
+}
+
+static json_t *check_json(const struct check *check)
+{
+    return json_pack("{so si sb so}", "name", json_text(check->title), "line", check->line, "passed", check->passed,
+                     "detail", json_text(check->detail));
 }
 
 json_t *verdict_json(const struct verdict_sheet *sheet)
 {
     json_t *checks = json_array();
-    for (const struct check *check = sheet->checks; check < sheet->checks + sheet->count; check++)
-        json_array_append_new(checks,
-                              json_pack("{so si sb so}", "name", json_text(check->title), "line", check->line,
-                                        "passed", check->passed, "detail", json_text(check->detail)));
-    return json_pack("{so sb so sI si s{so so}}", "name", json_text(sheet->scenario->name), "passed",
-                     verdict_passed(sheet), "checks", checks, "periods", (json_int_t)sheet->periods, "happenings",
-                     sheet->scenario->happening_count, "memory_mb", "early", json_rounded(sheet->early_mb, 2),
-                     "final", json_rounded(sheet->final_mb, 2));
+    for (int i = 0; i < sheet->check_count; i++)
+        json_array_append_new(checks, check_json(&sheet->checks[i]));
+
+    json_t *memory = json_object();
+    json_object_set_new(memory, "early", json_rounded(sheet->early_memory_mb, MEMORY_DECIMALS));
+    json_object_set_new(memory, "final", json_rounded(sheet->final_memory_mb, MEMORY_DECIMALS));
+
+    json_t *verdict = json_object();
+    json_object_set_new(verdict, "name", json_text(sheet->scenario->name));
+    json_object_set_new(verdict, "passed", json_boolean(verdict_passed(sheet)));
+    json_object_set_new(verdict, "checks", checks);
+    json_object_set_new(verdict, "periods", json_integer(sheet->periods));
+    json_object_set_new(verdict, "happenings", json_integer(sheet->scenario->action_count));
+    json_object_set_new(verdict, "memory_mb", memory);
+    return verdict;
 }

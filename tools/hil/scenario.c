@@ -1,91 +1,130 @@
+#include "tools/hil/scenario.h"
+
 #include <stdlib.h>
-#include <string.h>
 
-#include "common/text.h"
 #include "config/wiring.h"
-#include "tools/hil/reading.h"
+#include "tools/hil/reader/events.h"
+#include "tools/hil/reader/expectations.h"
+#include "tools/hil/reader/names.h"
+#include "tools/hil/reader/random_faults.h"
+#include "tools/hil/reader/timeline.h"
 
-enum { MAX_ENTRIES = 2000 };
+enum { MAX_LIST_ITEMS = 2000, MAX_SEED = 1 << 30, DEFAULT_SEED = 1 };
 
-int find_named(const struct source *source, const struct node *node, const void *first, size_t size, int count)
-{
-    struct nearest_word nearest = {.word = node->text};
-    for (int i = 0; i < count; i++) {
-        const char *name = *(const char *const *)((const char *)first + (size_t)i * size);
-        if (!strcmp(name, node->text))
-            return i;
-        nearest_word_consider(&nearest, name);
-    }
-    NODE_ERROR(source, node, "%s: the site has no '%.60s'%s%s", node->key, node->text,
-               nearest.best ? "; the nearest is " : "", nearest.best ? nearest.best : "");
-    return -1;
-}
+static const struct range speed_range = {0.01, 1000, false};
 
-static void read_real(const struct source *source, const struct node *node, struct scenario *scenario)
+/* The bench moves a simulated device to another address, so it cannot share a line with a real one. */
+static void check_shared_lines(const struct source *source, const struct node *node,
+                               const struct scenario *scenario)
 {
     const struct site *site = scenario->site;
-    struct items items = read_list(source, node, SITE_MAX_DEVICES);
-    scenario->real = ARENA_ARRAY(&scenario->arena, bool, site->device_count);
-    for (int i = 0, device; i < items.count; i++)
-        if ((device = FIND_NAMED(source, &items.at[i], site->devices, site->device_count)) >= 0)
-            scenario->any_real = scenario->real[device] = true;
-    for (int i = 0; i < site->device_count && node; i++)
-        for (int j = 0; j < site->device_count; j++)
-            if (scenario->real[i] && !scenario->real[j] &&
-                device_same_endpoint(&site->devices[i], &site->devices[j]))
+
+    for (int i = 0; i < site->device_count; i++) {
+        if (!scenario->real[i])
+            continue;
+
+        for (int j = 0; j < site->device_count; j++) {
+            if (!scenario->real[j] && device_same_endpoint(&site->devices[i], &site->devices[j])) {
                 NODE_ERROR(source, node, "real: %s shares its line with %s, so both must be real",
                            site->devices[i].name, site->devices[j].name);
+            }
+        }
+    }
 }
 
-static int compare_happenings(const void *left, const void *right)
+static void read_real_devices(const struct source *source, const struct node *node, struct scenario *scenario)
 {
-    const struct happening *a = left, *b = right;
-    return a->at_ms != b->at_ms ? (a->at_ms > b->at_ms) - (a->at_ms < b->at_ms) : a->order - b->order;
+    const struct site *site = scenario->site;
+    scenario->real = ARENA_ARRAY(&scenario->arena, bool, site->device_count);
+    if (!node)
+        return;
+
+    struct items names = read_list(source, node, SITE_MAX_DEVICES);
+    for (int i = 0; i < names.count; i++) {
+        int device = FIND_BY_NAME(source, &names.at[i], site->devices, site->device_count);
+        if (device >= 0) {
+            scenario->real[device] = true;
+            scenario->any_real = true;
+        }
+    }
+
+    check_shared_lines(source, node, scenario);
 }
 
-static void read_timeline(const struct source *source, struct fields *top, struct scenario *scenario)
+static void read_speed(const struct source *source, const struct node *node, struct scenario *scenario)
 {
-    static const char *const rules[] = {"max_import", "max_export", NULL};
-    struct items events = read_list(source, fields_get(top, "events"), MAX_ENTRIES),
-                 expected = read_list(source, fields_get(top, "expect"), MAX_ENTRIES);
+    double default_speed = scenario->any_real ? 1 : 0;
+    scenario->speed = read_number(source, node, speed_range, default_speed);
+
+    if (node && scenario->any_real && scenario->speed != 1)
+        NODE_ERROR(source, node, "speed: real equipment runs at 1");
+}
+
+static void read_tolerated_rule(const struct source *source, const struct node *node, struct scenario *scenario)
+{
+    static const char *const names[] = {"max_import", "max_export", NULL};
+    static const enum plant_rule rules[] = {PLANT_MAX_IMPORT, PLANT_MAX_EXPORT};
+
+    int choice = read_choice(source, node, names, 0);
+    scenario->tolerated[rules[choice]] = true;
+}
+
+static void read_events_and_expectations(const struct source *source, struct fields *top, struct scenario *scenario)
+{
+    struct items events = read_list(source, fields_get(top, "events"), MAX_LIST_ITEMS);
+    struct items expectations = read_list(source, fields_get(top, "expect"), MAX_LIST_ITEMS);
     struct items tolerated = read_list(source, fields_get(top, "tolerate"), PLANT_RULE_COUNT);
+
     for (int i = 0; i < events.count; i++)
         read_event(source, &events.at[i], scenario);
     read_random_faults(source, fields_get(top, "random_faults"), scenario);
-    for (int i = 0; i < expected.count; i++)
-        read_expectation(source, &expected.at[i], scenario);
+    timeline_sort(scenario);
+
+    for (int i = 0; i < expectations.count; i++)
+        read_expectation(source, &expectations.at[i], scenario);
     for (int i = 0; i < tolerated.count; i++)
-        scenario->tolerated[read_choice(source, &tolerated.at[i], rules, 0) ? PLANT_MAX_EXPORT : PLANT_MAX_IMPORT] =
-            true;
-    if (scenario->happening_count)
-        qsort(scenario->happenings, (size_t)scenario->happening_count, sizeof(struct happening),
-              compare_happenings);
+        read_tolerated_rule(source, &tolerated.at[i], scenario);
+}
+
+static void read_settings(const struct source *source, struct fields *top, struct scenario *scenario)
+{
+    struct site *site = scenario->site;
+    const struct node *speed = fields_get(top, "speed");
+    const struct node *period = fields_get(top, "period");
+
+    scenario->name = read_text(source, fields_get(top, "name"), scenario->path);
+    scenario->start_ms = read_time(source, fields_require(top, "start"), site->calendar.zone, 0);
+    scenario->duration_ms = read_duration(source, fields_require(top, "for"), SECOND_MS, SECOND_MS);
+    scenario->seed = (uint64_t)read_integer(source, fields_get(top, "seed"), 0, MAX_SEED, DEFAULT_SEED);
+
+    /* Completing the wiring may add a device, so it comes before anything that counts devices. */
+    wiring_complete(site);
+    wiring_check(site, source->errors);
+    read_real_devices(source, fields_get(top, "real"), scenario);
+    read_speed(source, speed, scenario);
+
+    struct control_settings *control = &site->control;
+    site_lengthen_period(site, read_duration(source, period, control->period_ms, control->period_ms));
+    control->replan_ms = read_duration(source, fields_get(top, "replan"), control->period_ms, control->replan_ms);
 }
 
 static void read_scenario(const struct source *source, const struct node *root, int64_t duration_ms,
                           struct scenario *scenario)
 {
     struct fields top = fields_open(source, root);
+
     const char *site_path = read_path(source, fields_require(&top, "site"), NULL);
-    struct site *site = scenario->site = site_path ? site_load(site_path, source->errors) : NULL;
-    if (!site)
+    if (!site_path)
         return;
-    const struct node *speed = fields_get(&top, "speed"), *period = fields_get(&top, "period");
-    scenario->name = read_text(source, fields_get(&top, "name"), scenario->path);
-    scenario->start_ms = read_time(source, fields_require(&top, "start"), site->calendar.zone, 0);
-    scenario->duration_ms = read_duration(source, fields_require(&top, "for"), SECOND_MS, SECOND_MS);
-    scenario->duration_ms = duration_ms ? duration_ms : scenario->duration_ms;
-    scenario->seed = (uint64_t)read_integer(source, fields_get(&top, "seed"), 0, 1 << 30, 1);
-    wiring_complete(site);
-    wiring_check(site, source->errors);
-    read_real(source, fields_get(&top, "real"), scenario);
-    scenario->speed = read_number(source, speed, (struct range){0.01, 1000, false}, scenario->any_real);
-    if (speed && scenario->any_real && scenario->speed != 1)
-        NODE_ERROR(source, speed, "speed: real equipment runs at 1");
-    site_lengthen_period(site, read_duration(source, period, site->control.period_ms, site->control.period_ms));
-    site->control.replan_ms =
-        read_duration(source, fields_get(&top, "replan"), site->control.period_ms, site->control.replan_ms);
-    read_timeline(source, &top, scenario);
+    scenario->site = site_load(site_path, source->errors);
+    if (!scenario->site)
+        return;
+
+    read_settings(source, &top, scenario);
+    if (duration_ms != 0)
+        scenario->duration_ms = duration_ms;
+
+    read_events_and_expectations(source, &top, scenario);
     fields_close(&top);
 }
 
@@ -93,23 +132,29 @@ struct scenario *scenario_load(const char *path, int64_t duration_ms, struct dia
 {
     int errors_before = errors->count;
     struct scenario *scenario = NEW(struct scenario);
-    struct arena tree = {0};
     scenario->path = arena_printf(&scenario->arena, "%s", path);
+
+    struct arena tree = {0};
     const struct node *root = node_read_file(&tree, path, errors);
-    if (root)
-        read_scenario(&(struct source){scenario->path, errors, &scenario->arena, &tree}, root, duration_ms,
-                      scenario);
+    if (root) {
+        struct source source = {
+            .path = scenario->path, .errors = errors, .arena = &scenario->arena, .scratch = &tree};
+        read_scenario(&source, root, duration_ms, scenario);
+    }
     arena_release(&tree);
-    if (errors->count == errors_before)
-        return scenario;
-    scenario_destroy(scenario);
-    return NULL;
+
+    if (errors->count != errors_before) {
+        scenario_destroy(scenario);
+        return NULL;
+    }
+    return scenario;
 }
 
 void scenario_destroy(struct scenario *scenario)
 {
     if (!scenario)
         return;
+
     site_destroy(scenario->site);
     arena_release(&scenario->arena);
     free(scenario);

@@ -5,174 +5,234 @@
 #include <string.h>
 #include <unistd.h>
 
-#include "tools/report/csv.h"
+#include "tools/hil/trace.h"
+
+#define BYTES_PER_MB 1e6
+
+/* What one period offers to be judged. */
+struct sample {
+    const struct site *site;
+    struct plant *plant;
+    const struct core *core; /* NULL while the controller is down */
+    int64_t elapsed_ms;
+};
 
 void verdict_add(struct verdict_sheet *sheet, const char *title, int line, bool passed, const char *detail)
 {
-    struct check *check = ARENA_APPEND(&sheet->arena, sheet->checks, sheet->count);
-    *check = (struct check){.title = title, .line = line, .passed = passed, .outside_since_ms = FOREVER_MS};
+    struct check *check = ARENA_APPEND(&sheet->arena, sheet->checks, sheet->check_count);
+
+    *check = (struct check){.title = title, .line = line, .passed = passed, .out_of_range_since_ms = FOREVER_MS};
     snprintf(check->detail, sizeof check->detail, "%s", detail);
 }
 
 struct verdict_sheet verdict_begin(const struct scenario *scenario, FILE *trace)
 {
     struct verdict_sheet sheet = {.scenario = scenario, .trace = trace};
-    for (int i = 0; i < scenario->expectation_count; i++)
-        verdict_add(&sheet, scenario->expectations[i].title, scenario->expectations[i].line,
-                    !scenario->expectations[i].once, "");
-    verdict_add(&sheet, "the plant's audit finds no rule broken", 0, true, "");
-    if (!trace)
-        return sheet;
-    fputs("time,seconds,mode,alarms", trace);
-    for (int i = 0; i < scenario->site->point_count; i++) {
-        fputc(',', trace);
-        csv_write_text(scenario->site->points[i].name, trace);
+
+    /* What must hold throughout passes until it fails. What must happen once fails until it happens. */
+    for (int i = 0; i < scenario->expectation_count; i++) {
+        const struct expectation *expectation = &scenario->expectations[i];
+        verdict_add(&sheet, expectation->title, expectation->line, !expectation->once, "");
     }
-    fputc('\n', trace);
+    verdict_add(&sheet, "the plant's audit finds no rule broken", 0, true, "");
+
+    if (trace)
+        trace_write_heading(trace, scenario->site);
     return sheet;
 }
 
-/* The first that fits; NULL if none does. */
+/* The first active alarm that the expectation is about, or NULL. */
 static const struct alarm *find_alarm(const struct core *core, const struct expectation *expectation)
 {
-    for (const struct alarm *alarm = core->alarms.active; alarm && alarm < core->alarms.active + core->alarms.count;
-         alarm++)
-        if ((expectation->subject < 0 || (int)alarm->code == expectation->subject) &&
-            (!expectation->alarm_subject || !strcmp(alarm->subject, expectation->alarm_subject)))
+    const struct alarms *alarms = core_active_alarms(core);
+
+    for (int i = 0; i < alarms->count; i++) {
+        const struct alarm *alarm = &alarms->active[i];
+        bool code_matches = expectation->target == ANY_ALARM || (int)alarm->code == expectation->target;
+        bool subject_matches =
+            !expectation->alarm_subject || strcmp(alarm->subject, expectation->alarm_subject) == 0;
+        if (code_matches && subject_matches)
             return alarm;
+    }
     return NULL;
 }
 
-static double measure(const struct site *site, const struct expectation *expectation, struct plant *plant,
-                      const struct core *core)
+/* Returns NAN for an alarm or a mode while the controller is down. */
+static double measure(const struct expectation *expectation, const struct sample *sample)
 {
-    const struct plant_audit *audit = plant_audit(plant);
-    double starts = 0;
+    const struct plant_audit *audit = plant_audit(sample->plant);
+    int target = expectation->target;
+
     switch (expectation->measure) {
     case MEASURE_POINT:
-        return plant_true_value(plant, expectation->subject);
+        return plant_true_value(sample->plant, target);
     case MEASURE_PEAK:
-        return audit->networks[expectation->subject].peak_kw;
+        return audit->networks[target].peak_kw;
     case MEASURE_UNSERVED:
-        return audit->carriers[expectation->subject].unserved_kwh;
+        return audit->carriers[target].unserved_kwh;
     case MEASURE_STARTS:
-        for (int i = 0; i < site->machine_count; i++)
-            starts += site->machines[i].unit == expectation->subject ? audit->starts[i] : 0;
-        return starts;
+        return plant_audit_unit_starts(audit, &sample->site->units[target]);
     case MEASURE_ALARM:
-        return core ? find_alarm(core, expectation) != NULL : NAN;
-    default:
-        return core ? core->mode : NAN;
+        if (sample->core)
+            return find_alarm(sample->core, expectation) != NULL;
+        break;
+    case MEASURE_MODE:
+        if (sample->core)
+            return core_mode(sample->core);
+        break;
     }
+    return NAN;
 }
 
-static void describe(struct check *check, const struct expectation *expectation, const struct core *core,
-                     double value, int64_t elapsed_ms)
+/* Writes what was seen into the check's detail. */
+static void describe(struct check *check, const struct expectation *expectation, const struct sample *sample,
+                     double value)
 {
-    int length = snprintf(check->detail, sizeof check->detail, "at %.10g s ", (double)elapsed_ms / SECOND_MS);
+    int length =
+        snprintf(check->detail, sizeof check->detail, "at %.10g s ", (double)sample->elapsed_ms / SECOND_MS);
     char *rest = check->detail + length;
     size_t room = sizeof check->detail - (size_t)length;
-    if (isnan(value))
-        snprintf(rest, room, "the controller was down");
-    else if (expectation->measure == MEASURE_ALARM)
-        snprintf(rest, room, "it was %s%.180s", value ? "active: " : "clear",
-                 value ? find_alarm(core, expectation)->message : "");
-    else if (expectation->measure == MEASURE_MODE)
-        snprintf(rest, room, "it was %s", control_mode_names[(int)value]);
-    else
-        snprintf(rest, room, "it was %.6g", value);
-}
 
-static void judge(struct check *check, const struct expectation *expectation, const struct core *core, double value,
-                  int64_t elapsed_ms)
-{
-    bool inside = value >= expectation->above && value <= expectation->below;
-    if (!elapsed_ms && isnan(value)) /* the controller has had no period yet */
-        return;
-    check->samples++;
-    if (expectation->once && !check->passed) {
-        check->passed = inside;
-        describe(check, expectation, core, value, elapsed_ms);
-    } else if (!expectation->once && check->passed) {
-        check->outside_since_ms =
-            inside ? FOREVER_MS : (check->outside_since_ms == FOREVER_MS ? elapsed_ms : check->outside_since_ms);
-        check->passed = elapsed_ms - check->outside_since_ms < expectation->grace_ms;
-        if (!check->passed)
-            describe(check, expectation, core, value, elapsed_ms);
+    if (isnan(value)) {
+        snprintf(rest, room, "the controller was down");
+    } else if (expectation->measure == MEASURE_MODE) {
+        snprintf(rest, room, "it was %s", control_mode_names[(int)value]);
+    } else if (expectation->measure == MEASURE_ALARM) {
+        const struct alarm *alarm = find_alarm(sample->core, expectation);
+        if (alarm)
+            snprintf(rest, room, "it was active: %.180s", alarm->message);
+        else
+            snprintf(rest, room, "it was clear");
+    } else {
+        snprintf(rest, room, "it was %.6g", value);
     }
 }
 
-static void write_row(const struct verdict_sheet *sheet, struct plant *plant, const struct core *core,
-                      int64_t elapsed_ms)
+/* Returns whether the value is in range, or has been out of it for less than the grace time. */
+static bool is_within_grace(struct check *check, bool in_range, int64_t elapsed_ms, int64_t grace_ms)
 {
-    fprintf(sheet->trace, "%s,%.10g,%s,", timestamp_text(sheet->scenario->start_ms + elapsed_ms).text,
-            (double)elapsed_ms / SECOND_MS, core ? control_mode_names[core->mode] : "down");
-    for (int i = 0; core && i < core->alarms.count; i++)
-        fprintf(sheet->trace, "%s%s", i ? " " : "", alarm_kinds[core->alarms.active[i].code].name);
-    for (int i = 0; i < sheet->scenario->site->point_count; i++)
-        fprintf(sheet->trace, ",%.6g", plant_true_value(plant, i) + 0.0);
-    fputc('\n', sheet->trace);
+    if (in_range) {
+        check->out_of_range_since_ms = FOREVER_MS;
+        return true;
+    }
+
+    if (check->out_of_range_since_ms == FOREVER_MS)
+        check->out_of_range_since_ms = elapsed_ms;
+    return elapsed_ms - check->out_of_range_since_ms < grace_ms;
 }
 
-static double resident_mb(void)
+static void judge(struct check *check, const struct expectation *expectation, const struct sample *sample)
 {
-    char line[128] = "";
-    FILE *file = fopen("/proc/self/statm", "re");
-    bool read = file && fgets(line, sizeof line, file);
-    if (file)
-        fclose(file);
-    return read ? strtod(strchrnul(line, ' '), NULL) * (double)sysconf(_SC_PAGESIZE) / 1e6 : NAN;
+    double value = measure(expectation, sample);
+
+    /* Before its first period, the controller has no mode and no alarms to judge. */
+    if (sample->elapsed_ms == 0 && isnan(value))
+        return;
+
+    check->sample_count++;
+    bool in_range = value >= expectation->min_value && value <= expectation->max_value;
+
+    if (expectation->once && !check->passed) {
+        check->passed = in_range;
+        describe(check, expectation, sample, value);
+    } else if (!expectation->once && check->passed) {
+        check->passed = is_within_grace(check, in_range, sample->elapsed_ms, expectation->grace_ms);
+        if (!check->passed)
+            describe(check, expectation, sample, value);
+    }
 }
 
-/* The audit keeps only so many, so those that are tolerated are taken out as they come. */
-static void watch_audit(struct verdict_sheet *sheet, struct plant *plant)
+/* The first violation that is not tolerated fails the check. The audit keeps only a limited number of violations,
+ * so they are cleared each period; otherwise tolerated ones could crowd out the others. */
+static void judge_audit(struct verdict_sheet *sheet, struct plant *plant)
 {
-    struct check *check = &sheet->checks[sheet->scenario->expectation_count];
+    const struct scenario *scenario = sheet->scenario;
     const struct plant_audit *audit = plant_audit(plant);
-    for (int i = 0; i < audit->violation_count && i < PLANT_VIOLATIONS_KEPT; i++) {
+    struct check *check = &sheet->checks[scenario->expectation_count];
+
+    for (int i = 0; i < plant_audit_kept_violations(audit) && check->passed; i++) {
         const struct plant_violation *violation = &audit->violations[i];
-        if (sheet->scenario->tolerated[violation->rule] || sheet->violations_seen++)
+        if (scenario->tolerated[violation->rule])
             continue;
+
+        double at_s = (double)(violation->at_ms - scenario->start_ms) / SECOND_MS;
         check->passed = false;
-        snprintf(check->detail, sizeof check->detail, "at %.10g s, %.60s: %s",
-                 (double)(violation->at_ms - sheet->scenario->start_ms) / SECOND_MS, violation->asset,
+        snprintf(check->detail, sizeof check->detail, "at %.10g s, %.60s: %s", at_s, violation->asset,
                  violation->description);
     }
+
     plant_forget_violations(plant);
+}
+
+/* Returns NAN if the system does not tell. */
+static double resident_memory_mb(void)
+{
+    FILE *file = fopen("/proc/self/statm", "re");
+    if (!file)
+        return NAN;
+
+    char line[128] = "";
+    bool has_line = fgets(line, sizeof line, file) != NULL;
+    fclose(file);
+    if (!has_line)
+        return NAN;
+
+    /* The second number of the line counts the resident pages. */
+    double pages = strtod(strchrnul(line, ' '), NULL);
+    return pages * (double)sysconf(_SC_PAGESIZE) / BYTES_PER_MB;
+}
+
+static void sample_memory(struct verdict_sheet *sheet, int64_t elapsed_ms)
+{
+    const struct scenario *scenario = sheet->scenario;
+
+    if (sheet->early_memory_mb == 0 && elapsed_ms >= scenario->duration_ms / 4)
+        sheet->early_memory_mb = resident_memory_mb();
+    if (elapsed_ms >= scenario->duration_ms - scenario->site->control.period_ms)
+        sheet->final_memory_mb = resident_memory_mb();
 }
 
 void verdict_sample(struct verdict_sheet *sheet, struct plant *plant, const struct core *core, int64_t elapsed_ms)
 {
     const struct scenario *scenario = sheet->scenario;
+    struct sample sample = {.site = scenario->site, .plant = plant, .core = core, .elapsed_ms = elapsed_ms};
+
     for (int i = 0; i < scenario->expectation_count; i++) {
         const struct expectation *expectation = &scenario->expectations[i];
         if (elapsed_ms >= expectation->span.from_ms && elapsed_ms <= expectation->span.to_ms)
-            judge(&sheet->checks[i], expectation, core, measure(scenario->site, expectation, plant, core),
-                  elapsed_ms);
+            judge(&sheet->checks[i], expectation, &sample);
     }
-    watch_audit(sheet, plant);
+    judge_audit(sheet, plant);
+
     if (sheet->trace)
-        write_row(sheet, plant, core, elapsed_ms);
-    if (!sheet->early_mb && elapsed_ms >= scenario->duration_ms / 4)
-        sheet->early_mb = resident_mb();
-    if (elapsed_ms >= scenario->duration_ms - scenario->site->control.period_ms)
-        sheet->final_mb = resident_mb();
+        trace_write_row(sheet->trace, scenario, plant, core, elapsed_ms);
+    sample_memory(sheet, elapsed_ms);
     sheet->periods++;
 }
 
 void verdict_end(struct verdict_sheet *sheet)
 {
-    for (int i = 0; i < sheet->scenario->expectation_count; i++)
-        if (!sheet->checks[i].samples) {
-            sheet->checks[i].passed = false;
-            snprintf(sheet->checks[i].detail, sizeof sheet->checks[i].detail, "no period fell in its time");
-        }
+    for (int i = 0; i < sheet->scenario->expectation_count; i++) {
+        struct check *check = &sheet->checks[i];
+        if (check->sample_count > 0)
+            continue;
+
+        check->passed = false;
+        snprintf(check->detail, sizeof check->detail, "no period fell in its time");
+    }
+}
+
+int verdict_failure_count(const struct verdict_sheet *sheet)
+{
+    int count = 0;
+    for (int i = 0; i < sheet->check_count; i++) {
+        if (!sheet->checks[i].passed)
+            count++;
+    }
+    return count;
 }
 
 bool verdict_passed(const struct verdict_sheet *sheet)
 {
-    bool passed = true;
-    for (int i = 0; i < sheet->count; i++)
-        passed &= sheet->checks[i].passed;
-    return passed;
+    return verdict_failure_count(sheet) == 0;
 }

@@ -1,4 +1,4 @@
-/* Judges a scenario's run as it goes, and reports it. */
+/* Judges the run of a scenario as it goes, and reports the result. */
 #ifndef RHEMS_TOOLS_HIL_VERDICT_H
 #define RHEMS_TOOLS_HIL_VERDICT_H
 
@@ -8,35 +8,50 @@
 #include "tools/hil/scenario.h"
 #include "tools/sim/plant.h"
 
+/* One line of the verdict. */
 struct check {
     const char *title;
-    int line;
+    int line; /* in the scenario file; 0 if it has none */
     bool passed;
     char detail[256];
-    int samples;
-    int64_t outside_since_ms;
+
+    /* For an expectation. */
+    int sample_count;
+    int64_t out_of_range_since_ms; /* FOREVER_MS while the value is in range */
 };
 
+/* The caller releases `arena`. */
 struct verdict_sheet {
     struct arena arena;
     const struct scenario *scenario;
-    struct check *checks; /* the expectations' first */
-    int count, violations_seen;
     FILE *trace; /* or NULL */
+
+    struct check *checks; /* one for each expectation, then one for the plant's audit, then any that were added */
+    int check_count;
+
     int64_t periods;
-    double early_mb, final_mb; /* resident, a quarter of the way through and at the end */
-    double seconds;
+    double real_seconds;
+
+    /* Resident memory a quarter of the way through the run, and at its end. A leak shows as a difference. */
+    double early_memory_mb, final_memory_mb;
 };
 
+/* If `trace` is not NULL, each sample also writes a row of CSV to it. */
 struct verdict_sheet verdict_begin(const struct scenario *scenario, FILE *trace);
 
-/* Once a period. `core` is NULL while the controller is down. */
+/* Call this once a period. `core` is NULL while the controller is down. */
 void verdict_sample(struct verdict_sheet *sheet, struct plant *plant, const struct core *core, int64_t elapsed_ms);
+
+/* Adds a check whose result is known. `title` must outlive the sheet. */
 void verdict_add(struct verdict_sheet *sheet, const char *title, int line, bool passed, const char *detail);
+
+/* Fails every expectation that was never sampled. */
 void verdict_end(struct verdict_sheet *sheet);
+
+int verdict_failure_count(const struct verdict_sheet *sheet);
 bool verdict_passed(const struct verdict_sheet *sheet);
 
-/* report.c */
+/* The reports, which are in report.c. */
 void verdict_print(const struct verdict_sheet *sheet, FILE *out);
 void verdict_write_junit(const struct verdict_sheet *sheet, FILE *out);
 json_t *verdict_json(const struct verdict_sheet *sheet);

@@ -1,9 +1,11 @@
-/* What the simulated plant has cost, and which rules were broken, by its own count. docs/simulator.md has the
- * rules. */
+/* The simulated plant's own record of what it has cost, and of which rules the controller broke. docs/simulator.md
+ * defines the rules. */
 #ifndef RHEMS_TOOLS_SIM_AUDIT_H
 #define RHEMS_TOOLS_SIM_AUDIT_H
 
 #include <stdint.h>
+
+#include "config/site.h"
 
 enum plant_cost {
     PLANT_PURCHASES,
@@ -34,12 +36,13 @@ enum plant_rule {
     PLANT_RULE_COUNT,
 };
 
-extern const char *const plant_cost_names[PLANT_COST_COUNT], *const plant_rule_names[PLANT_RULE_COUNT];
+extern const char *const plant_cost_names[PLANT_COST_COUNT];
+extern const char *const plant_rule_names[PLANT_RULE_COUNT];
 
 enum { PLANT_VIOLATIONS_KEPT = 100 };
 
 struct plant_violation {
-    int64_t at_ms; /* when it was established: for a rule with a grace time, that much after it began */
+    int64_t at_ms; /* for a rule with a grace time, this is when the grace time ran out */
     enum plant_rule rule;
     const char *asset;
     char description[160];
@@ -48,7 +51,7 @@ struct plant_violation {
 struct network_audit {
     double import_kwh, export_kwh;
     double peak_kw; /* the highest quarter-hour mean of import */
-    int excursions; /* past a limit, and over within the grace time */
+    int excursions; /* times that the flow exceeded a limit, and came back within the grace time */
     double worst_excursion_kw;
 };
 
@@ -64,7 +67,7 @@ struct storage_audit {
 
 struct plant_audit {
     int64_t from_ms, to_ms;
-    int64_t bridged_ms;            /* for how long some series had no value, and was bridged */
+    int64_t bridged_ms;            /* for how long some series had a gap that had to be filled */
     double cost[PLANT_COST_COUNT]; /* income is negative */
     double co2_kg;
     struct network_audit *networks;
@@ -75,6 +78,13 @@ struct plant_audit {
     int violation_count; /* may exceed PLANT_VIOLATIONS_KEPT */
 };
 
+/* The sum of all kinds of cost. */
 double plant_audit_cost(const struct plant_audit *audit);
+
+/* The starts of all the unit's machines. */
+int plant_audit_unit_starts(const struct plant_audit *audit, const struct unit *unit);
+
+/* How many entries of `violations` are filled. */
+int plant_audit_kept_violations(const struct plant_audit *audit);
 
 #endif

@@ -3,119 +3,178 @@
 #include <math.h>
 
 #include "common/number.h"
-#include "tools/sim/sunspec.h"
+#include "tools/sim/modbus/sunspec_models.h"
+
+/* The limit that releases a renewable without a rating, since a written value must be finite. */
+#define NO_LIMIT_KW 1e6
+
+/* A heartbeat counter wraps here, so that it fits a signed 16-bit register. */
+enum { HEARTBEAT_MODULUS = 30000 };
 
 struct sim_devices devices_create(const struct site *site, int64_t start_ms, uint64_t seed)
 {
-    struct sim_devices all = {.site = site, .plant = plant_create(site, start_ms, seed), .random = {seed}};
-    all.devices = ARENA_ARRAY(&all.arena, struct sim_device, site->device_count);
-    all.points = ARENA_ARRAY(&all.arena, struct sim_point, site->point_count);
-    for (int i = 0; i < site->device_count; i++)
-        all.devices[i] = (struct sim_device){
-            .written_ms = FOREVER_MS,
-            .sunspec = site->devices[i].sunspec ? sim_sunspec_create(&all.arena, site, i) : NULL};
-    return all;
-}
+    struct sim_devices sim = {.site = site, .plant = plant_create(site, start_ms, seed), .random = {seed}};
+    sim.devices = ARENA_ARRAY(&sim.arena, struct sim_device, site->device_count);
+    sim.points = ARENA_ARRAY(&sim.arena, struct sim_point, site->point_count);
 
-void devices_release(struct sim_devices *all)
-{
-    plant_destroy(all->plant);
-    arena_release(&all->arena);
-}
-
-static void forget_setpoints(struct sim_devices *all, int device)
-{
-    const struct site *site = all->site;
-    for (const struct storage *storage = site->storages; storage < site->storages + site->storage_count; storage++)
-        if (storage->io.setpoint != NO_POINT && site->points[storage->io.setpoint].device == device)
-            plant_write(all->plant, storage->io.setpoint, 0);
-    for (const struct renewable *source = site->renewables; source < site->renewables + site->renewable_count;
-         source++)
-        if (source->io.limit != NO_POINT && site->points[source->io.limit].device == device)
-            plant_write(all->plant, source->io.limit, fmin(source->max_power_kw, 1e6));
-    if (all->devices[device].sunspec)
-        sim_sunspec_revert(all->devices[device].sunspec);
-    all->devices[device].written_ms = FOREVER_MS;
-}
-
-/* A device with a timer's register goes by what was written there. */
-static int64_t revert_at_ms(struct sim_devices *all, int index)
-{
-    const struct device *device = &all->site->devices[index];
-    int64_t after_ms = device->io.revert == NO_POINT
-                           ? device->revert_ms
-                           : (int64_t)(SECOND_MS * plant_read(all->plant, device->io.revert));
-    if (all->devices[index].sunspec)
-        after_ms = sim_sunspec_revert_ms(all->devices[index].sunspec);
-    return after_ms > 0 ? all->devices[index].written_ms + after_ms : FOREVER_MS;
-}
-
-static void advance_counting(struct sim_devices *all, int64_t to_ms)
-{
-    double hours = hours_of(max_i64(0, to_ms - plant_audit(all->plant)->to_ms));
-    for (int i = 0; i < all->site->point_count && hours > 0; i++)
-        if (all->site->points[i].counter)
-            all->points[i].counter_kwh +=
-                hours * fmax(0, plant_read(all->plant, i) * copysign(1, all->site->points[i].scale));
-    plant_advance(all->plant, to_ms);
-}
-
-void devices_advance(struct sim_devices *all, int64_t to_ms)
-{
-    for (int i = 0; i < all->site->device_count; i++) {
-        int64_t revert_ms = revert_at_ms(all, i);
-        if (revert_ms > to_ms)
-            continue;
-        advance_counting(all, revert_ms);
-        forget_setpoints(all, i);
+    for (int i = 0; i < site->device_count; i++) {
+        sim.devices[i].last_write_ms = FOREVER_MS;
+        if (site->devices[i].sunspec)
+            sim.devices[i].sunspec_registers = sim_sunspec_create(&sim.arena, site, i);
     }
-    advance_counting(all, to_ms);
+    return sim;
 }
 
-void devices_fault(struct sim_devices *all, int device, enum device_fault fault)
+void devices_release(struct sim_devices *sim)
 {
-    for (int i = 0; i < all->site->point_count; i++)
-        if (all->site->points[i].device == device) {
-            devices_value(all, i);
-            all->points[i].counter_kwh *= fault != DEVICE_RESTART;
+    plant_destroy(sim->plant);
+    arena_release(&sim->arena);
+}
+
+static bool is_on_device(const struct site *site, int point, int device)
+{
+    return point != NO_POINT && site->points[point].device == device;
+}
+
+/* Idles the device's storages, and releases the limits of its renewables. */
+static void revert_setpoints(struct sim_devices *sim, int index)
+{
+    const struct site *site = sim->site;
+
+    for (int i = 0; i < site->storage_count; i++) {
+        const struct storage *storage = &site->storages[i];
+        if (is_on_device(site, storage->io.setpoint, index))
+            plant_write(sim->plant, storage->io.setpoint, 0);
+    }
+
+    for (int i = 0; i < site->renewable_count; i++) {
+        const struct renewable *renewable = &site->renewables[i];
+        if (is_on_device(site, renewable->io.limit, index))
+            plant_write(sim->plant, renewable->io.limit, fmin(renewable->max_power_kw, NO_LIMIT_KW));
+    }
+
+    struct sim_device *device = &sim->devices[index];
+    if (device->sunspec_registers)
+        sim_sunspec_disable_controls(device->sunspec_registers);
+    device->last_write_ms = FOREVER_MS;
+}
+
+/* When the device's revert timer runs out. A timeout that the controller has written replaces the site file's. */
+static int64_t revert_time_ms(struct sim_devices *sim, int index)
+{
+    const struct device *device = &sim->site->devices[index];
+    const struct sim_device *state = &sim->devices[index];
+
+    int64_t timeout_ms = device->revert_ms;
+    if (device->io.revert != NO_POINT)
+        timeout_ms = (int64_t)(SECOND_MS * plant_read(sim->plant, device->io.revert));
+    if (state->sunspec_registers)
+        timeout_ms = sim_sunspec_revert_timeout_ms(state->sunspec_registers);
+
+    if (timeout_ms <= 0)
+        return FOREVER_MS;
+    return state->last_write_ms + timeout_ms;
+}
+
+/* An energy counter counts one direction of flow only, which the sign of its scale selects. */
+static void count_energy(struct sim_devices *sim, double hours)
+{
+    for (int i = 0; i < sim->site->point_count; i++) {
+        const struct point *point = &sim->site->points[i];
+        if (!point->counter)
+            continue;
+
+        double counted_kw = plant_read(sim->plant, i) * copysign(1, point->scale);
+        sim->points[i].counter_kwh += hours * fmax(0, counted_kw);
+    }
+}
+
+static void advance_plant(struct sim_devices *sim, int64_t to_ms)
+{
+    int64_t duration_ms = to_ms - plant_now_ms(sim->plant);
+    if (duration_ms <= 0)
+        return;
+
+    count_energy(sim, hours_of(duration_ms));
+    plant_advance(sim->plant, to_ms);
+}
+
+void devices_advance(struct sim_devices *sim, int64_t to_ms)
+{
+    for (int i = 0; i < sim->site->device_count; i++) {
+        int64_t revert_ms = revert_time_ms(sim, i);
+        if (revert_ms <= to_ms) {
+            advance_plant(sim, revert_ms);
+            revert_setpoints(sim, i);
         }
+    }
+
+    advance_plant(sim, to_ms);
+}
+
+static void restart_device(struct sim_devices *sim, int device)
+{
+    for (int i = 0; i < sim->site->point_count; i++) {
+        if (is_on_device(sim->site, i, device))
+            sim->points[i].counter_kwh = 0;
+    }
+
+    revert_setpoints(sim, device);
+    sim->devices[device].fault = DEVICE_HEALTHY;
+}
+
+void devices_set_fault(struct sim_devices *sim, int device, enum device_fault fault)
+{
+    /* A device that freezes keeps the readings of this moment. */
+    for (int i = 0; i < sim->site->point_count; i++) {
+        if (is_on_device(sim->site, i, device))
+            devices_read(sim, i);
+    }
+
     if (fault == DEVICE_RESTART)
-        forget_setpoints(all, device);
-    all->devices[device].fault = fault == DEVICE_RESTART ? DEVICE_SOUND : fault;
-}
-
-double devices_value(struct sim_devices *all, int point)
-{
-    const struct point *format = &all->site->points[point];
-    enum device_fault fault = format->written ? DEVICE_SOUND : all->devices[format->device].fault;
-    double *shown = &all->points[point].shown;
-    if (fault == DEVICE_FROZEN || fault == DEVICE_NO_VALUE)
-        return fault == DEVICE_FROZEN || format->type == TYPE_BIT ? *shown : NAN;
-    if (point == all->site->devices[format->device].io.alive)
-        return *shown = fmod(*shown + 1, format->type == TYPE_BIT ? 2 : 30000);
-    return *shown = format->counter ? copysign(all->points[point].counter_kwh, format->scale)
-                                    : plant_read(all->plant, point);
-}
-
-uint16_t devices_factor(double largest_raw)
-{
-    return (uint16_t)(int)clamp(ceil(log10(fmax(fabs(largest_raw), 1) / 30000)), -2, 10);
-}
-
-void devices_encode(const struct point *point, double value, uint16_t factor, uint16_t *registers)
-{
-    if (isnan(value))
-        codec_put_bits(point, point->no_value_count ? point->no_values[0] : UINT64_MAX, registers);
-    else if (point->counter && point->type < TYPE_F32)
-        codec_put_bits(point, (uint64_t)fabs(value / point->scale / codec_factor(factor)), registers);
+        restart_device(sim, device);
     else
-        codec_encode(point, value, factor, registers);
+        sim->devices[device].fault = fault;
 }
 
-void devices_note_write(struct sim_devices *all, int device)
+static double healthy_reading(struct sim_devices *sim, int index)
 {
-    if (all->audit_from_first_write && !all->written)
-        plant_restart_audit(all->plant);
-    all->written = true;
-    all->devices[device].written_ms = plant_audit(all->plant)->to_ms;
+    const struct point *point = &sim->site->points[index];
+
+    bool is_heartbeat = index == sim->site->devices[point->device].io.alive;
+    if (is_heartbeat) {
+        int modulus = point->type == TYPE_BIT ? 2 : HEARTBEAT_MODULUS;
+        return fmod(sim->points[index].last_shown + 1, modulus);
+    }
+
+    if (point->counter)
+        return copysign(sim->points[index].counter_kwh, point->scale);
+    return plant_read(sim->plant, index);
+}
+
+double devices_read(struct sim_devices *sim, int point)
+{
+    const struct point *format = &sim->site->points[point];
+    struct sim_point *state = &sim->points[point];
+
+    /* A fault affects readings only. A written point always shows the value in force. */
+    enum device_fault fault = format->written ? DEVICE_HEALTHY : sim->devices[format->device].fault;
+    if (fault == DEVICE_FROZEN)
+        return state->last_shown;
+
+    /* A single bit has no pattern for "no value". */
+    if (fault == DEVICE_NO_VALUE)
+        return format->type == TYPE_BIT ? state->last_shown : NAN;
+
+    state->last_shown = healthy_reading(sim, point);
+    return state->last_shown;
+}
+
+void devices_note_write(struct sim_devices *sim, int device)
+{
+    if (sim->audit_from_first_write && !sim->written)
+        plant_restart_audit(sim->plant);
+
+    sim->written = true;
+    sim->devices[device].last_write_ms = plant_now_ms(sim->plant);
 }

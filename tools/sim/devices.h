@@ -1,31 +1,31 @@
-/* The plant's Modbus devices: what their registers hold, their timers, and how they fail. */
+/* The field devices between the simulated plant and a protocol: what each point shows, energy counters, revert
+ * timers, and the ways in which a device can fail. */
 #ifndef RHEMS_TOOLS_SIM_DEVICES_H
 #define RHEMS_TOOLS_SIM_DEVICES_H
 
 #include "common/random.h"
-#include "io/modbus/codec.h"
 #include "tools/sim/plant.h"
 
 enum device_fault {
-    DEVICE_SOUND,
-    DEVICE_DEAD, /* over TCP it hangs up; on a line it is silent */
-    DEVICE_SILENT,
+    DEVICE_HEALTHY,
+    DEVICE_DEAD,     /* over TCP it closes the connection; on a serial line it is silent */
+    DEVICE_SILENT,   /* it does not answer */
     DEVICE_SLOW,     /* it answers after half its timeout */
     DEVICE_LATE,     /* it answers after its timeout */
     DEVICE_FROZEN,   /* its readings stay as they are */
     DEVICE_NONSENSE, /* its replies are random bytes */
     DEVICE_NO_VALUE, /* its readings hold the no-value pattern */
-    DEVICE_RESTART,  /* over at once: it forgets its stores' setpoints and its counters */
+    DEVICE_RESTART,  /* it forgets its setpoints and its counters, and is healthy again at once */
 };
 
 struct sim_device {
     enum device_fault fault;
-    int64_t written_ms;
-    uint16_t *sunspec; /* its registers, from the marker on; or NULL */
+    int64_t last_write_ms;       /* when its revert timer began; FOREVER_MS if that is not running */
+    uint16_t *sunspec_registers; /* NULL if it is not a SunSpec device */
 };
 
 struct sim_point {
-    double shown; /* what it last read */
+    double last_shown;
     double counter_kwh;
 };
 
@@ -35,26 +35,24 @@ struct sim_devices {
     struct plant *plant;
     struct sim_device *devices;
     struct sim_point *points;
-    struct random random;
-    bool audit_from_first_write;
-    bool written; /* some write has been accepted */
+    struct random random;        /* for nonsense replies */
+    bool audit_from_first_write; /* the caller may set this, so that waiting for a controller is not audited */
+    bool written;                /* some write has been accepted */
 };
 
+/* Creates the plant too. */
 struct sim_devices devices_create(const struct site *site, int64_t start_ms, uint64_t seed);
-void devices_release(struct sim_devices *all);
+void devices_release(struct sim_devices *sim);
 
 /* Runs the plant forward, with the counters and the revert timers. */
-void devices_advance(struct sim_devices *all, int64_t to_ms);
-void devices_fault(struct sim_devices *all, int device, enum device_fault fault);
+void devices_advance(struct sim_devices *sim, int64_t to_ms);
 
-/* What the point shows; NAN for no value. */
-double devices_value(struct sim_devices *all, int point);
+void devices_set_fault(struct sim_devices *sim, int device, enum device_fault fault);
 
-/* A scale factor for this value. It changes with the value's size, as some inverters' do. */
-uint16_t devices_factor(double largest_raw);
-void devices_encode(const struct point *point, double value, uint16_t factor, uint16_t *registers);
+/* Takes a new reading of the point, as its device shows it. NAN means that it shows no value. */
+double devices_read(struct sim_devices *sim, int point);
 
-/* Call before each write that is accepted. */
-void devices_note_write(struct sim_devices *all, int device);
+/* Call this before each write that the device accepts. It restarts the revert timer. */
+void devices_note_write(struct sim_devices *sim, int device);
 
 #endif

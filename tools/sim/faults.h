@@ -1,4 +1,5 @@
-/* What can befall the simulated plant. Each takes effect from the plant's present time, until it is undone. */
+/* Faults and disturbances that can be injected into the simulated plant. Each takes effect at the plant's present
+ * time, and lasts until it is undone. */
 #ifndef RHEMS_TOOLS_SIM_FAULTS_H
 #define RHEMS_TOOLS_SIM_FAULTS_H
 
@@ -7,18 +8,23 @@
 enum equipment_fault {
     FAULT_NONE,
     FAULT_TRIP,     /* it stops at once, and shows a fault */
-    FAULT_NO_START, /* it runs on if it runs, but does not start */
+    FAULT_NO_START, /* it keeps running if it runs, but does not start */
     FAULT_STUCK,    /* it holds its power, whatever its setpoint */
-    FAULT_LOCAL,    /* it takes no orders, and shows that */
+    FAULT_LOCAL,    /* it is under local control: it ignores commands, and shows that */
 };
 
-/* Under local control it runs at `power_kw`, or stops if that is 0, or goes on as it is if that is NAN. */
+/* Equipment that is stuck or under local control holds `power_kw`, or its present power if that is NAN. A machine
+ * under local control stops if `power_kw` is 0. */
 void plant_fault_machine(struct plant *plant, int machine, enum equipment_fault fault, double power_kw);
 void plant_fault_storage(struct plant *plant, int storage, enum equipment_fault fault, double power_kw);
+
 void plant_set_soc(struct plant *plant, int storage, double soc);
 
-/* Its series, times `scale`, plus `added_kw`. Quantities are the loads and then the renewables. */
+/* Makes a power equal to its series x `scale` + `added_kw`. `quantity` counts the loads, and then the renewables.
+ */
 void plant_change_series(struct plant *plant, int quantity, double scale, double added_kw);
+
+/* Closes or opens the connection to a network. A carrier whose networks are all open is an island. */
 void plant_connect(struct plant *plant, int network, bool connected);
 
 #endif

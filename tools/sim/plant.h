@@ -1,5 +1,13 @@
-/* The simulated plant's physics: setpoints in, readings out. It has no clock or socket, repeats exactly for a seed,
- * and shares no code with the planner or the controller. */
+/* The simulated plant: setpoints go in, and readings come out. It has no clock or socket, and it repeats exactly
+ * for a seed. Of the planner and the controller it shares only the site description and the curves in config/.
+ *
+ * The implementation is in plant/, and keeps these jobs apart:
+ *
+ *     commands.c   what a write to a point does
+ *     physics/     how the equipment responds, and the true energy flows
+ *     meters.c     what the meters show of those flows
+ *     faults.c     failures that a scenario injects
+ *     audit/       costs and broken rules; it observes the physics and never changes it */
 #ifndef RHEMS_TOOLS_SIM_PLANT_H
 #define RHEMS_TOOLS_SIM_PLANT_H
 
@@ -8,39 +16,47 @@
 
 struct plant;
 
-/* The true state, without meter noise. Each array goes by the site's list of that kind. */
+/* The true state, without meter noise. Each array is indexed like the site's list of that kind. */
 struct plant_view {
     int64_t now_ms;
-    double *network_kw, *buy_price;
-    double *load_kw; /* with its share of any backlog */
+    double *network_kw; /* import is positive */
+    double *buy_price;
+    double *load_kw; /* includes the load's share of any backlog */
     double *renewable_kw;
-    double *storage_kw, *soc;
+    double *storage_kw; /* discharge is positive */
+    double *soc;
     bool *running;
 };
 
-/* Starts from the site's initial state; a store without initial_soc is half full. Until a point is first written it
- * holds the value that keeps that state. The audit's grace time is three times control.period. */
+/* Starts from the site's initial state; a storage without initial_soc is half full. Until a point is first written,
+ * it holds the value that keeps that state. The audit's grace time is three times control.period. */
 struct plant *plant_create(const struct site *site, int64_t start_ms, uint64_t seed);
 void plant_destroy(struct plant *plant);
 
-/* Takes effect from the plant's present time. */
+int64_t plant_now_ms(const struct plant *plant);
+
+/* Runs the physics forward. A time in the past is ignored. */
+void plant_advance(struct plant *plant, int64_t to_ms);
+
+/* The write takes effect at the plant's present time. */
 void plant_write(struct plant *plant, int point, double value);
 
-/* What the point's meter shows now, noise included. For a written point, the value in force. */
+/* What the point's meter shows now, noise included. For a written point, this is the value in force. */
 double plant_read(struct plant *plant, int point);
 
 /* The same without noise. */
 double plant_true_value(struct plant *plant, int point);
 
-/* Runs the physics forward. Earlier times are ignored. */
-void plant_advance(struct plant *plant, int64_t to_ms);
-
-/* Both belong to the plant, and are valid until it is next written to or advanced. */
+/* The view belongs to the plant, and is valid until the plant is next written to or advanced. */
 const struct plant_view *plant_view(struct plant *plant);
+
+/* The audit belongs to the plant, which keeps it up to date. */
 const struct plant_audit *plant_audit(const struct plant *plant);
 
-/* Begins the audit anew from the present, and forgives any backlog. */
+/* Starts a new audit at the present time, and clears any backlog of demand. */
 void plant_restart_audit(struct plant *plant);
+
+/* Empties the audit's list of violations, and leaves the rest of it as it is. */
 void plant_forget_violations(struct plant *plant);
 
 #endif

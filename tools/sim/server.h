@@ -1,26 +1,28 @@
-/* A Modbus server for all of a site's devices, on loopback and ptys only. It has no thread, and no client can stall
- * it.
- */
+/* A Modbus server for all of a site's simulated devices. It listens on loopback addresses and pseudo-terminals
+ * (ptys) only. It has no thread of its own, and no client can stall it. Its parts are in modbus/. */
 #ifndef RHEMS_TOOLS_SIM_SERVER_H
 #define RHEMS_TOOLS_SIM_SERVER_H
 
-#include "tools/sim/registers.h"
+#include "tools/sim/devices.h"
 
 enum { SERVER_MAX_CLIENTS = 512 };
 
 struct server;
 
-/* Listens at each device's address; for a serial port, it makes the path a link to a new pty. With `free_ports` it
- * moves the devices to free ports of 127.0.0.1 and to ptys instead; those that shared an address still do. Devices
- * marked in `real`, which may be NULL, are left alone. NULL, with errors, if an address is not loopback or is in
- * use. */
+/* Listens at each device's address. For a serial port, it makes the path a link to a new pty.
+ *
+ * With `free_ports`, it moves the devices to free ports of 127.0.0.1 and to ptys instead, and changes their
+ * addresses in `site`. Devices that shared an address still share one.
+ *
+ * Devices that are marked in `real`, which may be NULL, are left alone. Returns NULL, with errors, if an address is
+ * not a loopback address or is in use. */
 struct server *server_open(struct site *site, bool free_ports, const bool *real, struct diagnostics *errors);
 void server_close(struct server *server);
 
 /* Returns when a client needs attention, on a signal, or at the given time. */
 void server_wait(struct server *server, int64_t until_monotonic_us);
 
-/* Answers what the last wait found. */
-void server_answer(struct server *server, struct sim_devices *all);
+/* Serves whatever the last wait found. */
+void server_answer(struct server *server, struct sim_devices *sim);
 
 #endif

@@ -2,47 +2,72 @@
 
 #include <math.h>
 
-#include "common/number.h"
+/* A smaller cost would be printed as 0.00. */
+#define MIN_PRINTED_COST 0.005
 
-static int kept_violations(const struct plant_audit *audit)
+static void set_real(json_t *object, const char *key, double value)
 {
-    return (int)min_i64(audit->violation_count, PLANT_VIOLATIONS_KEPT);
+    json_object_set_new(object, key, json_real(value));
 }
 
-static int unit_starts(const struct unit *unit, const struct plant_audit *audit)
+/* Adds an empty object under the key, and returns it. */
+static json_t *add_object(json_t *parent, const char *key)
 {
-    int starts = 0;
-    for (int i = 0; i < unit->count; i++)
-        starts += audit->starts[unit->first_machine + i];
-    return starts;
+    json_t *object = json_object();
+    json_object_set_new(parent, key, object);
+    return object;
 }
 
-static void add_assets(json_t *json, const struct site *site, const struct plant_audit *audit)
+static void add_networks(json_t *networks, const struct site *site, const struct plant_audit *audit)
 {
-    json_t *networks = json_object(), *carriers = json_object(), *storages = json_object(), *units = json_object();
     for (int i = 0; i < site->network_count; i++) {
         const struct network_audit *network = &audit->networks[i];
-        json_object_set_new(networks, site->networks[i].name,
-                            json_pack("{sf sf sf si sf}", "import_kwh", network->import_kwh, "export_kwh",
-                                      network->export_kwh, "peak_kw", network->peak_kw, "excursions",
-                                      network->excursions, "worst_excursion_kw", network->worst_excursion_kw));
+        json_t *entry = add_object(networks, site->networks[i].name);
+
+        set_real(entry, "import_kwh", network->import_kwh);
+        set_real(entry, "export_kwh", network->export_kwh);
+        set_real(entry, "peak_kw", network->peak_kw);
+        json_object_set_new(entry, "excursions", json_integer(network->excursions));
+        set_real(entry, "worst_excursion_kw", network->worst_excursion_kw);
     }
+}
+
+static void add_carriers(json_t *carriers, const struct site *site, const struct plant_audit *audit)
+{
     for (int i = 0; i < site->carrier_count; i++) {
         const struct carrier_audit *carrier = &audit->carriers[i];
-        json_object_set_new(carriers, site->carriers[i].name,
-                            json_pack("{sf sf sf sf sf}", "load_kwh", carrier->load_kwh, "unserved_kwh",
-                                      carrier->unserved_kwh, "dumped_kwh", carrier->dumped_kwh, "spilled_kwh",
-                                      carrier->spilled_kwh, "worst_backlog_kwh", carrier->worst_backlog_kwh));
+        json_t *entry = add_object(carriers, site->carriers[i].name);
+
+        set_real(entry, "load_kwh", carrier->load_kwh);
+        set_real(entry, "unserved_kwh", carrier->unserved_kwh);
+        set_real(entry, "dumped_kwh", carrier->dumped_kwh);
+        set_real(entry, "spilled_kwh", carrier->spilled_kwh);
+        set_real(entry, "worst_backlog_kwh", carrier->worst_backlog_kwh);
     }
-    for (int i = 0; i < site->storage_count; i++)
-        json_object_set_new(storages, site->storages[i].name,
-                            json_pack("{sf sf}", "initial_kwh", audit->storages[i].initial_kwh, "final_kwh",
-                                      audit->storages[i].final_kwh));
-    for (int i = 0; i < site->unit_count; i++)
-        json_object_set_new(units, site->units[i].name,
-                            json_pack("{si}", "starts", unit_starts(&site->units[i], audit)));
-    json_object_update_new(json, json_pack("{so so so so}", "networks", networks, "carriers", carriers, "storages",
-                                           storages, "units", units));
+}
+
+static void add_storages(json_t *storages, const struct site *site, const struct plant_audit *audit)
+{
+    for (int i = 0; i < site->storage_count; i++) {
+        json_t *entry = add_object(storages, site->storages[i].name);
+        set_real(entry, "initial_kwh", audit->storages[i].initial_kwh);
+        set_real(entry, "final_kwh", audit->storages[i].final_kwh);
+    }
+}
+
+static void add_units(json_t *units, const struct site *site, const struct plant_audit *audit)
+{
+    for (int i = 0; i < site->unit_count; i++) {
+        json_t *entry = add_object(units, site->units[i].name);
+        json_object_set_new(entry, "starts", json_integer(plant_audit_unit_starts(audit, &site->units[i])));
+    }
+}
+
+static void add_costs(json_t *costs, const struct plant_audit *audit)
+{
+    /* Adding zero turns -0 into 0. */
+    for (int kind = 0; kind < PLANT_COST_COUNT; kind++)
+        set_real(costs, plant_cost_names[kind], audit->cost[kind] + 0.0);
 }
 
 json_t *violation_json(const struct plant_violation *violation)
@@ -52,21 +77,101 @@ json_t *violation_json(const struct plant_violation *violation)
                      violation->description);
 }
 
+static json_t *violations_json(const struct plant_audit *audit)
+{
+    json_t *violations = json_array();
+    for (int i = 0; i < plant_audit_kept_violations(audit); i++)
+        json_array_append_new(violations, violation_json(&audit->violations[i]));
+    return violations;
+}
+
 json_t *summary_json(const struct site *site, const struct plant_audit *audit)
 {
-    json_t *costs = json_object(), *violations = json_array();
-    for (int kind = 0; kind < PLANT_COST_COUNT; kind++)
-        json_object_set_new(costs, plant_cost_names[kind], json_real(audit->cost[kind] + 0.0));
-    for (const struct plant_violation *violation = audit->violations;
-         violation < audit->violations + kept_violations(audit); violation++)
-        json_array_append_new(violations, violation_json(violation));
-    json_t *json =
-        json_pack("{ss ss sf sf sf so sf si so}", "from", timestamp_text(audit->from_ms).text, "to",
-                  timestamp_text(audit->to_ms).text, "hours", hours_of(audit->to_ms - audit->from_ms),
-                  "bridged_hours", hours_of(audit->bridged_ms), "cost", plant_audit_cost(audit), "costs", costs,
-                  "co2_kg", audit->co2_kg, "violation_count", audit->violation_count, "violations", violations);
-    add_assets(json, site, audit);
-    return json;
+    json_t *summary = json_object();
+
+    json_object_set_new(summary, "from", json_string(timestamp_text(audit->from_ms).text));
+    json_object_set_new(summary, "to", json_string(timestamp_text(audit->to_ms).text));
+    set_real(summary, "hours", hours_of(audit->to_ms - audit->from_ms));
+    set_real(summary, "bridged_hours", hours_of(audit->bridged_ms));
+
+    set_real(summary, "cost", plant_audit_cost(audit));
+    add_costs(add_object(summary, "costs"), audit);
+    set_real(summary, "co2_kg", audit->co2_kg);
+
+    json_object_set_new(summary, "violation_count", json_integer(audit->violation_count));
+    json_object_set_new(summary, "violations", violations_json(audit));
+
+    add_networks(add_object(summary, "networks"), site, audit);
+    add_carriers(add_object(summary, "carriers"), site, audit);
+    add_storages(add_object(summary, "storages"), site, audit);
+    add_units(add_object(summary, "units"), site, audit);
+    return summary;
+}
+
+static void print_costs(const struct site *site, const struct plant_audit *audit, FILE *out)
+{
+    fprintf(out, "\n%-20s %12.2f %s\n", "Cost", plant_audit_cost(audit), site->currency);
+
+    for (int kind = 0; kind < PLANT_COST_COUNT; kind++) {
+        if (fabs(audit->cost[kind]) >= MIN_PRINTED_COST)
+            fprintf(out, "  %-18s %12.2f\n", plant_cost_names[kind], audit->cost[kind]);
+    }
+}
+
+static void print_networks(const struct site *site, const struct plant_audit *audit, FILE *out)
+{
+    if (site->network_count == 0)
+        return;
+
+    fprintf(out, "\n%-20s %12s %12s %12s  %s\n", "Network", "import kWh", "export kWh", "peak kW",
+            "briefly past a limit");
+
+    for (int i = 0; i < site->network_count; i++) {
+        const struct network_audit *network = &audit->networks[i];
+        fprintf(out, "  %-18s %12.1f %12.1f %12.1f  ", site->networks[i].name, network->import_kwh,
+                network->export_kwh, network->peak_kw);
+
+        if (network->excursions > 0)
+            fprintf(out, "%d x, by up to %.1f kW\n", network->excursions, network->worst_excursion_kw);
+        else
+            fputs("never\n", out);
+    }
+}
+
+static void print_carriers(const struct site *site, const struct plant_audit *audit, FILE *out)
+{
+    fprintf(out, "\n%-20s %12s %12s %12s %12s %14s\n", "Carrier (kWh)", "load", "unserved", "dumped", "spilled",
+            "worst backlog");
+
+    for (int i = 0; i < site->carrier_count; i++) {
+        const struct carrier_audit *carrier = &audit->carriers[i];
+        fprintf(out, "  %-18s %12.1f %12.1f %12.1f %12.1f %14.1f\n", site->carriers[i].name, carrier->load_kwh,
+                carrier->unserved_kwh, carrier->dumped_kwh, carrier->spilled_kwh, carrier->worst_backlog_kwh);
+    }
+}
+
+static void print_storages(const struct site *site, const struct plant_audit *audit, FILE *out)
+{
+    if (site->storage_count == 0)
+        return;
+
+    fprintf(out, "\n%-20s %12s %12s\n", "Store (kWh)", "at the start", "at the end");
+
+    for (int i = 0; i < site->storage_count; i++) {
+        const struct storage_audit *storage = &audit->storages[i];
+        fprintf(out, "  %-18s %12.1f %12.1f\n", site->storages[i].name, storage->initial_kwh, storage->final_kwh);
+    }
+}
+
+static void print_starts(const struct site *site, const struct plant_audit *audit, FILE *out)
+{
+    const char *prefix = "\nStarts: ";
+
+    for (int i = 0; i < site->unit_count; i++) {
+        const struct unit *unit = &site->units[i];
+        fprintf(out, "%s%s %d", prefix, unit->name, plant_audit_unit_starts(audit, unit));
+        prefix = ", ";
+    }
 }
 
 void summary_print_violation(const struct site *site, const struct plant_violation *violation, FILE *out)
@@ -75,53 +180,32 @@ void summary_print_violation(const struct site *site, const struct plant_violati
             violation->description);
 }
 
-static void print_energy(const struct site *site, const struct plant_audit *audit, FILE *out)
+static void print_violations(const struct site *site, const struct plant_audit *audit, FILE *out)
 {
-    if (site->network_count)
-        fprintf(out, "\n%-20s %12s %12s %12s  %s\n", "Network", "import kWh", "export kWh", "peak kW",
-                "briefly past a limit");
-    for (int i = 0; i < site->network_count; i++) {
-        const struct network_audit *network = &audit->networks[i];
-        fprintf(out, "  %-18s %12.1f %12.1f %12.1f  ", site->networks[i].name, network->import_kwh,
-                network->export_kwh, network->peak_kw);
-        if (network->excursions)
-            fprintf(out, "%d x, by up to %.1f kW\n", network->excursions, network->worst_excursion_kw);
-        else
-            fputs("never\n", out);
-    }
-    fprintf(out, "\n%-20s %12s %12s %12s %12s %14s\n", "Carrier (kWh)", "load", "unserved", "dumped", "spilled",
-            "worst backlog");
-    for (int i = 0; i < site->carrier_count; i++) {
-        const struct carrier_audit *carrier = &audit->carriers[i];
-        fprintf(out, "  %-18s %12.1f %12.1f %12.1f %12.1f %14.1f\n", site->carriers[i].name, carrier->load_kwh,
-                carrier->unserved_kwh, carrier->dumped_kwh, carrier->spilled_kwh, carrier->worst_backlog_kwh);
-    }
-    if (site->storage_count)
-        fprintf(out, "\n%-20s %12s %12s\n", "Store (kWh)", "at the start", "at the end");
-    for (int i = 0; i < site->storage_count; i++)
-        fprintf(out, "  %-18s %12.1f %12.1f\n", site->storages[i].name, audit->storages[i].initial_kwh,
-                audit->storages[i].final_kwh);
+    fprintf(out, "\nViolations: %d\n", audit->violation_count);
+
+    int kept = plant_audit_kept_violations(audit);
+    for (int i = 0; i < kept; i++)
+        summary_print_violation(site, &audit->violations[i], out);
+    if (audit->violation_count > kept)
+        fprintf(out, "  and %d more\n", audit->violation_count - kept);
 }
 
 void summary_print(const struct site *site, const struct plant_audit *audit, FILE *out)
 {
-    fprintf(out, "\nAudit of %s from %s to %s (%s)\n", site->name,
-            zone_text(site->calendar.zone, audit->from_ms).text, zone_text(site->calendar.zone, audit->to_ms).text,
-            site->timezone);
-    if (audit->bridged_ms)
+    const struct zone *zone = site->calendar.zone;
+    fprintf(out, "\nAudit of %s from %s to %s (%s)\n", site->name, zone_text(zone, audit->from_ms).text,
+            zone_text(zone, audit->to_ms).text, site->timezone);
+    if (audit->bridged_ms > 0)
         fprintf(out, "For %.1f h some series had no data, and the gap was bridged.\n", hours_of(audit->bridged_ms));
-    fprintf(out, "\n%-20s %12.2f %s\n", "Cost", plant_audit_cost(audit), site->currency);
-    for (int kind = 0; kind < PLANT_COST_COUNT; kind++)
-        if (fabs(audit->cost[kind]) >= 0.005)
-            fprintf(out, "  %-18s %12.2f\n", plant_cost_names[kind], audit->cost[kind]);
-    print_energy(site, audit, out);
-    for (int i = 0; i < site->unit_count; i++)
-        fprintf(out, "%s%s %d", i ? ", " : "\nStarts: ", site->units[i].name, unit_starts(&site->units[i], audit));
+
+    print_costs(site, audit, out);
+    print_networks(site, audit, out);
+    print_carriers(site, audit, out);
+    print_storages(site, audit, out);
+    print_starts(site, audit, out);
     if (audit->co2_kg > 0)
         fprintf(out, "\nCO2: %.1f kg", audit->co2_kg);
-    fprintf(out, "\nViolations: %d\n", audit->violation_count);
-    for (int i = 0; i < kept_violations(audit); i++)
-        summary_print_violation(site, &audit->violations[i], out);
-    if (audit->violation_count > PLANT_VIOLATIONS_KEPT)
-        fprintf(out, "  and %d more\n", audit->violation_count - PLANT_VIOLATIONS_KEPT);
+
+    print_violations(site, audit, out);
 }

@@ -1,4 +1,4 @@
-/* A plant's audit, for people and for programs. docs/simulator.md lists the fields. */
+/* The simulated plant's audit, as JSON and as text. docs/simulator.md lists the JSON fields. */
 #ifndef RHEMS_TOOLS_SIM_SUMMARY_H
 #define RHEMS_TOOLS_SIM_SUMMARY_H
 
@@ -6,8 +6,10 @@
 
 #include "tools/sim/plant.h"
 
-json_t *violation_json(const struct plant_violation *violation);
+/* The caller owns the result. */
 json_t *summary_json(const struct site *site, const struct plant_audit *audit);
+json_t *violation_json(const struct plant_violation *violation);
+
 void summary_print(const struct site *site, const struct plant_audit *audit, FILE *out);
 void summary_print_violation(const struct site *site, const struct plant_violation *violation, FILE *out);
 

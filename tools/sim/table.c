@@ -1,47 +1,92 @@
-/* Of the networks only the first is shown. Columns that would pass the width are left out, the later of the fullest
- * group first. */
 #include "tools/sim/table.h"
 
 #include <ctype.h>
 #include <math.h>
 #include <string.h>
 
-#define SEPARATORS "_- "
+#define WORD_SEPARATORS "_- "
 
-enum { TABLE_WIDTH = 100, ROWS_PER_HEADING = 24, NAME_LINES = 2 };
+enum { TABLE_WIDTH = 100, ROWS_PER_HEADING = 24 };
 
-enum group { PRICE, LOADS, NETWORKS, RENEWABLES, UNITS, STORES, GROUP_COUNT };
+/* A price has decimals only while they fit its column. */
+enum { PRICE_DECIMALS = 3, MAX_PRICE_WITH_DECIMALS = 10 };
+
+/* The columns come in groups, with one column for each asset. */
+enum group { PRICE, LOADS, NETWORKS, RENEWABLES, UNITS, STORAGES, GROUP_COUNT };
 
 static const struct {
     const char *title;
-    int width; /* of a column */
-} groups[] = {{"price", 6}, {"load kW", 7}, {"import", 6}, {"renew.", 6}, {"machines on", 4}, {"charge %", 4}};
+    int column_width;
+} groups[GROUP_COUNT] = {
+    [PRICE] = {"price", 6},       [LOADS] = {"load kW", 7},     [NETWORKS] = {"import", 6},
+    [RENEWABLES] = {"renew.", 6}, [UNITS] = {"machines on", 4}, [STORAGES] = {"charge %", 4},
+};
+
+/* An asset's name takes two lines of the heading. */
+enum name_line { UPPER_LINE, LOWER_LINE };
 
 struct layout {
-    int shown[GROUP_COUNT], hidden;
+    int time_width;
+    int column_counts[GROUP_COUNT];
+    int hidden_count;
 };
+
+/* Each of these three widths includes the space before every column or title. */
+static int columns_width(const struct layout *layout, int group)
+{
+    return layout->column_counts[group] * (1 + groups[group].column_width);
+}
+
+static int title_width(int group)
+{
+    return 1 + (int)strlen(groups[group].title);
+}
 
 static int group_width(const struct layout *layout, int group)
 {
-    int width = layout->shown[group] * (groups[group].width + 1), title = (int)strlen(groups[group].title) + 1;
-    return width && width < title ? title : width;
+    int width = columns_width(layout, group);
+    return width > title_width(group) ? width : title_width(group);
 }
 
-static struct layout lay_out(const struct site *site, int time_width)
+static int table_width(const struct layout *layout)
 {
-    struct layout layout = {.shown = {site->network_count > 0, site->load_count, site->network_count > 0,
-                                      site->renewable_count, site->unit_count, site->storage_count}};
-    for (;; layout.hidden++) {
-        int width = time_width, fullest = 0;
-        for (int group = 0; group < GROUP_COUNT; group++) {
-            width += layout.shown[group] ? 1 + group_width(&layout, group) : 0;
-            if (layout.shown[group] > layout.shown[fullest])
-                fullest = group;
-        }
-        if (width <= TABLE_WIDTH)
-            return layout;
-        layout.shown[fullest]--;
+    int width = layout->time_width;
+    for (int group = 0; group < GROUP_COUNT; group++) {
+        if (layout->column_counts[group] > 0)
+            width += 1 + group_width(layout, group);
     }
+    return width;
+}
+
+static int largest_group(const struct layout *layout)
+{
+    int largest = 0;
+    for (int group = 1; group < GROUP_COUNT; group++) {
+        if (layout->column_counts[group] > layout->column_counts[largest])
+            largest = group;
+    }
+    return largest;
+}
+
+static struct layout choose_layout(const struct site *site, bool with_seconds)
+{
+    const char *sample_time = with_seconds ? "03-01 08:00:00" : "03-01 08:00";
+    int shown_networks = site->network_count > 0 ? 1 : 0;
+
+    struct layout layout = {.time_width = (int)strlen(sample_time)};
+    layout.column_counts[PRICE] = shown_networks;
+    layout.column_counts[LOADS] = site->load_count;
+    layout.column_counts[NETWORKS] = shown_networks;
+    layout.column_counts[RENEWABLES] = site->renewable_count;
+    layout.column_counts[UNITS] = site->unit_count;
+    layout.column_counts[STORAGES] = site->storage_count;
+
+    while (table_width(&layout) > TABLE_WIDTH) {
+        int group = largest_group(&layout);
+        layout.column_counts[group]--;
+        layout.hidden_count++;
+    }
+    return layout;
 }
 
 static const char *column_name(const struct site *site, int group, int index)
@@ -53,57 +98,119 @@ static const char *column_name(const struct site *site, int group, int index)
         return site->renewables[index].name;
     case UNITS:
         return site->units[index].name;
-    case STORES:
+    case STORAGES:
         return site->storages[index].name;
     default:
         return site->networks[index].name;
     }
 }
 
-/* A name's first word stands above its last, or above the number that ends it. Each is cut to the width. */
-static void print_name_line(const char *name, int line, int width, FILE *out)
+/* A word begins after a separator, or where a number does. */
+static const char *last_word(const char *name)
 {
-    const char *last = name;
-    for (const char *c = name + 1; *c; c++)
-        if (strchr(SEPARATORS, c[-1]) || (isdigit((unsigned char)*c) && !isdigit((unsigned char)c[-1])))
-            last = c;
-    const char *begin = line ? last : name, *end = begin;
+    const char *word = name;
+
+    for (const char *c = name + 1; *c; c++) {
+        bool follows_separator = strchr(WORD_SEPARATORS, c[-1]) != NULL;
+        bool begins_number = isdigit((unsigned char)*c) && !isdigit((unsigned char)c[-1]);
+        if (follows_separator || begins_number)
+            word = c;
+    }
+    return word;
+}
+
+static const char *next_utf8_character(const char *text)
+{
+    text++;
+    while ((*text & 0xC0) == 0x80)
+        text++;
+    return text;
+}
+
+/* Prints the first word of the text from `begin` to `limit`, cut to the width and aligned to the right. */
+static void print_word(const char *begin, const char *limit, int width, FILE *out)
+{
+    const char *end = begin;
     int characters = 0;
-    for (; !strchr(SEPARATORS, *end) && (line || end < last) && characters < width; characters++)
-        for (end++; (*end & 0xC0) == 0x80;) /* the rest of a UTF-8 character */
-            end++;
+
+    while (end < limit && characters < width && !strchr(WORD_SEPARATORS, *end)) {
+        end = next_utf8_character(end);
+        characters++;
+    }
+
     fprintf(out, " %*s%.*s", width - characters, "", (int)(end - begin), begin);
 }
 
-static void open_group(const struct layout *layout, int group, FILE *out)
+/* A name's first word goes above its last. A name of one word leaves the upper line empty. */
+static void print_name(const char *name, enum name_line line, int width, FILE *out)
 {
-    if (layout->shown[group])
-        fprintf(out, "%*s", 1 + group_width(layout, group) - layout->shown[group] * (groups[group].width + 1), "");
+    const char *last = last_word(name);
+
+    if (line == UPPER_LINE)
+        print_word(name, last, width, out);
+    else
+        print_word(last, last + strlen(last), width, out);
 }
 
-static void print_headings(const struct site *site, const struct layout *layout, int time_width, FILE *out)
+/* Separates the groups, and pads a group whose title is wider than its columns. */
+static void print_group_margin(const struct layout *layout, int group, FILE *out)
 {
-    fprintf(out, "\n%*s", time_width, "");
-    for (int group = 0; group < GROUP_COUNT; group++)
-        if (layout->shown[group]) {
-            fprintf(out, "  %s", groups[group].title);
-            for (int i = (int)strlen(groups[group].title) + 1; i < group_width(layout, group); i++)
-                fputc(i == (int)strlen(groups[group].title) + 1 ? ' ' : '-', out);
-        }
-    for (int line = 0; line < NAME_LINES; line++) {
-        fprintf(out, "\n%-*s", time_width, line ? "local time" : "");
-        for (int group = 0; group < GROUP_COUNT; group++) {
-            open_group(layout, group, out);
-            for (int i = 0; i < layout->shown[group]; i++)
-                print_name_line(column_name(site, group, i), line, groups[group].width, out);
-        }
+    if (layout->column_counts[group] == 0)
+        return;
+
+    int padding = group_width(layout, group) - columns_width(layout, group);
+    fprintf(out, " %*s", padding, "");
+}
+
+/* A line of dashes carries the title across the rest of its group. */
+static void print_group_title(const struct layout *layout, int group, FILE *out)
+{
+    fprintf(out, "  %s", groups[group].title);
+
+    int spare_width = group_width(layout, group) - title_width(group);
+    if (spare_width > 0)
+        fputc(' ', out);
+    for (int i = 1; i < spare_width; i++)
+        fputc('-', out);
+}
+
+static void print_names(const struct site *site, const struct layout *layout, enum name_line line, FILE *out)
+{
+    for (int group = 0; group < GROUP_COUNT; group++) {
+        print_group_margin(layout, group, out);
+        for (int i = 0; i < layout->column_counts[group]; i++)
+            print_name(column_name(site, group, i), line, groups[group].column_width, out);
     }
+}
+
+static void print_headings(const struct site *site, const struct layout *layout, FILE *out)
+{
+    fprintf(out, "\n%*s", layout->time_width, "");
+    for (int group = 0; group < GROUP_COUNT; group++) {
+        if (layout->column_counts[group] > 0)
+            print_group_title(layout, group, out);
+    }
+
+    fprintf(out, "\n%*s", layout->time_width, "");
+    print_names(site, layout, UPPER_LINE, out);
+
+    fprintf(out, "\n%-*s", layout->time_width, "local time");
+    print_names(site, layout, LOWER_LINE, out);
     fputc('\n', out);
+}
+
+static int running_machines(const struct unit *unit, const struct plant_view *view)
+{
+    int count = 0;
+    for (int i = 0; i < unit->count; i++) {
+        if (view->running[unit->first_machine + i])
+            count++;
+    }
+    return count;
 }
 
 static double cell_value(const struct site *site, const struct plant_view *view, int group, int index)
 {
-    int running = 0;
     switch (group) {
     case PRICE:
         return view->buy_price[index];
@@ -113,36 +220,53 @@ static double cell_value(const struct site *site, const struct plant_view *view,
         return view->network_kw[index];
     case RENEWABLES:
         return view->renewable_kw[index];
-    case STORES:
+    case STORAGES:
         return 100 * view->soc[index];
     default:
-        for (int i = 0; i < site->units[index].count; i++)
-            running += view->running[site->units[index].first_machine + i];
-        return running;
+        return running_machines(&site->units[index], view);
+    }
+}
+
+static void print_cell(int group, double value, FILE *out)
+{
+    int width = groups[group].column_width;
+
+    if (group == PRICE && fabs(value) < MAX_PRICE_WITH_DECIMALS)
+        fprintf(out, " %*.*f", width, PRICE_DECIMALS, value);
+    else
+        fprintf(out, " %*.0f", width, round(value) + 0.0); /* Adding zero turns -0 into 0. */
+}
+
+static void print_time(const struct site *site, int64_t now_ms, bool with_seconds, FILE *out)
+{
+    struct time_text local_time = zone_text(site->calendar.zone, now_ms);
+    fputs(local_time.text + strlen("YYYY-"), out);
+
+    if (with_seconds) {
+        int64_t second_of_day = timestamp_civil(now_ms).day_ms / SECOND_MS;
+        fprintf(out, ":%02d", (int)(second_of_day % 60));
     }
 }
 
 void sim_table_row(const struct site *site, const struct plant_view *view, int64_t row, bool with_seconds,
                    FILE *out)
 {
-    int time_width = (int)strlen(with_seconds ? "03-01 08:00:00" : "03-01 08:00");
-    struct layout layout = lay_out(site, time_width);
-    if (!row && layout.hidden)
-        fprintf(out, "The table leaves out %d of the site's assets, to fit %d columns.\n", layout.hidden,
+    struct layout layout = choose_layout(site, with_seconds);
+
+    if (row == 0 && layout.hidden_count > 0) {
+        fprintf(out, "The table leaves out %d of the site's assets, to fit %d columns.\n", layout.hidden_count,
                 TABLE_WIDTH);
-    if (row % ROWS_PER_HEADING == 0)
-        print_headings(site, &layout, time_width, out);
-    fputs(zone_text(site->calendar.zone, view->now_ms).text + strlen("2026-"), out);
-    if (with_seconds)
-        fprintf(out, ":%02d", (int)(timestamp_civil(view->now_ms).day_ms / SECOND_MS % 60));
-    for (int group = 0; group < GROUP_COUNT; group++) {
-        open_group(&layout, group, out);
-        for (int i = 0; i < layout.shown[group]; i++) {
-            double value = cell_value(site, view, group, i);
-            int decimals = group == PRICE && fabs(value) < 10 ? 3 : 0;
-            fprintf(out, " %*.*f", groups[group].width, decimals, decimals ? value : round(value) + 0.0);
-        }
     }
+    if (row % ROWS_PER_HEADING == 0)
+        print_headings(site, &layout, out);
+
+    print_time(site, view->now_ms, with_seconds, out);
+    for (int group = 0; group < GROUP_COUNT; group++) {
+        print_group_margin(&layout, group, out);
+        for (int i = 0; i < layout.column_counts[group]; i++)
+            print_cell(group, cell_value(site, view, group, i), out);
+    }
+
     fputc('\n', out);
     fflush(out);
 }

@@ -1,64 +1,83 @@
-#include "tools/sim/plant/state.h"
+/* Injects faults and disturbances into the simulated plant. tools/sim/faults.h has the contract. */
+#include "tools/sim/faults.h"
+
+#include "tools/sim/plant/physics/balance.h"
+#include "tools/sim/plant/physics/inputs.h"
+#include "tools/sim/plant/physics/machine.h"
 
 void plant_fault_machine(struct plant *plant, int machine, enum equipment_fault fault, double power_kw)
 {
     struct sim_machine *state = &plant->machines[machine];
-    /* A selector switch hands the machine over as it is, and a trip drops the run command. */
+    struct sim_part *main_part = &state->parts[0];
+    bool running = plant->view.running[machine];
+
+    /* A selector switch hands the machine back as it is. */
     if (state->fault == FAULT_LOCAL && fault != FAULT_LOCAL) {
-        state->run = plant->view.running[machine];
-        state->parts[0].setpoint_kw = state->parts[0].target_kw;
+        state->run_command = running;
+        main_part->setpoint_kw = main_part->target_kw;
     }
-    state->run = state->fault == FAULT_TRIP ? 0 : state->run;
+
+    /* A machine does not restart by itself after a trip. */
+    if (state->fault == FAULT_TRIP)
+        state->run_command = 0;
+
     state->fault = fault;
-    state->faulty = fault == FAULT_TRIP;
-    state->local = fault == FAULT_LOCAL;
-    state->run_by_hand = isnan(power_kw) ? plant->view.running[machine] : power_kw > 0;
-    state->parts[0].target_kw = isnan(power_kw) ? state->parts[0].target_kw : power_kw;
+    state->shows_fault = fault == FAULT_TRIP;
+    state->shows_local = fault == FAULT_LOCAL;
+    if (isnan(power_kw)) {
+        state->local_run_command = running;
+    } else {
+        state->local_run_command = power_kw > 0;
+        main_part->target_kw = power_kw;
+    }
+
     for (int i = 0; i < UNIT_MAX_PARTS; i++)
-        state->parts[i].aimed = false;
+        state->parts[i].target_valid = false;
     sim_machine_update(plant, machine);
-    plant->view_current = false;
+    plant->view_valid = false;
 }
 
 void plant_fault_storage(struct plant *plant, int storage, enum equipment_fault fault, double power_kw)
 {
     struct sim_storage *state = &plant->storages[storage];
-    state->stuck_kw = fault == FAULT_TRIP ? 0 : (isnan(power_kw) ? state->setpoint_kw : power_kw);
-    state->setpoint_kw = state->fault == FAULT_LOCAL ? 0 : state->setpoint_kw;
+
+    if (fault == FAULT_TRIP)
+        state->fault_power_kw = 0;
+    else if (isnan(power_kw))
+        state->fault_power_kw = state->setpoint_kw;
+    else
+        state->fault_power_kw = power_kw;
+
+    /* A storage comes back from local control idle. */
+    if (state->fault == FAULT_LOCAL)
+        state->setpoint_kw = 0;
+
     state->fault = fault;
-    state->faulty = fault == FAULT_TRIP;
-    state->local = fault == FAULT_LOCAL;
-    plant->view_current = false;
+    state->shows_fault = fault == FAULT_TRIP;
+    state->shows_local = fault == FAULT_LOCAL;
+    plant->view_valid = false;
 }
 
 void plant_set_soc(struct plant *plant, int storage, double soc)
 {
     plant->storages[storage].level_kwh = soc * plant->site->storages[storage].capacity_kwh;
     plant->view.soc[storage] = soc;
-    plant->view_current = false;
+    plant->view_valid = false;
 }
 
 void plant_change_series(struct plant *plant, int quantity, double scale, double added_kw)
 {
-    int loads = plant->site->load_count;
-    struct sim_signal *signal =
-        quantity < loads ? &plant->loads[quantity] : &plant->renewables[quantity - loads].available;
-    signal->scale = scale;
-    signal->added = added_kw;
-    plant->signals_until_ms = signal->until_ms = -FOREVER_MS;
-    plant->view_current = false;
+    int load_count = plant->site->load_count;
+
+    if (quantity < load_count)
+        sim_input_adjust(plant, &plant->loads[quantity].power, scale, added_kw);
+    else
+        sim_input_adjust(plant, &plant->renewables[quantity - load_count].available, scale, added_kw);
+    plant->view_valid = false;
 }
 
 void plant_connect(struct plant *plant, int network, bool connected)
 {
-    const struct site *site = plant->site;
-    struct sim_carrier *carrier = &plant->carriers[site->networks[network].carrier];
-    plant->networks[network].connected = connected;
-    carrier->last_network = -1;
-    for (int i = 0; i < site->network_count; i++)
-        if (site->networks[i].carrier == site->networks[network].carrier && plant->networks[i].connected)
-            carrier->last_network = i;
-    carrier->islanded = carrier->last_network < 0;
-    carrier->backlog_kwh = 0;
-    plant->view_current = false;
+    sim_balance_connect(plant, network, connected);
+    plant->view_valid = false;
 }

@@ -1,0 +1,340 @@
+#include "tools/sim/plant/audit/rules.h"
+
+#include <stdarg.h>
+
+#include "tools/sim/plant/point_map.h"
+
+/* A controller cannot hold a flow more exactly than it can measure it. */
+#define NOISE_DEVIATIONS 3
+#define MIN_EXCESS_KW 0.01
+
+#define TOLERANCE_SHARE 0.001  /* of a rating or a capacity */
+#define MAX_OVERRUN_SHARE 0.01 /* of a capacity, for a setpoint that lasts one period too long */
+#define FLOAT_ROUNDING 1e-6    /* of a value that came through a 32-bit float */
+
+/* Times a breach that becomes a violation only if it outlasts the grace time. It starts as {0}. */
+struct breach_timer {
+    int64_t elapsed_ms;
+    bool reported;
+};
+
+struct network_monitor {
+    struct breach_timer over_limit;
+    double worst_excess_kw; /* of the present breach */
+};
+
+struct storage_monitor {
+    double driven_outside_kwh; /* moved the wrong way since the level was last within min_soc and max_soc */
+    bool reported;
+};
+
+struct machine_monitor {
+    int64_t day; /* the local day of `starts_today` */
+    int starts_today;
+    struct breach_timer called_in_outage;
+    struct breach_timer off_curve[UNIT_MAX_PARTS];
+};
+
+struct rule_auditor {
+    struct network_monitor *networks;
+    struct storage_monitor *storages;
+    struct machine_monitor *machines;
+};
+
+void sim_rules_init(struct plant *plant)
+{
+    const struct site *site = plant->site;
+    struct arena *arena = &plant->arena;
+
+    struct rule_auditor *auditor = ARENA_ARRAY(arena, struct rule_auditor, 1);
+    auditor->networks = ARENA_ARRAY(arena, struct network_monitor, site->network_count);
+    auditor->storages = ARENA_ARRAY(arena, struct storage_monitor, site->storage_count);
+    auditor->machines = ARENA_ARRAY(arena, struct machine_monitor, site->machine_count);
+    plant->rule_auditor = auditor;
+
+    for (int i = 0; i < site->machine_count; i++) {
+        auditor->machines[i].day = zone_day(site->calendar.zone, plant->view.now_ms);
+        auditor->machines[i].starts_today = site_unit_of(site, i)->initial.starts_today;
+    }
+}
+
+void sim_rules_restart(struct plant *plant)
+{
+    for (int i = 0; i < plant->site->network_count; i++)
+        plant->rule_auditor->networks[i].over_limit = (struct breach_timer){0};
+    for (int i = 0; i < plant->site->machine_count; i++)
+        plant->rule_auditor->machines[i].called_in_outage = (struct breach_timer){0};
+}
+
+static void add_violation(struct plant *plant, int64_t at_ms, enum plant_rule rule, const char *asset,
+                          const char *format, ...) PRINTF_LIKE(5);
+
+static void add_violation(struct plant *plant, int64_t at_ms, enum plant_rule rule, const char *asset,
+                          const char *format, ...)
+{
+    int index = plant->audit.violation_count;
+    plant->audit.violation_count++;
+    if (index >= PLANT_VIOLATIONS_KEPT)
+        return;
+
+    struct plant_violation *violation = &plant->audit.violations[index];
+    *violation = (struct plant_violation){.at_ms = at_ms, .rule = rule, .asset = asset};
+
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(violation->description, sizeof violation->description, format, arguments);
+    va_end(arguments);
+}
+
+/* Runs the timer for a step. If the breach outlasts the grace time in this step, returns the moment at which it
+ * does. Otherwise returns FOREVER_MS, so each breach is reported once. */
+static int64_t time_breach(const struct plant *plant, struct breach_timer *timer, bool breached, int64_t step_ms)
+{
+    if (!breached) {
+        *timer = (struct breach_timer){0};
+        return FOREVER_MS;
+    }
+
+    int64_t grace_ends_ms = plant->view.now_ms + plant->grace_ms - timer->elapsed_ms;
+    timer->elapsed_ms += step_ms;
+    if (timer->reported || timer->elapsed_ms <= plant->grace_ms)
+        return FOREVER_MS;
+
+    timer->reported = true;
+    return grace_ends_ms;
+}
+
+void sim_rules_check_write(struct plant *plant, int point, double value)
+{
+    const struct point_binding *binding = &plant->bindings[point];
+
+    /* A value at the limit is rounded on its way into a register. */
+    double rounding = sim_point_resolution(plant->site, point) / 2 + FLOAT_ROUNDING * fabs(value);
+    bool in_range = value >= binding->min_value - rounding && value <= binding->max_value + rounding;
+    if (isfinite(value) && in_range)
+        return;
+
+    /* Adding zero keeps a limit of -0 from being printed with its sign. */
+    add_violation(plant, plant->view.now_ms, PLANT_SETPOINT, plant->site->points[point].name,
+                  "%g was written; the equipment takes %g to %g", value, binding->min_value + 0.0,
+                  binding->max_value);
+}
+
+void sim_rules_check_start_command(struct plant *plant, int machine)
+{
+    if (!plant->machines[machine].in_outage)
+        return;
+
+    add_violation(plant, plant->view.now_ms, PLANT_OUTAGE, plant->site->machines[machine].name,
+                  "told to run during its outage");
+    plant->rule_auditor->machines[machine].called_in_outage.reported = true;
+}
+
+/* The controller is not to blame for a trip, or for what an operator does under local control. */
+static bool is_switched_by_others(const struct sim_machine *machine)
+{
+    return machine->fault == FAULT_TRIP || machine->fault == FAULT_LOCAL;
+}
+
+void sim_rules_check_start(struct plant *plant, int machine)
+{
+    const struct unit *unit = site_unit_of(plant->site, machine);
+    const char *name = plant->site->machines[machine].name;
+    struct machine_monitor *monitor = &plant->rule_auditor->machines[machine];
+    int64_t now_ms = plant->view.now_ms;
+
+    int64_t today = zone_day(plant->site->calendar.zone, now_ms);
+    if (today != monitor->day) {
+        monitor->day = today;
+        monitor->starts_today = 0;
+    }
+    monitor->starts_today++;
+
+    if (is_switched_by_others(&plant->machines[machine]))
+        return;
+
+    int64_t stopped_ms = now_ms - plant->machines[machine].switched_ms;
+    if (stopped_ms < unit->min_down_ms) {
+        add_violation(plant, now_ms, PLANT_MIN_DOWN, name, "started after %s stopped; min_down is %s",
+                      duration_text(stopped_ms).text, duration_text(unit->min_down_ms).text);
+    }
+    if (monitor->starts_today > unit->max_starts_per_day) {
+        add_violation(plant, now_ms, PLANT_MAX_STARTS, name, "start %d of the day; max_starts_per_day is %d",
+                      monitor->starts_today, unit->max_starts_per_day);
+    }
+}
+
+void sim_rules_check_stop(struct plant *plant, int machine)
+{
+    const struct site *site = plant->site;
+    const struct unit *unit = site_unit_of(site, machine);
+    int64_t now_ms = plant->view.now_ms;
+
+    int64_t ran_ms = now_ms - plant->machines[machine].switched_ms;
+    if (ran_ms >= unit->min_up_ms || is_switched_by_others(&plant->machines[machine]))
+        return;
+
+    /* A stop for an outage may come early. */
+    struct span grace = {now_ms, now_ms + plant->grace_ms};
+    int number = site->machines[machine].number;
+    if (machine_windows_touch(&site->calendar, unit->outages, unit->outage_count, number, grace))
+        return;
+
+    add_violation(plant, now_ms, PLANT_MIN_UP, site->machines[machine].name,
+                  "stopped after %s running; min_up is %s", duration_text(ran_ms).text,
+                  duration_text(unit->min_up_ms).text);
+}
+
+static double network_tolerance_kw(const struct plant *plant, const struct network *network, double flow_kw)
+{
+    /* A flow near zero is the difference of large flows, and is known no better than they are. */
+    double metered_kw = fmax(flow_kw, plant->carriers[network->carrier].demand_kw);
+    double noise_kw = NOISE_DEVIATIONS * plant->site->simulation.noise * metered_kw;
+
+    return noise_kw + sim_point_resolution(plant->site, network->io.power) + MIN_EXCESS_KW;
+}
+
+/* An excursion is a breach that ended within the grace time. Call this before the timer runs for the step. */
+static void track_excursions(struct network_monitor *monitor, struct network_audit *audit, bool breached,
+                             double excess_kw)
+{
+    bool was_breached = monitor->over_limit.elapsed_ms != 0;
+    if (was_breached && !breached && !monitor->over_limit.reported) {
+        audit->excursions++;
+        audit->worst_excursion_kw = fmax(audit->worst_excursion_kw, monitor->worst_excess_kw);
+    }
+
+    if (!was_breached)
+        monitor->worst_excess_kw = 0;
+    monitor->worst_excess_kw = fmax(monitor->worst_excess_kw, excess_kw);
+}
+
+static void check_network_limits(struct plant *plant, int index, int64_t step_ms)
+{
+    const struct network *network = &plant->site->networks[index];
+    const struct sim_network *state = &plant->networks[index];
+    struct network_monitor *monitor = &plant->rule_auditor->networks[index];
+
+    bool imports = plant->view.network_kw[index] > 0;
+    double flow_kw = fabs(plant->view.network_kw[index]);
+    double limit_kw = imports ? state->max_import.value : state->max_export.value;
+    double excess_kw = flow_kw - limit_kw;
+    bool breached = excess_kw > network_tolerance_kw(plant, network, flow_kw);
+
+    track_excursions(monitor, &plant->audit.networks[index], breached, excess_kw);
+    int64_t violated_ms = time_breach(plant, &monitor->over_limit, breached, step_ms);
+    if (violated_ms == FOREVER_MS)
+        return;
+
+    enum plant_rule rule = imports ? PLANT_MAX_IMPORT : PLANT_MAX_EXPORT;
+    const char *direction = imports ? "imports" : "exports";
+    add_violation(plant, violated_ms, rule, network->name, "%s %.1f kW; past its limit of %g kW for more than %s",
+                  direction, flow_kw, limit_kw, duration_text(plant->grace_ms).text);
+}
+
+static double storage_tolerance_kwh(const struct site *site, const struct storage *storage, double outward_kw)
+{
+    double metering_kwh = (TOLERANCE_SHARE + sim_point_resolution(site, storage->io.soc)) * storage->capacity_kwh;
+
+    /* A setpoint may stay in force for one period longer than it was meant to. */
+    double overrun_kwh = outward_kw * hours_of(site->control.period_ms);
+    return metering_kwh + fmin(overrun_kwh, MAX_OVERRUN_SHARE * storage->capacity_kwh);
+}
+
+/* A storage may lie outside min_soc and max_soc, but it must not be driven further out. */
+static void check_storage_level(struct plant *plant, int index, int64_t step_ms)
+{
+    const struct storage *storage = &plant->site->storages[index];
+    struct storage_monitor *monitor = &plant->rule_auditor->storages[index];
+
+    double soc = plant->view.soc[index];
+    bool too_low = soc < storage->min_soc;
+    double outside_soc = too_low ? storage->min_soc - soc : soc - storage->max_soc;
+    double outside_kwh = outside_soc * storage->capacity_kwh;
+    if (outside_kwh <= 0 || plant->storages[index].fault != FAULT_NONE) {
+        *monitor = (struct storage_monitor){0};
+        return;
+    }
+
+    double power_kw = plant->view.storage_kw[index];
+    double outward_kw = too_low ? power_kw : -power_kw;
+    double driven_kwh = monitor->driven_outside_kwh + outward_kw * hours_of(step_ms);
+    monitor->driven_outside_kwh = clamp(driven_kwh, 0, outside_kwh);
+
+    bool too_far = monitor->driven_outside_kwh > storage_tolerance_kwh(plant->site, storage, outward_kw);
+    if (outward_kw <= 0 || !too_far || monitor->reported)
+        return;
+
+    monitor->reported = true;
+    int64_t end_ms = plant->view.now_ms + step_ms;
+    if (too_low) {
+        add_violation(plant, end_ms, PLANT_MIN_SOC, storage->name, "discharged to %.4f; min_soc is %g", soc,
+                      storage->min_soc);
+    } else {
+        add_violation(plant, end_ms, PLANT_MAX_SOC, storage->name, "charged to %.4f; max_soc is %g", soc,
+                      storage->max_soc);
+    }
+}
+
+static double setpoint_tolerance_kw(const struct site *site, const struct sim_part *part, const struct part_io *io)
+{
+    return TOLERANCE_SHARE * fmax(part->rating_kw, part->second_rating_kw) +
+           sim_point_resolution(site, io->setpoint) + sim_point_resolution(site, io->second_setpoint);
+}
+
+/* This rule has a grace time because setpoints, mode and run command arrive one by one, and curves move. */
+static void check_setpoints_on_curve(struct plant *plant, int index, int part_index, int64_t step_ms)
+{
+    const struct machine *machine = &plant->site->machines[index];
+    const struct sim_part *part = &plant->machines[index].parts[part_index];
+    struct breach_timer *timer = &plant->rule_auditor->machines[index].off_curve[part_index];
+
+    bool main_is_off = false;
+    bool second_is_off = false;
+    if (plant->view.running[index] && part->commanded && plant->machines[index].fault == FAULT_NONE) {
+        double tolerance_kw = setpoint_tolerance_kw(plant->site, part, &machine->parts[part_index]);
+        bool has_second = part->curve.curve->second != NO_FLOW;
+        main_is_off = fabs(part->setpoint_kw - part->target_kw) > tolerance_kw;
+        second_is_off = has_second && fabs(part->second_setpoint_kw - part->second_target_kw) > tolerance_kw;
+    }
+
+    int64_t violated_ms = time_breach(plant, timer, main_is_off || second_is_off, step_ms);
+    if (violated_ms == FOREVER_MS)
+        return;
+
+    const char *point = main_is_off ? "setpoint" : "second_setpoint";
+    double written_kw = main_is_off ? part->setpoint_kw : part->second_setpoint_kw;
+    double nearest_kw = main_is_off ? part->target_kw : part->second_target_kw;
+    add_violation(plant, violated_ms, PLANT_SETPOINT, machine->name,
+                  "%s %g kW is off its curve; the nearest is %g kW", point, written_kw, nearest_kw);
+}
+
+static void check_outage(struct plant *plant, int index, int64_t step_ms)
+{
+    const struct sim_machine *machine = &plant->machines[index];
+    struct breach_timer *timer = &plant->rule_auditor->machines[index].called_in_outage;
+
+    bool breached = machine->in_outage && machine->run_command != 0;
+    int64_t violated_ms = time_breach(plant, timer, breached, step_ms);
+    if (violated_ms == FOREVER_MS)
+        return;
+
+    add_violation(plant, violated_ms, PLANT_OUTAGE, plant->site->machines[index].name,
+                  "still told to run %s into its outage", duration_text(plant->grace_ms).text);
+}
+
+void sim_rules_check_step(struct plant *plant, int64_t step_ms)
+{
+    const struct site *site = plant->site;
+
+    for (int i = 0; i < site->network_count; i++)
+        check_network_limits(plant, i, step_ms);
+    for (int i = 0; i < site->storage_count; i++)
+        check_storage_level(plant, i, step_ms);
+
+    for (int i = 0; i < site->machine_count; i++) {
+        check_outage(plant, i, step_ms);
+        for (int part = 0; part < site_unit_of(site, i)->part_count; part++)
+            check_setpoints_on_curve(plant, i, part, step_ms);
+    }
+}

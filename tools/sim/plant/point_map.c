@@ -1,0 +1,114 @@
+#include "tools/sim/plant/point_map.h"
+
+double sim_point_resolution(const struct site *site, int point)
+{
+    if (point == NO_POINT)
+        return 0;
+
+    const struct point *format = &site->points[point];
+    bool is_float = format->type == TYPE_F32 || format->type == TYPE_F64;
+    return is_float ? 0 : fabs(format->scale);
+}
+
+static struct point_binding status(const bool *flag)
+{
+    return (struct point_binding){.kind = BINDING_STATUS, .status = flag};
+}
+
+static struct point_binding power_meter(double *power_kw)
+{
+    return (struct point_binding){.kind = BINDING_POWER_METER, .value = power_kw};
+}
+
+static struct point_binding setting(double *value, double min_value, double max_value)
+{
+    return (struct point_binding){
+        .kind = BINDING_SETTING, .value = value, .min_value = min_value, .max_value = max_value};
+}
+
+static struct point_binding part_setting(int machine, struct sim_part *part, double *value, double max_value)
+{
+    return (struct point_binding){
+        .kind = BINDING_PART_SETTING, .value = value, .max_value = max_value, .machine = machine, .part = part};
+}
+
+static void bind_point(struct plant *plant, int point, struct point_binding binding)
+{
+    if (point != NO_POINT)
+        plant->bindings[point] = binding;
+}
+
+static void bind_storage(struct plant *plant, int index)
+{
+    const struct storage *storage = &plant->site->storages[index];
+    struct sim_storage *state = &plant->storages[index];
+    struct point_binding level = {.kind = BINDING_LEVEL, .value = &plant->view.soc[index]};
+
+    bind_point(plant, storage->io.fault, status(&state->shows_fault));
+    bind_point(plant, storage->io.local, status(&state->shows_local));
+    bind_point(plant, storage->io.soc, level);
+    bind_point(plant, storage->io.power, power_meter(&plant->view.storage_kw[index]));
+    bind_point(plant, storage->io.setpoint,
+               setting(&state->setpoint_kw, -storage->max_charge_kw, storage->max_discharge_kw));
+}
+
+static void bind_part(struct plant *plant, int machine, int part_index)
+{
+    const struct part_io *io = &plant->site->machines[machine].parts[part_index];
+    struct sim_part *part = &plant->machines[machine].parts[part_index];
+    int last_mode = site_unit_of(plant->site, machine)->parts[part_index].mode_count - 1;
+
+    bind_point(plant, io->output, power_meter(&part->output_kw));
+    bind_point(plant, io->second_output, power_meter(&part->second_output_kw));
+    bind_point(plant, io->setpoint, part_setting(machine, part, &part->setpoint_kw, part->rating_kw));
+    bind_point(plant, io->second_setpoint,
+               part_setting(machine, part, &part->second_setpoint_kw, part->second_rating_kw));
+    bind_point(plant, io->mode, part_setting(machine, part, &part->mode, last_mode));
+}
+
+static void bind_machine(struct plant *plant, int index)
+{
+    const struct machine *machine = &plant->site->machines[index];
+    struct sim_machine *state = &plant->machines[index];
+    struct point_binding run_command = {
+        .kind = BINDING_RUN_COMMAND, .value = &state->run_command, .max_value = 1, .machine = index};
+
+    bind_point(plant, machine->running, status(&plant->view.running[index]));
+    bind_point(plant, machine->fault, status(&state->shows_fault));
+    bind_point(plant, machine->local, status(&state->shows_local));
+    bind_point(plant, machine->run, run_command);
+
+    for (int i = 0; i < site_unit_of(plant->site, index)->part_count; i++)
+        bind_part(plant, index, i);
+}
+
+void sim_point_map_init(struct plant *plant)
+{
+    const struct site *site = plant->site;
+    plant->bindings = ARENA_ARRAY(&plant->arena, struct point_binding, site->point_count);
+
+    /* A point that belongs to no asset, such as a device's heartbeat, simply holds what was written. */
+    double *plain_values = ARENA_ARRAY(&plant->arena, double, site->point_count);
+    for (int i = 0; i < site->point_count; i++)
+        bind_point(plant, i, setting(&plain_values[i], -INFINITY, INFINITY));
+
+    for (int i = 0; i < site->network_count; i++) {
+        bind_point(plant, site->networks[i].io.power, power_meter(&plant->view.network_kw[i]));
+        bind_point(plant, site->networks[i].io.connected, status(&plant->networks[i].connected));
+    }
+
+    for (int i = 0; i < site->load_count; i++) {
+        bind_point(plant, site->loads[i].io.power, power_meter(&plant->view.load_kw[i]));
+        bind_point(plant, site->loads[i].io.shed, setting(&plant->loads[i].shed_command, 0, 1));
+    }
+
+    for (int i = 0; i < site->renewable_count; i++) {
+        bind_point(plant, site->renewables[i].io.power, power_meter(&plant->view.renewable_kw[i]));
+        bind_point(plant, site->renewables[i].io.limit, setting(&plant->renewables[i].limit_kw, 0, INFINITY));
+    }
+
+    for (int i = 0; i < site->storage_count; i++)
+        bind_storage(plant, i);
+    for (int i = 0; i < site->machine_count; i++)
+        bind_machine(plant, i);
+}

@@ -1,0 +1,178 @@
+/* The physical state of the simulated plant. Private to tools/sim/plant/.
+ *
+ * The audit and the point map keep their own state, in their own files. */
+#ifndef RHEMS_TOOLS_SIM_PLANT_STATE_PRIVATE_H
+#define RHEMS_TOOLS_SIM_PLANT_STATE_PRIVATE_H
+
+#include <math.h>
+
+#include "common/number.h"
+#include "common/random.h"
+#include "tools/sim/faults.h"
+
+enum { NO_NETWORK = -1 };
+
+/* An input from outside the plant, such as a load or a price: the value of one series at the present time. */
+struct sim_input {
+    const struct profile *profile;
+    double value;
+    double min_value;
+    double scale, offset; /* a scenario's change to the series */
+    int64_t valid_until_ms;
+    bool bridged; /* the series has a gap here, which was filled */
+    struct sim_input *next;
+};
+
+struct sim_inputs {
+    struct sim_input *first; /* a list of all of them */
+    int64_t valid_until_ms;
+    bool any_bridged;
+};
+
+struct sim_incentive {
+    struct sim_input generation, export;
+};
+
+/* The inputs that the machines of one unit share. */
+struct sim_unit {
+    struct sim_incentive incentive;
+    struct sim_input conditions[UNIT_MAX_PARTS][PART_MAX_MODES]; /* what each curve varies with */
+};
+
+/* A part of a machine that has a curve of its own. Part 0 is the main part, and is the only one that ramps. */
+struct sim_part {
+    double rating_kw, second_rating_kw;
+
+    /* What the controller has written. */
+    double setpoint_kw, second_setpoint_kw, mode;
+    bool commanded; /* any of these has been written */
+
+    /* The target is the point of the present curve that is nearest to the setpoints. */
+    bool target_valid;
+    double condition;
+    struct curve_points curve;
+    double min_kw, max_kw;
+    double target_kw, second_target_kw;
+
+    /* What the part delivers. */
+    double output_kw, second_output_kw;
+    double flows_kw[CURVE_MAX_FLOWS];
+    double flows_output_kw; /* the output for which `flows_kw` was computed */
+};
+
+/* Whether a machine is running is in the plant's view. */
+struct sim_machine {
+    double run_command;
+    struct sim_part parts[UNIT_MAX_PARTS];
+    int64_t switched_ms; /* when it last began or ceased to run */
+
+    bool starting;
+    const struct start_kind *start; /* the start under way, or the last one; NULL if there has been none */
+    int64_t start_ends_ms;
+    double start_fuel_kw[SITE_MAX_CARRIERS];
+    int64_t start_fuel_ends_ms;
+
+    bool in_outage;
+    int64_t outage_valid_until_ms;
+
+    enum equipment_fault fault;
+    bool local_run_command; /* replaces `run_command` under local control */
+    bool shows_fault, shows_local;
+};
+
+struct sim_storage {
+    double setpoint_kw;
+    double level_kwh;
+
+    enum equipment_fault fault;
+    double fault_power_kw; /* replaces the setpoint during any fault */
+    bool shows_fault, shows_local;
+};
+
+struct sim_load {
+    struct sim_input power;
+    double shed_command;
+};
+
+struct sim_renewable {
+    struct sim_input available;
+    struct sim_incentive incentive;
+    double limit_kw;
+};
+
+struct sim_network {
+    struct sim_input buy, sell, max_import, max_export, co2;
+    bool connected;
+};
+
+struct sim_carrier {
+    struct sim_input reserve, islanded_reserve;
+    int load_count;
+    int slack_network; /* the last connected network, which takes what the others cannot; or NO_NETWORK */
+    bool islanded;     /* it has networks, and all of them are open */
+
+    /* The flows of the present step. */
+    double load_kw;
+    double demand_kw; /* loads, machines and charging storages */
+    double supply_kw;
+    double shortfall_kw; /* what the networks leave uncovered; negative for a surplus */
+
+    double backlog_kwh; /* demand that is still owed; negative for a buffered surplus */
+    double lost_kwh;    /* what the backlog could not hold in the last step; negative for a surplus */
+};
+
+struct plant {
+    struct arena arena;
+    const struct site *site;
+    int64_t grace_ms; /* how long a controller may take to respond */
+
+    struct plant_view view;
+    bool view_valid;
+
+    struct sim_inputs inputs;
+    struct sim_input co2_price;
+
+    /* Each array is indexed like the site's list of that kind. */
+    struct sim_carrier *carriers;
+    struct sim_network *networks;
+    struct sim_load *loads;
+    struct sim_renewable *renewables;
+    struct sim_storage *storages;
+    struct sim_unit *units;
+    struct sim_machine *machines;
+
+    struct point_binding *bindings; /* by point */
+    struct random meter_noise;
+
+    struct plant_audit audit;
+    struct arena audit_arena; /* holds the arrays of `audit` */
+    struct cost_auditor *cost_auditor;
+    struct rule_auditor *rule_auditor;
+};
+
+/* Adds an asset's flow to its carrier's balance. A negative flow is a demand. */
+static inline void sim_add_flow(struct plant *plant, int carrier, double supplied_kw)
+{
+    if (supplied_kw > 0)
+        plant->carriers[carrier].supply_kw += supplied_kw;
+    else
+        plant->carriers[carrier].demand_kw -= supplied_kw;
+}
+
+/* What the load draws, which is nothing while it is shed. */
+static inline double sim_load_kw(const struct plant *plant, int load)
+{
+    bool is_shed = plant->loads[load].shed_command != 0;
+    return is_shed ? 0 : plant->loads[load].power.value;
+}
+
+/* The load's share of all the load on its carrier. The shares are equal when nothing draws power. */
+static inline double sim_load_share(const struct plant *plant, int load)
+{
+    const struct sim_carrier *carrier = &plant->carriers[plant->site->loads[load].carrier];
+    if (carrier->load_kw > 0)
+        return fmax(0, sim_load_kw(plant, load)) / carrier->load_kw;
+    return 1.0 / carrier->load_count;
+}
+
+#endif
