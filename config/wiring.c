@@ -208,7 +208,7 @@ static void add_rig_device(struct site *site)
         .timeout_ms = 500,
         .io = {.alive = NO_POINT, .heartbeat = NO_POINT, .revert = NO_POINT, .enable = NO_POINT},
         .unit_id = 1,
-        .max_registers = 125,
+        .max_registers = MAX_REQUEST_REGISTERS,
     };
     *ARENA_APPEND(&site->arena, site->devices, site->device_count) = rig;
 }

@@ -1,0 +1,95 @@
+#include "config/site/field/point_options.h"
+
+#include "common/number.h"
+
+enum {
+    MAX_STATES = 64,
+    MIN_INTERVAL_MS = 10,
+
+    /* A quarter of the daily writes can be saved up, and that must be at least one write. */
+    MIN_WRITES_PER_DAY = 4,
+    MAX_WRITES_PER_DAY = 1000000,
+};
+
+bool point_use_is_state(enum point_use use)
+{
+    return use == READS_STATE || use == WRITES_STATE;
+}
+
+void read_point_scaling(const struct source *source, struct fields *fields, struct point *point)
+{
+    const struct node *scale = fields_get(fields, "scale");
+    point->scale = read_number(source, scale, ANY_NUMBER, 1);
+    if (point->scale == 0)
+        NODE_ERROR(source, scale, "scale: it cannot be 0");
+
+    point->offset = read_number(source, fields_get(fields, "offset"), ANY_NUMBER, 0);
+}
+
+/* Our side of the entry is a number, or true or false. */
+static struct point_state read_state(const struct source *source, const struct node *entry)
+{
+    struct point_state state = {0};
+
+    bool raw_is_number = number_parse(entry->key, &state.raw);
+    if (!raw_is_number)
+        NODE_ERROR(source, entry, "states: '%.60s' is no number; write {device's value: ours}", entry->key);
+
+    bool value_is_number = number_parse(entry->text, &state.value);
+    if (!value_is_number)
+        state.value = read_flag(source, entry, false) ? 1 : 0;
+    return state;
+}
+
+void read_point_states(const struct source *source, struct fields *fields, enum point_use use, struct point *point)
+{
+    const struct node *node = fields_get(fields, "states");
+    struct items entries = read_entries(source, node, MAX_STATES);
+    struct point_state *states = ARENA_ARRAY(source->arena, struct point_state, entries.count);
+    point->states = states;
+    point->state_count = entries.count;
+
+    bool has_off = false;
+    bool has_on = false;
+    for (int i = 0; i < entries.count; i++) {
+        states[i] = read_state(source, &entries.at[i]);
+        if (states[i].value == 0)
+            has_off = true;
+        else
+            has_on = true;
+    }
+
+    bool is_valid = point_use_is_state(use) && has_off && has_on;
+    if (node && !is_valid)
+        NODE_ERROR(source, node, "states: it is for points that are on or off, or a mode, and must cover 0 and 1");
+}
+
+static void read_output_options(const struct source *source, struct fields *fields, struct point *point)
+{
+    point->deadband = read_number(source, fields_get(fields, "deadband"), NOT_NEGATIVE, 0);
+    point->refresh_ms = read_duration(source, fields_get(fields, "refresh"), MIN_INTERVAL_MS, 0);
+    point->writes_per_day =
+        read_integer(source, fields_get(fields, "writes_per_day"), MIN_WRITES_PER_DAY, MAX_WRITES_PER_DAY, 0);
+    point->read_back = read_flag(source, fields_get(fields, "read_back"), true);
+}
+
+static void read_quality_options(const struct source *source, struct fields *fields, struct point *point)
+{
+    const struct node *min = fields_get(fields, "min");
+    const struct node *max = fields_get(fields, "max");
+    point->has_range = min || max;
+    point->lowest = read_number(source, min, ANY_NUMBER, -INFINITY);
+    point->highest = read_number(source, max, ANY_NUMBER, INFINITY);
+    if (max && point->highest <= point->lowest)
+        NODE_ERROR(source, max, "max: it is not above min");
+
+    point->frozen_after_ms = read_duration(source, fields_get(fields, "frozen_after"), MIN_INTERVAL_MS, 0);
+}
+
+void read_point_options(const struct source *source, struct fields *fields, struct point *point)
+{
+    if (point->written)
+        read_output_options(source, fields, point);
+    else
+        read_quality_options(source, fields, point);
+}

@@ -1,0 +1,19 @@
+/* Reads the keys that a point of any protocol may have. Private to config/site/field/. */
+#ifndef RHEMS_CONFIG_SITE_FIELD_POINT_OPTIONS_H
+#define RHEMS_CONFIG_SITE_FIELD_POINT_OPTIONS_H
+
+#include "config/site/reader.h"
+
+/* Whether the point is on or off, or a mode, and not a quantity. */
+bool point_use_is_state(enum point_use use);
+
+/* Reads `scale` and `offset`. */
+void read_point_scaling(const struct source *source, struct fields *fields, struct point *point);
+
+/* Reads `states`, which maps the device's values to ours. */
+void read_point_states(const struct source *source, struct fields *fields, enum point_use use, struct point *point);
+
+/* Reads how often a written point is written, or which values of a reading are plausible. */
+void read_point_options(const struct source *source, struct fields *fields, struct point *point);
+
+#endif
