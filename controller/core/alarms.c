@@ -33,54 +33,11 @@ const struct alarm_kind alarm_kinds[] = {
     [ALARM_SURPLUS] = {"surplus", true},
 };
 
-static int find(const struct alarms *alarms, enum alarm_code code, const char *subject)
-{
-    for (int i = 0; i < alarms->count; i++)
-        if (alarms->active[i].code == code && !strncmp(alarms->active[i].subject, subject, SUBJECT_SIZE - 1))
-            return i;
-    return -1;
-}
+enum { NOT_ACTIVE = -1 };
 
-bool alarm_is_active(const struct alarms *alarms, enum alarm_code code, const char *subject)
+void alarms_set_time(struct alarms *alarms, int64_t now_ms)
 {
-    return find(alarms, code, subject) >= 0;
-}
-
-void event_add(struct alarms *alarms, enum log_level level, const char *format, ...)
-{
-    RESERVE(alarms->events, alarms->event_capacity, alarms->event_count + 1);
-    struct event *event = &alarms->events[alarms->event_count++];
-    event->level = level;
-    event->time_ms = alarms->now_ms;
-    va_list arguments;
-    va_start(arguments, format);
-    vsnprintf(event->message, sizeof event->message, format, arguments);
-    va_end(arguments);
-}
-
-void alarm_set(struct alarms *alarms, enum alarm_code code, const char *subject, bool active, const char *format,
-               ...)
-{
-    int index = find(alarms, code, subject);
-    if (active == (index >= 0))
-        return;
-    alarms->changed = true;
-    if (!active) {
-        event_add(alarms, LOG_INFO, "alarm %s cleared: %s", alarm_kinds[code].name, subject);
-        memmove(alarms->active + index, alarms->active + index + 1,
-                (size_t)(--alarms->count - index) * sizeof(struct alarm));
-        return;
-    }
-    RESERVE(alarms->active, alarms->capacity, alarms->count + 1);
-    struct alarm *alarm = &alarms->active[alarms->count++];
-    *alarm = (struct alarm){.code = code, .since_ms = alarms->now_ms};
-    snprintf(alarm->subject, sizeof alarm->subject, "%s", subject);
-    va_list arguments;
-    va_start(arguments, format);
-    vsnprintf(alarm->message, sizeof alarm->message, format, arguments);
-    va_end(arguments);
-    event_add(alarms, alarm_kinds[code].critical ? LOG_ERROR : LOG_WARNING, "alarm %s: %s", alarm_kinds[code].name,
-              alarm->message);
+    alarms->now_ms = now_ms;
 }
 
 void alarms_release(struct alarms *alarms)
@@ -88,4 +45,97 @@ void alarms_release(struct alarms *alarms)
     free(alarms->active);
     free(alarms->events);
     *alarms = (struct alarms){0};
+}
+
+static int find(const struct alarms *alarms, enum alarm_code code, const char *subject)
+{
+    for (int i = 0; i < alarms->count; i++) {
+        const struct alarm *alarm = &alarms->active[i];
+        if (alarm->code == code && strncmp(alarm->subject, subject, SUBJECT_SIZE - 1) == 0)
+            return i;
+    }
+    return NOT_ACTIVE;
+}
+
+bool alarm_is_active(const struct alarms *alarms, enum alarm_code code, const char *subject)
+{
+    return find(alarms, code, subject) != NOT_ACTIVE;
+}
+
+void event_add(struct alarms *alarms, enum log_level level, const char *format, ...)
+{
+    RESERVE(alarms->events, alarms->event_capacity, alarms->event_count + 1);
+    struct event *event = &alarms->events[alarms->event_count];
+    alarms->event_count++;
+
+    event->level = level;
+    event->time_ms = alarms->now_ms;
+
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(event->message, sizeof event->message, format, arguments);
+    va_end(arguments);
+}
+
+void alarms_clear_events(struct alarms *alarms)
+{
+    alarms->event_count = 0;
+}
+
+void alarm_clear(struct alarms *alarms, enum alarm_code code, const char *subject)
+{
+    int index = find(alarms, code, subject);
+    if (index == NOT_ACTIVE)
+        return;
+
+    event_add(alarms, LOG_INFO, "alarm %s cleared: %s", alarm_kinds[code].name, subject);
+    alarms->count--;
+    alarms->revision++;
+
+    size_t later_count = (size_t)(alarms->count - index);
+    memmove(&alarms->active[index], &alarms->active[index + 1], later_count * sizeof *alarms->active);
+}
+
+void alarm_set(struct alarms *alarms, enum alarm_code code, const char *subject, bool active, const char *format,
+               ...)
+{
+    if (!active) {
+        alarm_clear(alarms, code, subject);
+        return;
+    }
+    if (alarm_is_active(alarms, code, subject))
+        return;
+
+    RESERVE(alarms->active, alarms->capacity, alarms->count + 1);
+    struct alarm *alarm = &alarms->active[alarms->count];
+    alarms->count++;
+    alarms->revision++;
+
+    *alarm = (struct alarm){.code = code, .since_ms = alarms->now_ms};
+    snprintf(alarm->subject, sizeof alarm->subject, "%s", subject);
+
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(alarm->message, sizeof alarm->message, format, arguments);
+    va_end(arguments);
+
+    enum log_level level = alarm_kinds[code].critical ? LOG_ERROR : LOG_WARNING;
+    event_add(alarms, level, "alarm %s: %s", alarm_kinds[code].name, alarm->message);
+}
+
+bool alarms_acknowledge(struct alarms *alarms, const char *code, const char *subject)
+{
+    bool found = false;
+
+    for (int i = 0; i < alarms->count; i++) {
+        struct alarm *alarm = &alarms->active[i];
+        bool same_subject = !subject || strcmp(alarm->subject, subject) == 0;
+        if (strcmp(alarm_kinds[alarm->code].name, code) != 0 || !same_subject)
+            continue;
+
+        alarm->acknowledged = true;
+        alarms->revision++;
+        found = true;
+    }
+    return found;
 }

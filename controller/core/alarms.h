@@ -1,4 +1,5 @@
-/* Alarms, which stay active while their cause does, and events, which are said once. */
+/* Alarms, which stay active for as long as their cause lasts, and events, which are reported once. docs/ has each
+ * alarm's meaning. */
 #ifndef RHEMS_CONTROLLER_CORE_ALARMS_H
 #define RHEMS_CONTROLLER_CORE_ALARMS_H
 
@@ -57,20 +58,31 @@ struct event {
     char message[MESSAGE_SIZE + 48];
 };
 
-/* It starts as {0}. Whoever reads the events and `changed` resets them. */
+/* It starts as {0}. Anyone may read it, but only the functions below change it. */
 struct alarms {
     int64_t now_ms; /* stamps what is raised */
     struct alarm *active;
     struct event *events;
     int count, capacity, event_count, event_capacity;
-    bool changed;
+    int64_t revision; /* counts the changes of the active list */
 };
 
-/* Raises or clears. The message is fixed when it is raised, and each change is also an event. */
+void alarms_set_time(struct alarms *alarms, int64_t now_ms);
+void alarms_release(struct alarms *alarms);
+
+/* Raises or clears an alarm. The message is fixed when it is raised, and each change is also an event. */
 void alarm_set(struct alarms *alarms, enum alarm_code code, const char *subject, bool active, const char *format,
                ...) PRINTF_LIKE(5);
+void alarm_clear(struct alarms *alarms, enum alarm_code code, const char *subject);
 bool alarm_is_active(const struct alarms *alarms, enum alarm_code code, const char *subject);
+
+/* Acknowledges the active alarms with this code's name, of one subject or, for NULL, of any. False if there are
+ * none. */
+bool alarms_acknowledge(struct alarms *alarms, const char *code, const char *subject);
+
 void event_add(struct alarms *alarms, enum log_level level, const char *format, ...) PRINTF_LIKE(3);
-void alarms_release(struct alarms *alarms);
+
+/* The core's caller does this once it has passed the events on. */
+void alarms_clear_events(struct alarms *alarms);
 
 #endif

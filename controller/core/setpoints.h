@@ -1,15 +1,16 @@
-/* Orders as values for the site's written points. NAN leaves a point alone. */
+/* The values for the site's written points. `setpoints` is by point, and NAN leaves a point alone. */
 #ifndef RHEMS_CONTROLLER_CORE_SETPOINTS_H
 #define RHEMS_CONTROLLER_CORE_SETPOINTS_H
 
-#include "controller/view.h"
+#include "controller/assets/asset.h"
 
 void setpoints_clear(const struct site *site, double *setpoints);
 
-/* A machine that cannot be read is not written to. */
-void setpoints_from_orders(const struct view *view, const struct orders *orders, double *setpoints);
+/* Has every asset send its order, and tells the devices that we are in control. */
+void setpoints_send(struct state_estimate *estimate, const struct asset_list *assets, const struct orders *orders,
+                    double *setpoints);
 
-/* Heartbeats, revert timers and the flags that hand devices to us and back. */
-void setpoints_for_devices(const struct view *view, bool in_control, double *setpoints);
+/* Leaves the assets as control.on_exit asks, and hands the devices back to their own control. */
+void setpoints_hand_back(struct state_estimate *estimate, const struct asset_list *assets, double *setpoints);
 
 #endif

@@ -16,7 +16,6 @@
 #include "controller/daemon/reload.h"
 #include "controller/daemon/series_updates.h"
 #include "controller/persist/plans.h"
-#include "controller/persist/snapshot.h"
 #include "io/field/field.h"
 #include "io/supervisor.h"
 
@@ -74,14 +73,14 @@ static void attach_site(struct daemon *daemon, json_t *snapshot, json_t *plan)
                 shadow ? " in shadow mode, writing nothing" : "", site->point_count,
                 duration_text(site->control.period_ms).text);
 
-    daemon->core = core_create(site, (struct core_options){.shadow = shadow}, loop_clock_now_ms(&daemon->clock));
+    struct core_options options = {.shadow = shadow};
+    int64_t start_ms = loop_clock_now_ms(&daemon->clock);
+
+    daemon->core = core_create(site, options, start_ms);
     core_resume(daemon->core, snapshot, plan);
-    recorder_add_start(daemon->recorder, daemon->core, snapshot, plan);
+    recorder_add_start(daemon->recorder, site, options, start_ms, snapshot, plan);
     json_decref(snapshot);
     json_decref(plan);
-
-    /* Publishing the alarm list replaces the one that an earlier run left retained. */
-    core_alarms(daemon->core)->changed = true;
 
     /* A test bench must be repeatable, and it shares the site with its simulator. */
     bool on_test_bench = daemon->options.hooks.before_period != NULL;
@@ -137,7 +136,7 @@ static void switch_site(struct daemon *daemon, struct site *new_site)
     const struct plan_job *job = core_plan_job(old_core);
     json_t *plan = job ? plan_job_json(job) : NULL;
     daemon->site = new_site;
-    attach_site(daemon, snapshot_take(old_core), plan);
+    attach_site(daemon, core_snapshot(old_core), plan);
 
     if (daemon->database)
         archive_seed(daemon->database, core_records(daemon->core));

@@ -7,7 +7,7 @@
 #include <stdatomic.h>
 
 #include "common/clock.h"
-#include "controller/operator/commands.h"
+#include "controller/core/core.h"
 
 struct daemon;
 

@@ -173,7 +173,7 @@ static const char *file_name_of(const char *path)
 void data_alarm_update(struct alarms *alarms, const char *source_name, const struct diagnostics *errors)
 {
     /* An active alarm keeps its message, so it is cleared first even if there is a new error. */
-    alarm_set(alarms, ALARM_DATA, source_name, false, "%s", "");
+    alarm_clear(alarms, ALARM_DATA, source_name);
     if (errors->count == 0)
         return;
 

@@ -5,7 +5,6 @@
 #include "common/number.h"
 #include "controller/daemon/archive.h"
 #include "controller/persist/plans.h"
-#include "controller/persist/snapshot.h"
 
 /* A saved plan is used only if the solver fails after a restart, so it need not be the very latest. */
 #define PLAN_SAVE_INTERVAL_MS (30 * MINUTE_MS)
@@ -103,7 +102,7 @@ static void save(struct persistence *persistence, struct core *core, bool force_
     if (!persistence->database || !has_stepped)
         return;
 
-    uint64_t fingerprint = snapshot_fingerprint(core);
+    uint64_t fingerprint = core_fingerprint(core);
     bool state_changed = fingerprint != persistence->queued_fingerprint;
     bool new_quarter_hour = floor_to(now_ms, HISTORY_BIN_MS) != floor_to(persistence->queued_ms, HISTORY_BIN_MS);
 
@@ -113,7 +112,7 @@ static void save(struct persistence *persistence, struct core *core, bool force_
     check_database_health(persistence, core_alarms(core));
 
     if (force_snapshot || new_quarter_hour || state_changed) {
-        persistence->queued_ticket = queue_document(persistence, SNAPSHOT_DOCUMENT, snapshot_take(core));
+        persistence->queued_ticket = queue_document(persistence, SNAPSHOT_DOCUMENT, core_snapshot(core));
         persistence->queued_ms = now_ms;
         persistence->queued_fingerprint = fingerprint;
     }

@@ -5,8 +5,8 @@
 
 #include "common/clock.h"
 #include "common/json.h"
+#include "controller/daemon/ledger.h"
 #include "controller/daemon/outbox.h"
-#include "controller/telemetry/ledger.h"
 #include "controller/telemetry/points.h"
 #include "forecast/forecast_json.h"
 
@@ -26,7 +26,8 @@ struct publisher {
     const char *url;   /* NULL if there is no broker */
     struct mqtt *mqtt; /* or NULL */
     int64_t last_connected_us;
-    int64_t points_sent_us; /* 0 until they have been sent for this site */
+    int64_t alarms_revision; /* of the list that was sent last */
+    int64_t points_sent_us;  /* 0 until they have been sent for this site */
 };
 
 struct publisher *publisher_create(struct database *database, const char *broker_url, bool may_use_site_broker)
@@ -69,6 +70,9 @@ void publisher_connect(struct publisher *publisher, const struct site *site, con
     publisher->url = settings.url;
     publisher->last_connected_us = clock_monotonic_us();
     publisher->points_sent_us = 0;
+
+    /* Even an empty list of alarms must be sent, to replace the one that an earlier run left retained. */
+    publisher->alarms_revision = -1;
     if (!settings.url)
         return;
 
@@ -183,11 +187,11 @@ static void send_events_and_alarms(struct publisher *publisher, struct alarms *a
         if (publisher->mqtt)
             outbox_add(&publisher->outbox, OUTBOX_EVENT_TOPIC, telemetry_event(event));
     }
-    alarms->event_count = 0;
+    alarms_clear_events(alarms);
 
-    if (publisher->mqtt && alarms->changed)
+    if (publisher->mqtt && alarms->revision != publisher->alarms_revision)
         mqtt_publish(publisher->mqtt, "alarms", telemetry_alarms(alarms), true);
-    alarms->changed = false;
+    publisher->alarms_revision = alarms->revision;
 }
 
 void publisher_send_period(struct publisher *publisher, struct core *core, const struct reading *readings,

@@ -31,10 +31,11 @@ void recorder_close(struct recorder *recorder)
     free(recorder);
 }
 
-void recorder_add_start(struct recorder *recorder, const struct core *core, json_t *snapshot, json_t *plan)
+void recorder_add_start(struct recorder *recorder, const struct site *site, struct core_options options,
+                        int64_t start_ms, json_t *snapshot, json_t *plan)
 {
     if (recorder)
-        journal_add(recorder->journal, recording_start(core, snapshot, plan));
+        journal_add(recorder->journal, recording_start(site, options, start_ms, snapshot, plan));
 }
 
 void recorder_add_step(struct recorder *recorder, const struct core *core, const struct reading *readings)

@@ -6,7 +6,7 @@
 
 #include <stdio.h>
 
-#include "controller/operator/commands.h"
+#include "controller/core/core.h"
 
 struct recorder;
 
@@ -17,7 +17,8 @@ struct recorder *recorder_open(FILE *file);
 void recorder_close(struct recorder *recorder);
 
 /* A new core has started from this snapshot and plan, which may be NULL. */
-void recorder_add_start(struct recorder *recorder, const struct core *core, json_t *snapshot, json_t *plan);
+void recorder_add_start(struct recorder *recorder, const struct site *site, struct core_options options,
+                        int64_t start_ms, json_t *snapshot, json_t *plan);
 
 /* The core has just taken a step with these readings. */
 void recorder_add_step(struct recorder *recorder, const struct core *core, const struct reading *readings);

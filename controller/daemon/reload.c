@@ -72,7 +72,7 @@ static void report_result(const struct reloader *reloader, struct alarms *alarms
     const struct diagnostics *errors = &reloader->errors;
 
     /* An active alarm keeps its message, so it is cleared first even if there is a new error. */
-    alarm_set(alarms, ALARM_SITE_FILE, ALARM_SUBJECT, false, "%s", "");
+    alarm_clear(alarms, ALARM_SITE_FILE, ALARM_SUBJECT);
 
     for (int i = 1; i < errors->count && i < DIAGNOSTICS_KEPT; i++)
         log_message(LOG_WARNING, "%s:%d: %s", errors->kept[i].file, errors->kept[i].line, errors->kept[i].cause);
@@ -112,8 +112,6 @@ void reload_idle_dropped_storages(const struct site *old_site, const struct site
 {
     if (!core_in_control(core) || !old_site->control.exit_zeroes_storages)
         return;
-
-    core_clear_setpoints(core);
 
     for (int i = 0; i < old_site->storage_count; i++) {
         const struct storage *storage = &old_site->storages[i];

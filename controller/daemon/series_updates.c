@@ -4,7 +4,7 @@
 
 #include "common/number.h"
 #include "controller/daemon/data_files.h"
-#include "controller/persist/members.h"
+#include "controller/persist/json_fields.h"
 #include "io/mqtt/mqtt.h"
 
 /* These two bound the memory that an overlay can take, however many messages arrive. */
@@ -62,7 +62,7 @@ static void save_overlay(struct database *database, const char *topic, const str
     for (int i = 0; i <= rows->count; i++)
         json_array_append_new(stamps, json_integer(rows->stamps_ms[i]));
 
-    json_t *values = exact_list(rows->values, (size_t)rows->count);
+    json_t *values = json_exact_list(rows->values, (size_t)rows->count);
     json_t *document = json_pack("{so so}", "stamps_ms", stamps, "values", values);
     database_put_document(database, topic, json_dumps(document, JSON_COMPACT));
     json_decref(document);
@@ -81,7 +81,7 @@ static void load_overlay(struct series_updates *updates, int column, int64_t now
         stamps_ms[i] = json_integer_value(json_array_get(saved_stamps, i));
 
     double *values = ARENA_ARRAY(&arena, double, count + 1);
-    if (count > 0 && exact_list_read(saved_values, values, count)) {
+    if (count > 0 && json_exact_list_read(saved_values, values, count)) {
         struct series rows = {.count = (int)count, .stamps_ms = stamps_ms, .values = values};
         merge_rows(&updates->overlays[column], &rows, 1, now_ms);
     }

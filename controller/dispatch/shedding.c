@@ -1,121 +1,170 @@
 #include "controller/dispatch/shedding.h"
 
-#include <math.h>
+#include "controller/assets/load/load.h"
+#include "controller/core/tuning.h"
 
-#include "controller/dispatch/guard.h"
+enum { NO_LOAD = -1 };
 
-/* In an island, what forms the grid hides a shortage until it is at its limit. So this share is kept spare. */
-#define ISLAND_SPARE 0.02
-/* A load that comes back draws more than it did. */
-#define PICK_UP 1.1
-#define ISLAND_DWELL_MS (5 * MINUTE_MS)
-#define LASTING_HOURS 0.25
-/* With a network to lean on, machines have this long to start before a load is shed. */
-#define PATIENCE_MS MINUTE_MS
-enum { PERIODS_BETWEEN_RESTORES = 5 };
-
-/* How much more the carrier could supply; `hours` is for how long its stores must keep that up. */
-static double spare_kw(const struct dispatcher *dispatcher, const struct view *view, const struct guide *guide,
-                       int carrier, double hours)
+/* How much more the carrier could supply, if its storages must keep that up for `duration_ms`. */
+static double headroom_kw(const struct shedding_input *input, int carrier, int64_t duration_ms)
 {
-    const struct site *site = view->site;
-    double spare = dispatcher->balance.excess_kw[carrier];
-    for (int i = 0; i < site->network_count; i++)
-        spare += site->networks[i].carrier == carrier
-                     ? guide->networks[i].max_import_kw - dispatcher->balance.flow_kw[i]
-                     : 0;
-    for (int i = 0; i < site->storage_count; i++) {
-        const struct storage *storage = &site->storages[i];
-        double lasting_kw = fmax(0, view->storages[i].soc - storage->min_soc) * storage->capacity_kwh *
-                            storage->discharge_efficiency / hours;
-        spare += storage->carrier == carrier
-                     ? fmin(guard_storage_range(view, i).high, lasting_kw) - dispatcher->orders.storage_kw[i]
-                     : 0;
-    }
-    for (int i = 0; i < site->renewable_count; i++)
-        if (site->renewables[i].carrier == carrier && !guide->pinned.renewables[i])
-            spare += fmax(0, view->renewables[i].available_kw - dispatcher->orders.limit_kw[i]);
-    for (int i = 0; i < site->machine_count; i++) {
-        const struct machine_order *order = &dispatcher->orders.machines[i];
-        const struct machine_view *seen = &view->machines[i];
-        struct curve_points points = view_curve(view, i, 0, order->parts[0].mode);
-        if (order->run && seen->known && seen->running && !seen->stuck && !guide->pinned.machines[i] &&
-            points.curve->carriers[0] == carrier)
-            spare += curve_max_kw(&points, 0) - order->parts[0].output_kw;
-    }
-    return spare;
+    double total_kw = input->result->excess_kw[carrier];
+
+    FOR_EACH_BY_RESPONSE (asset, input->assets)
+        if (asset->dispatcher->headroom_kw)
+            total_kw +=
+                asset->dispatcher->headroom_kw(input->balance, asset->index, carrier, hours_of(duration_ms));
+
+    return total_kw;
 }
 
-/* The load to shed next, or if `shed`, to restore next; -1 if there is none. */
-static int next_load(const struct dispatcher *dispatcher, const struct view *view, const struct guide *guide,
-                     int carrier, bool shed)
+/* Whether the load is ours to switch: neither the plan nor an operator has decided on it. */
+static bool is_switchable(const struct balance *balance, int index, int carrier)
 {
-    const struct load *loads = view->site->loads;
-    int best = -1;
-    for (int i = 0; i < view->site->load_count; i++)
-        if (loads[i].carrier == carrier && loads[i].io.shed != NO_POINT && dispatcher->orders.shed[i] == shed &&
-            !guide->orders.shed[i] && !view_directive(view, RESTRICT_LOAD, i) &&
-            (best < 0 || (shed ? loads[i].unserved_cost > loads[best].unserved_cost
-                               : loads[i].unserved_cost < loads[best].unserved_cost)))
+    const struct load *load = &balance->estimate->site->loads[index];
+
+    return load->carrier == carrier && load->io.shed != NO_POINT && !balance->reference->target.shed[index] &&
+           !command_in_force(balance->estimate, RESTRICT_LOAD, index);
+}
+
+static int next_to_shed(const struct balance *balance, int carrier)
+{
+    const struct site *site = balance->estimate->site;
+    int best = NO_LOAD;
+
+    for (int i = 0; i < site->load_count; i++) {
+        if (balance->orders->shed[i] || !is_switchable(balance, i, carrier))
+            continue;
+        if (best == NO_LOAD || site->loads[i].unserved_cost < site->loads[best].unserved_cost)
             best = i;
+    }
     return best;
 }
 
-static int64_t last_switch_ms(const struct view *view, int carrier)
+static int next_to_restore(const struct balance *balance, int carrier)
+{
+    const struct site *site = balance->estimate->site;
+    int best = NO_LOAD;
+
+    for (int i = 0; i < site->load_count; i++) {
+        if (!balance->orders->shed[i] || !is_switchable(balance, i, carrier))
+            continue;
+        if (best == NO_LOAD || site->loads[i].unserved_cost > site->loads[best].unserved_cost)
+            best = i;
+    }
+    return best;
+}
+
+/* How long ago one of the carrier's loads was last shed or restored. */
+static int64_t steady_for_ms(const struct state_estimate *estimate, int carrier)
 {
     int64_t last_ms = -FOREVER_MS;
-    for (int i = 0; i < view->site->load_count; i++)
-        if (view->site->loads[i].carrier == carrier && view->loads[i].switched_ms > last_ms)
-            last_ms = view->loads[i].switched_ms;
-    return last_ms;
+
+    for (int i = 0; i < estimate->site->load_count; i++)
+        if (estimate->site->loads[i].carrier == carrier)
+            last_ms = max_i64(last_ms, estimate->loads[i].switched_ms);
+
+    return estimate->now_ms - last_ms;
 }
 
-static double missing_kw(const struct dispatcher *dispatcher, const struct view *view, const struct guide *guide,
-                         int carrier)
+/* How much load has to go. */
+static double deficit_kw(const struct shedding_input *input, int carrier)
 {
-    const struct carrier_view *seen = &view->carriers[carrier];
-    if (seen->islanded)
-        return ISLAND_SPARE * seen->demand_kw - spare_kw(dispatcher, view, guide, carrier, hours_of(PATIENCE_MS));
-    return dispatcher->short_periods[carrier] * view->site->control.period_ms >= PATIENCE_MS
-               ? -dispatcher->balance.excess_kw[carrier]
-               : 0;
-}
+    const struct state_estimate *estimate = input->balance->estimate;
+    int64_t delay_ms = tuning_ms(TUNE_SHED_DELAY);
 
-static void shed_for(struct dispatcher *dispatcher, const struct view *view, const struct guide *guide, int carrier)
-{
-    const struct site *site = view->site;
-    int64_t calm_ms = view->now_ms - last_switch_ms(view, carrier);
-    double lacking_kw = missing_kw(dispatcher, view, guide, carrier);
-    /* The meters need a moment to show what was shed last. */
-    for (int i; lacking_kw > 0 && calm_ms >= 2 * site->control.period_ms &&
-                (i = next_load(dispatcher, view, guide, carrier, false)) >= 0;) {
-        dispatcher->orders.shed[i] = dispatcher->strained = true;
-        lacking_kw -= isnan(view->load_kw[i]) ? lacking_kw : view->load_kw[i];
-        if (lacking_kw <= 0)
-            return;
+    if (estimate->carriers[carrier].islanded) {
+        double margin_kw = tuning(TUNE_ISLAND_MARGIN) * estimate->carriers[carrier].demand_kw;
+        return margin_kw - headroom_kw(input, carrier, delay_ms);
     }
-    int next = next_load(dispatcher, view, guide, carrier, true);
-    if (next < 0 || lacking_kw > 0 ||
-        calm_ms < (view->carriers[carrier].islanded ? ISLAND_DWELL_MS
-                                                    : PERIODS_BETWEEN_RESTORES * site->control.period_ms))
+
+    int64_t short_for_ms = input->short_periods[carrier] * estimate->site->control.period_ms;
+    if (short_for_ms < delay_ms)
+        return 0;
+
+    return -input->result->excess_kw[carrier];
+}
+
+/* True if it has shed any load. */
+static bool shed(const struct balance *balance, int carrier, double amount_kw)
+{
+    const struct state_estimate *estimate = balance->estimate;
+
+    /* The meters need a moment to show what was switched last. */
+    if (steady_for_ms(estimate, carrier) < 2 * estimate->site->control.period_ms)
+        return false;
+
+    bool any = false;
+    while (amount_kw > 0) {
+        int load = next_to_shed(balance, carrier);
+        if (load == NO_LOAD)
+            break;
+
+        balance->orders->shed[load] = true;
+        any = true;
+
+        /* If the load's size is not known, the next periods will show whether it was enough. */
+        if (isnan(estimate->loads[load].power_kw))
+            break;
+        amount_kw -= estimate->loads[load].power_kw;
+    }
+    return any;
+}
+
+static void restore_one(const struct shedding_input *input, int carrier)
+{
+    const struct balance *balance = input->balance;
+    const struct state_estimate *estimate = balance->estimate;
+
+    int64_t delay_ms = tuning_count(TUNE_RESTORE_PERIODS) * estimate->site->control.period_ms;
+    if (estimate->carriers[carrier].islanded)
+        delay_ms = tuning_ms(TUNE_ISLAND_RESTORE_DELAY);
+
+    int load = next_to_restore(balance, carrier);
+    if (load == NO_LOAD || steady_for_ms(estimate, carrier) < delay_ms)
         return;
+
+    double needed_kw = tuning(TUNE_COLD_LOAD_PICKUP) * estimate->loads[load].shed_kw +
+                       tuning(TUNE_ISLAND_MARGIN) * estimate->carriers[carrier].demand_kw;
+
     /* A plan has weighed the reserve against the load already. */
-    double needed_kw = PICK_UP * view->loads[next].shed_kw + ISLAND_SPARE * view->carriers[carrier].demand_kw +
-                       (guide->planned ? 0 : guide->reserve_kw[carrier]);
-    dispatcher->orders.shed[next] = !(spare_kw(dispatcher, view, guide, carrier, LASTING_HOURS) >= needed_kw);
+    if (balance->reference->source != REFERENCE_PLAN)
+        needed_kw += balance->reference->reserve_kw[carrier];
+
+    if (headroom_kw(input, carrier, tuning_ms(TUNE_RESTORE_ENDURANCE)) >= needed_kw)
+        balance->orders->shed[load] = false;
 }
 
-void shed_loads(struct dispatcher *dispatcher, const struct view *view, const struct guide *guide)
+bool shedding_decide(const struct shedding_input *input)
 {
-    const struct site *site = view->site;
-    bool sheddable[SITE_MAX_CARRIERS] = {0};
+    const struct balance *balance = input->balance;
+    const struct state_estimate *estimate = balance->estimate;
+    const struct site *site = estimate->site;
+    bool can_shed[SITE_MAX_CARRIERS] = {0};
+
     for (int i = 0; i < site->load_count; i++) {
-        const struct directive *directive = view_directive(view, RESTRICT_LOAD, i);
-        dispatcher->orders.shed[i] =
-            directive ? directive->restriction.value != 0 : view->sent.shed[i] || guide->orders.shed[i];
-        sheddable[site->loads[i].carrier] |= site->loads[i].io.shed != NO_POINT;
+        const struct active_command *command = command_in_force(estimate, RESTRICT_LOAD, i);
+        if (command)
+            balance->orders->shed[i] = command->restriction.value != 0;
+        else
+            balance->orders->shed[i] = estimate->loads[i].shed || balance->reference->target.shed[i];
+
+        if (site->loads[i].io.shed != NO_POINT)
+            can_shed[site->loads[i].carrier] = true;
     }
-    for (int carrier = 0; carrier < site->carrier_count && !guide->manual; carrier++)
-        if (sheddable[carrier])
-            shed_for(dispatcher, view, guide, carrier);
+    if (balance->reference->source == REFERENCE_MANUAL)
+        return false;
+
+    bool any_shed = false;
+    for (int carrier = 0; carrier < site->carrier_count; carrier++) {
+        if (!can_shed[carrier])
+            continue;
+
+        double amount_kw = deficit_kw(input, carrier);
+        if (amount_kw > 0)
+            any_shed |= shed(balance, carrier, amount_kw);
+        else
+            restore_one(input, carrier);
+    }
+    return any_shed;
 }

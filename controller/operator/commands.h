@@ -1,27 +1,29 @@
-/* What operators may ask of the core. docs/mqtt.md has the forms. */
+/* Checks an operator's command and carries it out. docs/mqtt.md has the forms. */
 #ifndef RHEMS_CONTROLLER_OPERATOR_COMMANDS_H
 #define RHEMS_CONTROLLER_OPERATOR_COMMANDS_H
 
-#include <jansson.h>
-
-#include "controller/core/core.h"
+#include "controller/assets/state_estimate.h"
+#include "controller/operator/operator_state.h"
 
 enum { COMMAND_MAX_BYTES = 4096 };
+
+/* What a command acts on. */
+struct command_context {
+    struct operator_state *state;
+    const struct state_estimate *estimate;
+    struct alarms *alarms;
+    bool held_in_shadow; /* by --shadow or control.shadow, which no command can undo */
+};
 
 struct command_result {
     char id[COMMAND_ID_SIZE]; /* empty if none could be read */
     bool accepted;
-    char reason[200]; /* why not, or what will happen */
+    char reason[200]; /* why it is refused, or what will happen */
+    bool needs_replan;
 };
 
-/* Between steps. Any bytes may be given: a command that is refused changes nothing. Either way it is an event. */
-struct command_result core_command(struct core *core, const char *text, size_t length, bool retained);
-
-/* A restriction with its asset by name. Reading is false if the site has no such asset. */
-json_t *restriction_json(const struct site *site, const struct restriction *restriction);
-bool restriction_read(const struct site *site, const json_t *json, struct restriction *restriction);
-
-/* NULL past the last asset of the kind. */
-const char *restricted_asset_name(const struct site *site, enum restriction_kind kind, int asset);
+/* Any bytes may be given. A command that is refused changes nothing. Either way there is an event. */
+struct command_result command_execute(const struct command_context *context, const char *text, size_t length,
+                                      bool retained);
 
 #endif

@@ -1,15 +1,36 @@
-/* Restrictions by name. */
+#include "controller/operator/restrictions.h"
+
 #include <string.h>
 
-#include "controller/operator/request.h"
-#include "controller/persist/members.h"
+#include "controller/persist/json_fields.h"
 
-static const char *const kind_names[] = {"machine_off", "machine_on",      "storage_power", "level",
-                                         "import_cap",  "renewable_limit", "load_shed"};
-static const struct member members[] = {{"from", MEMBER_TIME, OF(restriction, span.from_ms), 0},
-                                        {"to", MEMBER_TIME, OF(restriction, span.to_ms), 0},
-                                        {"value", MEMBER_NUMBER, OF(restriction, value), 0},
-                                        {0}};
+static const char *const kind_names[] = {
+    [RESTRICT_MACHINE_OFF] = "machine_off",
+    [RESTRICT_MACHINE_ON] = "machine_on",
+    [RESTRICT_STORAGE_POWER] = "storage_power",
+    [RESTRICT_LEVEL] = "level",
+    [RESTRICT_IMPORT] = "import_cap",
+    [RESTRICT_RENEWABLE] = "renewable_limit",
+    [RESTRICT_LOAD] = "load_shed",
+};
+
+static const struct json_field restriction_fields[] = {
+    JSON_FIELD("from", FIELD_TIME, struct restriction, span.from_ms),
+    JSON_FIELD("to", FIELD_TIME, struct restriction, span.to_ms),
+    JSON_FIELD("value", FIELD_NUMBER, struct restriction, value),
+    {0},
+};
+
+const char *restriction_kind_name(enum restriction_kind kind)
+{
+    return kind_names[kind];
+}
+
+bool restriction_is_override(enum restriction_kind kind)
+{
+    return kind == RESTRICT_MACHINE_ON || kind == RESTRICT_STORAGE_POWER || kind == RESTRICT_RENEWABLE ||
+           kind == RESTRICT_LOAD;
+}
 
 const char *restricted_asset_name(const struct site *site, enum restriction_kind kind, int asset)
 {
@@ -24,38 +45,48 @@ const char *restricted_asset_name(const struct site *site, enum restriction_kind
         return asset < site->network_count ? site->networks[asset].name : NULL;
     case RESTRICT_RENEWABLE:
         return asset < site->renewable_count ? site->renewables[asset].name : NULL;
-    default:
+    case RESTRICT_LOAD:
         return asset < site->load_count ? site->loads[asset].name : NULL;
     }
+    return NULL;
 }
 
-int restricted_asset_named(const struct site *site, enum restriction_kind kind, const char *name)
+int restricted_asset_find(const struct site *site, enum restriction_kind kind, const char *name)
 {
-    const char *its_name;
-    for (int i = 0; (its_name = restricted_asset_name(site, kind, i)); i++)
-        if (!strcmp(its_name, name))
-            return i;
-    return -1;
+    for (int asset = 0;; asset++) {
+        const char *asset_name = restricted_asset_name(site, kind, asset);
+        if (!asset_name)
+            return NO_ASSET;
+        if (strcmp(asset_name, name) == 0)
+            return asset;
+    }
 }
 
 json_t *restriction_json(const struct site *site, const struct restriction *restriction)
 {
-    json_t *json = members_json(members, restriction);
-    json_object_update_new(json, json_pack("{ss ss}", "kind", kind_names[restriction->kind], "asset",
-                                           restricted_asset_name(site, restriction->kind, restriction->asset)));
+    const char *asset = restricted_asset_name(site, restriction->kind, restriction->asset);
+
+    json_t *json = json_fields_write(restriction_fields, restriction);
+    json_object_set_new(json, "kind", json_string(kind_names[restriction->kind]));
+    json_object_set_new(json, "asset", json_string(asset));
     return json;
 }
 
 bool restriction_read(const struct site *site, const json_t *json, struct restriction *restriction)
 {
-    const char *kind = json_string_value(json_object_get(json, "kind")),
-               *asset = json_string_value(json_object_get(json, "asset"));
-    *restriction = (struct restriction){.asset = -1};
-    members_read(members, json, restriction);
-    for (int i = 0; kind && asset && i < COUNT_OF(kind_names); i++)
-        if (!strcmp(kind, kind_names[i])) {
+    const char *kind = json_string_value(json_object_get(json, "kind"));
+    const char *asset = json_string_value(json_object_get(json, "asset"));
+
+    *restriction = (struct restriction){.asset = NO_ASSET};
+    if (!kind || !asset)
+        return false;
+
+    json_fields_read(restriction_fields, json, restriction);
+    for (int i = 0; i < COUNT_OF(kind_names); i++) {
+        if (strcmp(kind, kind_names[i]) == 0) {
             restriction->kind = i;
-            restriction->asset = restricted_asset_named(site, i, asset);
+            restriction->asset = restricted_asset_find(site, i, asset);
         }
-    return restriction->asset >= 0;
+    }
+    return restriction->asset != NO_ASSET;
 }

@@ -1,21 +1,22 @@
-/* Everything that goes into a core, and the setpoints that came out, as lines of JSON. Played into another core,
- * the lines must give the same setpoints. Each function gives a line to free. */
+/* A recording holds everything that goes into a core, and the setpoints that came out, as lines of JSON. Played
+ * into another core, the lines must give the same setpoints. */
 #ifndef RHEMS_CONTROLLER_PERSIST_RECORDING_H
 #define RHEMS_CONTROLLER_PERSIST_RECORDING_H
 
-#include <jansson.h>
-
 #include "controller/core/core.h"
 
-/* `snapshot` and `plan` are what the new core was given, or NULL. */
-char *recording_start(const struct core *core, json_t *snapshot, json_t *plan);
+/* Each of these returns one line, which the caller frees. */
+
+/* The arguments are those of core_create() and core_resume(). */
+char *recording_start(const struct site *site, struct core_options options, int64_t start_ms, json_t *snapshot,
+                      json_t *plan);
 char *recording_step(const struct core *core, const struct reading *readings);
 char *recording_shift(int64_t by_ms);
 char *recording_command(const char *text, size_t length, bool retained);
 char *recording_plan_begun(void);
 char *recording_plan_finished(const struct plan_job *job);
 
-/* Start as {.site = ...}. The site takes the pace of the recorded run. */
+/* It starts as {.site = ...}. The site takes on the timing of the recorded run. */
 struct replay {
     struct site *site;
     struct core *core;

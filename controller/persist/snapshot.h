@@ -1,18 +1,20 @@
-/* What the core must not forget, as JSON. Assets go by name, so it can be taken into a changed site. */
+/* What the controller must not forget over a restart, as JSON. Each kind of asset saves its own part. */
 #ifndef RHEMS_CONTROLLER_PERSIST_SNAPSHOT_H
 #define RHEMS_CONTROLLER_PERSIST_SNAPSHOT_H
 
-#include <jansson.h>
+#include "controller/assets/asset.h"
+#include "controller/operator/operator_state.h"
 
-#include "controller/core/core.h"
+json_t *snapshot_take(const struct state_estimate *estimate, const struct asset_list *assets,
+                      const struct operator_state *operator_state);
 
-json_t *snapshot_take(const struct core *core);
+/* Takes a snapshot into a new controller, which starts at `now_ms`. What the snapshot lacks stays as it is. */
+void snapshot_restore(const json_t *snapshot, int64_t now_ms, struct state_estimate *estimate,
+                      const struct asset_list *assets, struct operator_state *operator_state,
+                      struct alarms *alarms);
 
-/* Before the core's first step. What the snapshot lacks stays as the site file has it. The plan, from
- * plan_job_json(), is followed if no new one can be made. Either may be NULL. */
-void core_resume(struct core *core, const json_t *snapshot, const json_t *plan);
-
-/* It changes when something happens that must be saved at once. */
-uint64_t snapshot_fingerprint(const struct core *core);
+/* A number that changes when something happens that must be saved at once. */
+uint64_t snapshot_fingerprint(const struct state_estimate *estimate, const struct asset_list *assets,
+                              const struct operator_state *operator_state, bool in_control);
 
 #endif

@@ -1,4 +1,5 @@
-/* The payloads that tell of the present. docs/mqtt.md lists the fields. The caller frees each text. */
+/* The payloads of the MQTT topics that describe the controller. docs/mqtt.md lists the fields. The caller frees
+ * each text. */
 #ifndef RHEMS_CONTROLLER_TELEMETRY_TELEMETRY_H
 #define RHEMS_CONTROLLER_TELEMETRY_TELEMETRY_H
 
@@ -14,11 +15,9 @@ struct loop_health {
 };
 
 json_t *telemetry_state(const struct core *core, const struct reading *readings, const struct loop_health *health);
+char *telemetry_site(const struct site *site);
 char *telemetry_alarms(const struct alarms *alarms);
 char *telemetry_event(const struct event *event);
 char *telemetry_solver(const struct plan_job *job);
-
-/* description.c */
-char *telemetry_site(const struct site *site);
 
 #endif

@@ -1,10 +1,9 @@
 /* Operators' commands, from their text to the plan and the plant. */
 #include <string.h>
 
+#include "common/json.h"
 #include "common/random.h"
-#include "controller/operator/commands.h"
 #include "controller/persist/plans.h"
-#include "controller/persist/snapshot.h"
 #include "tests/support/closed_loop.h"
 
 #define SOON "\"expires\": \"2026-03-02T06:00Z\""
@@ -77,12 +76,13 @@ static void each_command_reaches_the_plan_and_the_plant(void **state)
     struct closed_loop loop = open_site(true);
     obey(&loop, "a", "'command': 'override', 'asset': 'engine', 'machine': 2, 'setpoint': 150, 'for': '30min'");
     assert_near(closed_loop_value(&loop, "units.engine.2.setpoint"), 150, 0);
-    assert_near(core_plan(loop.core)->machines[1].parts[0].output_kw[1], 150, 1e-3);
+    assert_near(core_plan_job(loop.core)->plan->machines[1].parts[0].output_kw[1], 150, 1e-3);
     obey(&loop, "b", "'command': 'out_of_service', 'asset': 'engine 2'");
-    assert_true(closed_loop_value(&loop, "units.engine.2.running") && !core_plan(loop.core)->machines[1].on[5]);
+    assert_true(closed_loop_value(&loop, "units.engine.2.running") &&
+                !core_plan_job(loop.core)->plan->machines[1].on[5]);
     obey(&loop, "c", "'command': 'override', 'asset': 'battery', 'setpoint': 40, 'for': '1h'");
     assert_near(closed_loop_value(&loop, "storages.battery.setpoint"), 40, 0);
-    assert_near(core_plan(loop.core)->storages[0].power_kw[2], 40, 0.01);
+    assert_near(core_plan_job(loop.core)->plan->storages[0].power_kw[2], 40, 0.01);
     obey(&loop, "d", "'command': 'cancel', 'target': 'c'");
     obey(&loop, "e", "'command': 'override', 'asset': 'pv', 'setpoint': 30, 'for': '10min'");
     assert_near(closed_loop_value(&loop, "renewables.pv.limit"), 30, 0);
@@ -96,7 +96,7 @@ static void each_command_reaches_the_plan_and_the_plant(void **state)
     assert_true(closed_loop_value(&loop, "networks.grid.power") < 52 &&
                 closed_loop_value(&loop, "renewables.pv.power") > 99);
     obey(&loop, "h", "'command': 'mode', 'mode': 'rules'");
-    assert_int_equal(loop.core->mode, MODE_FALLBACK);
+    assert_int_equal(core_mode(loop.core), MODE_FALLBACK);
     assert_clean_audit(&loop);
     closed_loop_close(&loop);
 }
@@ -107,14 +107,16 @@ static void commands_and_the_plan_outlive_a_restart(void **state)
     struct closed_loop loop = open_site(true);
     obey(&loop, "a", "'command': 'override', 'asset': 'engine 1', 'setpoint': 150, 'for': '30min'");
     obey(&loop, "b", "'command': 'hold_level', 'asset': 'battery', 'soc': 1, 'by': '2026-03-02T01:00Z'");
-    json_t *snapshot = snapshot_take(loop.core), *plan = plan_job_json(loop.core->adopted);
+
+    json_t *snapshot = core_snapshot(loop.core);
+    json_t *plan = plan_job_json(core_plan_job(loop.core));
     core_destroy(loop.core);
     loop.core = core_create(loop.site, (struct core_options){0}, loop.now_ms);
     core_resume(loop.core, snapshot, plan);
     loop.solver_broken = true;
     closed_loop_run(&loop, HOUR_MS - 5 * MINUTE_MS);
     assert_refused(send_text(&loop, "{\"id\": \"a\", \"command\": \"replan\", " SOON "}"), "repeat");
-    assert_int_equal(loop.core->mode, MODE_DEGRADED);
+    assert_int_equal(core_mode(loop.core), MODE_DEGRADED);
     assert_true(closed_loop_value(&loop, "storages.battery.soc") > 0.97);
     assert_clean_audit(&loop);
     json_decref(snapshot);
@@ -122,36 +124,59 @@ static void commands_and_the_plan_outlive_a_restart(void **state)
     closed_loop_close(&loop);
 }
 
+/* A command with a random choice of keys, so that most are refused. The caller frees the text. */
+static char *random_command(struct random *random, int id, int64_t now_ms)
+{
+    static const char *const kinds[] = {"override",   "override", "out_of_service", "cap_import",
+                                        "hold_level", "mode",     "cancel"};
+    static const char *const assets[] = {"engine 1", "engine 2", "battery", "pv", "grid", "site"};
+    static const char *const modes[] = {"auto", "rules", "manual", "shadow"};
+
+    json_t *keys = json_object();
+    json_object_set_new(keys, "asset", json_string(assets[random_below(random, COUNT_OF(assets))]));
+    json_object_set_new(keys, "setpoint", json_real(random_between(random, -250, 450)));
+    json_object_set_new(keys, "run", json_boolean(random_below(random, 2)));
+    json_object_set_new(keys, "power", json_real(random_between(random, 400, 900)));
+    json_object_set_new(keys, "soc", json_real(random_between(random, 0, 1.1)));
+    json_object_set_new(keys, "by", json_string(timestamp_text(now_ms + HOUR_MS).text));
+    json_object_set_new(keys, "mode", json_string(modes[random_below(random, COUNT_OF(modes))]));
+    json_object_set_new(keys, "target", json_sprintf("%d", id - random_below(random, 20)));
+
+    json_t *command = json_object();
+    json_object_set_new(command, "id", json_sprintf("%d", id));
+    json_object_set_new(command, "command", json_string(kinds[random_below(random, COUNT_OF(kinds))]));
+    json_object_set_new(command, "expires", json_string(timestamp_text(now_ms + 9 * MINUTE_MS).text));
+
+    const char *key;
+    json_t *value;
+    json_object_foreach(keys, key, value)
+    {
+        int chances_in_ten = strcmp(key, "asset") == 0 ? 8 : 2;
+        if (random_below(random, 10) < chances_in_ten)
+            json_object_set(command, key, value);
+    }
+
+    json_decref(keys);
+    return json_finish(command);
+}
+
 static void random_commands_break_no_rule(void **state)
 {
     (void)state;
-    static const char *const kinds[] = {"override",   "override", "out_of_service", "cap_import",
-                                        "hold_level", "mode",     "cancel"};
-    static const char *const assets[] = {"engine 1", "engine 2", "battery", "pv", "grid", "site"},
-                             *const modes[] = {"auto", "rules", "manual", "shadow"};
     struct closed_loop loop = open_site(true);
     struct random random = {3};
+    int accepted = 0;
+
     for (int i = 0; i < 2500; i++) {
-        json_t *all = json_pack("{ss sf sb sf sf ss ss so}", "asset", assets[random_below(&random, 6)], "setpoint",
-                                random_between(&random, -250, 450), "run", random_below(&random, 2), "power",
-                                random_between(&random, 400, 900), "soc", random_between(&random, 0, 1.1), "by",
-                                timestamp_text(loop.now_ms + HOUR_MS).text, "mode", modes[random_below(&random, 4)],
-                                "target", json_sprintf("%d", i - random_below(&random, 20)));
-        json_t *command = json_pack("{so ss ss}", "id", json_sprintf("%d", i), "command",
-                                    kinds[random_below(&random, COUNT_OF(kinds))], "expires",
-                                    timestamp_text(loop.now_ms + 9 * MINUTE_MS).text),
-               *value;
-        const char *key;
-        json_object_foreach(all, key, value) if (random_below(&random, 10) < (*key == 'a' ? 8 : 2))
-            json_object_set(command, key, value);
-        char *text = json_dumps(command, 0);
-        send_text(&loop, text);
+        char *text = random_command(&random, i, loop.now_ms);
+        if (send_text(&loop, text).accepted)
+            accepted++;
+
         closed_loop_run(&loop, 10 * SECOND_MS);
         free(text);
-        json_decref(all);
-        json_decref(command);
     }
-    assert_true(loop.core->commands_taken > 30);
+
+    assert_true(accepted > 30);
     assert_clean_audit(&loop);
     closed_loop_close(&loop);
 }

@@ -19,7 +19,7 @@ static struct closed_loop open_example(const char *path, int64_t start_ms)
 
 static void finish(struct closed_loop *loop)
 {
-    assert_int_equal(loop->core->mode, MODE_NORMAL);
+    assert_int_equal(core_mode(loop->core), MODE_NORMAL);
     assert_clean_audit(loop);
     closed_loop_close(loop);
 }

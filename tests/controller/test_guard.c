@@ -3,7 +3,8 @@
 #include <stdlib.h>
 
 #include "common/random.h"
-#include "controller/core/estimate.h"
+#include "controller/assets/machine/machine.h"
+#include "controller/core/estimator.h"
 #include "controller/core/setpoints.h"
 #include "controller/dispatch/guard.h"
 #include "tests/support/closed_loop.h"
@@ -28,26 +29,85 @@ static const char plant[] =
 static double any_value(struct random *random)
 {
     static const double odd[] = {NAN, INFINITY, -INFINITY, 1e300, 0};
-    return random_below(random, 4) ? random_between(random, -700, 700) : odd[random_below(random, COUNT_OF(odd))];
+
+    if (random_below(random, 4) == 0)
+        return odd[random_below(random, COUNT_OF(odd))];
+
+    return random_between(random, -700, 700);
 }
 
+/* Most wishes are kept from period to period, so that machines and the battery reach their limits. */
 static void wish_at_random(struct random *random, const struct site *site, struct orders *wishes)
 {
-    for (int i = 0; i < site->machine_count; i++)
-        if (!random_below(random, 8))
-            wishes->machines[i] = (struct machine_order){
-                random_below(random, 3), {{random_below(random, 4) - 1, any_value(random), any_value(random)}}};
-    if (!random_below(random, 20))
+    for (int i = 0; i < site->machine_count; i++) {
+        if (random_below(random, 8) != 0)
+            continue;
+
+        struct machine_order *wish = &wishes->machines[i];
+        wish->run = random_below(random, 3) != 0;
+        wish->parts[0].mode = random_below(random, 4) - 1;
+        wish->parts[0].output_kw = any_value(random);
+        wish->parts[0].second_kw = any_value(random);
+    }
+
+    if (random_below(random, 20) == 0)
         wishes->storage_kw[0] = any_value(random);
     wishes->limit_kw[0] = any_value(random);
 }
 
-static void assert_ramps_kept(const struct view *view, const struct orders *orders)
+static void assert_engine_ramps_kept(const struct state_estimate *estimate, const struct orders *orders)
 {
-    for (int i = 0; i < 2; i++)
-        if (view->machines[i].running && view->sent.machines[i].run && orders->machines[i].run)
-            assert_near(orders->machines[i].parts[0].output_kw, view->sent.machines[i].parts[0].output_kw,
-                        900 * 20 / 3600.0 + 1e-6);
+    const double ramp_kw = 900 * 20 / 3600.0;
+
+    for (int i = 0; i < 2; i++) {
+        const struct machine_estimate *machine = &estimate->machines[i];
+        if (machine_is_running(machine) && machine_is_ordered_to_run(machine) && orders->machines[i].run)
+            assert_near(orders->machines[i].parts[0].output_kw, machine->setpoint[0].output_kw, ramp_kw + 1e-6);
+    }
+}
+
+/* Runs the estimator and the guard with no dispatcher between them. */
+static void run_on_random_wishes(struct closed_loop *loop, struct random *random, int64_t until_ms)
+{
+    const struct site *site = loop->site;
+    struct arena arena = {0};
+    struct alarms alarms = {0};
+    struct active_commands no_commands = {0};
+
+    struct state_estimate estimate;
+    estimator_init(&estimate, site, &no_commands);
+    struct asset_list assets = assets_create(&arena, &estimate);
+    struct orders wishes = orders_create(&arena, site);
+    struct orders orders = orders_create(&arena, site);
+    double *setpoints = ARENA_ARRAY(&arena, double, site->point_count);
+
+    for (int i = 0; i < site->machine_count; i++)
+        wishes.machines[i].ready_ms = FOREVER_MS;
+
+    while (loop->now_ms < until_ms) {
+        for (int i = 0; i < site->point_count; i++)
+            loop->readings[i] = (struct reading){plant_read(loop->plant, i), loop->now_ms};
+
+        struct scan scan = {.readings = loop->readings, .in_control = true, .alarms = &alarms};
+        estimator_update(&estimate, &assets, loop->now_ms, &scan);
+
+        wish_at_random(random, site, &wishes);
+        orders_copy(site, &wishes, &orders);
+        guard_orders(&estimate, &assets, &orders);
+        assert_engine_ramps_kept(&estimate, &orders);
+
+        setpoints_clear(site, setpoints);
+        setpoints_send(&estimate, &assets, &orders, setpoints);
+        for (int i = 0; i < site->point_count; i++)
+            if (!isnan(setpoints[i]))
+                plant_write(loop->plant, i, setpoints[i]);
+
+        loop->now_ms += site->control.period_ms;
+        plant_advance(loop->plant, loop->now_ms);
+    }
+
+    alarms_release(&alarms);
+    arena_release(&arena);
 }
 
 static void random_orders_break_no_rule(void **state)
@@ -57,30 +117,11 @@ static void random_orders_break_no_rule(void **state)
         struct random random = {seed};
         struct closed_loop loop =
             closed_loop_open(site_from_text("%s", plant), (struct core_options){0}, MONDAY_MS);
-        const struct site *site = loop.site;
-        struct core *core = loop.core;
-        struct orders wishes = orders_create(&core->arena, site), orders = orders_create(&core->arena, site);
-        for (; loop.now_ms < MONDAY_MS + 30 * HOUR_MS;
-             plant_advance(loop.plant, loop.now_ms += site->control.period_ms)) {
-            for (int i = 0; i < site->point_count; i++)
-                loop.readings[i] = (struct reading){plant_read(loop.plant, i), loop.now_ms};
-            estimate_update(
-                &core->view,
-                &(struct estimate_input){.now_ms = loop.now_ms, .readings = loop.readings, .in_control = true},
-                &core->alarms);
-            wish_at_random(&random, site, &wishes);
-            orders_copy(site, &wishes, &orders);
-            guard_orders(&core->view, &orders);
-            assert_ramps_kept(&core->view, &orders);
-            setpoints_clear(site, core->setpoints);
-            setpoints_from_orders(&core->view, &orders, core->setpoints);
-            view_note_orders(&core->view, &orders);
-            for (int i = 0; i < site->point_count; i++)
-                if (!isnan(core->setpoints[i]))
-                    plant_write(loop.plant, i, core->setpoints[i]);
-        }
+
+        run_on_random_wishes(&loop, &random, MONDAY_MS + 30 * HOUR_MS);
+
         assert_clean_audit(&loop);
-        for (int i = 0; i < site->machine_count; i++)
+        for (int i = 0; i < loop.site->machine_count; i++)
             assert_true(plant_audit(loop.plant)->starts[i] >= 9);
         closed_loop_close(&loop);
     }

@@ -1,6 +1,7 @@
 /* The core in closed loop with the simulated plant. Each test is one promise to an operator. */
 #include <math.h>
 
+#include "controller/assets/machine/machine.h"
 #include "tests/support/closed_loop.h"
 
 #define GRID "networks.grid.power"
@@ -28,7 +29,7 @@ static const char generator[] =
 
 static bool has_alarm(const struct closed_loop *loop, enum alarm_code code, const char *subject)
 {
-    return alarm_is_active(&loop->core->alarms, code, subject);
+    return alarm_is_active(core_active_alarms(loop->core), code, subject);
 }
 
 static void plans_at_once_without_history(void **state)
@@ -36,8 +37,8 @@ static void plans_at_once_without_history(void **state)
     (void)state;
     struct closed_loop loop = battery_site("max_import: 600", "", (struct core_options){0});
     closed_loop_run(&loop, 2 * SECOND_MS);
-    assert_int_equal(loop.core->mode, MODE_NORMAL);
-    assert_near(core_plan(loop.core)->problem->load_kw[0][15], 400, 5);
+    assert_int_equal(core_mode(loop.core), MODE_NORMAL);
+    assert_near(core_plan_job(loop.core)->problem->load_kw[0][15], 400, 5);
     closed_loop_close(&loop);
 }
 
@@ -78,13 +79,13 @@ static void a_shortage_starts_a_machine_even_with_no_solver(void **state)
     struct closed_loop loop = battery_site("max_import: 300", generator, (struct core_options){0});
     loop.solver_broken = true;
     closed_loop_run(&loop, 45 * MINUTE_MS);
-    assert_int_equal(loop.core->mode, MODE_FALLBACK);
+    assert_int_equal(core_mode(loop.core), MODE_FALLBACK);
     assert_true(has_alarm(&loop, ALARM_SOLVER, "test") && has_alarm(&loop, ALARM_NO_PLAN, "test"));
     assert_true(closed_loop_value(&loop, "units.set.1.running") && closed_loop_value(&loop, GRID) < 303);
     loop.solver_broken = false;
     closed_loop_run(&loop, MINUTE_MS);
-    assert_int_equal(loop.core->mode, MODE_NORMAL);
-    assert_int_equal(loop.core->alarms.count, 0);
+    assert_int_equal(core_mode(loop.core), MODE_NORMAL);
+    assert_int_equal(core_active_alarms(loop.core)->count, 0);
     closed_loop_close(&loop);
 }
 
@@ -95,9 +96,9 @@ static void an_old_plan_is_followed_until_it_runs_out(void **state)
     closed_loop_run(&loop, MINUTE_MS);
     loop.solver_broken = true;
     closed_loop_run(&loop, 20 * MINUTE_MS);
-    assert_int_equal(loop.core->mode, MODE_DEGRADED);
+    assert_int_equal(core_mode(loop.core), MODE_DEGRADED);
     closed_loop_run(&loop, 4 * HOUR_MS);
-    assert_int_equal(loop.core->mode, MODE_FALLBACK);
+    assert_int_equal(core_mode(loop.core), MODE_FALLBACK);
     closed_loop_close(&loop);
 }
 
@@ -113,11 +114,11 @@ static void stale_readings_idle_the_battery(void **state)
         assert_near(closed_loop_value(&loop, BATTERY), -90, 1);
         loop.silent = silenced[i];
         closed_loop_run(&loop, 5 * SECOND_MS);
-        assert_int_equal(loop.core->mode, MODE_DEGRADED);
+        assert_int_equal(core_mode(loop.core), MODE_DEGRADED);
         assert_near(closed_loop_value(&loop, BATTERY), 0, 0);
         loop.silent = NULL;
         closed_loop_run(&loop, MINUTE_MS);
-        assert_int_equal(loop.core->alarms.count, 0);
+        assert_int_equal(core_active_alarms(loop.core)->count, 0);
         assert_near(closed_loop_value(&loop, BATTERY), -90, 1);
         closed_loop_close(&loop);
     }
@@ -176,7 +177,7 @@ static void a_frozen_reading_does_not_move_the_import(void **state)
         assert_true(has_alarm(&loop, ALARM_FROZEN, i ? frozen[i] : "grid"));
         loop.silent = NULL;
         closed_loop_run(&loop, MINUTE_MS);
-        assert_int_equal(loop.core->alarms.count, 0);
+        assert_int_equal(core_active_alarms(loop.core)->count, 0);
         closed_loop_close(&loop);
     }
 }
@@ -227,8 +228,8 @@ static void missing_prices_are_estimated_and_alarmed(void **state)
             "networks: {grid: {carrier: power, buy: spot}}\nloads: {site: {carrier: power, power: 5}}\n"),
         (struct core_options){0}, MONDAY_MS);
     closed_loop_run(&loop, 10 * MINUTE_MS);
-    assert_true(has_alarm(&loop, ALARM_PRICE_MISSING, "grid") && loop.core->mode == MODE_NORMAL);
-    assert_near(core_plan(loop.core)->problem->networks[0].buy[0], 0.3, 1e-9);
+    assert_true(has_alarm(&loop, ALARM_PRICE_MISSING, "grid") && core_mode(loop.core) == MODE_NORMAL);
+    assert_near(core_plan_job(loop.core)->problem->networks[0].buy[0], 0.3, 1e-9);
     closed_loop_run(&loop, HOUR_MS);
     assert_false(has_alarm(&loop, ALARM_PRICE_MISSING, "grid"));
     closed_loop_close(&loop);
@@ -287,10 +288,10 @@ static void a_machine_that_will_not_stop_is_allowed_for(void **state)
     loop.ignored = "units.engine.1";
     closed_loop_run(&loop, 10 * MINUTE_MS);
     assert_true(has_alarm(&loop, ALARM_STOP_FAILED, "engine 1"));
-    assert_near(loop.core->dispatcher.balance.flow_kw[1], 100, 2);
+    assert_near(core_status(loop.core).orders->network_kw[1], 100, 2);
     loop.ignored = NULL;
     closed_loop_run(&loop, MINUTE_MS);
-    assert_int_equal(loop.core->alarms.count, 0);
+    assert_int_equal(core_active_alarms(loop.core)->count, 0);
     closed_loop_close(&loop);
 }
 
@@ -300,8 +301,10 @@ static void a_revision_is_done_once(void **state)
     struct closed_loop loop =
         two_engines("start_cost: 3, revisions: [{duration: 1h, from: 2026-03-02T01:00Z, to: 2026-03-02T03:00Z}]");
     closed_loop_run(&loop, 3 * HOUR_MS);
-    int64_t first_ms = loop.core->view.machines[0].revision_began_ms[0],
-            second_ms = loop.core->view.machines[1].revision_began_ms[0];
+
+    const struct machine_estimate *machines = core_status(loop.core).estimate->machines;
+    int64_t first_ms = machines[0].revision_began_ms[0];
+    int64_t second_ms = machines[1].revision_began_ms[0];
     assert_in_range(first_ms, MONDAY_MS + HOUR_MS, MONDAY_MS + 2 * HOUR_MS + MINUTE_MS);
     assert_in_range(second_ms, MONDAY_MS + HOUR_MS, MONDAY_MS + 2 * HOUR_MS + MINUTE_MS);
     assert_true(fabs(hours_of(first_ms - second_ms)) >= 0.5);

@@ -2,8 +2,6 @@
 #include <stdlib.h>
 
 #include "config/wiring.h"
-#include "controller/operator/commands.h"
-#include "controller/persist/snapshot.h"
 #include "tests/fuzz/target.h"
 #include "tools/backtest/loop.h"
 
@@ -19,11 +17,11 @@ int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size)
         loop = closed_loop_create(site, (struct core_options){.rules_only = true}, timestamp_of_date(2026, 3, 9));
         closed_loop_run(&loop, SECOND_MS);
     }
-    uint64_t before = snapshot_fingerprint(loop.core);
+    uint64_t before = core_fingerprint(loop.core);
     struct command_result result = core_command(loop.core, (const char *)bytes, size, false);
-    if (!*result.reason || (!result.accepted && snapshot_fingerprint(loop.core) != before))
+    if (!*result.reason || (!result.accepted && core_fingerprint(loop.core) != before))
         abort();
-    loop.core->alarms.event_count = 0;
+    alarms_clear_events(core_alarms(loop.core));
     if (result.accepted) {
         closed_loop_run(&loop, 3 * SECOND_MS);
         closed_loop_release(&loop);

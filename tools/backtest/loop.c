@@ -73,7 +73,7 @@ static void run_period(struct closed_loop *loop)
         replan(loop);
 
     /* Nobody reads the events here, so they must not pile up. */
-    core_alarms(loop->core)->event_count = 0;
+    alarms_clear_events(core_alarms(loop->core));
 }
 
 void closed_loop_run(struct closed_loop *loop, int64_t duration_ms)

@@ -3,6 +3,9 @@
 #include <math.h>
 
 #include "common/number.h"
+#include "controller/assets/machine/machine.h"
+#include "controller/assets/network/network.h"
+#include "controller/assets/storage/storage.h"
 #include "tools/sim/faults.h"
 
 /* The simulator stops a machine that is given no power, so a running one gets at least this. */
@@ -11,7 +14,7 @@
 struct mirror {
     const struct scenario *scenario;
     const struct site *site;
-    const struct core *core;
+    const struct state_estimate *estimate;
     const struct reading *readings;
     struct plant *plant;
 };
@@ -47,7 +50,7 @@ static void mirror_storage(const struct mirror *mirror, int index)
 
     double power_kw = real_reading(mirror, storage->io.power);
     if (isnan(power_kw))
-        power_kw = core_storage_setpoint_kw(mirror->core, index);
+        power_kw = mirror->estimate->storages[index].setpoint_kw;
 
     plant_set_soc(mirror->plant, index, clamp(soc, 0, 1));
     plant_fault_storage(mirror->plant, index, FAULT_STUCK, power_kw);
@@ -59,9 +62,11 @@ static void mirror_machine(const struct mirror *mirror, int index)
     if (!is_real(mirror, mirror->site->machines[index].run))
         return;
 
-    double output_kw = core_machine_output_kw(mirror->core, index);
-    bool is_stopped = isnan(output_kw);
-    double mirrored_kw = is_stopped ? 0 : fmax(MIN_RUNNING_KW, output_kw);
+    const struct machine_estimate *machine = &mirror->estimate->machines[index];
+    double mirrored_kw = 0;
+    if (machine_is_running(machine))
+        mirrored_kw = fmax(MIN_RUNNING_KW, machine->measured[0].output_kw);
+
     plant_fault_machine(mirror->plant, index, FAULT_LOCAL, mirrored_kw);
 }
 
@@ -69,14 +74,18 @@ static void mirror_network(const struct mirror *mirror, int index)
 {
     double connected = real_reading(mirror, mirror->site->networks[index].io.connected);
     if (!isnan(connected))
-        plant_connect(mirror->plant, index, !core_network_is_open(mirror->core, index));
+        plant_connect(mirror->plant, index, !mirror->estimate->networks[index].open);
 }
 
 void real_equipment_mirror(const struct scenario *scenario, const struct core *core, const struct reading *readings,
                            struct plant *plant)
 {
     const struct site *site = scenario->site;
-    struct mirror mirror = {.scenario = scenario, .site = site, .core = core, .readings = readings, .plant = plant};
+    struct mirror mirror = {.scenario = scenario,
+                            .site = site,
+                            .estimate = core_status(core).estimate,
+                            .readings = readings,
+                            .plant = plant};
 
     for (int i = 0; i < site->load_count; i++)
         mirror_series(&mirror, i, site->loads[i].io.power);

@@ -1,0 +1,21 @@
+/* A load. The controller can only shed it, and only if it has a point for that. Consumption is positive. */
+#ifndef RHEMS_CONTROLLER_ASSETS_LOAD_LOAD_H
+#define RHEMS_CONTROLLER_ASSETS_LOAD_LOAD_H
+
+#include "controller/assets/asset.h"
+
+struct load_estimate {
+    double power_kw;
+    bool shed;
+    double shed_kw;      /* what it took before it was shed */
+    int64_t switched_ms; /* when it was last shed or restored */
+};
+
+extern const struct asset_estimator load_estimator;
+extern const struct asset_dispatcher load_dispatcher;
+extern const struct asset_reporter load_reporter;
+
+/* Gives a load that has no meter the power that its carrier's balance leaves for it. */
+void load_infer_power(struct state_estimate *estimate, int index, double power_kw);
+
+#endif

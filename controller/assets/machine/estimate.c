@@ -1,0 +1,422 @@
+/* Turns a machine's readings and timers into events of its sequence, and its state into alarms. */
+#include "common/number.h"
+#include "controller/assets/machine/machine.h"
+#include "controller/core/tuning.h"
+
+static void create(struct state_estimate *estimate, struct arena *arena)
+{
+    const struct site *site = estimate->site;
+    estimate->machines = ARENA_ARRAY(arena, struct machine_estimate, site->machine_count);
+
+    for (int i = 0; i < site->machine_count; i++) {
+        struct machine_estimate *machine = &estimate->machines[i];
+        *machine = (struct machine_estimate){
+            .state = MACHINE_STOPPED,
+            .link = LINK_NEVER_HEARD,
+            .starts_today = site_unit_of(site, i)->initial.starts_today,
+            .start_kind = NO_START_KIND,
+            .switched_ms = -FOREVER_MS,
+            .ordered_ms = -FOREVER_MS,
+            .ready_ms = FOREVER_MS,
+            .lockout_until_ms = -FOREVER_MS,
+            .off_plan_ms = -FOREVER_MS,
+        };
+
+        for (int revision = 0; revision < UNIT_MAX_REVISIONS; revision++)
+            machine->revision_began_ms[revision] = FOREVER_MS;
+    }
+}
+
+static void update_conditions(struct state_estimate *estimate, int index)
+{
+    const struct unit *unit = site_unit_of(estimate->site, index);
+    int64_t now_ms = estimate->now_ms;
+
+    for (int part = 0; part < unit->part_count; part++) {
+        for (int mode = 0; mode < unit->parts[part].mode_count; mode++) {
+            const struct profile *condition = &unit->parts[part].modes[mode].curve.condition;
+            estimate->machines[index].condition[part][mode] = profile_bridged(condition, now_ms, now_ms + 1);
+        }
+    }
+}
+
+/* Updates `measured`. If any of the machine's points is stale, it changes nothing and returns false. */
+static bool read_points(struct state_estimate *estimate, int index, const struct scan *scan, bool *running)
+{
+    const struct machine *points = &estimate->site->machines[index];
+    const struct unit *unit = site_unit_of(estimate->site, index);
+    struct machine_estimate *machine = &estimate->machines[index];
+    struct operating_point parts[UNIT_MAX_PARTS] = {0};
+
+    /* An output without a point is taken to be at its setpoint. */
+    for (int i = 0; i < unit->part_count; i++) {
+        const struct part_io *io = &points->parts[i];
+        parts[i] = machine->setpoint[i];
+
+        if (io->output != NO_POINT)
+            parts[i].output_kw = fresh_value(estimate, scan->readings, io->output);
+        if (io->second_output != NO_POINT)
+            parts[i].second_kw = fresh_value(estimate, scan->readings, io->second_output);
+        if (isnan(parts[i].output_kw) || isnan(parts[i].second_kw))
+            return false;
+    }
+
+    if (points->local != NO_POINT && isnan(fresh_value(estimate, scan->readings, points->local)))
+        return false;
+
+    if (points->running == NO_POINT) {
+        *running = parts[0].output_kw > RUNNING_SHARE * part_rating_kw(&unit->parts[0], false);
+    } else {
+        double feedback = fresh_value(estimate, scan->readings, points->running);
+        if (isnan(feedback))
+            return false;
+        *running = feedback != 0;
+    }
+
+    for (int i = 0; i < unit->part_count; i++)
+        machine->measured[i] = parts[i];
+    return true;
+}
+
+/* No point reads the mode, so a machine that is found running is taken to be in the first one that fits. */
+static void guess_modes(struct state_estimate *estimate, int index)
+{
+    const struct unit *unit = site_unit_of(estimate->site, index);
+
+    for (int part = 0; part < unit->part_count; part++) {
+        struct operating_point *measured = &estimate->machines[index].measured[part];
+
+        for (int mode = 0; mode < unit->parts[part].mode_count; mode++) {
+            struct curve_points points = machine_curve(estimate, index, part, mode);
+            if (measured->output_kw <= tuning(TUNE_MODE_FIT_MARGIN) * curve_max_kw(&points, 0)) {
+                measured->mode = mode;
+                break;
+            }
+        }
+    }
+}
+
+/* With no saved state, the site file's `initial` says how long the machine has been as it is found. */
+static void note_first_reading(struct state_estimate *estimate, int index, bool running)
+{
+    const struct unit *unit = site_unit_of(estimate->site, index);
+
+    if (running == unit->initial.running && unit->initial.for_ms < FOREVER_MS)
+        estimate->machines[index].switched_ms = estimate->now_ms - unit->initial.for_ms;
+
+    guess_modes(estimate, index);
+}
+
+static void note_switch(struct state_estimate *estimate, int index, bool running, struct alarms *alarms)
+{
+    struct machine_estimate *machine = &estimate->machines[index];
+
+    if (running) {
+        int64_t stopped_for_ms = estimate->now_ms - machine->switched_ms;
+        machine->start_kind = unit_start_kind(site_unit_of(estimate->site, index), stopped_for_ms);
+        machine->starts_today++;
+        machine->ready_ms = FOREVER_MS;
+    }
+    machine->switched_ms = estimate->now_ms;
+
+    const char *name = estimate->site->machines[index].name;
+    event_add(alarms, LOG_INFO, "%s %s", name, running ? "is running" : "has stopped");
+}
+
+/* A stopped machine is locked out while it reports a fault. One that still runs is left to its own protection. */
+static void watch_fault(struct state_estimate *estimate, int index, bool running, struct scan *scan)
+{
+    struct machine_estimate *machine = &estimate->machines[index];
+    int point = estimate->site->machines[index].fault;
+
+    machine->faulted = fresh_flag(estimate, scan->readings, point, machine->faulted);
+    if (!machine->faulted || running)
+        return;
+
+    if (!machine_is_locked_out(estimate, index))
+        scan->plant_changed = true;
+
+    int64_t until_ms = estimate->now_ms + 2 * estimate->site->control.stale_after_ms;
+    machine->lockout_until_ms = max_i64(machine->lockout_until_ms, until_ms);
+}
+
+/* Bumpless transfer: our setpoints become what the machine is doing. */
+static void adopt_operating_point(struct machine_estimate *machine)
+{
+    for (int i = 0; i < UNIT_MAX_PARTS; i++)
+        machine->setpoint[i] = machine->measured[i];
+
+    machine->ready_ms = FOREVER_MS;
+}
+
+/* The machine has not done what it was told, so the plan in force no longer binds it. */
+static void leave_plan(struct state_estimate *estimate, int index, struct scan *scan)
+{
+    adopt_operating_point(&estimate->machines[index]);
+    estimate->machines[index].off_plan_ms = estimate->now_ms;
+    scan->plant_changed = true;
+}
+
+static void lock_out(struct state_estimate *estimate, int index, struct scan *scan)
+{
+    estimate->machines[index].lockout_until_ms = estimate->now_ms + tuning_ms(TUNE_MACHINE_LOCKOUT);
+    leave_plan(estimate, index, scan);
+}
+
+static bool stop_order_has_timed_out(const struct state_estimate *estimate, int index)
+{
+    return estimate->now_ms > estimate->machines[index].ordered_ms + estimate->site->control.start_timeout_ms;
+}
+
+static bool start_has_timed_out(const struct state_estimate *estimate, int index)
+{
+    return estimate->now_ms > estimate->machines[index].ready_ms + estimate->site->control.start_timeout_ms;
+}
+
+static void supervise_start(struct state_estimate *estimate, int index, struct scan *scan)
+{
+    struct machine_estimate *machine = &estimate->machines[index];
+
+    /* A start that we cancelled may still complete. Any later one was made by hand. */
+    bool by_hand = !machine_is_ordered_to_run(machine) && stop_order_has_timed_out(estimate, index);
+    if (!by_hand) {
+        machine_handle(machine, EVENT_STARTED);
+        return;
+    }
+
+    machine_handle(machine, EVENT_FOUND_RUNNING);
+    machine->lockout_until_ms = -FOREVER_MS;
+    leave_plan(estimate, index, scan);
+}
+
+static void supervise_stop(struct state_estimate *estimate, int index, struct scan *scan)
+{
+    struct machine_estimate *machine = &estimate->machines[index];
+    struct span last_period = {estimate->now_ms - estimate->elapsed_ms, estimate->now_ms + 1};
+
+    /* A machine that is stopped for its maintenance has not tripped. */
+    if (machine_is_ordered_to_run(machine) && machine_in_maintenance(estimate, index, last_period)) {
+        machine_handle(machine, EVENT_STOP_ORDERED);
+        machine->ordered_ms = estimate->now_ms;
+    }
+
+    machine_handle(machine, EVENT_STOPPED);
+    if (machine->state == MACHINE_TRIPPED)
+        lock_out(estimate, index, scan);
+}
+
+static void supervise_timers(struct state_estimate *estimate, int index, struct scan *scan)
+{
+    struct machine_estimate *machine = &estimate->machines[index];
+
+    if (machine->state == MACHINE_STARTING && start_has_timed_out(estimate, index)) {
+        machine_handle(machine, EVENT_TIMEOUT);
+        lock_out(estimate, index, scan);
+    }
+
+    if (machine->state == MACHINE_STOPPING && stop_order_has_timed_out(estimate, index))
+        machine_handle(machine, EVENT_TIMEOUT);
+
+    if (machine->lockout_until_ms != -FOREVER_MS && !machine_is_locked_out(estimate, index)) {
+        machine->lockout_until_ms = -FOREVER_MS;
+        scan->plant_changed = true;
+    }
+}
+
+static void supervise_tracking(struct state_estimate *estimate, int index)
+{
+    struct machine_estimate *machine = &estimate->machines[index];
+    const struct unit *unit = site_unit_of(estimate->site, index);
+
+    /* The band has hysteresis. */
+    double band_kw = tuning(TUNE_TRACKING_BAND) * part_rating_kw(&unit->parts[0], false);
+    if (machine->state == MACHINE_NOT_FOLLOWING)
+        band_kw /= 2;
+
+    bool has_setpoint = machine_is_running(machine) && machine_is_ordered_to_run(machine);
+    double error_kw = machine->measured[0].output_kw - machine->setpoint[0].output_kw;
+    if (!has_setpoint || fabs(error_kw) <= band_kw)
+        machine->tracking_ms = estimate->now_ms;
+
+    bool lost = estimate->now_ms - machine->tracking_ms > estimate->site->control.follow_timeout_ms;
+    machine_handle(machine, lost ? EVENT_TRACKING_LOST : EVENT_TRACKING_REGAINED);
+}
+
+/* The machine has been under our control since the last period, so it should do as it was told. */
+static void supervise(struct state_estimate *estimate, int index, bool running, struct scan *scan)
+{
+    bool was_running = machine_is_running(&estimate->machines[index]);
+
+    if (running && !was_running)
+        supervise_start(estimate, index, scan);
+    else if (was_running && !running)
+        supervise_stop(estimate, index, scan);
+
+    supervise_timers(estimate, index, scan);
+    supervise_tracking(estimate, index);
+}
+
+/* An order from before a restart, or before a gap in the readings, may still be taking effect. */
+static bool order_is_pending(const struct state_estimate *estimate, int index, bool running)
+{
+    const struct machine_estimate *machine = &estimate->machines[index];
+
+    if (machine_is_ordered_to_run(machine))
+        return !running && machine->ready_ms != FOREVER_MS && !start_has_timed_out(estimate, index);
+
+    return running && !stop_order_has_timed_out(estimate, index);
+}
+
+/* The machine has not been under our control, so nothing that it has done is a failure. */
+static void take_over(struct state_estimate *estimate, int index, bool running, const struct scan *scan)
+{
+    struct machine_estimate *machine = &estimate->machines[index];
+    bool orders_count = machine_is_controllable(machine) && (scan->in_control || scan->starting_up);
+    machine->tracking_ms = estimate->now_ms;
+
+    if (orders_count && order_is_pending(estimate, index, running)) {
+        machine_handle(machine, running ? EVENT_STARTED : EVENT_STOPPED);
+        return;
+    }
+
+    machine_handle(machine, running ? EVENT_FOUND_RUNNING : EVENT_FOUND_STOPPED);
+    adopt_operating_point(machine);
+}
+
+static void update_alarms(const struct state_estimate *estimate, int index, struct alarms *alarms)
+{
+    const struct machine_estimate *machine = &estimate->machines[index];
+    const char *name = estimate->site->machines[index].name;
+    enum sequence_state state = machine->state;
+
+    /* Formatting the duration in every period would take longer than the rest of this file. */
+    struct time_text lockout = {0};
+    if (state == MACHINE_TRIPPED || state == MACHINE_START_FAILED)
+        lockout = duration_text(tuning_ms(TUNE_MACHINE_LOCKOUT));
+
+    alarm_set(alarms, ALARM_FAULT, name, machine->faulted, "%s reports a fault", name);
+    alarm_set(alarms, ALARM_LOCAL, name, machine->link == LINK_LOCAL, "%s is under local control", name);
+    alarm_set(alarms, ALARM_TRIPPED, name, state == MACHINE_TRIPPED, "%s stopped by itself; it is left out for %s",
+              name, lockout.text);
+    alarm_set(alarms, ALARM_START_FAILED, name, state == MACHINE_START_FAILED,
+              "%s did not start; it is left out for %s", name, lockout.text);
+    alarm_set(alarms, ALARM_STOP_FAILED, name, state == MACHINE_STOP_FAILED,
+              "%s is still running, though told to stop", name);
+    alarm_set(alarms, ALARM_NOT_FOLLOWING, name, state == MACHINE_NOT_FOLLOWING,
+              "%s gives %.0f kW, though told %.0f; others make up for it", name, machine->measured[0].output_kw,
+              machine->setpoint[0].output_kw);
+}
+
+static void follow_readings(struct state_estimate *estimate, int index, bool running, struct scan *scan)
+{
+    struct machine_estimate *machine = &estimate->machines[index];
+    bool was_controllable = machine_is_controllable(machine);
+
+    bool first_reading = machine->link == LINK_NEVER_HEARD && !machine->restored;
+    bool switched = !first_reading && running != machine_is_running(machine);
+    if (first_reading)
+        note_first_reading(estimate, index, running);
+    if (switched)
+        note_switch(estimate, index, running, scan->alarms);
+
+    watch_fault(estimate, index, running, scan);
+
+    bool local = fresh_value(estimate, scan->readings, estimate->site->machines[index].local) > 0;
+    machine->link = local ? LINK_LOCAL : LINK_REMOTE;
+
+    if (was_controllable && !local && scan->in_control) {
+        supervise(estimate, index, running, scan);
+    } else {
+        take_over(estimate, index, running, scan);
+        if (switched || was_controllable != machine_is_controllable(machine))
+            scan->plant_changed = true;
+    }
+
+    if (!machine_is_locked_out(estimate, index))
+        machine_handle(machine, EVENT_LOCKOUT_ENDED);
+
+    update_alarms(estimate, index, scan->alarms);
+}
+
+static void lose_link(struct machine_estimate *machine, struct scan *scan)
+{
+    if (machine_is_controllable(machine))
+        scan->plant_changed = true;
+
+    if (machine->link != LINK_NEVER_HEARD)
+        machine->link = LINK_LOST;
+}
+
+static void estimate_machine(struct state_estimate *estimate, int index, struct scan *scan)
+{
+    struct machine_estimate *machine = &estimate->machines[index];
+
+    if (scan->new_day)
+        machine->starts_today = 0;
+    update_conditions(estimate, index);
+
+    bool running = false;
+    if (read_points(estimate, index, scan, &running))
+        follow_readings(estimate, index, running, scan);
+    else
+        lose_link(machine, scan);
+
+    /* A silent machine is taken to go on as it was. */
+    if (machine_is_running(machine))
+        machine_add_flows(estimate, index, machine->measured, 1, scan->supply_kw);
+}
+
+static void shift_time(struct state_estimate *estimate, int index, int64_t by_ms)
+{
+    struct machine_estimate *machine = &estimate->machines[index];
+
+    timer_shift(&machine->switched_ms, by_ms);
+    timer_shift(&machine->ordered_ms, by_ms);
+    timer_shift(&machine->ready_ms, by_ms);
+    timer_shift(&machine->lockout_until_ms, by_ms);
+    timer_shift(&machine->off_plan_ms, by_ms);
+    timer_shift(&machine->tracking_ms, by_ms);
+
+    for (int i = 0; i < UNIT_MAX_REVISIONS; i++)
+        timer_shift(&machine->revision_began_ms[i], by_ms);
+}
+
+static void initial_state(const struct state_estimate *estimate, int index, struct plant_state *plant)
+{
+    const struct machine_estimate *machine = &estimate->machines[index];
+    bool controllable = machine_is_controllable(machine);
+    bool running = machine_is_running(machine);
+
+    /* A timer with only moments left need not cost a whole step, because the guard waits them out. */
+    int64_t head_start_ms = estimate->site->step_ms[0] / 8;
+
+    struct machine_state *state = &plant->machines[index];
+    *state = (struct machine_state){
+        .running = controllable && running && machine_is_ordered_to_run(machine),
+        .for_ms = min_i64(FOREVER_MS, estimate->now_ms - machine->switched_ms + head_start_ms),
+        .starts_today = machine->starts_today,
+        .start_kind = NO_START_KIND,
+        .unavailable = !controllable || machine_is_locked_out(estimate, index),
+        .start_called = controllable && !running && machine->ready_ms != FOREVER_MS,
+        .ready_ms = machine->ready_ms,
+    };
+
+    if (state->running) {
+        struct curve_points points = machine_curve(estimate, index, 0, machine->setpoint[0].mode);
+        state->output_kw =
+            clamp(machine->measured[0].output_kw, curve_min_kw(&points, 0), curve_max_kw(&points, 0));
+        state->start_kind = machine->start_kind;
+    } else if (running) {
+        state->for_ms = 0; /* to the planner it has stopped just now */
+    }
+
+    for (int i = 0; i < UNIT_MAX_REVISIONS; i++)
+        state->revision_began_ms[i] = machine->revision_began_ms[i];
+}
+
+const struct asset_estimator machine_estimator = {
+    .create = create,
+    .estimate = estimate_machine,
+    .shift_time = shift_time,
+    .initial_state = initial_state,
+};

@@ -1,0 +1,235 @@
+#include "controller/assets/machine/offers.h"
+
+#include "controller/assets/machine/limits.h"
+#include "controller/core/tuning.h"
+
+/* Prices of borrowed machines are rounded to this, so that rounding error cannot choose between equal ones. */
+#define PRICE_RESOLUTION 0x1p-33
+
+void machine_place(struct balance *balance, int index)
+{
+    const struct state_estimate *estimate = balance->estimate;
+    const struct machine_estimate *machine = &estimate->machines[index];
+    struct machine_order *order = &balance->orders->machines[index];
+
+    order->borrowed.direction = 0;
+    for (int part = 0; part < site_unit_of(estimate->site, index)->part_count; part++) {
+        struct operating_point wanted = order->parts[part];
+        if (order->winding_down)
+            wanted = (struct operating_point){.mode = machine->setpoint[part].mode};
+
+        order->parts[part] = machine_allowed_point(estimate, index, part, wanted);
+    }
+
+    if (!machine_is_running(machine))
+        return;
+
+    /* A machine that is silent, not following or slow to stop is taken to go on as it is. */
+    if (!machine_is_following(machine))
+        machine_add_flows(estimate, index, machine->measured, 1, balance->excess_kw);
+    else if (order->run)
+        machine_add_flows(estimate, index, order->parts, 1, balance->excess_kw);
+}
+
+/* Whether the machine is on line, and its setpoint is ours to choose. */
+static bool is_dispatchable(const struct balance *balance, int index)
+{
+    return machine_is_following(&balance->estimate->machines[index]) && balance->orders->machines[index].run &&
+           !balance->reference->machines[index].overridden;
+}
+
+/* How far the machine could follow another one's side effect. It follows on its main carrier. A valve also takes up
+ * a surplus of its input. */
+static double room_to_follow_kw(const struct balance *balance, int index, const struct offer_request *request)
+{
+    const struct state_estimate *estimate = balance->estimate;
+    struct operating_point at = balance->orders->machines[index].parts[0];
+    struct power_range range = machine_output_range(estimate, index, 0, at.mode);
+
+    if (machine_main_carrier(estimate->site, index, at.mode) == request->carrier) {
+        if (request->direction == MORE_SUPPLY)
+            return range.max_kw - at.output_kw;
+        return at.output_kw - range.min_kw;
+    }
+
+    if (request->direction == MORE_SUPPLY || !unit_idles_for_free(site_unit_of(estimate->site, index)))
+        return 0;
+
+    struct operating_point wide_open = {at.mode, range.max_kw, at.second_kw};
+    double taken_kw[SITE_MAX_CARRIERS] = {0};
+    machine_add_part_flows(estimate, index, 0, at, 1, taken_kw);
+    machine_add_part_flows(estimate, index, 0, wide_open, -1, taken_kw);
+
+    return fmax(0, taken_kw[request->carrier]);
+}
+
+static void offer_to_follow(const struct balance *balance, int index, const struct offer_request *request,
+                            struct offer_list *offers)
+{
+    const struct machine *machines = balance->estimate->site->machines;
+
+    /* A machine of the same model would only undo the leader's move. */
+    if (machines[index].unit == machines[request->leader->asset].unit)
+        return;
+
+    offers->items[offers->count].room_kw = room_to_follow_kw(balance, index, request);
+    offers->count++;
+}
+
+/* Whether one of the curve's setpoints is for this carrier. */
+static bool controls_carrier(const struct curve *curve, int carrier)
+{
+    if (curve->carriers[0] == carrier)
+        return true;
+
+    return curve->second != NO_FLOW && curve->carriers[curve->second] == carrier;
+}
+
+/* Offers the move of one part from its order towards `wanted`, if that moves the carrier as requested. */
+static void offer_move(const struct balance *balance, int index, int part, struct operating_point wanted,
+                       const struct offer_request *request, struct offer_list *offers)
+{
+    const struct state_estimate *estimate = balance->estimate;
+    const struct unit *unit = site_unit_of(estimate->site, index);
+    struct operating_point at = balance->orders->machines[index].parts[part];
+    struct operating_point end = machine_allowed_point(estimate, index, part, wanted);
+
+    double change_kw[SITE_MAX_CARRIERS] = {0};
+    machine_add_part_flows(estimate, index, part, end, 1, change_kw);
+    machine_add_part_flows(estimate, index, part, at, -1, change_kw);
+
+    double room_kw = request->direction * change_kw[request->carrier];
+    if (room_kw <= BALANCE_TOLERANCE_KW)
+        return;
+
+    struct balance_offer *offer = &offers->items[offers->count];
+    *offer = (struct balance_offer){.room_kw = room_kw, .part = part, .end = end};
+    offers->count++;
+
+    double cost_per_h = 0;
+    if (part == 0)
+        cost_per_h = unit->energy_cost_per_kwh * (end.output_kw - at.output_kw);
+
+    for (int carrier = 0; carrier < estimate->site->carrier_count; carrier++) {
+        if (carrier == request->carrier)
+            continue;
+
+        cost_per_h -= change_kw[carrier] * balance->reference->price[carrier];
+        if (fabs(change_kw[carrier]) > BALANCE_TOLERANCE_KW) {
+            offer->side_effects[offer->side_effect_count] = (struct side_effect){carrier, change_kw[carrier]};
+            offer->side_effect_count++;
+        }
+    }
+
+    double price = cost_per_h / room_kw;
+    if (controls_carrier(&unit->parts[part].modes[at.mode].curve, request->carrier)) {
+        offer->tier = TIER_ECONOMIC;
+        offer->price = price + tuning(TUNE_MACHINE_TIE_BREAK);
+    } else {
+        offer->tier = TIER_BORROWED_MACHINE;
+        offer->price = PRICE_RESOLUTION * nearbyint(price / PRICE_RESOLUTION);
+    }
+}
+
+static bool touches_carrier(const struct curve *curve, int carrier)
+{
+    for (int flow = 0; flow < curve->flow_count; flow++)
+        if (curve->carriers[flow] == carrier)
+            return true;
+
+    return false;
+}
+
+static void offer_part(const struct balance *balance, int index, int part, const struct offer_request *request,
+                       struct offer_list *offers)
+{
+    const struct machine_order *order = &balance->orders->machines[index];
+    struct operating_point at = order->parts[part];
+    const struct curve *curve = &site_unit_of(balance->estimate->site, index)->parts[part].modes[at.mode].curve;
+
+    if (!touches_carrier(curve, request->carrier))
+        return;
+
+    for (int sign = -1; sign <= 1; sign += 2) {
+        struct operating_point main_moved = {at.mode, sign * INFINITY, at.second_kw};
+        struct operating_point second_moved = {at.mode, at.output_kw, sign * INFINITY};
+        bool undoes_borrowing = order->borrowed.direction == -sign && order->borrowed.carrier != request->carrier;
+
+        if (!undoes_borrowing)
+            offer_move(balance, index, part, main_moved, request, offers);
+        if (curve->second != NO_FLOW)
+            offer_move(balance, index, part, second_moved, request, offers);
+    }
+}
+
+void machine_offer(const struct balance *balance, int index, const struct offer_request *request,
+                   struct offer_list *offers)
+{
+    if (!is_dispatchable(balance, index) || balance->orders->machines[index].winding_down)
+        return;
+
+    if (request->leader) {
+        offer_to_follow(balance, index, request, offers);
+        return;
+    }
+
+    for (int part = 0; part < site_unit_of(balance->estimate->site, index)->part_count; part++)
+        offer_part(balance, index, part, request, offers);
+}
+
+static struct operating_point interpolate(struct operating_point from, struct operating_point to, double share)
+{
+    return (struct operating_point){
+        .mode = from.mode,
+        .output_kw = from.output_kw + share * (to.output_kw - from.output_kw),
+        .second_kw = from.second_kw + share * (to.second_kw - from.second_kw),
+    };
+}
+
+void machine_accept(struct balance *balance, const struct balance_offer *offer, const struct offer_request *request,
+                    double amount_kw)
+{
+    const struct state_estimate *estimate = balance->estimate;
+    struct machine_order *order = &balance->orders->machines[offer->asset];
+
+    struct operating_point from = order->parts[offer->part];
+    struct operating_point furthest = interpolate(from, offer->end, offer->share);
+    struct operating_point wanted = interpolate(from, furthest, amount_kw / offer->room_kw);
+    struct operating_point to = machine_allowed_point(estimate, offer->asset, offer->part, wanted);
+
+    if (offer->tier == TIER_BORROWED_MACHINE) {
+        order->borrowed.carrier = request->carrier;
+        order->borrowed.direction = furthest.output_kw > from.output_kw ? 1 : -1;
+    }
+
+    order->parts[offer->part] = to;
+    machine_add_part_flows(estimate, offer->asset, offer->part, from, -1, balance->excess_kw);
+    machine_add_part_flows(estimate, offer->asset, offer->part, to, 1, balance->excess_kw);
+}
+
+double machine_headroom_kw(const struct balance *balance, int index, int carrier, double hours)
+{
+    (void)hours;
+    struct operating_point at = balance->orders->machines[index].parts[0];
+
+    if (!is_dispatchable(balance, index) ||
+        machine_main_carrier(balance->estimate->site, index, at.mode) != carrier)
+        return 0;
+
+    struct curve_points points = machine_curve(balance->estimate, index, 0, at.mode);
+    return curve_max_kw(&points, 0) - at.output_kw;
+}
+
+void machines_add_tracking_errors(struct balance *balance)
+{
+    const struct state_estimate *estimate = balance->estimate;
+
+    for (int i = 0; i < estimate->site->machine_count; i++) {
+        const struct machine_estimate *machine = &estimate->machines[i];
+        if (!machine_is_following(machine) || !balance->orders->machines[i].run)
+            continue;
+
+        machine_add_flows(estimate, i, machine->measured, 1, balance->excess_kw);
+        machine_add_flows(estimate, i, machine->setpoint, -1, balance->excess_kw);
+    }
+}

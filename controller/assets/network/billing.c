@@ -1,0 +1,88 @@
+#include "controller/assets/network/billing.h"
+
+#include "common/number.h"
+#include "controller/core/tuning.h"
+
+static double span_hours(struct span span)
+{
+    return hours_of(span.to_ms - span.from_ms);
+}
+
+static void close_interval(struct demand_register *meter, const struct demand_charge *charge,
+                           const struct calendar *calendar)
+{
+    if (meter->interval.to_ms && window_holds(calendar, &charge->when, meter->interval.from_ms))
+        meter->peak_kw = fmax(meter->peak_kw, meter->interval_kwh / span_hours(meter->interval));
+}
+
+static void renew_billing_period(struct demand_register *meter, const struct demand_charge *charge,
+                                 const struct calendar *calendar, int64_t now_ms)
+{
+    if (now_ms < meter->billing.to_ms)
+        return;
+
+    /* The site file's peak_so_far is for the period in which the controller first starts. */
+    if (meter->billing.to_ms)
+        meter->peak_kw = 0;
+    if (!clock_is_unset(now_ms))
+        meter->billing = period_around(calendar, charge->billing, now_ms);
+}
+
+static void open_interval(struct demand_register *meter, const struct demand_charge *charge,
+                          const struct state_estimate *estimate, double import_kw)
+{
+    int64_t length_ms = charge->interval_ms ? charge->interval_ms : DEFAULT_METERING_MS;
+    meter->interval = interval_around(&estimate->site->calendar, length_ms, estimate->now_ms);
+
+    /* Any part of the interval that we did not see is taken as like the present, but as setting no new peak. */
+    int64_t seen_from_ms = estimate->now_ms - estimate->elapsed_ms;
+    int64_t unseen_ms = max_i64(0, seen_from_ms - meter->interval.from_ms);
+    int64_t seen_ms = estimate->now_ms - meter->interval.from_ms - unseen_ms;
+
+    meter->interval_kwh = fmin(import_kw, meter->peak_kw) * hours_of(unseen_ms) + import_kw * hours_of(seen_ms);
+}
+
+void demand_register_count(struct demand_register *meter, const struct demand_charge *charge,
+                           const struct state_estimate *estimate, double import_kw, double expected_kw)
+{
+    const struct calendar *calendar = &estimate->site->calendar;
+    int64_t now_ms = estimate->now_ms;
+
+    if (now_ms < meter->interval.to_ms) {
+        meter->interval_kwh += import_kw * hours_of(estimate->elapsed_ms);
+        return;
+    }
+
+    /* A load step that is seen as the interval ends may belong to the next one. If it were counted here, it would
+     * look like a peak that has been paid for already. */
+    int64_t last_part_ms = max_i64(0, meter->interval.to_ms - (now_ms - estimate->elapsed_ms));
+    meter->interval_kwh += fmin(import_kw, expected_kw) * hours_of(last_part_ms);
+
+    close_interval(meter, charge, calendar);
+    renew_billing_period(meter, charge, calendar, now_ms);
+    open_interval(meter, charge, estimate, import_kw);
+}
+
+double demand_register_allowed_kw(const struct demand_register *meter, double peak_kw, int64_t now_ms)
+{
+    double max_kw = tuning(TUNE_LIMIT_SHARE) * peak_kw;
+    double min_kw = tuning(TUNE_PEAK_MAKE_UP_FLOOR) * peak_kw;
+
+    double left_kwh = max_kw * span_hours(meter->interval) - meter->interval_kwh;
+    double left_hours = hours_of(meter->interval.to_ms - now_ms);
+
+    return clamp(left_kwh / left_hours, min_kw, max_kw);
+}
+
+void quota_count(struct quota_use *use, const struct quota *quota, const struct state_estimate *estimate,
+                 double amount)
+{
+    use->used += amount;
+    if (estimate->now_ms < use->period.to_ms || clock_is_unset(estimate->now_ms))
+        return;
+
+    /* The site file's used_so_far is for the period in which the controller first starts. */
+    if (use->period.to_ms)
+        use->used = 0;
+    use->period = period_around(&estimate->site->calendar, quota->period, estimate->now_ms);
+}

@@ -1,0 +1,160 @@
+/* A network's prices and limits for this period, and its offers. It has no setpoint: it takes up the imbalance. */
+#include "controller/assets/network/network.h"
+#include "controller/core/tuning.h"
+
+/* The peak that has been billed already, or the higher one that the plan has decided to pay for. */
+static double accepted_peak_kw(const struct demand_register *meter, int index, int charge, const struct plan *plan)
+{
+    double peak_kw = meter->peak_kw;
+    if (!plan)
+        return peak_kw;
+
+    for (int i = 0; i < plan->problem->peak_count; i++) {
+        const struct peak *peak = &plan->problem->peaks[i];
+        if (peak->network == index && peak->charge == charge && peak->billing.to_ms == meter->billing.to_ms)
+            peak_kw = fmax(peak_kw, plan_peak_kw(plan, peak));
+    }
+    return peak_kw;
+}
+
+/* The highest import that raises no demand charge and exceeds no quota. */
+static double peak_to_hold_kw(const struct state_estimate *estimate, int index, const struct plan *plan)
+{
+    const struct network *rating = &estimate->site->networks[index];
+    const struct network_estimate *network = &estimate->networks[index];
+
+    for (int i = 0; i < rating->quota_count; i++)
+        if (network->quotas[i].used >= rating->quotas[i].amount)
+            return 0;
+
+    double held_kw = INFINITY;
+    for (int i = 0; i < rating->charge_count; i++) {
+        const struct demand_charge *charge = &rating->charges[i];
+        const struct demand_register *meter = &network->charges[i];
+        if (charge->price_per_kw <= 0 ||
+            !window_holds(&estimate->site->calendar, &charge->when, meter->interval.from_ms))
+            continue;
+
+        double peak_kw = accepted_peak_kw(meter, index, i, plan);
+        held_kw = fmin(held_kw, demand_register_allowed_kw(meter, peak_kw, estimate->now_ms));
+    }
+    return held_kw;
+}
+
+static double stated_limit_kw(const struct state_estimate *estimate, int index, const struct profile *limit)
+{
+    if (estimate->networks[index].open)
+        return 0;
+
+    return fmax(0, profile_bridged(limit, estimate->now_ms, estimate->now_ms + 1));
+}
+
+/* The lowest of the operators' caps that are in force. */
+static double import_cap_kw(const struct state_estimate *estimate, int index)
+{
+    double cap_kw = INFINITY;
+
+    for (int i = 0; i < estimate->commands->count; i++) {
+        const struct restriction *cap = &estimate->commands->items[i].restriction;
+        if (cap->kind == RESTRICT_IMPORT && cap->asset == index && cap->span.from_ms <= estimate->now_ms)
+            cap_kw = fmin(cap_kw, cap->value);
+    }
+    return cap_kw;
+}
+
+static void aim(struct reference *reference, const struct state_estimate *estimate, int index,
+                const struct reference_basis *basis)
+{
+    const struct network *rating = &estimate->site->networks[index];
+    const struct network_data *tariff = &basis->problem->networks[index];
+    int t = basis->step;
+
+    double max_import_kw =
+        fmin(stated_limit_kw(estimate, index, &rating->max_import), import_cap_kw(estimate, index));
+    double max_export_kw = stated_limit_kw(estimate, index, &rating->max_export);
+
+    reference->networks[index] = (struct network_reference){
+        .buy = tariff->buy[t] + basis->problem->co2_price[t] * tariff->co2_kg_per_kwh[t],
+        .sell = tariff->sell[t],
+        .max_import_kw = tuning(TUNE_LIMIT_SHARE) * max_import_kw,
+        .max_export_kw = tuning(TUNE_LIMIT_SHARE) * max_export_kw,
+        .peak_kw = peak_to_hold_kw(estimate, index, basis->plan),
+    };
+
+    reference->target.network_kw[index] = NAN;
+    if (basis->plan) {
+        const struct network_plan *planned = &basis->plan->networks[index];
+        reference->target.network_kw[index] = planned->import_kw[t] - planned->export_kw[t];
+    }
+}
+
+static void place(struct balance *balance, int index)
+{
+    const struct network_reference *limits = &balance->reference->networks[index];
+    double *excess_kw = &balance->excess_kw[balance->estimate->site->networks[index].carrier];
+
+    double wanted_kw = balance->reference->target.network_kw[index];
+    if (isnan(wanted_kw))
+        wanted_kw = -*excess_kw;
+
+    double flow_kw = clamp(wanted_kw, -limits->max_export_kw, fmin(limits->peak_kw, limits->max_import_kw));
+    balance->orders->network_kw[index] = flow_kw;
+    *excess_kw += flow_kw;
+}
+
+static void offer(const struct balance *balance, int index, const struct offer_request *request,
+                  struct offer_list *offers)
+{
+    if (balance->estimate->site->networks[index].carrier != request->carrier)
+        return;
+
+    const struct network_reference *network = &balance->reference->networks[index];
+    double at_kw = balance->orders->network_kw[index];
+    double peak_kw = fmin(network->peak_kw, network->max_import_kw);
+
+    /* Prices must rise with the flow, so selling never counts for more than buying. */
+    struct price_band export = {-network->max_export_kw, 0, TIER_ECONOMIC, fmin(network->sell, network->buy), 0};
+    struct price_band import = {0, peak_kw, TIER_ECONOMIC, network->buy, 0};
+    offer_band(offers, request, at_kw, export);
+    offer_band(offers, request, at_kw, import);
+
+    struct price_band above_peak = {.from_kw = peak_kw, .to_kw = network->max_import_kw};
+    above_peak.tier = request->direction == MORE_SUPPLY ? TIER_EXCEED_PEAK : TIER_RELIEVE_PEAK;
+    if (above_peak.tier == TIER_RELIEVE_PEAK || balance->may_exceed_peak)
+        offer_band(offers, request, at_kw, above_peak);
+}
+
+static void accept(struct balance *balance, const struct balance_offer *offer, const struct offer_request *request,
+                   double amount_kw)
+{
+    double change_kw = request->direction * amount_kw;
+
+    balance->orders->network_kw[offer->asset] += change_kw;
+    balance->excess_kw[request->carrier] += change_kw;
+}
+
+static double headroom_kw(const struct balance *balance, int index, int carrier, double hours)
+{
+    (void)hours;
+    if (balance->estimate->site->networks[index].carrier != carrier)
+        return 0;
+
+    return balance->reference->networks[index].max_import_kw - balance->orders->network_kw[index];
+}
+
+/* There is no point to write, but the expected flow stands in for a meter that is missing. */
+static void send(struct state_estimate *estimate, int index, const struct orders *orders, double *setpoints)
+{
+    (void)setpoints;
+    estimate->networks[index].flow_kw = orders->network_kw[index];
+}
+
+const struct asset_dispatcher network_dispatcher = {
+    .response = RESPONSE_SLACK,
+    .aim = aim,
+    .place = place,
+    .offer = offer,
+    .accept = accept,
+    .headroom_kw = headroom_kw,
+    .send = send,
+};

@@ -1,0 +1,34 @@
+/* A connection to a utility's network, such as the grid or a gas main. Import is positive. */
+#ifndef RHEMS_CONTROLLER_ASSETS_NETWORK_NETWORK_H
+#define RHEMS_CONTROLLER_ASSETS_NETWORK_NETWORK_H
+
+#include "controller/assets/asset.h"
+#include "controller/assets/network/billing.h"
+
+/* Finds a meter that stays the same while the carrier's other meters move. */
+struct meter_stuck_detector {
+    double value;      /* the reading that has not changed */
+    double implied_kw; /* what the other meters implied when it last changed */
+    int64_t since_ms;  /* when it became suspect */
+    bool suspect, frozen;
+};
+
+struct network_estimate {
+    bool open;                  /* its breaker is */
+    double power_kw;            /* metered */
+    double flow_kw;             /* metered, or else what the dispatcher expects */
+    bool power_predates_orders; /* the reading cannot show the effect of the last orders yet */
+    struct meter_stuck_detector detector;
+
+    struct demand_register charges[NETWORK_MAX_CHARGES];
+    struct quota_use quotas[NETWORK_MAX_QUOTAS];
+};
+
+extern const struct asset_estimator network_estimator;
+extern const struct asset_dispatcher network_dispatcher;
+extern const struct asset_reporter network_reporter;
+
+/* The CO2 of what the network has supplied since the last period. */
+double network_emissions_kg(const struct state_estimate *estimate, int index);
+
+#endif

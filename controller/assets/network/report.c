@@ -1,0 +1,99 @@
+/* What is saved and published of a network. */
+#include "controller/assets/report.h"
+
+#include "common/json.h"
+#include "controller/assets/network/network.h"
+
+static const struct json_field charge_fields[] = {
+    JSON_FIELD("peak", FIELD_NUMBER, struct demand_register, peak_kw),
+    JSON_FIELD("billing_from", FIELD_TIME, struct demand_register, billing.from_ms),
+    JSON_FIELD("billing_to", FIELD_TIME, struct demand_register, billing.to_ms),
+    JSON_FIELD("interval_from", FIELD_TIME, struct demand_register, interval.from_ms),
+    JSON_FIELD("interval_to", FIELD_TIME, struct demand_register, interval.to_ms),
+    JSON_FIELD("interval_kwh", FIELD_NUMBER, struct demand_register, interval_kwh),
+    {0},
+};
+
+static void save(const struct state_estimate *estimate, int index, json_t *snapshot)
+{
+    const struct network *rating = &estimate->site->networks[index];
+    const struct network_estimate *network = &estimate->networks[index];
+
+    json_t *stated_peaks = json_array();
+    for (int i = 0; i < rating->charge_count; i++)
+        json_array_append_new(stated_peaks, json_exact(rating->charges[i].peak_so_far_kw));
+
+    json_t *charges =
+        json_fields_write_list(charge_fields, network->charges, sizeof *network->charges, rating->charge_count);
+    json_t *quotas =
+        json_fields_write_list(quota_use_fields, network->quotas, sizeof *network->quotas, rating->quota_count);
+
+    json_t *json = json_object();
+    json_object_set_new(json, "open", json_boolean(network->open));
+    json_object_set_new(json, "stated_peaks", stated_peaks);
+    json_object_set_new(json, "charges", charges);
+    json_object_set_new(json, "quotas", quotas);
+
+    report_put(snapshot, "networks", rating->name, json);
+}
+
+static void restore(struct state_estimate *estimate, int index, const struct saved_state *saved)
+{
+    const struct network *rating = &estimate->site->networks[index];
+    struct network_estimate *network = &estimate->networks[index];
+    const json_t *json = report_get(saved->snapshot, "networks", rating->name);
+
+    network->open = json_is_true(json_object_get(json, "open"));
+    json_fields_read_list(charge_fields, json_object_get(json, "charges"), network->charges,
+                          sizeof *network->charges, rating->charge_count);
+    json_fields_read_list(quota_use_fields, json_object_get(json, "quotas"), network->quotas,
+                          sizeof *network->quotas, rating->quota_count);
+
+    for (int i = 0; i < rating->charge_count; i++) {
+        if (!saved->recent)
+            network->charges[i].interval = (struct span){0};
+
+        /* An engineer corrects the billed peak by changing peak_so_far in the site file. */
+        double stated_now_kw = rating->charges[i].peak_so_far_kw;
+        double stated_then_kw = json_exact_value(json_array_get(json_object_get(json, "stated_peaks"), (size_t)i));
+        if (stated_now_kw != stated_then_kw)
+            network->charges[i] = (struct demand_register){.peak_kw = stated_now_kw};
+    }
+}
+
+static uint64_t fingerprint(const struct state_estimate *estimate, int index, bool in_control)
+{
+    (void)in_control;
+    uint64_t hash = 0;
+
+    for (int i = 0; i < estimate->site->networks[index].charge_count; i++) {
+        int64_t peak_w = llround(1000 * estimate->networks[index].charges[i].peak_kw);
+        hash = fingerprint_add(hash, peak_w);
+    }
+    return hash;
+}
+
+static void publish(const struct controller_status *status, int index, json_t *state)
+{
+    const struct network *rating = &status->estimate->site->networks[index];
+    const struct network_estimate *network = &status->estimate->networks[index];
+    double buy = status->ready ? status->reference->networks[index].buy : NAN;
+
+    json_t *json = json_object();
+    json_object_set_new(json, "power", report_kw(network->power_kw));
+    if (rating->io.power == NO_POINT)
+        json_object_set_new(json, "expected", report_kw(network->flow_kw));
+
+    json_object_set_new(json, "buy", json_rounded(buy, 5));
+    if (rating->charge_count > 0)
+        json_object_set_new(json, "peak", report_kw(network->charges[0].peak_kw));
+
+    report_put(state, "networks", rating->name, json);
+}
+
+const struct asset_reporter network_reporter = {
+    .save = save,
+    .restore = restore,
+    .fingerprint = fingerprint,
+    .publish = publish,
+};

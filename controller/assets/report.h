@@ -1,0 +1,35 @@
+/* What the kinds of asset share when they save and publish their state. */
+#ifndef RHEMS_CONTROLLER_ASSETS_REPORT_H
+#define RHEMS_CONTROLLER_ASSETS_REPORT_H
+
+#include "controller/assets/asset.h"
+#include "controller/persist/json_fields.h"
+
+/* A smaller difference between two powers is not worth telling an operator. */
+#define REPORTED_DIFFERENCE_KW 1.0
+
+extern const struct json_field quota_use_fields[];
+
+/* Sets root[section][name], and takes the value over. It adds the section if that is missing. */
+void report_put(json_t *root, const char *section, const char *name, json_t *value);
+
+/* root[section][name], or NULL. */
+json_t *report_get(const json_t *root, const char *section, const char *name);
+
+/* A power as it is published: null if it is missing. */
+json_t *report_kw(double power_kw);
+
+/* Mixes one more value into a fingerprint. */
+uint64_t fingerprint_add(uint64_t fingerprint, int64_t value);
+
+/* "as planned", "by the rules" or "in manual mode". */
+const char *reason_source(const struct controller_status *status);
+
+/* Names the network limit that is being held by more or less supply of the carrier. NULL if none is. */
+json_t *reason_network_limit(const struct controller_status *status, int carrier, enum direction direction);
+
+/* Says why an asset that is doing `activity` gives `deviation_kw` more than its reference. */
+json_t *reason_for_setpoint(const struct controller_status *status, int carrier, double deviation_kw,
+                            const char *activity);
+
+#endif

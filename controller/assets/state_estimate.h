@@ -1,0 +1,64 @@
+/* What the controller knows about the plant in this period. A missing value is NAN.
+ *
+ * Anyone may read it. Each kind of asset writes only its own array, and the estimator writes the rest. */
+#ifndef RHEMS_CONTROLLER_ASSETS_STATE_ESTIMATE_H
+#define RHEMS_CONTROLLER_ASSETS_STATE_ESTIMATE_H
+
+#include "controller/assets/active_commands.h"
+
+struct carrier_estimate {
+    double demand_kw; /* all its loads, and any loss that the network meters reveal */
+    bool islanded;    /* it has networks, and all of them are disconnected */
+    bool meter_stale; /* the meter of one of its networks has no fresh value */
+};
+
+/* How much of a quota has been used in its present period. */
+struct quota_use {
+    struct span period;
+    double used;
+};
+
+struct state_estimate {
+    const struct site *site;
+    int64_t now_ms;     /* -FOREVER_MS before the first period */
+    int64_t elapsed_ms; /* since the period before, but at most control.stale_after */
+
+    /* Each array is in the order of the site's list. */
+    struct machine_estimate *machines;
+    struct storage_estimate *storages;
+    struct renewable_estimate *renewables;
+    struct load_estimate *loads;
+    struct network_estimate *networks;
+
+    struct carrier_estimate carriers[SITE_MAX_CARRIERS];
+    struct quota_use co2;
+    const struct active_commands *commands;
+};
+
+/* The newest command of this kind that is in force on the asset now, or NULL. */
+static inline const struct active_command *command_in_force(const struct state_estimate *estimate,
+                                                            enum restriction_kind kind, int asset)
+{
+    return active_commands_find(estimate->commands, kind, asset, estimate->now_ms);
+}
+
+/* Whether nothing is left to measure the carrier's demand with. */
+static inline bool carrier_is_unobservable(const struct state_estimate *estimate, int carrier)
+{
+    return estimate->carriers[carrier].meter_stale && isnan(estimate->carriers[carrier].demand_kw);
+}
+
+/* No controller was switched on before 2010, so a clock that shows an earlier time has not been set. */
+static inline bool clock_is_unset(int64_t time_ms)
+{
+    return time_ms < timestamp_of_date(2010, 1, 1);
+}
+
+/* Moves a timestamp with a step of the clock. "Never" and "for ever" stay as they are. */
+static inline void timer_shift(int64_t *time_ms, int64_t by_ms)
+{
+    if (*time_ms > -FOREVER_MS && *time_ms < FOREVER_MS)
+        *time_ms += by_ms;
+}
+
+#endif

@@ -1,0 +1,109 @@
+/* The controller's tuning constants. tuning.c gives each one's value, unit, sound range and reason. */
+#ifndef RHEMS_CONTROLLER_CORE_TUNING_H
+#define RHEMS_CONTROLLER_CORE_TUNING_H
+
+#include <stdint.h>
+
+enum tuning_id {
+    /* State estimation */
+    TUNE_TRACKING_BAND,
+    TUNE_MACHINE_LOCKOUT,
+    TUNE_STORAGE_LOCKOUT,
+    TUNE_MODE_FIT_MARGIN,
+    TUNE_SOC_IMPLAUSIBLE,
+    TUNE_SOC_ALARM_MARGIN,
+    TUNE_SOC_FROZEN_ENERGY,
+    TUNE_STORAGE_VISIBLE_STEP,
+    TUNE_METER_SUSPECT_SHARE,
+    TUNE_METER_SUSPECT_COUNTS,
+    TUNE_METER_DEADBAND_COUNTS,
+    TUNE_METER_FROZEN_PERIODS,
+    TUNE_CURTAILED_SHARE,
+    TUNE_RENEWABLE_PROBE,
+
+    /* Reference */
+    TUNE_LIMIT_SHARE,
+    TUNE_PEAK_MAKE_UP_FLOOR,
+    TUNE_UNSERVED_TO_SHED,
+    TUNE_MACHINE_DWELL,
+
+    /* Balance */
+    TUNE_MACHINE_TIE_BREAK,
+    TUNE_STORAGE_TIE_BREAK,
+    TUNE_SPILL_TIE_BREAK,
+    TUNE_BALANCE_PASSES,
+    TUNE_PEAK_EXCEEDED_SHARE,
+    TUNE_SOC_TAPER_PERIODS,
+
+    /* Starts and stops outside the plan */
+    TUNE_IMBALANCE_SHARE,
+    TUNE_IMBALANCE_FLOOR,
+    TUNE_CONFIRM_PERIODS,
+    TUNE_IMBALANCE_ALARM_PERIODS,
+    TUNE_WAITING_COST,
+    TUNE_STORAGE_BRIDGE,
+
+    /* Load shedding */
+    TUNE_SHED_DELAY,
+    TUNE_ISLAND_MARGIN,
+    TUNE_COLD_LOAD_PICKUP,
+    TUNE_RESTORE_ENDURANCE,
+    TUNE_ISLAND_RESTORE_DELAY,
+    TUNE_RESTORE_PERIODS,
+
+    /* Fallback rules */
+    TUNE_TANK_LOW,
+    TUNE_TANK_TARGET,
+    TUNE_TANK_HIGH,
+    TUNE_PEAK_RESERVE,
+    TUNE_BATTERY_RESERVE,
+    TUNE_REFILL_TIME,
+    TUNE_RUNNING_BONUS,
+    TUNE_KEEP_RUNNING_LOAD,
+    TUNE_TOLERATED_SURPLUS,
+    TUNE_BYPRODUCT_PREMIUM,
+    TUNE_SHAVING_START,
+    TUNE_SHAVING_STOP,
+    TUNE_TANK_COVER,
+    TUNE_BATTERY_COVER,
+
+    /* Planning */
+    TUNE_REPLAN_GAP,
+    TUNE_REPLANS_UNTIL_OLD,
+    TUNE_OUTLOOK_LIFE,
+    TUNE_SOC_DRIFT,
+    TUNE_SOC_DRIFT_FLOOR,
+    TUNE_SOLVER_PATIENCE,
+    TUNE_SOLVER_GAP,
+    TUNE_CLOCK_ALARM,
+
+    TUNE_COUNT,
+};
+
+struct tuning_constant {
+    double value;
+    const char *unit;
+    double min, max; /* the range in which the reason still holds */
+    const char *reason;
+};
+
+extern const struct tuning_constant tuning_table[TUNE_COUNT];
+
+static inline double tuning(enum tuning_id id)
+{
+    return tuning_table[id].value;
+}
+
+/* For a constant that counts something. */
+static inline int tuning_count(enum tuning_id id)
+{
+    return (int)tuning_table[id].value;
+}
+
+/* For a constant in seconds. */
+static inline int64_t tuning_ms(enum tuning_id id)
+{
+    return (int64_t)(1000 * tuning_table[id].value);
+}
+
+#endif

@@ -1,0 +1,15 @@
+/* Makes each period's reference, from the plan or from the fallback rules, and lays the operators' commands over
+ * it. */
+#ifndef RHEMS_CONTROLLER_DISPATCH_REFERENCE_BUILDER_H
+#define RHEMS_CONTROLLER_DISPATCH_REFERENCE_BUILDER_H
+
+#include "controller/assets/asset.h"
+
+struct reference reference_create(struct arena *arena, const struct site *site);
+
+/* `plan` is NULL unless the source is REFERENCE_PLAN. `problem` is the plan's, or else the rules' outlook. */
+void reference_build(struct reference *reference, enum reference_source source,
+                     const struct state_estimate *estimate, const struct asset_list *assets,
+                     const struct problem *problem, const struct plan *plan);
+
+#endif
