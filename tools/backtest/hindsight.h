@@ -1,13 +1,22 @@
-/* The optimiser's run of a backtest's span, with every series known. Private to tools/backtest/. */
+/* The perfect-foresight strategy of a backtest: the optimiser plans the span with every series known in advance. */
 #ifndef RHEMS_TOOLS_BACKTEST_HINDSIGHT_H
 #define RHEMS_TOOLS_BACKTEST_HINDSIGHT_H
 
-#include "tools/backtest/backtest.h"
+#include "tools/backtest/outcome.h"
 
-/* Sets `initial_kwh` and `stored_value`. */
-bool hindsight_value_stores(struct backtest *backtest, struct diagnostics *errors);
+/* What is needed to put a price on the change in a storage's energy over the span. */
+struct storage_valuation {
+    double initial_kwh;
+    double value_per_kwh; /* of the energy that is left at the end, at the last day's prices */
+};
 
-/* Fills the `perfect` outcome. A long span is planned in pieces, each from the state that the last one left. */
-bool hindsight_run(struct backtest *backtest);
+/* Returns an array by storage; NULL, with errors, if the last day of the span lacks data. */
+struct storage_valuation *hindsight_value_storages(struct arena *arena, const struct site *site, struct span span,
+                                                   struct diagnostics *errors);
+
+/* Fills an outcome that is fresh from outcome_init(). A long span is planned in windows, each from the state in
+ * which the last one ended. Returns false, after printing why, if a window has no plan. */
+bool hindsight_run(const struct site *site, const struct timeline *timeline,
+                   const struct storage_valuation *valuations, struct outcome *outcome);
 
 #endif

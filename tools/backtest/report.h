@@ -1,4 +1,4 @@
-/* A finished backtest, for people and for programs. docs/backtest.md lists the fields. */
+/* A finished backtest as JSON and as plain text. docs/backtest.md lists the fields. */
 #ifndef RHEMS_TOOLS_BACKTEST_REPORT_H
 #define RHEMS_TOOLS_BACKTEST_REPORT_H
 
@@ -8,6 +8,5 @@
 
 json_t *backtest_json(const struct backtest *backtest);
 void backtest_write_text(const struct backtest *backtest, FILE *out);
-void backtest_write_html(const struct backtest *backtest, FILE *out);
 
 #endif

@@ -3,6 +3,7 @@
 #include "common/number.h"
 #include "config/wiring.h"
 #include "tools/backtest/report.h"
+#include "tools/backtest/report_html.h"
 #include "tools/cli/commands.h"
 #include "tools/cli/input.h"
 #include "tools/cli/options.h"

@@ -1,0 +1,41 @@
+/* The content of a backtest's report: a table of the strategies side by side, and sentences about it.
+ *
+ * The text, JSON and HTML reports are all written from this, so that they agree. */
+#ifndef RHEMS_TOOLS_BACKTEST_COMPARISON_H
+#define RHEMS_TOOLS_BACKTEST_COMPARISON_H
+
+#include "tools/backtest/backtest.h"
+
+enum row_kind {
+    ROW_TOTAL_COST,
+    ROW_COST_PART,
+    ROW_OTHER,
+};
+
+struct comparison_row {
+    enum row_kind kind;
+    const char *label;
+    int decimals;            /* in tables */
+    const char *json_key;    /* at the top level */
+    const char *json_subkey; /* within that; or NULL */
+    double values[STRATEGY_COUNT];
+};
+
+struct comparison {
+    struct arena arena;
+    const char *subtitle; /* what was simulated */
+    const char *headline; /* the result */
+    struct comparison_row *rows;
+    int row_count;
+    const char **warnings;
+    int warning_count;
+};
+
+/* The backtest must have been run. */
+struct comparison comparison_create(const struct backtest *backtest);
+void comparison_release(struct comparison *comparison);
+
+/* Tables leave out a row that rounds to zero, except for the total cost. */
+bool comparison_row_is_shown(const struct comparison_row *row);
+
+#endif

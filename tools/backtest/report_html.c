@@ -1,0 +1,153 @@
+#include "tools/backtest/report_html.h"
+
+#include "tools/backtest/comparison.h"
+#include "tools/report/chart.h"
+#include "tools/report/html.h"
+
+/* These are places in the charts' palette. */
+enum { SAVING_COLOUR = 6 };
+static const int strategy_colours[STRATEGY_COUNT] = {
+    [STRATEGY_RHEMS] = 0, [STRATEGY_RULES] = 11, [STRATEGY_PERFECT] = 1};
+
+/* Later traces cover earlier ones, so the controller's is drawn last. */
+static const enum strategy drawing_order[STRATEGY_COUNT] = {STRATEGY_PERFECT, STRATEGY_RULES, STRATEGY_RHEMS};
+
+static const char *const row_classes[] = {[ROW_TOTAL_COST] = "total", [ROW_COST_PART] = "part", [ROW_OTHER] = ""};
+
+struct chart_section {
+    const char *title;
+    const char *note;
+    const char *unit;
+    struct trace traces[STRATEGY_COUNT];
+    int trace_count;
+};
+
+static void write_table(const struct comparison *comparison, FILE *out)
+{
+    fputs("<section><table><tr><th><th>rhems<th>rules<th>perfect\n", out);
+
+    for (int i = 0; i < comparison->row_count; i++) {
+        const struct comparison_row *row = &comparison->rows[i];
+        if (!comparison_row_is_shown(row))
+            continue;
+
+        /* Adding zero turns -0 into 0. */
+        html_printf(out, "<tr class='%s'><td>%s", row_classes[row->kind], row->label);
+        for (int s = 0; s < STRATEGY_COUNT; s++)
+            fprintf(out, "<td>%.*f", row->decimals, row->values[s] + 0.0);
+    }
+
+    fputs("</table><p class=note><b>rules</b> is the fallback controller: "
+          "heat-led CHP, merit order, peak shaving and time-of-use charging. "
+          "<b>perfect</b> is the optimiser with every series known in advance.</p></section>\n",
+          out);
+}
+
+static void write_chart_section(const struct backtest *backtest, const struct chart_section *section, FILE *out)
+{
+    struct time_axis axis = {backtest->site->calendar.zone, backtest->timeline.slots,
+                             backtest->timeline.slot_count};
+
+    html_printf(out, "<section><h2>%s</h2><p class=note>%s</p>\n", section->title, section->note);
+    chart_write(out, &axis, section->unit, section->traces, section->trace_count);
+    fputs("</section>\n", out);
+}
+
+static struct chart_section saving_chart(struct arena *arena, const struct backtest *backtest)
+{
+    const double *rules_cost = backtest->outcomes[STRATEGY_RULES].cumulative_cost;
+    const double *rhems_cost = backtest->outcomes[STRATEGY_RHEMS].cumulative_cost;
+
+    double *saving = ARENA_ARRAY(arena, double, backtest->timeline.slot_count);
+    for (int slot = 0; slot < backtest->timeline.slot_count; slot++)
+        saving[slot] = rules_cost[slot] - rhems_cost[slot];
+
+    return (struct chart_section){
+        .title = "Saving so far",
+        .note = "What the rules have spent, less what rhems has. Stored energy is not counted here.",
+        .unit = backtest->site->currency,
+        .traces = {{.name = "saved by rhems", .values = saving, .style = TRACE_LEVEL, .colour = SAVING_COLOUR}},
+        .trace_count = 1,
+    };
+}
+
+static struct chart_section import_chart(struct arena *arena, const struct backtest *backtest, int network)
+{
+    struct time_text slot_length = duration_text(backtest->timeline.slot_ms);
+    struct chart_section section = {
+        .title = backtest->site->networks[network].name,
+        .note = arena_printf(arena, "Import: the highest quarter hour of each %s.", slot_length.text),
+        .unit = "kW",
+        .trace_count = STRATEGY_COUNT,
+    };
+
+    for (int i = 0; i < STRATEGY_COUNT; i++) {
+        enum strategy strategy = drawing_order[i];
+        section.traces[i] = (struct trace){
+            .name = strategy_names[strategy],
+            .values = backtest->outcomes[strategy].import_kw[network],
+            .style = TRACE_STEPS,
+            .colour = strategy_colours[strategy],
+        };
+    }
+    return section;
+}
+
+static struct chart_section storage_chart(struct arena *arena, const struct backtest *backtest, int storage)
+{
+    const struct site *site = backtest->site;
+    const struct storage_valuation *valuation = &backtest->valuations[storage];
+    struct chart_section section = {
+        .title = site->storages[storage].name,
+        .note = arena_printf(arena, "A kWh left at the end is valued at %.4f %s.", valuation->value_per_kwh,
+                             site->currency),
+        .unit = "state of charge",
+        .trace_count = STRATEGY_COUNT,
+    };
+
+    for (int i = 0; i < STRATEGY_COUNT; i++) {
+        enum strategy strategy = drawing_order[i];
+        section.traces[i] = (struct trace){
+            .name = strategy_names[strategy],
+            .values = backtest->outcomes[strategy].soc[storage],
+            .style = TRACE_LEVEL,
+            .colour = strategy_colours[strategy],
+            .initial = valuation->initial_kwh / site->storages[storage].capacity_kwh,
+        };
+    }
+    return section;
+}
+
+static void write_charts(struct arena *arena, const struct backtest *backtest, FILE *out)
+{
+    struct chart_section section = saving_chart(arena, backtest);
+    write_chart_section(backtest, &section, out);
+
+    for (int i = 0; i < backtest->site->network_count; i++) {
+        section = import_chart(arena, backtest, i);
+        write_chart_section(backtest, &section, out);
+    }
+
+    for (int i = 0; i < backtest->site->storage_count; i++) {
+        section = storage_chart(arena, backtest, i);
+        write_chart_section(backtest, &section, out);
+    }
+}
+
+void backtest_write_html(const struct backtest *backtest, FILE *out)
+{
+    struct arena arena = {0};
+    struct comparison comparison = comparison_create(backtest);
+
+    html_begin(out, arena_printf(&arena, "Backtest of %s", backtest->site->name));
+    html_printf(out, "<p class=note>%s</p><p>%s</p>\n", comparison.subtitle, comparison.headline);
+    for (int i = 0; i < comparison.warning_count; i++)
+        html_printf(out, "<p class=warning>%s</p>\n", comparison.warnings[i]);
+
+    write_table(&comparison, out);
+    write_charts(&arena, backtest, out);
+    html_end(out);
+
+    comparison_release(&comparison);
+    arena_release(&arena);
+}
