@@ -5,8 +5,14 @@
 
 json_t *json_rounded(double value, int decimals)
 {
+    if (!isfinite(value))
+        return json_null();
+
     double scale = pow(10, decimals);
-    return isfinite(value) ? json_real(round(value * scale) / scale + 0.0) : json_null();
+    double rounded = round(value * scale) / scale;
+
+    /* Adding zero turns -0 into 0. */
+    return json_real(rounded + 0.0);
 }
 
 json_t *json_rounded_list(const double *values, int count, int decimals)
@@ -14,20 +20,25 @@ json_t *json_rounded_list(const double *values, int count, int decimals)
     json_t *list = json_array();
     for (int i = 0; i < count; i++)
         json_array_append_new(list, json_rounded(values[i], decimals));
+
     return list;
 }
 
 json_t *json_text(const char *text)
 {
-    json_t *string = NULL;
-    for (size_t length = strlen(text); !string; length--)
-        string = json_stringn(text, length);
-    return string;
+    /* jansson refuses invalid UTF-8, so the text is shortened until it is accepted. */
+    for (size_t length = strlen(text); length > 0; length--) {
+        json_t *string = json_stringn(text, length);
+        if (string)
+            return string;
+    }
+    return json_string("");
 }
 
 char *json_finish(json_t *value)
 {
     char *text = json_dumps(value, JSON_STYLE);
+
     json_decref(value);
     return text;
 }

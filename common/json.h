@@ -1,21 +1,23 @@
-/* Additions to jansson. */
+/* Helpers for writing JSON with the jansson library. */
 #ifndef RHEMS_COMMON_JSON_H
 #define RHEMS_COMMON_JSON_H
 
 #include <jansson.h>
 
-/* Enough digits for a gigawatt to the watt, without binary noise. */
+/* Thirteen digits give a gigawatt to the watt, and hide the rounding errors of binary fractions. */
 #define JSON_STYLE (JSON_COMPACT | JSON_REAL_PRECISION(13))
 
-/* Rounded to so many decimals; null for NAN or infinity. */
+/* The value rounded to that many decimals. NAN and infinity become null. */
 json_t *json_rounded(double value, int decimals);
 json_t *json_rounded_list(const double *values, int count, int decimals);
 
-/* As much of the text as is valid UTF-8: a message cut to length may end inside a character. */
+/* A string of as much of the text as is valid UTF-8. A message that was cut short may end inside a character. */
 json_t *json_text(const char *text);
 
-/* Each releases the value. The first returns text to free; the second prints one line to standard output. */
+/* Releases the value, and returns it as text, which the caller frees. */
 char *json_finish(json_t *value);
+
+/* Releases the value, and prints it as one line to standard output. */
 void json_print(json_t *value);
 
 #endif

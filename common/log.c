@@ -12,8 +12,20 @@
 #include "common/number.h"
 #include "common/timestamp.h"
 
-static struct plant_clock simulated_clock;
-static enum log_level least_level;
+/* A line has room for the longest message, with its stamp and a note of dropped lines. */
+enum { MESSAGE_SIZE = 600, LINE_SIZE = MESSAGE_SIZE + 120 };
+
+static const struct {
+    const char *name;
+    int syslog_priority;
+} levels[] = {
+    [LOG_INFO] = {"info", 6},
+    [LOG_WARNING] = {"warning", 4},
+    [LOG_ERROR] = {"error", 3},
+};
+
+static struct plant_clock simulated_clock; /* its speed is 0 until it is set */
+static enum log_level min_level;
 static atomic_int dropped_lines;
 
 void log_use_clock(const struct plant_clock *clock)
@@ -23,43 +35,72 @@ void log_use_clock(const struct plant_clock *clock)
 
 void log_set_least_level(enum log_level level)
 {
-    least_level = level;
+    min_level = level;
 }
 
-/* systemd names the stream that it has connected to the journal, which keeps the time and the priority itself. */
-static bool goes_to_journal(void)
+/* systemd sets JOURNAL_STREAM to the device and inode of the stream that it has connected to the journal. */
+static bool stderr_is_journal(void)
 {
-    const char *stream = getenv("JOURNAL_STREAM");
+    const char *journal_id = getenv("JOURNAL_STREAM");
     struct stat status;
-    char ours[48];
-    if (!stream || fstat(STDERR_FILENO, &status) != 0)
+    if (!journal_id || fstat(STDERR_FILENO, &status) != 0)
         return false;
-    snprintf(ours, sizeof ours, "%llu:%llu", (unsigned long long)status.st_dev, (unsigned long long)status.st_ino);
-    return !strcmp(stream, ours);
+
+    char stderr_id[48];
+    snprintf(stderr_id, sizeof stderr_id, "%llu:%llu", (unsigned long long)status.st_dev,
+             (unsigned long long)status.st_ino);
+    return strcmp(journal_id, stderr_id) == 0;
+}
+
+static int64_t log_time_ms(void)
+{
+    if (simulated_clock.speed != 0)
+        return plant_clock_at(&simulated_clock, clock_monotonic_us());
+
+    return clock_utc_ms();
+}
+
+/* Returns the line's length. */
+static int format_line(char line[LINE_SIZE], enum log_level level, const char *message, int dropped_count)
+{
+    char note[40] = "";
+    if (dropped_count > 0)
+        snprintf(note, sizeof note, " (%d earlier lines dropped)", dropped_count);
+
+    /* The journal adds its own time stamp. */
+    if (stderr_is_journal())
+        return snprintf(line, LINE_SIZE, "<%d>%s%s\n", levels[level].syslog_priority, message, note);
+
+    struct time_text stamp = timestamp_text(floor_to(log_time_ms(), SECOND_MS));
+    return snprintf(line, LINE_SIZE, "%s %s: %s%s\n", stamp.text, levels[level].name, message, note);
+}
+
+static bool write_without_waiting(const char *line, int length)
+{
+    struct pollfd out = {.fd = STDERR_FILENO, .events = POLLOUT};
+    bool is_ready = poll(&out, 1, 0) == 1;
+    if (!is_ready)
+        return false;
+
+    return write(STDERR_FILENO, line, (size_t)length) >= 0;
 }
 
 void log_message(enum log_level level, const char *format, ...)
 {
-    if (level < least_level)
+    if (level < min_level)
         return;
-    static const char *const level_names[] = {"info", "warning", "error"};
-    static const int priorities[] = {6, 4, 3};
-    char message[600], note[40] = "", line[720];
+
+    char message[MESSAGE_SIZE];
     va_list arguments;
     va_start(arguments, format);
     vsnprintf(message, sizeof message, format, arguments);
     va_end(arguments);
 
-    int dropped = atomic_exchange(&dropped_lines, 0);
-    if (dropped)
-        snprintf(note, sizeof note, " (%d earlier lines dropped)", dropped);
-    int64_t now_ms =
-        simulated_clock.speed ? plant_clock_at(&simulated_clock, clock_monotonic_us()) : clock_utc_ms();
-    int length = goes_to_journal() ? snprintf(line, sizeof line, "<%d>%s%s\n", priorities[level], message, note)
-                                   : snprintf(line, sizeof line, "%s %s: %s%s\n",
-                                              timestamp_text(floor_to(now_ms, SECOND_MS)).text, level_names[level],
-                                              message, note);
-    struct pollfd out = {.fd = STDERR_FILENO, .events = POLLOUT};
-    if (poll(&out, 1, 0) != 1 || write(STDERR_FILENO, line, (size_t)length) < 0)
-        atomic_fetch_add(&dropped_lines, dropped + 1);
+    char line[LINE_SIZE];
+    int dropped_count = atomic_exchange(&dropped_lines, 0);
+    int length = format_line(line, level, message, dropped_count);
+
+    bool written = write_without_waiting(line, length);
+    if (!written)
+        atomic_fetch_add(&dropped_lines, dropped_count + 1);
 }

@@ -6,15 +6,22 @@
 
 bool number_parse(const char *text, double *value)
 {
-    if (!*text || text[strspn(text, "+-.0123456789eE")])
+    /* strtod() alone would also accept spaces, hexadecimal and words. */
+    size_t length = strspn(text, "+-.0123456789eE");
+    if (length == 0 || text[length] != '\0')
         return false;
+
     char *end;
     *value = strtod(text, &end);
-    return !*end && isfinite(*value);
+    return *end == '\0' && isfinite(*value);
 }
 
 int number_compare(const void *left, const void *right)
 {
-    double a = *(const double *)left, b = *(const double *)right;
-    return (a > b) - (a < b);
+    double a = *(const double *)left;
+    double b = *(const double *)right;
+
+    if (a < b)
+        return -1;
+    return a > b ? 1 : 0;
 }

@@ -5,100 +5,166 @@
 #include "common/number.h"
 #include "common/timestamp.h"
 
+struct weighted_sum {
+    double value_ms; /* the sum of value x duration */
+    double duration_ms;
+};
+
+struct row_builder {
+    int64_t *stamps_ms;
+    double *values;
+    int count;
+};
+
 int series_row(const struct series *series, int64_t time_ms)
 {
-    int low = -1, high = series->count + 1;
+    /* A binary search for the last stamp that is not after the time. */
+    int low = -1;
+    int high = series->count + 1;
+
     while (high - low > 1) {
         int middle = (low + high) / 2;
-        *(series->stamps_ms[middle] <= time_ms ? &low : &high) = middle;
+        if (series->stamps_ms[middle] <= time_ms)
+            low = middle;
+        else
+            high = middle;
     }
     return low;
 }
 
+static int64_t length_ms(const struct series *series)
+{
+    return series->stamps_ms[series->count] - series->stamps_ms[0];
+}
+
 int64_t series_shift_ms(const struct series *series, int64_t time_ms)
 {
-    int64_t first_ms = series->stamps_ms[0];
-    return series->repeats ? floor_to(time_ms - first_ms, series->stamps_ms[series->count] - first_ms) : 0;
+    if (!series->repeats)
+        return 0;
+
+    return floor_to(time_ms - series->stamps_ms[0], length_ms(series));
 }
 
 int64_t series_row_end_ms(const struct series *series, int64_t time_ms)
 {
     int64_t shift_ms = series_shift_ms(series, time_ms);
     int row = series_row(series, time_ms - shift_ms);
-    return row < series->count ? series->stamps_ms[row + 1] + shift_ms : FOREVER_MS;
+    if (row == series->count)
+        return FOREVER_MS;
+
+    return series->stamps_ms[row + 1] + shift_ms;
 }
 
 int64_t series_end_ms(const struct series *series)
 {
-    return max_i64(series->stamps_ms[series->count],
-                   series->overlay ? series_end_ms(series->overlay) : -FOREVER_MS);
+    int64_t end_ms = series->stamps_ms[series->count];
+    if (series->overlay)
+        end_ms = max_i64(end_ms, series_end_ms(series->overlay));
+
+    return end_ms;
 }
 
-struct weighted {
-    double sum, known_ms;
-};
-
-static void add_rows(const struct series *series, int64_t from_ms, int64_t to_ms, struct weighted *total)
+/* Adds the values in [from, to), ignoring `repeats` and the overlay. */
+static void sum_rows(const struct series *series, int64_t from_ms, int64_t to_ms, struct weighted_sum *sum)
 {
-    int64_t first_ms = series->stamps_ms[0], span_ms = series->stamps_ms[series->count] - first_ms;
+    int first_row = series_row(series, max_i64(from_ms, series->stamps_ms[0]));
+
+    for (int row = first_row; row < series->count && series->stamps_ms[row] < to_ms; row++) {
+        if (isnan(series->values[row]))
+            continue;
+
+        int64_t start_ms = max_i64(from_ms, series->stamps_ms[row]);
+        int64_t end_ms = min_i64(to_ms, series->stamps_ms[row + 1]);
+        double duration_ms = (double)(end_ms - start_ms);
+        sum->value_ms += series->values[row] * duration_ms;
+        sum->duration_ms += duration_ms;
+    }
+}
+
+/* The same, for every repetition that [from, to) touches. */
+static void sum_repetitions(const struct series *series, int64_t from_ms, int64_t to_ms, struct weighted_sum *sum)
+{
     int64_t shift_ms = series_shift_ms(series, from_ms);
+
     do {
-        int64_t begin_ms = max_i64(from_ms - shift_ms, first_ms), end_ms = to_ms - shift_ms;
-        for (int row = series_row(series, begin_ms); row < series->count && series->stamps_ms[row] < end_ms;
-             row++) {
-            if (isnan(series->values[row]))
-                continue;
-            int64_t held_ms =
-                min_i64(end_ms, series->stamps_ms[row + 1]) - max_i64(begin_ms, series->stamps_ms[row]);
-            total->sum += series->values[row] * (double)held_ms;
-            total->known_ms += (double)held_ms;
-        }
-        shift_ms += span_ms;
-    } while (series->repeats && first_ms + shift_ms < to_ms);
+        sum_rows(series, from_ms - shift_ms, to_ms - shift_ms, sum);
+        shift_ms += length_ms(series);
+    } while (series->repeats && series->stamps_ms[0] + shift_ms < to_ms);
+}
+
+static bool has_value_at(const struct series *series, int64_t time_ms)
+{
+    int row = series_row(series, time_ms);
+    return row >= 0 && row < series->count && !isnan(series->values[row]);
 }
 
 double series_mean(const struct series *series, int64_t from_ms, int64_t to_ms)
 {
     const struct series *overlay = series->overlay;
-    struct weighted total = {0};
-    for (int64_t end_ms; from_ms < to_ms; from_ms = end_ms) {
-        int row = overlay ? series_row(overlay, from_ms) : -1;
-        end_ms = overlay ? min_i64(to_ms, series_row_end_ms(overlay, from_ms)) : to_ms;
-        add_rows(row >= 0 && row < overlay->count && !isnan(overlay->values[row]) ? overlay : series, from_ms,
-                 end_ms, &total);
+    struct weighted_sum sum = {0};
+    int64_t start_ms = from_ms;
+
+    /* Each row of the overlay is taken by itself, because the series shows through where one has no value. */
+    while (start_ms < to_ms) {
+        const struct series *source = series;
+        int64_t end_ms = to_ms;
+        if (overlay) {
+            end_ms = min_i64(to_ms, series_row_end_ms(overlay, start_ms));
+            if (has_value_at(overlay, start_ms))
+                source = overlay;
+        }
+
+        sum_repetitions(source, start_ms, end_ms, &sum);
+        start_ms = end_ms;
     }
-    return total.known_ms > 0 ? total.sum / total.known_ms : NAN;
+
+    if (sum.duration_ms > 0)
+        return sum.value_ms / sum.duration_ms;
+    return NAN;
 }
 
-struct merged_rows {
-    int64_t *stamps_ms;
-    double *values;
-    int count;
-};
+static void append_row(struct row_builder *rows, int64_t start_ms, int64_t end_ms, double value)
+{
+    /* Rows must follow each other without a break, so a break becomes a row with no value. */
+    bool has_break = rows->count > 0 && rows->stamps_ms[rows->count] < start_ms;
+    if (has_break) {
+        rows->values[rows->count] = NAN;
+        rows->count++;
+    }
 
-static void copy_rows(struct merged_rows *rows, const struct series *series, double factor, int64_t from_ms,
-                      int64_t to_ms)
+    rows->stamps_ms[rows->count] = start_ms;
+    rows->stamps_ms[rows->count + 1] = end_ms;
+    rows->values[rows->count] = value;
+    rows->count++;
+}
+
+/* Appends what lies in [from, to). */
+static void append_rows(struct row_builder *rows, const struct series *series, double factor, int64_t from_ms,
+                        int64_t to_ms)
 {
     for (int i = 0; i < series->count; i++) {
-        int64_t start_ms = max_i64(series->stamps_ms[i], from_ms),
-                end_ms = min_i64(series->stamps_ms[i + 1], to_ms);
-        if (start_ms >= end_ms)
-            continue;
-        if (rows->count && rows->stamps_ms[rows->count] < start_ms)
-            rows->values[rows->count++] = NAN;
-        rows->stamps_ms[rows->count] = start_ms;
-        rows->values[rows->count++] = factor * series->values[i];
-        rows->stamps_ms[rows->count] = end_ms;
+        int64_t start_ms = max_i64(series->stamps_ms[i], from_ms);
+        int64_t end_ms = min_i64(series->stamps_ms[i + 1], to_ms);
+        if (start_ms < end_ms)
+            append_row(rows, start_ms, end_ms, factor * series->values[i]);
     }
 }
 
-struct series series_merge(struct arena *arena, const struct series *old, const struct series *fresh, double factor,
-                           int64_t from_ms)
+struct series series_merge(struct arena *arena, const struct series *old, const struct series *update,
+                           double factor, int64_t from_ms)
 {
-    int room = old->count + fresh->count + 4;
-    struct merged_rows rows = {ARENA_ARRAY(arena, int64_t, room), ARENA_ARRAY(arena, double, room), 0};
-    copy_rows(&rows, old, 1, from_ms, fresh->stamps_ms[0]);
-    copy_rows(&rows, fresh, factor, from_ms, FOREVER_MS);
-    copy_rows(&rows, old, 1, max_i64(from_ms, fresh->stamps_ms[fresh->count]), FOREVER_MS);
+    /* There is room for an old row that is split in two, a break on each side of the update, and the last stamp. */
+    int capacity = old->count + update->count + 4;
+    struct row_builder rows = {
+        .stamps_ms = ARENA_ARRAY(arena, int64_t, capacity),
+        .values = ARENA_ARRAY(arena, double, capacity),
+    };
+
+    int64_t update_start_ms = update->stamps_ms[0];
+    int64_t update_end_ms = update->stamps_ms[update->count];
+    append_rows(&rows, old, 1, from_ms, update_start_ms);
+    append_rows(&rows, update, factor, from_ms, FOREVER_MS);
+    append_rows(&rows, old, 1, max_i64(from_ms, update_end_ms), FOREVER_MS);
+
     return (struct series){.count = rows.count, .stamps_ms = rows.stamps_ms, .values = rows.values};
 }

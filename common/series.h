@@ -1,4 +1,5 @@
-/* A column of values in time. A row holds from its stamp to the next; NAN is missing. */
+/* A time series: one column of a data file. A row's value holds from its stamp to the next. NAN is a missing value.
+ */
 #ifndef RHEMS_COMMON_SERIES_H
 #define RHEMS_COMMON_SERIES_H
 
@@ -9,36 +10,43 @@
 
 struct series {
     const char *name, *file, *unit;
-    double to_site_unit; /* what brings it to kW, a price per kWh, or m/s */
+    double to_site_unit; /* the factor that converts its values to kW, a price per kWh, or m/s */
+
     int count;
-    const int64_t *stamps_ms; /* count + 1, rising: the extra one ends the last row */
+    const int64_t *stamps_ms; /* count + 1 rising times; the extra one ends the last row */
     const double *values;
-    const char *fault; /* why it cannot be used, or NULL. A column of notes is no error until it is asked for. */
+
+    /* What the reader found. A column with a fault, such as one of notes, is an error only if it is used. */
+    const char *fault; /* why it cannot be used, or NULL */
     int fault_line;
-    bool is_text;                 /* it holds no number at all */
-    bool energy_presumed;         /* its unit alone made it energy per interval, and that changed its values */
-    bool used, scaled;            /* by the site; with a scale of the user's */
-    const struct series *overlay; /* newer values, which hold where they are known; or NULL */
-    bool repeats;                 /* the rows recur for ever, before and after */
+    bool is_text;         /* it holds no number at all */
+    bool energy_presumed; /* its unit showed it to be energy per interval, and its values were changed to power */
+
+    /* How the site uses it. */
+    bool used;
+    bool scaled;                  /* the site file gives it a scale, which replaces `to_site_unit` */
+    const struct series *overlay; /* newer rows, which take precedence where they have a value; or NULL */
+    bool repeats;                 /* the rows recur for ever, both before and after their stamps */
 };
 
-/* The row that holds at a time, ignoring `repeats`: -1 before the first, `count` after the last. */
+/* The row that holds at a time, ignoring `repeats`. It is -1 before the first row, and `count` after the last. */
 int series_row(const struct series *series, int64_t time_ms);
 
-/* How much later than its stamps the repeat is that a time lies in; 0 if the rows do not recur. */
+/* For a series that repeats: what to subtract from the time to bring it within the stamps. Otherwise 0. */
 int64_t series_shift_ms(const struct series *series, int64_t time_ms);
 
-/* When the value at a time next may change; FOREVER_MS after the last row. */
+/* The next stamp after the time, which is when the value may change. FOREVER_MS after the last row. */
 int64_t series_row_end_ms(const struct series *series, int64_t time_ms);
 
-/* Where its last row ends, or its overlay's. */
+/* The end of its last row, or of its overlay's if that is later. */
 int64_t series_end_ms(const struct series *series);
 
-/* The time-weighted mean over what is known of [from, to); NAN if nothing is. */
+/* The time-weighted mean of the values in [from, to), with the overlay. NAN if all of them are missing. */
 double series_mean(const struct series *series, int64_t from_ms, int64_t to_ms);
 
-/* The rows of `fresh` times `factor`, with those of `old` before and after them. None ends before `from_ms`. */
-struct series series_merge(struct arena *arena, const struct series *old, const struct series *fresh, double factor,
-                           int64_t from_ms);
+/* Returns the rows of `update` times `factor`, with the rows of `old` before and after them. Everything before
+ * `from_ms` is cut off. Only the rows of the result are set. */
+struct series series_merge(struct arena *arena, const struct series *old, const struct series *update,
+                           double factor, int64_t from_ms);
 
 #endif

@@ -9,122 +9,197 @@
 #include <string.h>
 #include <sys/stat.h>
 
-static char *read_bytes(const char *path, int limit_mb, size_t *size, struct diagnostics *errors)
+#include "common/number.h"
+
+#define UTF8_BYTE_ORDER_MARK "\xEF\xBB\xBF"
+#define DOS_END_OF_FILE '\x1A'
+
+enum {
+    BYTES_PER_MB = 1 << 20,
+    MAX_UTF8_GROWTH = 3,      /* one byte of a code page becomes at most three of UTF-8 */
+    MAX_COMPARED_LENGTH = 64, /* of a misspelt word */
+};
+
+static char *read_open_file(FILE *file, const char *path, int limit_mb, size_t *size, struct diagnostics *errors)
 {
     struct stat status;
-    FILE *file = NULL;
-    if (stat(path, &status) == 0 && !S_ISREG(status.st_mode)) {
-        diagnostics_add(errors, path, 0, "not a regular file");
+    if (fstat(fileno(file), &status) != 0) {
+        diagnostics_add(errors, path, 0, "cannot be read: %s", strerror(errno));
         return NULL;
     }
-    if (!(file = fopen(path, "rbe")) || fstat(fileno(file), &status) != 0) {
-        diagnostics_add(errors, path, 0, "cannot be read: %s", strerror(errno));
-    } else if (status.st_size > (off_t)limit_mb << 20) {
+    if (status.st_size > (off_t)limit_mb * BYTES_PER_MB) {
         diagnostics_add(errors, path, 0, "larger than the limit of %d MB", limit_mb);
-    } else {
-        char *bytes = NEW_ARRAY(char, status.st_size + 1);
-        *size = fread(bytes, 1, (size_t)status.st_size, file);
-        bool failed = ferror(file);
-        fclose(file);
-        if (!failed)
-            return bytes;
+        return NULL;
+    }
+
+    char *bytes = NEW_ARRAY(char, status.st_size + 1);
+    *size = fread(bytes, 1, (size_t)status.st_size, file);
+    if (ferror(file)) {
         diagnostics_add(errors, path, 0, "cannot be read to its end");
         free(bytes);
         return NULL;
     }
-    if (file)
-        fclose(file);
-    return NULL;
+    return bytes;
 }
 
-/* NULL, with the line reached, if the bytes are not text in that encoding. */
-static char *decode(const char *encoding, const char *bytes, size_t size, int *line)
+static char *read_bytes(const char *path, int limit_mb, size_t *size, struct diagnostics *errors)
+{
+    /* This is checked before the file is opened, because opening a pipe could wait for ever. */
+    struct stat status;
+    if (stat(path, &status) == 0 && !S_ISREG(status.st_mode)) {
+        diagnostics_add(errors, path, 0, "not a regular file");
+        return NULL;
+    }
+
+    FILE *file = fopen(path, "rbe");
+    if (!file) {
+        diagnostics_add(errors, path, 0, "cannot be read: %s", strerror(errno));
+        return NULL;
+    }
+
+    char *bytes = read_open_file(file, path, limit_mb, size, errors);
+    fclose(file);
+    return bytes;
+}
+
+static int last_line_number(const char *text)
+{
+    int line = 1;
+
+    for (const char *c = text; *c; c++) {
+        if (*c == '\n')
+            line++;
+    }
+    return line;
+}
+
+/* Returns NULL if the bytes are not text in that encoding, and then sets the line at which that showed. */
+static char *convert_to_utf8(const char *encoding, const char *bytes, size_t size, int *error_line)
 {
     iconv_t converter = iconv_open("UTF-8", encoding);
     if ((intptr_t)converter == -1)
         return NULL;
-    size_t room = 3 * size;
-    char *text = NEW_ARRAY(char, room + 1), *end = text;
-    bool valid = iconv(converter, (char **)&bytes, &size, &end, &room) != (size_t)-1;
+
+    size_t room = MAX_UTF8_GROWTH * size;
+    char *text = NEW_ARRAY(char, room + 1);
+    char *end = text;
+    bool converted = iconv(converter, (char **)&bytes, &size, &end, &room) != (size_t)-1;
     iconv_close(converter);
-    if (valid && strlen(text) == (size_t)(end - text))
-        return text;
-    *line = 1;
-    for (const char *c = text; *c; c++)
-        *line += *c == '\n';
-    free(text);
-    return NULL;
+
+    bool has_null_byte = strlen(text) != (size_t)(end - text);
+    if (!converted || has_null_byte) {
+        *error_line = last_line_number(text);
+        free(text);
+        return NULL;
+    }
+    return text;
 }
 
-static const char *wide_encoding(const char *bytes, size_t size)
+/* UTF-16 shows by its byte-order mark, or by the zero byte of a first character that is ASCII. Returns NULL for
+ * anything else. */
+static const char *detect_utf16(const char *bytes, size_t size)
 {
     if (size < 2)
         return NULL;
-    if (!memcmp(bytes, "\xFF\xFE", 2) || (bytes[0] && !bytes[1]))
+
+    if (memcmp(bytes, "\xFF\xFE", 2) == 0 || (bytes[0] != 0 && bytes[1] == 0))
         return "UTF-16LE";
-    return !memcmp(bytes, "\xFE\xFF", 2) || (!bytes[0] && bytes[1]) ? "UTF-16BE" : NULL;
+    if (memcmp(bytes, "\xFE\xFF", 2) == 0 || (bytes[0] == 0 && bytes[1] != 0))
+        return "UTF-16BE";
+    return NULL;
 }
 
-static void drop_marks_and_returns(char *text)
+/* Whether a character is the DOS mark at the end, or a CR of CR LF or of CR CR LF, which a double conversion gives.
+ */
+static bool is_redundant(const char *c)
+{
+    if (c[0] == '\r')
+        return c[1] == '\n' || (c[1] == '\r' && c[2] == '\n');
+
+    return c[0] == DOS_END_OF_FILE && c[1] == '\0';
+}
+
+/* Removes byte-order marks, and turns every kind of line end into "\n", in place. */
+static void normalise(char *text)
 {
     const char *from = text;
-    while (!strncmp(from, "\xEF\xBB\xBF", 3))
-        from += 3;
+    while (strncmp(from, UTF8_BYTE_ORDER_MARK, strlen(UTF8_BYTE_ORDER_MARK)) == 0)
+        from += strlen(UTF8_BYTE_ORDER_MARK);
+
+    char *to = text;
     for (; *from; from++) {
-        bool dos_end_mark = *from == '\x1A' && !from[1];
-        if (*from == '\r' && from[1] != '\n' && !(from[1] == '\r' && from[2] == '\n'))
-            *text++ = '\n';
-        else if (*from != '\r' && !dos_end_mark)
-            *text++ = *from;
+        if (is_redundant(from))
+            continue;
+
+        *to = *from == '\r' ? '\n' : *from;
+        to++;
     }
-    *text = '\0';
+    *to = '\0';
 }
 
 char *text_decode(const char *name, const char *bytes, size_t size, enum text_encodings encodings,
                   struct diagnostics *errors)
 {
-    int line = 1;
-    const char *wide = wide_encoding(bytes, size);
-    char *text = decode(wide ? wide : "UTF-8", bytes, size, &line);
-    if (!text && !wide && encodings == TEXT_UNICODE_OR_WINDOWS_1252)
-        text = decode("WINDOWS-1252", bytes, size, &line);
-    if (text)
-        drop_marks_and_returns(text);
-    else
-        diagnostics_add(errors, name, line, "this is not UTF-8 or UTF-16 text; save the file as UTF-8");
+    int error_line = 1;
+    const char *utf16 = detect_utf16(bytes, size);
+
+    char *text = convert_to_utf8(utf16 ? utf16 : "UTF-8", bytes, size, &error_line);
+    if (!text && !utf16 && encodings == TEXT_UNICODE_OR_WINDOWS_1252)
+        text = convert_to_utf8("WINDOWS-1252", bytes, size, &error_line);
+
+    if (!text) {
+        diagnostics_add(errors, name, error_line, "this is not UTF-8 or UTF-16 text; save the file as UTF-8");
+        return NULL;
+    }
+
+    normalise(text);
     return text;
 }
 
 char *text_read_file(const char *path, int limit_mb, enum text_encodings encodings, struct diagnostics *errors)
 {
     size_t size = 0;
-    char *bytes = read_bytes(path, limit_mb, &size, errors),
-         *text = bytes ? text_decode(path, bytes, size, encodings, errors) : NULL;
+    char *bytes = read_bytes(path, limit_mb, &size, errors);
+    if (!bytes)
+        return NULL;
+
+    char *text = text_decode(path, bytes, size, encodings, errors);
     free(bytes);
     return text;
 }
 
+/* The Levenshtein distance, ignoring letter case. Only one row of its table is kept: after i characters of `a`,
+ * row[j] is their distance from the first j characters of `b`. */
 static int edit_distance(const char *a, const char *b)
 {
-    enum { COMPARED = 64 };
-    int row[COMPARED + 1], width = (int)strnlen(b, COMPARED);
-    for (int j = 0; j <= COMPARED; j++)
+    int a_length = (int)strnlen(a, MAX_COMPARED_LENGTH);
+    int b_length = (int)strnlen(b, MAX_COMPARED_LENGTH);
+
+    int row[MAX_COMPARED_LENGTH + 1];
+    for (int j = 0; j <= MAX_COMPARED_LENGTH; j++)
         row[j] = j;
-    for (int i = 0; i < COMPARED && a[i]; i++) {
-        int diagonal = row[0]++;
-        for (int j = 1; j <= width; j++) {
-            int replaced = diagonal + (tolower((unsigned char)a[i]) != tolower((unsigned char)b[j - 1]));
-            int shifted = 1 + (row[j] < row[j - 1] ? row[j] : row[j - 1]);
+
+    for (int i = 1; i <= a_length; i++) {
+        int diagonal = row[0];
+        row[0] = i;
+
+        for (int j = 1; j <= b_length; j++) {
+            bool is_same = tolower((unsigned char)a[i - 1]) == tolower((unsigned char)b[j - 1]);
+            int by_substitution = is_same ? diagonal : diagonal + 1;
+            int by_deletion = row[j] + 1;
+            int by_insertion = row[j - 1] + 1;
+
             diagonal = row[j];
-            row[j] = replaced < shifted ? replaced : shifted;
+            row[j] = (int)min_i64(by_substitution, min_i64(by_deletion, by_insertion));
         }
     }
-    return row[width];
+    return row[b_length];
 }
 
 void nearest_word_consider(struct nearest_word *nearest, const char *candidate)
 {
     int distance = edit_distance(nearest->word, candidate);
+
     if (!nearest->best || distance < nearest->distance) {
         nearest->best = candidate;
         nearest->distance = distance;

@@ -1,24 +1,25 @@
-/* Text files as people save them, and help with misspelt words. */
+/* Reading text files in the encodings in which people save them, and suggestions for misspelt words. */
 #ifndef RHEMS_COMMON_TEXT_H
 #define RHEMS_COMMON_TEXT_H
 
 #include "common/diagnostics.h"
 
-/* A code page cannot be told from the bytes, so it is assumed only where a wrong guess cannot pass unseen. */
+/* A code page cannot be recognised from the bytes. Allow Windows-1252 only where a wrong guess would be noticed. */
 enum text_encodings { TEXT_UNICODE, TEXT_UNICODE_OR_WINDOWS_1252 };
 
-/* Reads a file as UTF-8 with "\n" line ends and no byte-order mark. The caller frees the result. NULL, with an
- * error, if it is unreadable, in another encoding or over `limit_mb`. */
+/* Returns the file as UTF-8, with "\n" line ends and no byte-order mark. The caller frees it. Returns NULL, with an
+ * error, if the file is unreadable, in another encoding, or larger than `limit_mb`. */
 char *text_read_file(const char *path, int limit_mb, enum text_encodings encodings, struct diagnostics *errors);
 
-/* The same for bytes from elsewhere, under a name for the error. */
+/* The same for bytes that do not come from a file. An error has `name` in place of a path. */
 char *text_decode(const char *name, const char *bytes, size_t size, enum text_encodings encodings,
                   struct diagnostics *errors);
 
-/* Keeps the candidate that is the fewest edits away from `word`. Start as {.word = ...}. */
+/* A search for the candidate that is most like `word`. Start it as {.word = ...}, and consider each candidate. */
 struct nearest_word {
-    const char *word, *best;
-    int distance;
+    const char *word;
+    const char *best; /* the first of the nearest so far; NULL before any candidate */
+    int distance;     /* the number of edits between the two, ignoring letter case */
 };
 
 void nearest_word_consider(struct nearest_word *nearest, const char *candidate);

@@ -1,4 +1,7 @@
-/* Instants are milliseconds since 1970 UTC and durations are milliseconds, both int64_t. No time_t is involved. */
+/* Times and durations: the calendar, and their forms as text.
+ *
+ * A time is milliseconds since 1970 UTC, and a duration is milliseconds. Both are int64_t. time_t is not used,
+ * because on 32-bit ARM it ends in 2038. */
 #ifndef RHEMS_COMMON_TIMESTAMP_H
 #define RHEMS_COMMON_TIMESTAMP_H
 
@@ -11,16 +14,17 @@
 #define DAY_MS (24 * HOUR_MS)
 #define WEEK_MS (7 * DAY_MS)
 
-/* Later, or longer, than anything real, yet safe to add, subtract and negate. */
+/* Later than any real time and longer than any real duration, yet safe to add, subtract and negate. */
 #define FOREVER_MS (INT64_MAX / 8)
 
+/* A time in the Gregorian calendar. */
 struct civil_time {
     int year, month, day; /* month and day count from 1 */
     int weekday;          /* 0 is Monday */
     int64_t day_ms;       /* since midnight */
 };
 
-/* Returned by value, so that a call can stand in a printf argument. */
+/* It is returned by value, so that a call can be an argument of printf(): timestamp_text(now_ms).text */
 struct time_text {
     char text[48];
 };
@@ -30,19 +34,21 @@ static inline double hours_of(int64_t duration_ms)
     return (double)duration_ms / (double)HOUR_MS;
 }
 
-/* Midnight of a date. A month past 12 or below 1 runs into the neighbouring year. */
+/* The midnight that begins a date. A month above 12 or below 1 lies in a later or earlier year. */
 int64_t timestamp_of_date(int year, int month, int day);
 struct civil_time timestamp_civil(int64_t time_ms);
 
-/* Reads ISO 8601: a date, then optionally a time and an offset. Without an offset, `has_offset` is false and
- * `time_ms` is the clock reading, for zone_to_utc(). */
+/* Parses ISO 8601: a date, optionally followed by a time and then an offset from UTC. Without an offset,
+ * `*has_offset` is false and `*time_ms` is a local time, to be converted with zone_to_utc(). */
 bool timestamp_parse(const char *text, int64_t *time_ms, bool *has_offset);
 
-/* "2026-03-01T08:00:00Z", with milliseconds only where there are any. */
+/* "2026-03-01T08:00:00Z". Milliseconds are shown only if they are not zero. */
 struct time_text timestamp_text(int64_t time_ms);
 
-/* Reads a number with ms, s, min, h or d, from zero to a hundred years. */
+/* Parses a number followed by ms, s, min, h or d. It may be from zero to a hundred years. */
 bool duration_parse(const char *text, int64_t *duration_ms);
+
+/* In the largest unit that gives an integer: "90min". */
 struct time_text duration_text(int64_t duration_ms);
 
 #endif
