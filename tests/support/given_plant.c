@@ -10,9 +10,12 @@ static struct plant *plant;
 const struct plant_audit *given_plant(const char *site_text)
 {
     remove_plant(NULL);
-    site = site_from_text("horizon: [{step: 15min, count: 4}]\n%s%s",
-                          strstr(site_text, "simulation:") ? "" : "simulation: {noise: 0}\n", site_text);
+
+    bool has_own_settings = strstr(site_text, "simulation:") != NULL;
+    const char *default_settings = has_own_settings ? "" : "simulation: {noise: 0}\n";
+    site = site_from_text("horizon: [{step: 15min, count: 4}]\n%s%s", default_settings, site_text);
     wiring_complete(site);
+
     plant = plant_create(site, MONDAY_MS, 1);
     return plant_audit(plant);
 }
@@ -27,9 +30,9 @@ double get_point(const char *name)
     return plant_read(plant, point_named(site, name));
 }
 
-void pass_time(int64_t duration_ms)
+void advance_by(int64_t duration_ms)
 {
-    plant_advance(plant, plant_audit(plant)->to_ms + duration_ms);
+    plant_advance(plant, plant_now_ms(plant) + duration_ms);
 }
 
 struct plant *the_plant(void)
@@ -42,6 +45,7 @@ int remove_plant(void **state)
     (void)state;
     plant_destroy(plant);
     site_destroy(site);
+
     plant = NULL;
     site = NULL;
     return 0;

@@ -1,4 +1,4 @@
-/* CSV that is safe to open in a spreadsheet. */
+/* Writes CSV that is safe to open in a spreadsheet. */
 #ifndef RHEMS_TOOLS_REPORT_CSV_H
 #define RHEMS_TOOLS_REPORT_CSV_H
 
@@ -6,10 +6,11 @@
 
 #include "milp/plan.h"
 
-/* Quotes the text where needed, and puts an apostrophe before any that would be taken for a formula. */
+/* Writes one field. It is quoted where needed, and gets an apostrophe in front if it would be taken for a formula.
+ */
 void csv_write_text(const char *text, FILE *out);
 
-/* One row a step; a column for each flow, level, price and machine. */
+/* Writes a row for each step of the plan, with a column for each flow, price, storage level and machine. */
 void plan_write_csv(const struct plan *plan, FILE *out);
 
 #endif

@@ -1,102 +1,172 @@
 #include "tools/report/flows.h"
 
-#include <math.h>
+/* A flow that is never larger than this is a rounding error of the solver. */
+#define NEGLIGIBLE_KW 0.005
+
+enum { NO_COLOUR = -1 };
+
+enum direction { TAKES = -1, SUPPLIES = 1 };
 
 struct collector {
     struct arena *arena;
+    const struct plan *plan;
+    const struct site *site;
+    int carrier;
     struct flows flows;
-    int step_count;
 };
 
-static struct flow *add_flow(struct collector *collector, const char *name, int asset)
+/* Colours are handed out in this order: networks, renewables, units, storages, dumped energy, unserved loads. */
+static int renewable_colour(const struct site *site, int renewable)
+{
+    return site->network_count + renewable;
+}
+
+int unit_colour(const struct site *site, int unit)
+{
+    return site->network_count + site->renewable_count + unit;
+}
+
+int storage_colour(const struct site *site, int storage)
+{
+    return site->network_count + site->renewable_count + site->unit_count + storage;
+}
+
+static int dumped_colour(const struct site *site)
+{
+    return site->network_count + site->renewable_count + site->unit_count + site->storage_count;
+}
+
+/* The new flow is zero throughout. The pointer is valid until the next flow is added. */
+static struct flow *add_flow(struct collector *collector, const char *name, int colour)
 {
     struct flow *flow = ARENA_APPEND(collector->arena, collector->flows.items, collector->flows.count);
-    *flow = (struct flow){name, asset, ARENA_ARRAY(collector->arena, double, collector->step_count), false};
+
+    *flow = (struct flow){.name = name, .colour = colour};
+    flow->supply_kw = ARENA_ARRAY(collector->arena, double, collector->plan->problem->step_count);
     return flow;
 }
 
-static void add_values(const struct collector *collector, struct flow *flow, const double *values, double sign)
+static void accumulate(const struct collector *collector, struct flow *flow, enum direction direction,
+                       const double *power_kw)
 {
-    for (int t = 0; t < collector->step_count; t++)
-        flow->into_kw[t] += sign * values[t];
+    for (int t = 0; t < collector->plan->problem->step_count; t++)
+        flow->supply_kw[t] += direction * power_kw[t];
 }
 
-static void add_if_any(struct collector *collector, const char *name, int asset, const double *values, double sign)
+static bool occurs(const struct collector *collector, const double *power_kw)
 {
-    double largest_kw = 0;
-    for (int t = 0; t < collector->step_count; t++)
-        largest_kw = fmax(largest_kw, values[t]);
-    if (largest_kw > 0.005)
-        add_values(collector, add_flow(collector, name, asset), values, sign);
+    for (int t = 0; t < collector->plan->problem->step_count; t++) {
+        if (power_kw[t] > NEGLIGIBLE_KW)
+            return true;
+    }
+    return false;
+}
+
+static void add_loads(struct collector *collector)
+{
+    const struct site *site = collector->site;
+
+    for (int i = 0; i < site->load_count; i++) {
+        if (site->loads[i].carrier != collector->carrier)
+            continue;
+
+        struct flow *flow = add_flow(collector, site->loads[i].name, NO_COLOUR);
+        flow->is_load = true;
+        accumulate(collector, flow, TAKES, collector->plan->problem->load_kw[i]);
+    }
+}
+
+static void add_networks(struct collector *collector)
+{
+    const struct site *site = collector->site;
+
+    for (int i = 0; i < site->network_count; i++) {
+        if (site->networks[i].carrier != collector->carrier)
+            continue;
+
+        struct flow *flow = add_flow(collector, site->networks[i].name, i);
+        accumulate(collector, flow, SUPPLIES, collector->plan->networks[i].import_kw);
+        accumulate(collector, flow, TAKES, collector->plan->networks[i].export_kw);
+    }
+}
+
+static void add_renewables(struct collector *collector)
+{
+    const struct site *site = collector->site;
+
+    for (int i = 0; i < site->renewable_count; i++) {
+        if (site->renewables[i].carrier != collector->carrier)
+            continue;
+
+        struct flow *flow = add_flow(collector, site->renewables[i].name, renewable_colour(site, i));
+        accumulate(collector, flow, SUPPLIES, collector->plan->used_kw[i]);
+    }
+}
+
+static void add_units(struct collector *collector)
+{
+    const struct site *site = collector->site;
+
+    for (int i = 0; i < site->unit_count; i++) {
+        const struct unit *unit = &site->units[i];
+        if (!unit_touches(unit, collector->carrier))
+            continue;
+
+        struct flow *flow = add_flow(collector, unit->name, unit_colour(site, i));
+        for (int machine = unit->first_machine; machine < unit->first_machine + unit->count; machine++)
+            accumulate(collector, flow, SUPPLIES, collector->plan->machines[machine].flow_kw[collector->carrier]);
+    }
+}
+
+static void add_storages(struct collector *collector)
+{
+    const struct site *site = collector->site;
+
+    for (int i = 0; i < site->storage_count; i++) {
+        if (site->storages[i].carrier != collector->carrier)
+            continue;
+
+        struct flow *flow = add_flow(collector, site->storages[i].name, storage_colour(site, i));
+        accumulate(collector, flow, SUPPLIES, collector->plan->storages[i].power_kw);
+    }
+}
+
+static void add_dumped(struct collector *collector)
+{
+    const double *dumped_kw = collector->plan->carriers[collector->carrier].dumped_kw;
+    if (!occurs(collector, dumped_kw))
+        return;
+
+    struct flow *flow = add_flow(collector, "dumped", dumped_colour(collector->site));
+    accumulate(collector, flow, TAKES, dumped_kw);
+}
+
+/* Unserved load counts as a supply, which closes the balance. */
+static void add_unserved(struct collector *collector)
+{
+    const struct site *site = collector->site;
+
+    for (int i = 0; i < site->load_count; i++) {
+        const double *unserved_kw = collector->plan->unserved_kw[i];
+        if (site->loads[i].carrier != collector->carrier || !occurs(collector, unserved_kw))
+            continue;
+
+        const char *name = arena_printf(collector->arena, "%s unserved", site->loads[i].name);
+        struct flow *flow = add_flow(collector, name, dumped_colour(site) + 1 + i);
+        accumulate(collector, flow, SUPPLIES, unserved_kw);
+    }
 }
 
 struct flows carrier_flows(struct arena *arena, const struct plan *plan, int carrier)
 {
-    const struct site *site = plan->problem->site;
-    struct collector collector = {.arena = arena, .step_count = plan->problem->step_count};
-    int asset = 0;
-    for (int i = 0; i < site->load_count; i++)
-        if (site->loads[i].carrier == carrier) {
-            struct flow *flow = add_flow(&collector, site->loads[i].name, -1);
-            flow->is_load = true;
-            add_values(&collector, flow, plan->problem->load_kw[i], -1);
-        }
-    for (int i = 0; i < site->network_count; i++, asset++)
-        if (site->networks[i].carrier == carrier) {
-            struct flow *flow = add_flow(&collector, site->networks[i].name, asset);
-            add_values(&collector, flow, plan->networks[i].import_kw, 1);
-            add_values(&collector, flow, plan->networks[i].export_kw, -1);
-        }
-    for (int i = 0; i < site->renewable_count; i++, asset++)
-        if (site->renewables[i].carrier == carrier)
-            add_values(&collector, add_flow(&collector, site->renewables[i].name, asset), plan->used_kw[i], 1);
-    for (const struct unit *unit = site->units; unit < site->units + site->unit_count; unit++, asset++) {
-        struct flow *flow = unit_touches(unit, carrier) ? add_flow(&collector, unit->name, asset) : NULL;
-        for (int i = 0; flow && i < unit->count; i++)
-            add_values(&collector, flow, plan->machines[unit->first_machine + i].flow_kw[carrier], 1);
-    }
-    for (int i = 0; i < site->storage_count; i++, asset++)
-        if (site->storages[i].carrier == carrier)
-            add_values(&collector, add_flow(&collector, site->storages[i].name, asset), plan->storages[i].power_kw,
-                       1);
-    add_if_any(&collector, "dumped", asset, plan->carriers[carrier].dumped_kw, -1);
-    for (int i = 0; i < site->load_count; i++)
-        if (site->loads[i].carrier == carrier)
-            add_if_any(&collector, arena_printf(arena, "%s unserved", site->loads[i].name), asset + 1 + i,
-                       plan->unserved_kw[i], 1);
+    struct collector collector = {.arena = arena, .plan = plan, .site = plan->problem->site, .carrier = carrier};
+
+    add_loads(&collector);
+    add_networks(&collector);
+    add_renewables(&collector);
+    add_units(&collector);
+    add_storages(&collector);
+    add_dumped(&collector);
+    add_unserved(&collector);
     return collector.flows;
-}
-
-const char *plan_headline(struct arena *arena, const struct plan *plan)
-{
-    const char *currency = plan->problem->site->currency;
-    double gap = (plan->cost - plan_bound(plan)) / fmax(1, fabs(plan->cost));
-    return arena_printf(arena,
-                        "Cost %.2f%s%s: %s, at most %.3f %% above the best possible (%.2f). Planned in %.2f s.",
-                        plan->cost, *currency ? " " : "", currency, plan->optimal ? "optimal" : "feasible",
-                        100 * gap, plan_bound(plan), plan->seconds);
-}
-
-const char *concession_text(struct arena *arena, const struct plan *plan, const struct concession *concession)
-{
-    return arena_printf(
-        arena, "%s of %s gave way by up to %.6g %s, first in the step from %s", soft_rule_names[concession->rule],
-        concession->asset, concession->amount, soft_rule_units[concession->rule],
-        zone_text(plan->problem->site->calendar.zone, plan->problem->steps[concession->step].start_ms).text);
-}
-
-enum machine_activity machine_activity(const struct plan *plan, int machine, int t)
-{
-    const struct machine_data *data = &plan->problem->machines[machine];
-    const struct step *steps = plan->problem->steps;
-    for (int i = 0; i < data->task_count; i++) {
-        int first = (int)plan->machines[machine].revision_step[i];
-        int64_t duration_ms =
-            site_unit_of(plan->problem->site, machine)->revisions[data->tasks[i].revision].duration_ms;
-        if (first >= 0 && first <= t && steps[t].start_ms < steps[first].start_ms + duration_ms)
-            return ACTIVITY_MAINTENANCE;
-    }
-    if (data->duty[t] == DUTY_OFF)
-        return ACTIVITY_MAINTENANCE;
-    return plan->machines[machine].on[t] ? ACTIVITY_RUNNING : ACTIVITY_STOPPED;
 }

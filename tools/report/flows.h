@@ -1,4 +1,5 @@
-/* A plan's balance of one carrier, asset by asset, as every report shows it. */
+/* A plan's energy balance for one carrier, asset by asset, as every report of a plan shows it. Private to
+ * tools/report/. */
 #ifndef RHEMS_TOOLS_REPORT_FLOWS_H
 #define RHEMS_TOOLS_REPORT_FLOWS_H
 
@@ -6,9 +7,9 @@
 
 struct flow {
     const char *name;
-    int asset;       /* the same number for an asset on every carrier, so that it keeps its colour */
-    double *into_kw; /* by step; negative takes from the carrier */
+    double *supply_kw; /* by step; negative where it takes from the carrier */
     bool is_load;
+    int colour; /* for a chart; an asset has the same on every carrier, and a load has none */
 };
 
 struct flows {
@@ -16,15 +17,12 @@ struct flows {
     int count;
 };
 
-/* They sum to zero at each step. A unit's machines are added up. Unserved load and dumping appear only if they
- * occur. */
+/* The flows sum to zero at each step. The machines of a unit make one flow. Unserved load and dumped energy appear
+ * only if they occur. */
 struct flows carrier_flows(struct arena *arena, const struct plan *plan, int carrier);
 
-/* "Cost 123.45 EUR, proven within 0.05 % of the optimum" and the like. */
-const char *plan_headline(struct arena *arena, const struct plan *plan);
-const char *concession_text(struct arena *arena, const struct plan *plan, const struct concession *concession);
-
-enum machine_activity { ACTIVITY_STOPPED, ACTIVITY_RUNNING, ACTIVITY_MAINTENANCE };
-enum machine_activity machine_activity(const struct plan *plan, int machine, int t);
+/* The colours of these assets' flows, for other charts that show the same assets. */
+int unit_colour(const struct site *site, int unit);
+int storage_colour(const struct site *site, int storage);
 
 #endif

@@ -5,6 +5,14 @@
 #include "tools/report/chart.h"
 #include "tools/report/flows.h"
 #include "tools/report/html.h"
+#include "tools/report/plan_summary.h"
+
+/* A running machine's cell gets stronger with its load, from this opacity up to 1. */
+#define IDLE_OPACITY 0.25
+#define OUT_OF_SERVICE_OPACITY 0.85
+
+/* The colours of a machine's modes lie this far apart in the palette, so that they differ from its neighbours'. */
+enum { MODE_COLOUR_STRIDE = 5 };
 
 struct page {
     struct arena arena;
@@ -12,124 +20,215 @@ struct page {
     const struct plan *plan;
     const struct site *site;
     struct time_axis axis;
+
+    /* The traces for the next chart. */
     struct trace *traces;
     int trace_count;
 };
 
-static void add_trace(struct page *page, struct trace trace)
+static struct trace *add_trace(struct page *page, const char *name, const double *values, enum trace_style style,
+                               int colour)
 {
-    *ARENA_APPEND(&page->arena, page->traces, page->trace_count) = trace;
+    struct trace *trace = ARENA_APPEND(&page->arena, page->traces, page->trace_count);
+    *trace = (struct trace){.name = name, .values = values, .style = style, .colour = colour};
+    return trace;
 }
 
-static void write_section(struct page *page, const char *title, const char *note, const char *unit)
+/* Draws the traces that were added since the last chart. Without any, there is no section. */
+static void write_chart_section(struct page *page, const char *title, const char *note, const char *unit)
 {
-    if (!page->trace_count)
+    if (page->trace_count == 0)
         return;
+
     html_printf(page->out, "<section><h2>%s</h2><p class=note>%s</p>\n", title, note);
     chart_write(page->out, &page->axis, unit, page->traces, page->trace_count);
     fputs("</section>\n", page->out);
+
     page->trace_count = 0;
+}
+
+/* The loads are drawn together, as one line. */
+static void add_demand_trace(struct page *page, const struct flows *flows)
+{
+    double *demand_kw = ARENA_ARRAY(&page->arena, double, page->axis.step_count);
+    const char *name = NULL;
+    int load_count = 0;
+
+    for (int i = 0; i < flows->count; i++) {
+        const struct flow *flow = &flows->items[i];
+        if (!flow->is_load)
+            continue;
+
+        name = flow->name;
+        load_count++;
+        for (int t = 0; t < page->axis.step_count; t++)
+            demand_kw[t] -= flow->supply_kw[t];
+    }
+
+    if (load_count > 1)
+        name = "all loads";
+    if (load_count > 0)
+        add_trace(page, name, demand_kw, TRACE_STEPS, COLOUR_INK);
 }
 
 static void write_carrier(struct page *page, int carrier)
 {
     struct flows flows = carrier_flows(&page->arena, page->plan, carrier);
-    double *demand_kw = ARENA_ARRAY(&page->arena, double, page->axis.step_count);
-    const char *demand_name = NULL;
-    for (const struct flow *flow = flows.items; flow && flow < flows.items + flows.count; flow++) {
-        if (!flow->is_load) {
-            add_trace(page, (struct trace){flow->name, flow->into_kw, TRACE_STACKED, flow->asset, 0});
-            continue;
-        }
-        demand_name = demand_name ? "all loads" : flow->name;
-        for (int t = 0; t < page->axis.step_count; t++)
-            demand_kw[t] -= flow->into_kw[t];
+
+    for (int i = 0; i < flows.count; i++) {
+        const struct flow *flow = &flows.items[i];
+        if (!flow->is_load)
+            add_trace(page, flow->name, flow->supply_kw, TRACE_STACKED, flow->colour);
     }
-    if (demand_name)
-        add_trace(page, (struct trace){demand_name, demand_kw, TRACE_STEPS, COLOUR_INK, 0});
-    write_section(page, page->site->carriers[carrier].name,
-                  "Supply is above the axis; what machines, stores and exports take is below it.", "kW");
+    add_demand_trace(page, &flows);
+
+    write_chart_section(page, page->site->carriers[carrier].name,
+                        "Supply is above the axis; what machines, stores and exports take is below it.", "kW");
 }
 
-static void write_levels(struct page *page)
+static void write_storage_levels(struct page *page)
 {
     const struct site *site = page->site;
+
     for (int i = 0; i < site->storage_count; i++) {
         double *percent = ARENA_ARRAY(&page->arena, double, page->axis.step_count);
         for (int t = 0; t < page->axis.step_count; t++)
             percent[t] = 100 * page->plan->storages[i].soc[t];
-        add_trace(page, (struct trace){site->storages[i].name, percent, TRACE_LEVEL,
-                                       site->network_count + site->renewable_count + site->unit_count + i,
-                                       100 * page->plan->problem->state.storages[i].soc});
+
+        struct trace *trace =
+            add_trace(page, site->storages[i].name, percent, TRACE_LEVEL, storage_colour(site, i));
+        trace->initial = 100 * page->plan->problem->state.storages[i].soc;
     }
-    write_section(page, "Store levels", "State of charge.", "%");
+
+    write_chart_section(page, "Store levels", "State of charge.", "%");
 }
 
-static void write_prices(struct page *page)
+static const char *price_unit(struct page *page)
+{
+    return arena_printf(&page->arena, "%s per kWh", page->site->currency);
+}
+
+static void write_network_prices(struct page *page)
 {
     const struct site *site = page->site;
-    const char *unit = arena_printf(&page->arena, "%s per kWh", site->currency);
+
     for (int i = 0; i < site->network_count; i++) {
-        const struct network_data *data = &page->plan->problem->networks[i];
-        add_trace(page, (struct trace){arena_printf(&page->arena, "%s buy", site->networks[i].name), data->buy,
-                                       TRACE_STEPS, i, 0});
-        if (site->networks[i].sell.given)
-            add_trace(page, (struct trace){arena_printf(&page->arena, "%s sell", site->networks[i].name),
-                                           data->sell, TRACE_STEPS, site->network_count + i, 0});
+        const struct network *network = &site->networks[i];
+        const struct network_data *prices = &page->plan->problem->networks[i];
+
+        const char *buy_name = arena_printf(&page->arena, "%s buy", network->name);
+        add_trace(page, buy_name, prices->buy, TRACE_STEPS, i);
+
+        if (network->sell.given) {
+            const char *sell_name = arena_printf(&page->arena, "%s sell", network->name);
+            add_trace(page, sell_name, prices->sell, TRACE_STEPS, site->network_count + i);
+        }
     }
-    write_section(page, "Prices", "What the networks charge and pay.", unit);
-    for (int i = 0; i < site->carrier_count && page->plan->header.priced; i++)
-        add_trace(page, (struct trace){site->carriers[i].name, page->plan->carriers[i].price, TRACE_STEPS, i, 0});
-    write_section(page, "Marginal prices",
-                  "What one more kWh of demand would cost, with the same machines running.", unit);
+
+    write_chart_section(page, "Prices", "What the networks charge and pay.", price_unit(page));
 }
 
-static struct band_cell machine_cell(struct page *page, int machine, int t)
+static void write_marginal_prices(struct page *page)
 {
-    const struct part *part = &site_unit_of(page->site, machine)->parts[0];
+    if (!page->plan->header.priced)
+        return;
+
+    for (int i = 0; i < page->site->carrier_count; i++)
+        add_trace(page, page->site->carriers[i].name, page->plan->carriers[i].price, TRACE_STEPS, i);
+
+    write_chart_section(page, "Marginal prices",
+                        "What one more kWh of demand would cost, with the same machines running.",
+                        price_unit(page));
+}
+
+static struct band_cell running_cell(struct page *page, int machine, int t)
+{
+    const struct part *main_part = &site_unit_of(page->site, machine)->parts[0];
     const struct part_plan *planned = &page->plan->machines[machine].parts[0];
-    enum machine_activity activity = machine_activity(page->plan, machine, t);
-    if (activity != ACTIVITY_RUNNING)
-        return (struct band_cell){activity == ACTIVITY_MAINTENANCE ? "out of service" : NULL, COLOUR_INK, 0.85};
+    double output_kw = planned->output_kw[t];
+    double rating_kw = fmax(1, part_rating_kw(main_part, false));
+
     int mode = (int)planned->mode[t];
-    return (struct band_cell){arena_printf(&page->arena, "%.0f kW %s", planned->output_kw[t],
-                                           part->modes[mode].name ? part->modes[mode].name : ""),
-                              page->site->network_count + page->site->renewable_count +
-                                  page->site->machines[machine].unit + 5 * mode,
-                              0.25 + 0.75 * planned->output_kw[t] / fmax(1, part_rating_kw(part, false))};
+    const char *mode_name = main_part->modes[mode].name;
+    if (!mode_name)
+        mode_name = "";
+
+    return (struct band_cell){
+        .text = arena_printf(&page->arena, "%.0f kW %s", output_kw, mode_name),
+        .colour = unit_colour(page->site, page->site->machines[machine].unit) + MODE_COLOUR_STRIDE * mode,
+        .opacity = IDLE_OPACITY + (1 - IDLE_OPACITY) * output_kw / rating_kw,
+    };
+}
+
+static struct band machine_band(struct page *page, int machine)
+{
+    static const struct band_cell out_of_service = {"out of service", COLOUR_INK, OUT_OF_SERVICE_OPACITY};
+    struct band_cell *cells = ARENA_ARRAY(&page->arena, struct band_cell, page->axis.step_count);
+
+    /* The cell of a stopped machine stays empty. */
+    for (int t = 0; t < page->axis.step_count; t++) {
+        enum machine_activity activity = machine_activity(page->plan, machine, t);
+        if (activity == ACTIVITY_RUNNING)
+            cells[t] = running_cell(page, machine, t);
+        else if (activity == ACTIVITY_OUT_OF_SERVICE)
+            cells[t] = out_of_service;
+    }
+
+    return (struct band){.name = page->site->machines[machine].name, .cells = cells};
 }
 
 static void write_machines(struct page *page)
 {
-    if (!page->site->machine_count)
+    int machine_count = page->site->machine_count;
+    if (machine_count == 0)
         return;
-    struct band *bands = ARENA_ARRAY(&page->arena, struct band, page->site->machine_count);
-    for (int i = 0; i < page->site->machine_count; i++) {
-        struct band_cell *cells = ARENA_ARRAY(&page->arena, struct band_cell, page->axis.step_count);
-        for (int t = 0; t < page->axis.step_count; t++)
-            cells[t] = machine_cell(page, i, t);
-        bands[i] = (struct band){page->site->machines[i].name, cells};
-    }
+
+    struct band *bands = ARENA_ARRAY(&page->arena, struct band, machine_count);
+    for (int i = 0; i < machine_count; i++)
+        bands[i] = machine_band(page, i);
+
     fputs("<section><h2>Machines</h2><p class=note>A stronger colour is a higher load, another colour another "
           "mode, and black is out of service.</p>\n",
           page->out);
-    chart_write_bands(page->out, &page->axis, bands, page->site->machine_count);
+    chart_write_bands(page->out, &page->axis, bands, machine_count);
     fputs("</section>\n", page->out);
 }
 
 static void write_costs(struct page *page)
 {
     const struct plan *plan = page->plan;
-    html_printf(page->out, "<section><h2>Costs</h2><table><tr><th>Kind<th>Asset<th>%s\n", page->site->currency);
-    for (int kind = 0; kind < COST_KIND_COUNT; kind++)
-        for (int i = 0; i < plan->cost_count; i++)
-            if (plan->costs[i].kind == (enum cost_kind)kind)
-                html_printf(page->out, "<tr><td>%s<td>%s<td>%.2f\n", cost_kind_names[kind], plan->costs[i].asset,
-                            plan->costs[i].amount);
-    html_printf(page->out, "<tr class=total><td>total<td><td>%.2f</table>\n", plan->cost);
+    FILE *out = page->out;
+
+    html_printf(out, "<section><h2>Costs</h2><table><tr><th>Kind<th>Asset<th>%s\n", page->site->currency);
+    for (int kind = 0; kind < COST_KIND_COUNT; kind++) {
+        for (int i = 0; i < plan->cost_count; i++) {
+            if (plan->costs[i].kind != (enum cost_kind)kind)
+                continue;
+            html_printf(out, "<tr><td>%s<td>%s<td>%.2f\n", cost_kind_names[kind], plan->costs[i].asset,
+                        plan->costs[i].amount);
+        }
+    }
+    html_printf(out, "<tr class=total><td>total<td><td>%.2f</table>\n", plan->cost);
+
     if (plan->co2_kg > 0)
-        html_printf(page->out, "<p class=note>CO2 emitted: %.0f kg.</p>", plan->co2_kg);
-    fputs("</section>\n", page->out);
+        html_printf(out, "<p class=note>CO2 emitted: %.0f kg.</p>", plan->co2_kg);
+    fputs("</section>\n", out);
+}
+
+static void write_introduction(struct page *page)
+{
+    const struct plan *plan = page->plan;
+    const struct time_axis *axis = &page->axis;
+    struct time_text from = zone_text(axis->zone, axis->steps[0].start_ms);
+    struct time_text to = zone_text(axis->zone, axis->steps[axis->step_count - 1].end_ms);
+
+    html_printf(page->out, "<p class=note>%s to %s, %s.</p>", from.text, to.text, page->site->timezone);
+    html_printf(page->out, "<p>%s</p>\n", plan_headline(&page->arena, plan));
+
+    for (int i = 0; i < plan->concession_count; i++) {
+        const char *violation = concession_text(&page->arena, plan, &plan->concessions[i]);
+        html_printf(page->out, "<p class=warning>No plan keeps every rule: %s.</p>\n", violation);
+    }
 }
 
 void plan_write_html(const struct plan *plan, FILE *out)
@@ -137,21 +236,23 @@ void plan_write_html(const struct plan *plan, FILE *out)
     const struct problem *problem = plan->problem;
     const struct site *site = problem->site;
     struct page page = {
-        .out = out, .plan = plan, .site = site, .axis = {site->calendar.zone, problem->steps, problem->step_count}};
+        .out = out,
+        .plan = plan,
+        .site = site,
+        .axis = {.zone = site->calendar.zone, .steps = problem->steps, .step_count = problem->step_count},
+    };
+
     html_begin(out, arena_printf(&page.arena, "Plan for %s", site->name));
-    html_printf(out, "<p class=note>%s to %s, %s.</p><p>%s</p>\n",
-                zone_text(site->calendar.zone, problem->steps[0].start_ms).text,
-                zone_text(site->calendar.zone, problem->steps[problem->step_count - 1].end_ms).text, site->timezone,
-                plan_headline(&page.arena, plan));
-    for (int i = 0; i < plan->concession_count; i++)
-        html_printf(out, "<p class=warning>No plan keeps every rule: %s.</p>\n",
-                    concession_text(&page.arena, plan, &plan->concessions[i]));
+    write_introduction(&page);
+
     for (int carrier = 0; carrier < site->carrier_count; carrier++)
         write_carrier(&page, carrier);
-    write_levels(&page);
-    write_prices(&page);
+    write_storage_levels(&page);
+    write_network_prices(&page);
+    write_marginal_prices(&page);
     write_machines(&page);
     write_costs(&page);
+
     html_end(out);
     arena_release(&page.arena);
 }

@@ -1,4 +1,4 @@
-/* A plan as one page: each carrier's stacked schedule, store levels, prices, machine states and costs. */
+/* A plan as an HTML page: the schedule of each carrier, storage levels, prices, machine states and costs. */
 #ifndef RHEMS_TOOLS_REPORT_PLAN_HTML_H
 #define RHEMS_TOOLS_REPORT_PLAN_HTML_H
 

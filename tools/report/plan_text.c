@@ -4,102 +4,180 @@
 #include <string.h>
 
 #include "tools/report/flows.h"
+#include "tools/report/plan_summary.h"
 
-enum { TABLE_WIDTH = 116, TIME_WIDTH = 11, MIN_COLUMN_WIDTH = 7 };
+enum { TABLE_WIDTH = 116, TIME_WIDTH = 11, MIN_COLUMN_WIDTH = 7, COLUMN_GAP = 2 };
+enum { POWER_DECIMALS = 0, PERCENT_DECIMALS = 1, PRICE_DECIMALS = 4 };
 
-struct text_column {
+struct column {
     const char *title;
-    const double *values;
-    double factor;
+    const double *values; /* by step */
+    double scale;
     int decimals;
 };
 
-static int width_of(const struct text_column *column)
+struct schedule_table {
+    struct column *columns;
+    int column_count;
+};
+
+static int column_width(const struct column *column)
 {
     int width = (int)strlen(column->title);
-    return 2 + (width > MIN_COLUMN_WIDTH ? width : MIN_COLUMN_WIDTH);
+    if (width < MIN_COLUMN_WIDTH)
+        width = MIN_COLUMN_WIDTH;
+    return COLUMN_GAP + width;
 }
 
-static void write_cell(const struct text_column *column, int t, FILE *out)
+/* A value that rounds to zero is shown as a dot, so that the others are easier to see. */
+static void write_cell(const struct column *column, int t, FILE *out)
 {
-    double value = column->factor * column->values[t];
-    if (fabs(value) < 0.5 * pow(10, -column->decimals))
-        fprintf(out, "%*s", width_of(column), ".");
+    double value = column->scale * column->values[t];
+    bool rounds_to_zero = fabs(value) < 0.5 * pow(10, -column->decimals);
+
+    if (rounds_to_zero)
+        fprintf(out, "%*s", column_width(column), ".");
     else
-        fprintf(out, "%*.*f", width_of(column), column->decimals, value);
+        fprintf(out, "%*.*f", column_width(column), column->decimals, value);
 }
 
-/* A table too wide for a terminal goes on below. */
-static void write_table(const struct problem *problem, const struct text_column *columns, int count, FILE *out)
+/* How many of the columns fit side by side. The first always does. */
+static int columns_that_fit(const struct column *columns, int count)
 {
-    for (int first = 0, end = 0; first < count; first = end) {
-        int width = fprintf(out, "%-*s", TIME_WIDTH, "");
-        for (; end < count && (end == first || width + width_of(&columns[end]) <= TABLE_WIDTH); end++)
-            width += fprintf(out, "%*s", width_of(&columns[end]), columns[end].title);
-        for (int t = 0; t < problem->step_count; t++) {
-            fprintf(out, "\n%s",
-                    zone_text(problem->site->calendar.zone, problem->steps[t].start_ms).text + strlen("2026-"));
-            for (int i = first; i < end; i++)
-                write_cell(&columns[i], t, out);
-        }
-        fputs("\n\n", out);
+    int width = TIME_WIDTH + column_width(&columns[0]);
+
+    for (int i = 1; i < count; i++) {
+        width += column_width(&columns[i]);
+        if (width > TABLE_WIDTH)
+            return i;
     }
+    return count;
+}
+
+static void write_columns(const struct problem *problem, const struct column *columns, int count, FILE *out)
+{
+    fprintf(out, "%*s", TIME_WIDTH, "");
+    for (int i = 0; i < count; i++)
+        fprintf(out, "%*s", column_width(&columns[i]), columns[i].title);
+    fputc('\n', out);
+
+    for (int t = 0; t < problem->step_count; t++) {
+        struct time_text start = zone_text(problem->site->calendar.zone, problem->steps[t].start_ms);
+        fputs(start.text + strlen("YYYY-"), out);
+        for (int i = 0; i < count; i++)
+            write_cell(&columns[i], t, out);
+        fputc('\n', out);
+    }
+    fputc('\n', out);
+}
+
+/* A table that is too wide for a terminal continues below. */
+static void write_table(const struct problem *problem, const struct schedule_table *table, FILE *out)
+{
+    int first = 0;
+
+    while (first < table->column_count) {
+        int count = columns_that_fit(&table->columns[first], table->column_count - first);
+        write_columns(problem, &table->columns[first], count, out);
+        first += count;
+    }
+}
+
+static void add_column(struct arena *arena, struct schedule_table *table, const char *title, const double *values,
+                       double scale, int decimals)
+{
+    struct column *column = ARENA_APPEND(arena, table->columns, table->column_count);
+    *column = (struct column){.title = title, .values = values, .scale = scale, .decimals = decimals};
 }
 
 static void write_carrier(struct arena *arena, const struct plan *plan, int carrier, FILE *out)
 {
     const struct site *site = plan->problem->site;
+    struct schedule_table table = {0};
+
     struct flows flows = carrier_flows(arena, plan, carrier);
-    struct text_column *columns = ARENA_ARRAY(arena, struct text_column, flows.count + site->storage_count + 1);
-    int count = 0;
     for (int i = 0; i < flows.count; i++)
-        columns[count++] = (struct text_column){flows.items[i].name, flows.items[i].into_kw, 1, 0};
-    for (int i = 0; i < site->storage_count; i++)
-        if (site->storages[i].carrier == carrier)
-            columns[count++] = (struct text_column){arena_printf(arena, "%s %%", site->storages[i].name),
-                                                    plan->storages[i].soc, 100, 1};
+        add_column(arena, &table, flows.items[i].name, flows.items[i].supply_kw, 1, POWER_DECIMALS);
+
+    for (int i = 0; i < site->storage_count; i++) {
+        if (site->storages[i].carrier != carrier)
+            continue;
+
+        const char *title = arena_printf(arena, "%s %%", site->storages[i].name);
+        add_column(arena, &table, title, plan->storages[i].soc, 100, PERCENT_DECIMALS);
+    }
+
     if (plan->header.priced)
-        columns[count++] = (struct text_column){"marginal price", plan->carriers[carrier].price, 1, 4};
+        add_column(arena, &table, "marginal price", plan->carriers[carrier].price, 1, PRICE_DECIMALS);
+
     fprintf(out, "%s, kW (supply is positive)\n", site->carriers[carrier].name);
-    write_table(plan->problem, columns, count, out);
+    write_table(plan->problem, &table, out);
 }
 
-static char activity_mark(const struct plan *plan, int machine, int t)
+/* A running machine that has several modes is marked with the number of its mode. */
+static int activity_mark(const struct plan *plan, int machine, int t)
 {
-    const struct part *part = &site_unit_of(plan->problem->site, machine)->parts[0];
     enum machine_activity activity = machine_activity(plan, machine, t);
-    if (activity != ACTIVITY_RUNNING)
-        return activity == ACTIVITY_STOPPED ? '.' : 'x';
-    return part->mode_count > 1 ? (char)('1' + (int)plan->machines[machine].parts[0].mode[t]) : '#';
+    if (activity == ACTIVITY_STOPPED)
+        return '.';
+    if (activity == ACTIVITY_OUT_OF_SERVICE)
+        return 'x';
+
+    const struct part *main_part = &site_unit_of(plan->problem->site, machine)->parts[0];
+    if (main_part->mode_count > 1)
+        return '1' + (int)plan->machines[machine].parts[0].mode[t];
+    return '#';
+}
+
+static void write_machine(const struct plan *plan, int machine, FILE *out)
+{
+    const struct site *site = plan->problem->site;
+    const struct part *main_part = &site_unit_of(site, machine)->parts[0];
+
+    fprintf(out, "  %-22s ", site->machines[machine].name);
+    for (int t = 0; t < plan->problem->step_count; t++)
+        fputc(activity_mark(plan, machine, t), out);
+
+    if (main_part->mode_count > 1) {
+        for (int mode = 0; mode < main_part->mode_count; mode++)
+            fprintf(out, "  %d %s", mode + 1, main_part->modes[mode].name);
+    }
+    fputc('\n', out);
 }
 
 static void write_machines(const struct plan *plan, FILE *out)
 {
-    const struct site *site = plan->problem->site;
-    if (site->machine_count)
-        fputs("Machines, one mark a step (# running, . stopped, x out of service)\n", out);
-    for (int i = 0; i < site->machine_count; i++) {
-        const struct part *part = &site_unit_of(site, i)->parts[0];
-        fprintf(out, "  %-22s ", site->machines[i].name);
-        for (int t = 0; t < plan->problem->step_count; t++)
-            fputc(activity_mark(plan, i, t), out);
-        for (int mode = 0; mode < part->mode_count && part->mode_count > 1; mode++)
-            fprintf(out, "  %d %s", mode + 1, part->modes[mode].name);
-        fputs(i + 1 < site->machine_count ? "\n" : "\n\n", out);
-    }
+    int machine_count = plan->problem->site->machine_count;
+    if (machine_count == 0)
+        return;
+
+    fputs("Machines, one mark a step (# running, . stopped, x out of service)\n", out);
+    for (int i = 0; i < machine_count; i++)
+        write_machine(plan, i, out);
+    fputc('\n', out);
 }
 
 static void write_costs(const struct plan *plan, FILE *out)
 {
-    fprintf(out, "Costs%s%s\n", *plan->problem->site->currency ? ", " : "", plan->problem->site->currency);
-    for (int kind = 0; kind < COST_KIND_COUNT; kind++)
-        for (int i = 0; i < plan->cost_count; i++)
-            if (plan->costs[i].kind == (enum cost_kind)kind)
-                fprintf(out, "  %-18s %-22s %12.2f\n", cost_kind_names[kind], plan->costs[i].asset,
-                        plan->costs[i].amount);
+    const char *currency = plan->problem->site->currency;
+    if (currency[0] != '\0')
+        fprintf(out, "Costs, %s\n", currency);
+    else
+        fputs("Costs\n", out);
+
+    for (int kind = 0; kind < COST_KIND_COUNT; kind++) {
+        for (int i = 0; i < plan->cost_count; i++) {
+            if (plan->costs[i].kind != (enum cost_kind)kind)
+                continue;
+            fprintf(out, "  %-18s %-22s %12.2f\n", cost_kind_names[kind], plan->costs[i].asset,
+                    plan->costs[i].amount);
+        }
+    }
+
     fprintf(out, "  %-41s %12.2f\n", "total", plan->cost);
     if (plan->co2_kg > 0)
         fprintf(out, "  %-41s %12.0f\n", "CO2 emitted, kg", plan->co2_kg);
+    fputc('\n', out);
 }
 
 void plan_write_text(const struct plan *plan, FILE *out)
@@ -107,15 +185,18 @@ void plan_write_text(const struct plan *plan, FILE *out)
     const struct problem *problem = plan->problem;
     const struct site *site = problem->site;
     struct arena arena = {0};
+
     fprintf(out, "Plan for %s: %d steps from %s (%s)\n\n", site->name, problem->step_count,
             zone_text(site->calendar.zone, problem->steps[0].start_ms).text, site->timezone);
+
     for (int carrier = 0; carrier < site->carrier_count; carrier++)
         write_carrier(&arena, plan, carrier, out);
     write_machines(plan, out);
     write_costs(plan, out);
-    fputc('\n', out);
+
     for (int i = 0; i < plan->concession_count; i++)
         fprintf(out, "No plan keeps every rule: %s.\n", concession_text(&arena, plan, &plan->concessions[i]));
     fprintf(out, "%s\n", plan_headline(&arena, plan));
+
     arena_release(&arena);
 }

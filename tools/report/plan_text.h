@@ -1,4 +1,4 @@
-/* A plan for the terminal: a table for each carrier, the machines' states, the costs and what gave way. */
+/* A plan as text for a terminal: a table for each carrier, machine states, costs, and violated soft constraints. */
 #ifndef RHEMS_TOOLS_REPORT_PLAN_TEXT_H
 #define RHEMS_TOOLS_REPORT_PLAN_TEXT_H
 

@@ -7,75 +7,137 @@
 
 #include "tools/report/html.h"
 
+enum { INDENT = 2, COLUMN_GAP = 3, DIGITS_PER_GROUP = 3 };
+
 void table_cell(struct text_table *table, const char *format, ...)
 {
     char *text = NULL;
     va_list arguments;
     va_start(arguments, format);
-    if (vasprintf(&text, format, arguments) < 0)
-        abort();
+    int length = vasprintf(&text, format, arguments);
     va_end(arguments);
+    if (length < 0)
+        abort();
+
     *ARENA_APPEND(table->arena, table->cells, table->cell_count) = arena_printf(table->arena, "%s", text);
     free(text);
 }
 
-static bool is_text_column(const struct text_table *table, int column)
+static bool has_only_heading(const struct text_table *table)
 {
-    return (table->text_columns | 1) >> column & 1;
+    return table->cell_count <= table->width;
 }
 
-static int character_count(const char *text)
+static bool is_left_aligned(const struct text_table *table, int column)
 {
-    int count = 0;
-    for (; *text; text++)
-        count += (*text & 0xC0) != 0x80;
-    return count;
+    return column == 0 || (table->text_columns & (1U << column)) != 0;
+}
+
+static int utf8_length(const char *text)
+{
+    int length = 0;
+
+    for (const char *c = text; *c; c++) {
+        bool continues_character = (*c & 0xC0) == 0x80;
+        if (!continues_character)
+            length++;
+    }
+    return length;
+}
+
+static const int *column_widths(const struct text_table *table)
+{
+    int *widths = ARENA_ARRAY(table->arena, int, table->width);
+
+    for (int i = 0; i < table->cell_count; i++) {
+        int column = i % table->width;
+        int length = utf8_length(table->cells[i]);
+        if (length > widths[column])
+            widths[column] = length;
+    }
+    return widths;
+}
+
+/* Spaces are held back until some text follows them, so that no line ends in spaces. */
+static void write_text_cells(const struct text_table *table, FILE *out)
+{
+    const int *widths = column_widths(table);
+    int pending_spaces = INDENT;
+
+    for (int i = 0; i < table->cell_count; i++) {
+        const char *cell = table->cells[i];
+        int column = i % table->width;
+        int padding = widths[column] - utf8_length(cell);
+
+        if (!is_left_aligned(table, column))
+            pending_spaces += padding;
+        if (cell[0] != '\0') {
+            fprintf(out, "%*s%s", pending_spaces, "", cell);
+            pending_spaces = 0;
+        }
+        if (is_left_aligned(table, column))
+            pending_spaces += padding;
+
+        if (column == table->width - 1) {
+            fputc('\n', out);
+            pending_spaces = INDENT;
+        } else {
+            pending_spaces += COLUMN_GAP;
+        }
+    }
 }
 
 void table_write_text(const struct text_table *table, FILE *out)
 {
-    if (table->cell_count <= table->width)
+    if (has_only_heading(table))
         return;
-    int *widths = ARENA_ARRAY(table->arena, int, table->width), owed = 0;
-    for (int i = 0; i < table->cell_count; i++)
-        if (character_count(table->cells[i]) > widths[i % table->width])
-            widths[i % table->width] = character_count(table->cells[i]);
+
     fprintf(out, "%s\n", table->title);
-    for (int i = 0; i < table->cell_count; i++) {
-        int column = i % table->width, padding = widths[column] - character_count(table->cells[i]);
-        owed = (column ? owed + 3 : 2) + (is_text_column(table, column) ? 0 : padding);
-        if (*table->cells[i]) {
-            fprintf(out, "%*s%s", owed, "", table->cells[i]);
-            owed = 0;
-        }
-        owed += is_text_column(table, column) ? padding : 0;
-        if (column + 1 == table->width)
-            fputc('\n', out);
+    write_text_cells(table, out);
+
+    if (table->note)
+        fprintf(out, "%*s%s\n", INDENT, "", table->note);
+    fputc('\n', out);
+}
+
+static void write_html_cell(const struct text_table *table, int index, FILE *out)
+{
+    int column = index % table->width;
+    if (column == 0) {
+        bool is_last_row = index + table->width == table->cell_count;
+        bool is_total = table->ends_in_total && is_last_row;
+        fputs(is_total ? "\n<tr class=total>" : "\n<tr>", out);
     }
-    fprintf(out, "%s%s%s\n", table->note ? "  " : "", table->note ? table->note : "", table->note ? "\n" : "");
+
+    const char *element = index < table->width ? "th" : "td";
+    const char *attribute = is_left_aligned(table, column) ? " class=text" : "";
+    html_printf(out, "<%s%s>%s", element, attribute, table->cells[index]);
 }
 
 void table_write_html(const struct text_table *table, FILE *out)
 {
-    if (table->cell_count <= table->width)
+    if (has_only_heading(table))
         return;
+
     html_printf(out, "<section><h2>%s</h2><table>", table->title);
-    for (int i = 0; i < table->cell_count; i++) {
-        if (i % table->width == 0)
-            fputs(table->ends_in_total && i + table->width == table->cell_count ? "\n<tr class=total>" : "\n<tr>",
-                  out);
-        html_printf(out, "<%s%s>%s", i < table->width ? "th" : "td",
-                    is_text_column(table, i % table->width) ? " class=text" : "", table->cells[i]);
-    }
-    html_printf(out, "</table><p class=note>%s</p></section>\n", table->note ? table->note : "");
+    for (int i = 0; i < table->cell_count; i++)
+        write_html_cell(table, i, out);
+
+    const char *note = table->note ? table->note : "";
+    html_printf(out, "</table><p class=note>%s</p></section>\n", note);
 }
 
 const char *grouped_digits(struct arena *arena, double value)
 {
-    const char *digits = arena_printf(arena, "%.0f", fabs(value)), *text = value <= -0.5 ? "-" : "";
-    for (size_t left = strlen(digits), size; left; left -= size, digits += size) {
-        size = (left - 1) % 3 + 1;
-        text = arena_printf(arena, "%s%.*s%s", text, (int)size, digits, left > size ? "," : "");
-    }
+    const char *digits = arena_printf(arena, "%.0f", fabs(value));
+    int digit_count = (int)strlen(digits);
+
+    /* A value that rounds to zero has no sign. */
+    const char *sign = value <= -0.5 ? "-" : "";
+    int first_group = (digit_count - 1) % DIGITS_PER_GROUP + 1;
+    const char *text = arena_printf(arena, "%s%.*s", sign, first_group, digits);
+
+    for (int i = first_group; i < digit_count; i += DIGITS_PER_GROUP)
+        text = arena_printf(arena, "%s,%.*s", text, DIGITS_PER_GROUP, digits + i);
     return text;
 }
