@@ -1,50 +1,45 @@
-/* Modbus devices, and where a quantity lives in one. */
+/* Field devices, and points: the single values that are read from them or written to them.
+ *
+ * What only one protocol needs is in a member that is named after it. The controller uses none of those. */
 #ifndef RHEMS_CONFIG_POINT_H
 #define RHEMS_CONFIG_POINT_H
 
 #include <stdbool.h>
 #include <stdint.h>
 
-/* Assets name their points by index into site.points. */
+#include "config/modbus.h"
+
+/* Assets refer to their points by index into site.points. */
 enum { NO_POINT = -1 };
 
+/* io/field/driver.h says how to add one. */
 enum protocol { PROTOCOL_MODBUS, PROTOCOL_COUNT };
-
-enum { REGISTER_BITS = 16, LAST_REGISTER_ADDRESS = 65535, MAX_REQUEST_REGISTERS = 125 };
-
-enum transport { TRANSPORT_TCP, TRANSPORT_RTU, TRANSPORT_RTU_OVER_TCP };
 
 struct device {
     const char *name;
-    int line;
-    enum protocol protocol;
-    enum transport transport;
-    const char *host; /* for TRANSPORT_RTU, the serial port's path */
-    int port, unit_id;
-    int baud, stop_bits;
-    char parity; /* N, E or O */
-    int64_t timeout_ms, pause_ms;
-    int max_registers, max_gap; /* of one read request, and within it */
+    int line; /* in the site file */
 
-    bool sunspec;
-    int meter_sign, battery_sign; /* 1 if the device counts as we do, -1 if not, 0: not stated */
+    enum protocol protocol;
+    const char *host; /* or the path of a serial port */
+    int port;
+    int64_t timeout_ms; /* for each reply */
+    int64_t pause_ms;   /* between requests */
 
     int64_t revert_ms; /* how soon it drops setpoints that are not written again; 0: never */
+
+    /* The points by which rhems and the device watch each other. Each may be NO_POINT. */
     struct {
-        int alive;                     /* read: it changes for as long as the device's program runs */
-        int heartbeat, revert, enable; /* written while we are in control */
+        int alive;     /* Read. It changes for as long as the device's program runs. */
+        int heartbeat; /* Written. It changes for as long as rhems is in control. */
+        int revert;    /* Written. It sets the device's revert timer. */
+        int enable;    /* Written. It is 1 while rhems is in control. */
     } io;
+
+    struct modbus_device modbus;
 };
 
-enum point_table { TABLE_HOLDING, TABLE_INPUT, TABLE_COIL, TABLE_DISCRETE };
-enum point_type { TYPE_U16, TYPE_I16, TYPE_U32, TYPE_I32, TYPE_U64, TYPE_I64, TYPE_F32, TYPE_F64, TYPE_BIT };
-
-/* "a" is the most significant byte. Of a 64-bit value, cdab and dcba reverse all four words. */
-enum point_order { ORDER_ABCD, ORDER_CDAB, ORDER_BADC, ORDER_DCBA };
-
-extern const char *const point_table_names[], *const point_type_names[], *const point_order_names[];
-
-/* What a SunSpec device is asked for. The point then has no address: discovery finds it. */
+/* What a device that describes itself, as a SunSpec device does, is asked for. A point with a role has no address,
+ * because discovery finds it. */
 enum point_role {
     ROLE_NONE,
     ROLE_METER_POWER,
@@ -52,44 +47,45 @@ enum point_role {
     ROLE_LIMIT,
     ROLE_SOC,
     ROLE_STORAGE_POWER,
-    ROLE_STORAGE_SETPOINT
+    ROLE_STORAGE_SETPOINT,
 };
 
+/* One row of a point's `states`: the device's value, and what it means to rhems. */
 struct point_state {
-    double raw, value;
+    double raw;
+    double value;
 };
 
 struct point {
     const char *name; /* such as "storages.battery.soc" or "units.turbine.2.run" */
-    int line;
-    int device; /* index into site.devices */
+    int line;         /* in the site file */
+    int device;       /* index into site.devices */
     enum point_role role;
-    enum point_table table;
-    int address; /* from zero */
-    enum point_type type;
-    enum point_order order;
-    double scale, offset; /* value = raw x 10^factor x scale + offset */
-    bool has_factor;
-    int factor_address;               /* in the same table */
-    int first_bit, bit_count;         /* a count of 0 is the whole value */
-    const struct point_state *states; /* if there are any, they alone give the value */
+    bool written;
+
+    /* value = raw x 10^factor x scale + offset. If there are states, they alone give the value. */
+    double scale;
+    double offset;
+    bool has_factor; /* The device states the factor. Otherwise it is 0. */
+    const struct point_state *states;
     int state_count;
 
     /* Of a reading. */
-    const uint64_t *no_values; /* patterns that the device sends when it has none */
-    int no_value_count;
-    bool has_range;
-    double lowest, highest;  /* what is plausible */
-    bool counter;            /* it counts kWh, and the reading is how fast */
-    int64_t frozen_after_ms; /* 0: it may stand still for ever */
-    bool watched_only;       /* nothing is decided by it */
+    bool has_range; /* A value outside `lowest` to `highest` is not plausible. */
+    double lowest;
+    double highest;
+    int64_t frozen_after_ms; /* 0: it may stay the same for ever */
+    bool counter;            /* It counts kWh, and the reading is its rate in kW. */
+    bool watched_only;       /* It is published, and nothing is decided by it. */
 
-    bool written;
-    bool function_16, read_back;
-    bool zero_is_safe;
+    /* Of a written point. */
     double deadband;
-    int64_t refresh_ms; /* 0: the usual */
-    int writes_per_day; /* 0: it is not kept in flash */
+    int64_t refresh_ms; /* how often an unchanged value is written again; 0: the default */
+    int writes_per_day; /* the budget of a point that is kept in flash; 0: no limit */
+    bool zero_is_safe;  /* Zero may be written in place of a value that the budget has no room for. */
+    bool read_back;
+
+    struct modbus_point modbus;
 };
 
 /* The last good value of a point, and when it was read, on the plant clock. NAN: never read, or no value. */
@@ -98,35 +94,25 @@ struct reading {
     int64_t at_ms;
 };
 
-/* Registers, or 1 for a bit. */
-int point_width(const struct point *point);
-
-/* Whether the point holds only 0 or 1, as a coil or a contact does. */
+/* Whether the point holds only 0 or 1, as a contact does. */
 bool point_is_binary(const struct point *point);
 
-/* The least and greatest value that the point can hold, after scaling. */
+/* The least and the greatest value that the point can hold, after scaling. */
 void point_range(const struct point *point, double *lowest, double *highest);
-
-/* The pattern that most devices send for a value that they do not have; NULL for floats and bits. */
-const uint64_t *point_default_no_value(enum point_type type);
-
-bool point_type_is_integer(enum point_type type);
-
-/* The same as point_range(), before scaling. */
-void point_raw_range(const struct point *point, double *lowest, double *highest);
-
-/* Devices with one host and port, or on one serial line, share a connection. */
-bool device_same_endpoint(const struct device *a, const struct device *b);
 
 /* Whether two points, each with its device, are the same place in the same equipment. */
 bool point_same_address(const struct point *a, const struct device *a_device, const struct point *b,
                         const struct device *b_device);
 
+/* Whether two devices share a connection: the same host and port, or the same serial line. */
+bool device_same_endpoint(const struct device *a, const struct device *b);
+
+/* Returned by value, so that a call can be a printf argument. */
 struct address_text {
     char text[96];
 };
 
-/* "host:port", or the serial port. */
+/* "host:port", or the path of the serial port. */
 struct address_text device_address(const struct device *device);
 
 #endif

@@ -84,7 +84,7 @@ bool url_parse_broker(const char *text, struct url *url)
 }
 
 /* Each of the next functions returns NULL, or what is wrong. */
-static const char *parse_baud(const char *value, struct device *device)
+static const char *parse_baud(const char *value, struct modbus_device *line)
 {
     /* libmodbus silently uses 9600 in place of any other rate. */
     static const char *const rates[] = {"300",   "600",   "1200",  "2400",   "4800",   "9600",
@@ -92,35 +92,35 @@ static const char *parse_baud(const char *value, struct device *device)
 
     for (int i = 0; i < COUNT_OF(rates); i++) {
         if (strcmp(value, rates[i]) == 0) {
-            device->baud = (int)strtol(value, NULL, 10);
+            line->baud = (int)strtol(value, NULL, 10);
             return NULL;
         }
     }
 
-    device->baud = 0;
+    line->baud = 0;
     return "the baud rate must be a standard one from 300 to 460800";
 }
 
-static const char *parse_parity(const char *value, struct device *device)
+static const char *parse_parity(const char *value, struct modbus_device *line)
 {
-    device->parity = (char)toupper((unsigned char)value[0]);
+    line->parity = (char)toupper((unsigned char)value[0]);
 
     if (strcasecmp(value, "none") == 0 || strcasecmp(value, "even") == 0 || strcasecmp(value, "odd") == 0)
         return NULL;
     return "the parity is none, even or odd";
 }
 
-static const char *parse_serial_setting(const char *setting, struct device *device)
+static const char *parse_serial_setting(const char *setting, struct modbus_device *line)
 {
     const char *equals = strchr(setting, '=');
     const char *value = equals ? equals + 1 : "";
 
     if (strncmp(setting, "baud=", strlen("baud=")) == 0)
-        return parse_baud(value, device);
+        return parse_baud(value, line);
     if (strncmp(setting, "parity=", strlen("parity=")) == 0)
-        return parse_parity(value, device);
+        return parse_parity(value, line);
 
-    device->stop_bits = value[0] - '0';
+    line->stop_bits = value[0] - '0';
     if (strcmp(setting, "stop=1") == 0 || strcmp(setting, "stop=2") == 0)
         return NULL;
     return "a serial line takes baud=, parity=, and stop=1 or 2";
@@ -129,15 +129,15 @@ static const char *parse_serial_setting(const char *setting, struct device *devi
 /* `text` is "PATH?setting&setting". It is cut up, and the device keeps its first part. */
 static const char *parse_serial_line(char *text, struct device *device)
 {
-    device->transport = TRANSPORT_RTU;
+    device->modbus.transport = TRANSPORT_RTU;
     device->host = strsep(&text, "?");
-    device->baud = DEFAULT_BAUD;
-    device->parity = DEFAULT_PARITY;
-    device->stop_bits = DEFAULT_STOP_BITS;
+    device->modbus.baud = DEFAULT_BAUD;
+    device->modbus.parity = DEFAULT_PARITY;
+    device->modbus.stop_bits = DEFAULT_STOP_BITS;
 
     while (text) {
         const char *setting = strsep(&text, "&");
-        const char *problem = parse_serial_setting(setting, device);
+        const char *problem = parse_serial_setting(setting, &device->modbus);
         if (problem)
             return problem;
     }
@@ -160,11 +160,11 @@ const char *url_parse_modbus(struct arena *arena, const char *text, struct devic
     device->protocol = PROTOCOL_MODBUS;
     device->host = "";
 
-    device->transport = TRANSPORT_TCP;
+    device->modbus.transport = TRANSPORT_TCP;
     if (parse_network_endpoint(arena, text, "tcp", device))
         return NULL;
 
-    device->transport = TRANSPORT_RTU_OVER_TCP;
+    device->modbus.transport = TRANSPORT_RTU_OVER_TCP;
     if (parse_network_endpoint(arena, text, "rtu+tcp", device))
         return NULL;
 

@@ -107,18 +107,16 @@ struct rig {
 };
 
 /* Adds a point at `*next_address`, and moves that on. Returns the point's index. */
-static int add_point(struct site *site, const char *name, enum point_table table, int *next_address)
+static int add_point(struct site *site, const char *name, enum register_table table, int *next_address)
 {
     struct point point = {
         .name = name,
         .device = site->device_count, /* The rig is added last. */
         .written = table == TABLE_HOLDING,
         .scale = 1,
-        .table = table,
-        .address = *next_address,
-        .type = TYPE_F32,
+        .modbus = {.table = table, .address = *next_address, .type = TYPE_F32},
     };
-    *next_address += point_width(&point);
+    *next_address += register_count(&point.modbus);
 
     *ARENA_APPEND(&site->arena, site->points, site->point_count) = point;
     return site->point_count - 1;
@@ -207,8 +205,7 @@ static void add_rig_device(struct site *site)
         .host = "127.0.0.1",
         .timeout_ms = 500,
         .io = {.alive = NO_POINT, .heartbeat = NO_POINT, .revert = NO_POINT, .enable = NO_POINT},
-        .unit_id = 1,
-        .max_registers = MAX_REQUEST_REGISTERS,
+        .modbus = {.unit_id = 1, .max_registers = MAX_REQUEST_REGISTERS},
     };
     *ARENA_APPEND(&site->arena, site->devices, site->device_count) = rig;
 }

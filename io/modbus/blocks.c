@@ -18,19 +18,19 @@ enum grouping {
 static int first_address(const struct point *point)
 {
     if (!point->has_factor)
-        return point->address;
+        return point->modbus.address;
 
-    return (int)min_i64(point->address, point->factor_address);
+    return (int)min_i64(point->modbus.address, point->modbus.factor_address);
 }
 
 /* One past the last register that the point needs. */
 static int end_address(const struct point *point)
 {
-    int value_end = point->address + point_width(point);
+    int value_end = point->modbus.address + register_count(&point->modbus);
     if (!point->has_factor)
         return value_end;
 
-    return (int)max_i64(value_end, point->factor_address + 1);
+    return (int)max_i64(value_end, point->modbus.factor_address + 1);
 }
 
 static void extend_block(struct register_block *block, const struct point *point)
@@ -40,7 +40,7 @@ static void extend_block(struct register_block *block, const struct point *point
 
 struct register_block block_covering(const struct point *const *points, int count)
 {
-    struct register_block block = {.table = points[0]->table, .address = first_address(points[0])};
+    struct register_block block = {.table = points[0]->modbus.table, .address = first_address(points[0])};
     for (int i = 0; i < count; i++)
         extend_block(&block, points[i]);
     return block;
@@ -49,7 +49,7 @@ struct register_block block_covering(const struct point *const *points, int coun
 const uint16_t *block_registers_of(struct register_block block, const uint16_t *registers,
                                    const struct point *point)
 {
-    return &registers[point->address - block.address];
+    return &registers[point->modbus.address - block.address];
 }
 
 uint16_t block_scale_factor(struct register_block block, const uint16_t *registers, const struct point *point)
@@ -57,19 +57,19 @@ uint16_t block_scale_factor(struct register_block block, const uint16_t *registe
     if (!point->has_factor)
         return 0;
 
-    return registers[point->factor_address - block.address];
+    return registers[point->modbus.factor_address - block.address];
 }
 
 static bool can_join(struct register_block block, const struct point *first, const struct point *point,
                      const struct device *device, enum grouping grouping)
 {
-    if (point->table != block.table)
+    if (point->modbus.table != block.table)
         return false;
     if (grouping == WITHOUT_GAPS && (first->written || point->written))
         return false;
 
-    int max_gap = grouping == ACROSS_GAPS ? device->max_gap : 0;
-    int max_count = point->type == TYPE_BIT ? MODBUS_MAX_READ_BITS : device->max_registers;
+    int max_gap = grouping == ACROSS_GAPS ? device->modbus.max_gap : 0;
+    int max_count = point->modbus.type == TYPE_BIT ? MODBUS_MAX_READ_BITS : device->modbus.max_registers;
     int gap = first_address(point) - (block.address + block.count);
 
     return gap <= max_gap && end_address(point) - block.address <= max_count;
@@ -115,8 +115,8 @@ static int compare_addresses(const void *left, const void *right)
 {
     const struct point *a = *(const struct point *const *)left;
     const struct point *b = *(const struct point *const *)right;
-    if (a->table != b->table)
-        return (int)a->table - (int)b->table;
+    if (a->modbus.table != b->modbus.table)
+        return (int)a->modbus.table - (int)b->modbus.table;
 
     return first_address(a) - first_address(b);
 }

@@ -5,7 +5,7 @@
 #include "io/field/driver.h"
 
 struct register_block {
-    enum point_table table;
+    enum register_table table;
     int address;
     int count;
 };

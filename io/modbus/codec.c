@@ -19,19 +19,19 @@ union float64 {
 };
 
 /* Which register holds a word. Word 0 is the most significant. */
-static int register_of_word(const struct point *point, int word)
+static int register_of_word(const struct modbus_point *format, int word)
 {
-    bool words_reversed = point->order == ORDER_CDAB || point->order == ORDER_DCBA;
+    bool words_reversed = format->order == ORDER_CDAB || format->order == ORDER_DCBA;
     if (words_reversed)
-        return point_width(point) - 1 - word;
+        return register_count(format) - 1 - word;
 
     return word;
 }
 
-static uint16_t apply_byte_order(const struct point *point, uint16_t word)
+static uint16_t apply_byte_order(const struct modbus_point *format, uint16_t word)
 {
-    bool bytes_swapped = point->order == ORDER_BADC || point->order == ORDER_DCBA;
-    if (!bytes_swapped || point->type == TYPE_BIT)
+    bool bytes_swapped = format->order == ORDER_BADC || format->order == ORDER_DCBA;
+    if (!bytes_swapped || format->type == TYPE_BIT)
         return word;
 
     return (uint16_t)(word << 8 | word >> 8);
@@ -39,18 +39,22 @@ static uint16_t apply_byte_order(const struct point *point, uint16_t word)
 
 uint64_t codec_bits(const struct point *point, const uint16_t *registers)
 {
+    const struct modbus_point *format = &point->modbus;
+
     uint64_t bits = 0;
-    for (int word = 0; word < point_width(point); word++) {
-        uint16_t content = registers[register_of_word(point, word)];
-        bits = bits << REGISTER_BITS | apply_byte_order(point, content);
+    for (int word = 0; word < register_count(format); word++) {
+        uint16_t content = registers[register_of_word(format, word)];
+        bits = bits << REGISTER_BITS | apply_byte_order(format, content);
     }
     return bits;
 }
 
 void codec_put_bits(const struct point *point, uint64_t bits, uint16_t *registers)
 {
-    for (int word = point_width(point) - 1; word >= 0; word--) {
-        registers[register_of_word(point, word)] = apply_byte_order(point, (uint16_t)bits);
+    const struct modbus_point *format = &point->modbus;
+
+    for (int word = register_count(format) - 1; word >= 0; word--) {
+        registers[register_of_word(format, word)] = apply_byte_order(format, (uint16_t)bits);
         bits >>= REGISTER_BITS;
     }
 }
@@ -64,17 +68,17 @@ double codec_factor(uint16_t factor)
     return pow(10, exponent);
 }
 
-static uint64_t bit_field_mask(const struct point *point)
+static uint64_t bit_field_mask(const struct modbus_point *format)
 {
-    return UINT64_MAX >> (64 - point->bit_count);
+    return UINT64_MAX >> (64 - format->bit_count);
 }
 
-static double raw_from_bits(const struct point *point, uint64_t bits)
+static double raw_from_bits(const struct modbus_point *format, uint64_t bits)
 {
-    if (point->bit_count > 0)
-        return (double)(bits >> point->first_bit & bit_field_mask(point));
+    if (format->bit_count > 0)
+        return (double)(bits >> format->first_bit & bit_field_mask(format));
 
-    switch (point->type) {
+    switch (format->type) {
     case TYPE_I16:
         return (int16_t)bits;
     case TYPE_I32:
@@ -90,10 +94,10 @@ static double raw_from_bits(const struct point *point, uint64_t bits)
     }
 }
 
-static bool is_no_value(const struct point *point, uint64_t bits)
+static bool is_no_value(const struct modbus_point *format, uint64_t bits)
 {
-    for (int i = 0; i < point->no_value_count; i++) {
-        if (bits == point->no_values[i])
+    for (int i = 0; i < format->no_value_count; i++) {
+        if (bits == format->no_values[i])
             return true;
     }
     return false;
@@ -111,10 +115,10 @@ static double value_of_state(const struct point *point, double raw)
 double codec_decode(const struct point *point, const uint16_t *registers, uint16_t factor)
 {
     uint64_t bits = codec_bits(point, registers);
-    if (is_no_value(point, bits))
+    if (is_no_value(&point->modbus, bits))
         return NAN;
 
-    double raw = raw_from_bits(point, bits);
+    double raw = raw_from_bits(&point->modbus, bits);
     if (point->state_count > 0)
         return value_of_state(point, raw);
 
@@ -142,7 +146,7 @@ static double raw_from_value(const struct point *point, double value, uint16_t f
     return raw;
 }
 
-static uint64_t bits_from_raw(enum point_type type, double raw)
+static uint64_t bits_from_raw(enum register_type type, double raw)
 {
     switch (type) {
     case TYPE_F32:
@@ -158,16 +162,17 @@ static uint64_t bits_from_raw(enum point_type type, double raw)
 
 void codec_encode(const struct point *point, double value, uint16_t factor, uint16_t *registers)
 {
+    const struct modbus_point *format = &point->modbus;
     double lowest, highest;
-    point_raw_range(point, &lowest, &highest);
+    register_range(format, &lowest, &highest);
 
     /* Adding zero turns -0 into 0, so that a float of zero has no bit set. */
     double raw = clamp(raw_from_value(point, value, factor), lowest, highest) + 0.0;
-    uint64_t bits = bits_from_raw(point->type, raw);
+    uint64_t bits = bits_from_raw(format->type, raw);
 
-    if (point->bit_count > 0) {
-        uint64_t other_bits = codec_bits(point, registers) & ~(bit_field_mask(point) << point->first_bit);
-        bits = other_bits | bits << point->first_bit;
+    if (format->bit_count > 0) {
+        uint64_t other_bits = codec_bits(point, registers) & ~(bit_field_mask(format) << format->first_bit);
+        bits = other_bits | bits << format->first_bit;
     }
     codec_put_bits(point, bits, registers);
 }

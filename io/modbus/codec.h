@@ -9,12 +9,12 @@
 /* The registers of a 64-bit value. */
 enum { CODEC_MAX_WIDTH = 4 };
 
-/* Reads point_width() registers. `factor` is the content of the scale factor register, or 0. Returns NAN for a
+/* Reads register_count() registers. `factor` is the content of the scale factor register, or 0. Returns NAN for a
  * no-value pattern, a state that is not listed, a float that is not finite, or an invalid scale factor. */
 double codec_decode(const struct point *point, const uint16_t *registers, uint16_t factor);
 
-/* Fills point_width() registers with the nearest value that they can hold; it never wraps. Bits outside the point's
- * bit field are kept. `value` must not be NAN. */
+/* Fills register_count() registers with the nearest value that they can hold; it never wraps. Bits outside the
+ * point's bit field are kept. `value` must not be NAN. */
 void codec_encode(const struct point *point, double value, uint16_t factor, uint16_t *registers);
 
 /* 10 to the power of a scale factor register, which is signed. NAN outside -10 to 10. */

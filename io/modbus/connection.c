@@ -48,8 +48,9 @@ struct connection {
 
 static modbus_t *create_connector(const struct device *endpoint)
 {
-    if (endpoint->transport == TRANSPORT_RTU)
-        return modbus_new_rtu(endpoint->host, endpoint->baud, endpoint->parity, DATA_BITS, endpoint->stop_bits);
+    const struct modbus_device *line = &endpoint->modbus;
+    if (line->transport == TRANSPORT_RTU)
+        return modbus_new_rtu(endpoint->host, line->baud, line->parity, DATA_BITS, line->stop_bits);
 
     char port[12];
     snprintf(port, sizeof port, "%d", endpoint->port);
@@ -65,7 +66,7 @@ struct connection *connection_create(const struct device *endpoint)
 
     connection->connector = create_connector(endpoint);
     connection->requester = connection->connector;
-    if (endpoint->transport == TRANSPORT_RTU_OVER_TCP)
+    if (endpoint->modbus.transport == TRANSPORT_RTU_OVER_TCP)
         connection->requester = modbus_new_rtu("unused", 19200, 'E', DATA_BITS, 1);
 
     /* The address has been validated, so only a lack of memory can make them fail. */
@@ -127,7 +128,7 @@ static int adopt_descriptor(struct connection *connection, const struct device *
         return EMFILE;
 
     /* Two masters on one line would take each other's replies. */
-    if (device->transport == TRANSPORT_RTU) {
+    if (device->modbus.transport == TRANSPORT_RTU) {
         int locked = flock(descriptor, LOCK_EX | LOCK_NB);
         if (locked != 0 && errno == EWOULDBLOCK)
             return EBUSY;
@@ -166,7 +167,7 @@ int connection_open(struct connection *connection, const struct device *device)
 /* How long a serial line takes for so many characters; 0 on a network. */
 static int64_t transfer_us(const struct connection *connection, int characters)
 {
-    int baud = connection->endpoint.baud;
+    int baud = connection->endpoint.modbus.baud;
     if (baud == 0)
         return 0;
 
@@ -195,11 +196,11 @@ static int begin_request(struct connection *connection, const struct device *dev
         return ENOTCONN;
 
     clock_sleep_until(connection->quiet_until_us);
-    if (device->transport != TRANSPORT_TCP)
+    if (device->modbus.transport != TRANSPORT_TCP)
         drain(connection, 0);
 
     int64_t on_the_line_us = transfer_us(connection, 2 * count + FRAME_OVERHEAD_BYTES);
-    modbus_set_slave(connection->requester, device->unit_id);
+    modbus_set_slave(connection->requester, device->modbus.unit_id);
     set_timeout(connection->requester, 1000 * device->timeout_ms + on_the_line_us);
     return 0;
 }
@@ -216,10 +217,10 @@ static void recover(struct connection *connection, const struct device *device, 
      * RTU over TCP is drained before it is closed. */
     bool reply_may_follow = error == ETIMEDOUT || error > MODBUS_ENOBASE;
     bool drained = false;
-    if (device->transport != TRANSPORT_TCP && reply_may_follow)
+    if (device->modbus.transport != TRANSPORT_TCP && reply_may_follow)
         drained = drain(connection, device->timeout_ms);
 
-    bool stays_open = drained && device->transport == TRANSPORT_RTU;
+    bool stays_open = drained && device->modbus.transport == TRANSPORT_RTU;
     if (!stays_open)
         disconnect(connection);
 }
@@ -232,7 +233,7 @@ static int end_request(struct connection *connection, const struct device *devic
         recover(connection, device, error);
 
     int64_t pause_us = 1000 * device->pause_ms;
-    if (device->transport == TRANSPORT_RTU) {
+    if (device->modbus.transport == TRANSPORT_RTU) {
         int64_t frame_gap_us = max_i64(MIN_FRAME_GAP_US, transfer_us(connection, FRAME_GAP_CHARACTERS));
         pause_us = max_i64(pause_us, frame_gap_us);
     }
@@ -241,7 +242,7 @@ static int end_request(struct connection *connection, const struct device *devic
 }
 
 /* Returns as a libmodbus request does. */
-static int request_read(modbus_t *modbus, enum point_table table, int address, int count, uint16_t *registers)
+static int request_read(modbus_t *modbus, enum register_table table, int address, int count, uint16_t *registers)
 {
     if (table == TABLE_HOLDING)
         return modbus_read_registers(modbus, address, count, registers);
@@ -262,8 +263,8 @@ static int request_read(modbus_t *modbus, enum point_table table, int address, i
     return result;
 }
 
-int connection_read(struct connection *connection, const struct device *device, enum point_table table, int address,
-                    int count, uint16_t *registers)
+int connection_read(struct connection *connection, const struct device *device, enum register_table table,
+                    int address, int count, uint16_t *registers)
 {
     int error = begin_request(connection, device, count);
     if (error)
@@ -273,7 +274,7 @@ int connection_read(struct connection *connection, const struct device *device, 
     return end_request(connection, device, result);
 }
 
-int connection_write(struct connection *connection, const struct device *device, enum point_table table,
+int connection_write(struct connection *connection, const struct device *device, enum register_table table,
                      int address, int count, bool function_16, const uint16_t *registers)
 {
     int error = begin_request(connection, device, count);

@@ -23,12 +23,12 @@ void connection_destroy(struct connection *connection);
 int connection_open(struct connection *connection, const struct device *device);
 
 /* Each bit is read into one register. */
-int connection_read(struct connection *connection, const struct device *device, enum point_table table, int address,
-                    int count, uint16_t *registers);
+int connection_read(struct connection *connection, const struct device *device, enum register_table table,
+                    int address, int count, uint16_t *registers);
 
 /* A coil is written from one register. A single register is written with function 6, unless `function_16` is set.
  */
-int connection_write(struct connection *connection, const struct device *device, enum point_table table,
+int connection_write(struct connection *connection, const struct device *device, enum register_table table,
                      int address, int count, bool function_16, const uint16_t *registers);
 
 /* The one call for another thread. It makes all later requests fail, and on a socket also the one under way. */

@@ -25,7 +25,7 @@ static void *create_session(const struct site *site, const struct device *endpoi
 
     for (int i = 0; i < site->device_count; i++) {
         const struct device *device = &site->devices[i];
-        if (!device->sunspec || !device_same_endpoint(device, endpoint))
+        if (!device->modbus.sunspec || !device_same_endpoint(device, endpoint))
             continue;
 
         struct sunspec *sunspec = ARENA_APPEND(&session->arena, session->sunspecs, session->sunspec_count);
@@ -99,8 +99,8 @@ static struct sample decode_sample(const struct point *point, struct register_bl
         .resolution = fabs(point->scale) * multiplier,
         .scale_exponent = isnan(multiplier) ? SCALE_EXPONENT_UNKNOWN : (int16_t)factor,
     };
-    if (point->counter && point_type_is_integer(point->type))
-        sample.rollover = sample.resolution * exp2(REGISTER_BITS * point_width(point));
+    if (point->counter && register_type_is_integer(point->modbus.type))
+        sample.rollover = sample.resolution * exp2(REGISTER_BITS * register_count(&point->modbus));
     return sample;
 }
 
@@ -148,8 +148,9 @@ static struct request_result write_point(void *context, const struct device *dev
     uint16_t registers[CODEC_MAX_WIDTH] = {0};
     codec_encode(point, value, (uint16_t)scale_exponent, registers);
 
-    int error = connection_write(session->connection, device, point->table, point->address, point_width(point),
-                                 point->function_16, registers);
+    const struct modbus_point *target = &point->modbus;
+    int error = connection_write(session->connection, device, target->table, target->address,
+                                 register_count(target), target->function_16, registers);
     return result_of(error);
 }
 

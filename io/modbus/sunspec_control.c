@@ -55,7 +55,7 @@ struct sequence {
 /* A number, and the registers that it goes to. */
 struct setting {
     int offset;
-    enum point_type type;
+    enum register_type type;
     double value;
     uint16_t factor;
 };
@@ -82,13 +82,13 @@ static uint16_t read_register(struct sequence *sequence, int offset)
 /* Returns the number of registers. It fails if the device gave no valid scale factor or rating. */
 static int encode_setting(struct sequence *sequence, struct setting setting, uint16_t *registers)
 {
-    struct point format = {.type = setting.type, .scale = 1};
+    struct point format = {.modbus.type = setting.type, .scale = 1};
 
     if (!sequence->error && isnan(codec_factor(setting.factor) * setting.value))
         sequence->error = ERROR_NOT_OFFERED;
     if (!sequence->error)
         codec_encode(&format, setting.value, setting.factor, registers);
-    return point_width(&format);
+    return register_count(&format.modbus);
 }
 
 static void write_setting(struct sequence *sequence, struct setting setting)
@@ -110,7 +110,7 @@ static void ignore_unmapped(struct sequence *sequence)
 }
 
 /* Timers and the like are optional in SunSpec, so a device may refuse them. */
-static void write_optional(struct sequence *sequence, int offset, enum point_type type, double value)
+static void write_optional(struct sequence *sequence, int offset, enum register_type type, double value)
 {
     if (sequence->error)
         return;
@@ -125,9 +125,9 @@ static void verify_setting(struct sequence *sequence, struct setting setting)
     if (sequence->error || !sequence->point->read_back)
         return;
 
-    struct point format = {.type = setting.type, .scale = 1};
+    struct point format = {.modbus.type = setting.type, .scale = 1};
     uint16_t registers[CODEC_MAX_WIDTH] = {0};
-    read_registers(sequence, setting.offset, point_width(&format), registers);
+    read_registers(sequence, setting.offset, register_count(&format.modbus), registers);
     if (sequence->error) {
         ignore_unmapped(sequence);
         return;

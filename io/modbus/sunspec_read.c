@@ -38,7 +38,7 @@ struct location {
     int first_model_id;
     int last_model_id;
     int offset;
-    enum point_type type;
+    enum register_type type;
     int factor_offset; /* after the value, or NO_FACTOR */
     enum value_kind kind;
 };
@@ -122,11 +122,11 @@ static bool has_fixed_factors(const struct sunspec_model *model)
 static struct point format_of(const struct location *location)
 {
     static const uint64_t zero = 0;
-    struct point format = {.type = location->type, .scale = 1};
+    struct point format = {.modbus.type = location->type, .scale = 1};
 
-    format.no_values = location->kind == ACCUMULATOR ? &zero : point_default_no_value(location->type);
-    if (format.no_values)
-        format.no_value_count = 1;
+    format.modbus.no_values = location->kind == ACCUMULATOR ? &zero : register_default_no_value(location->type);
+    if (format.modbus.no_values)
+        format.modbus.no_value_count = 1;
     return format;
 }
 
@@ -135,7 +135,7 @@ static int read_location(const struct sunspec *sunspec, const struct sunspec_mod
                          const struct location *location, double *value)
 {
     struct point format = format_of(location);
-    int width = point_width(&format);
+    int width = register_count(&format.modbus);
     int count = (int)max_i64(width, location->factor_offset - location->offset + 1);
     if (location->offset + count > model->length)
         return 0;
@@ -207,14 +207,14 @@ static int read_power(const struct sunspec *sunspec, enum point_role role, doubl
 
     if (role == ROLE_METER_POWER) {
         int error = sunspec_read(sunspec, SUNSPEC_METER_POWER, power_w);
-        *power_w *= device->meter_sign;
+        *power_w *= device->modbus.meter_sign;
         return error;
     }
 
     /* SunSpec gives the battery model no sign, so it is used only if the site file states one. */
-    if (role == ROLE_STORAGE_POWER && device->battery_sign != 0) {
+    if (role == ROLE_STORAGE_POWER && device->modbus.battery_sign != 0) {
         int error = sunspec_read(sunspec, SUNSPEC_BATTERY_POWER, power_w);
-        *power_w *= device->battery_sign;
+        *power_w *= device->modbus.battery_sign;
         return error;
     }
 

@@ -12,11 +12,11 @@ static void assert_block(const struct read_group *group, int address, int count)
 static void a_value_and_its_scale_factor_are_never_parted(void **state)
 {
     (void)state;
-    struct device device = {.max_registers = 10, .max_gap = 16};
+    struct device device = {.modbus = {.max_registers = 10, .max_gap = 16}};
     struct point points[] = {
-        {.address = 0},
-        {.address = 8, .has_factor = true, .factor_address = 12},
-        {.address = 13},
+        {.modbus.address = 0},
+        {.modbus = {.address = 8, .factor_address = 12}, .has_factor = true},
+        {.modbus.address = 13},
     };
     struct site site = {.devices = &device, .points = points, .point_count = COUNT_OF(points)};
 
@@ -31,10 +31,10 @@ static void a_value_and_its_scale_factor_are_never_parted(void **state)
 static void a_long_run_of_values_is_cut_between_two_of_them(void **state)
 {
     (void)state;
-    struct device device = {.max_registers = 125};
+    struct device device = {.modbus.max_registers = 125};
     struct point points[100];
     for (int i = 0; i < COUNT_OF(points); i++)
-        points[i] = (struct point){.table = TABLE_INPUT, .address = 198 - 2 * i, .type = TYPE_F32};
+        points[i] = (struct point){.modbus = {.table = TABLE_INPUT, .address = 198 - 2 * i, .type = TYPE_F32}};
     struct site site = {.devices = &device, .points = points, .point_count = COUNT_OF(points)};
 
     int count;
@@ -48,12 +48,12 @@ static void a_long_run_of_values_is_cut_between_two_of_them(void **state)
 static void fallbacks_avoid_gaps_and_read_each_setpoint_alone(void **state)
 {
     (void)state;
-    struct device device = {.max_registers = 125, .max_gap = 16};
+    struct device device = {.modbus = {.max_registers = 125, .max_gap = 16}};
     struct point points[] = {
-        {.address = 0},
-        {.address = 1},
-        {.address = 5},
-        {.address = 6, .written = true, .read_back = true},
+        {.modbus.address = 0},
+        {.modbus.address = 1},
+        {.modbus.address = 5},
+        {.modbus.address = 6, .written = true, .read_back = true},
     };
     struct site site = {.devices = &device, .points = points, .point_count = COUNT_OF(points)};
 

@@ -9,8 +9,8 @@ static void known_values_have_their_known_registers(void **state)
 {
     (void)state;
     static const struct {
-        enum point_type type;
-        enum point_order order;
+        enum register_type type;
+        enum register_order order;
         double scale;
         double value;
         uint16_t registers[CODEC_MAX_WIDTH];
@@ -35,7 +35,8 @@ static void known_values_have_their_known_registers(void **state)
     };
 
     for (int i = 0; i < COUNT_OF(vectors); i++) {
-        struct point point = {.type = vectors[i].type, .order = vectors[i].order, .scale = vectors[i].scale};
+        struct point point = {.modbus = {.type = vectors[i].type, .order = vectors[i].order},
+                              .scale = vectors[i].scale};
         uint16_t registers[CODEC_MAX_WIDTH] = {0};
         codec_encode(&point, vectors[i].value, 0, registers);
 
@@ -54,8 +55,8 @@ static double round_trip(const struct point *point, double value)
 static struct point random_format(struct random *random)
 {
     struct point point = {0};
-    point.type = random_below(random, TYPE_BIT + 1);
-    point.order = random_below(random, ORDER_DCBA + 1);
+    point.modbus.type = random_below(random, TYPE_BIT + 1);
+    point.modbus.order = random_below(random, ORDER_DCBA + 1);
     point.scale = pow(10, random_below(random, 4) - 3);
 
     bool negative = random_below(random, 4) == 0;
@@ -66,9 +67,9 @@ static struct point random_format(struct random *random)
 
 static double largest_rounding_error(const struct point *point, double value)
 {
-    if (point->type == TYPE_F32)
+    if (point->modbus.type == TYPE_F32)
         return 1e-7 * fabs(value);
-    if (point->type == TYPE_F64)
+    if (point->modbus.type == TYPE_F64)
         return 1e-15 * fabs(value);
     return 1e-15 * fabs(value) + fabs(point->scale) / 2;
 }
@@ -98,8 +99,8 @@ static void any_value_comes_back_as_the_nearest_that_fits(void **state)
 static void a_float_that_is_not_finite_is_no_value(void **state)
 {
     (void)state;
-    struct point float32 = {.type = TYPE_F32, .scale = 1};
-    struct point float64 = {.type = TYPE_F64, .scale = 1};
+    struct point float32 = {.modbus.type = TYPE_F32, .scale = 1};
+    struct point float64 = {.modbus.type = TYPE_F64, .scale = 1};
 
     assert_true(isnan(codec_decode(&float32, (uint16_t[]){0x7FC0, 0}, 0)));
     assert_true(isnan(codec_decode(&float32, (uint16_t[]){0xFF80, 0}, 0)));
@@ -109,7 +110,7 @@ static void a_float_that_is_not_finite_is_no_value(void **state)
 static void the_offset_is_added_after_scaling(void **state)
 {
     (void)state;
-    struct point kelvin = {.type = TYPE_U16, .scale = 0.1, .offset = -273};
+    struct point kelvin = {.modbus.type = TYPE_U16, .scale = 0.1, .offset = -273};
 
     assert_near(codec_decode(&kelvin, (uint16_t[]){2930}, 0), 20, 1e-9);
 }
@@ -117,7 +118,8 @@ static void the_offset_is_added_after_scaling(void **state)
 static void a_bit_field_may_span_two_registers(void **state)
 {
     (void)state;
-    struct point field = {.type = TYPE_U32, .order = ORDER_CDAB, .first_bit = 15, .bit_count = 3, .scale = 1};
+    struct point field = {.modbus = {.type = TYPE_U32, .order = ORDER_CDAB, .first_bit = 15, .bit_count = 3},
+                          .scale = 1};
 
     assert_near(codec_decode(&field, (uint16_t[]){0x8FFF, 0xFFF2}, 0), 5, 0);
 }
@@ -126,7 +128,7 @@ static void states_map_both_ways_and_an_unlisted_one_is_no_value(void **state)
 {
     (void)state;
     static const struct point_state states[] = {{.raw = 3, .value = 0}, {.raw = 7, .value = 1}};
-    struct point point = {.type = TYPE_U16, .scale = 1, .states = states, .state_count = COUNT_OF(states)};
+    struct point point = {.modbus.type = TYPE_U16, .scale = 1, .states = states, .state_count = COUNT_OF(states)};
 
     assert_near(codec_decode(&point, (uint16_t[]){7}, 0), 1, 0);
     assert_true(isnan(codec_decode(&point, (uint16_t[]){4}, 0)));
@@ -139,7 +141,7 @@ static void states_map_both_ways_and_an_unlisted_one_is_no_value(void **state)
 static void a_scale_factor_applies_both_ways_and_an_invalid_one_is_no_value(void **state)
 {
     (void)state;
-    struct point point = {.type = TYPE_I16, .scale = 1};
+    struct point point = {.modbus.type = TYPE_I16, .scale = 1};
 
     assert_near(codec_decode(&point, (uint16_t[]){1234}, (uint16_t)-2), 12.34, 1e-9);
     assert_true(isnan(codec_decode(&point, (uint16_t[]){1234}, 0x8000)));
@@ -154,7 +156,7 @@ static void each_integer_type_has_its_no_value_pattern(void **state)
 {
     (void)state;
     static const struct {
-        enum point_type type;
+        enum register_type type;
         uint16_t no_value[CODEC_MAX_WIDTH];
         uint16_t ordinary[CODEC_MAX_WIDTH]; /* the pattern of the type with the other signedness */
     } cases[] = {
@@ -167,9 +169,10 @@ static void each_integer_type_has_its_no_value_pattern(void **state)
     };
 
     for (int i = 0; i < COUNT_OF(cases); i++) {
-        enum point_type type = cases[i].type;
+        enum register_type type = cases[i].type;
         struct point point = {
-            .type = type, .no_values = point_default_no_value(type), .no_value_count = 1, .scale = 1000};
+            .modbus = {.type = type, .no_values = register_default_no_value(type), .no_value_count = 1},
+            .scale = 1000};
 
         assert_true(isnan(codec_decode(&point, cases[i].no_value, 0)));
         assert_false(isnan(codec_decode(&point, cases[i].ordinary, 0)));

@@ -99,7 +99,7 @@ json_t *probe_device(const struct device *device)
 {
     json_t *report = json_object();
     json_object_set_new(report, "address", json_text(device_address(device).text));
-    json_object_set_new(report, "unit_id", json_integer(device->unit_id));
+    json_object_set_new(report, "unit_id", json_integer(device->modbus.unit_id));
 
     struct sunspec sunspec = {.connection = connection_create(device), .device = device};
     int error = connection_open(sunspec.connection, device);

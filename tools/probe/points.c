@@ -30,7 +30,7 @@ static json_t *raw_text(const struct point *point, const uint16_t *registers, ui
     char text[48];
     int length = snprintf(text, sizeof text, "%04X", registers[0]);
 
-    for (int i = 1; i < point_width(point); i++)
+    for (int i = 1; i < register_count(&point->modbus); i++)
         length += snprintf(text + length, sizeof text - (size_t)length, " %04X", registers[i]);
     if (point->has_factor)
         snprintf(text + length, sizeof text - (size_t)length, " e%d", (int16_t)factor);
@@ -40,9 +40,9 @@ static json_t *raw_text(const struct point *point, const uint16_t *registers, ui
 static int read_by_address(struct connection *connection, const struct device *device, const struct point *point,
                            double *value, json_t *entry)
 {
-    const char *table = point_table_names[point->table];
-    const char *type = point_type_names[point->type];
-    json_object_set_new(entry, "register", json_sprintf("%s %d %s", table, point->address, type));
+    const char *table = register_table_names[point->modbus.table];
+    const char *type = register_type_names[point->modbus.type];
+    json_object_set_new(entry, "register", json_sprintf("%s %d %s", table, point->modbus.address, type));
 
     struct register_block block = block_covering(&point, 1);
     uint16_t registers[CONNECTION_MAX_READ];

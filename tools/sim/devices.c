@@ -19,7 +19,7 @@ struct sim_devices devices_create(const struct site *site, int64_t start_ms, uin
 
     for (int i = 0; i < site->device_count; i++) {
         sim.devices[i].last_write_ms = FOREVER_MS;
-        if (site->devices[i].sunspec)
+        if (site->devices[i].modbus.sunspec)
             sim.devices[i].sunspec_registers = sim_sunspec_create(&sim.arena, site, i);
     }
     return sim;
@@ -143,7 +143,7 @@ static double healthy_reading(struct sim_devices *sim, int index)
 
     bool is_heartbeat = index == sim->site->devices[point->device].io.alive;
     if (is_heartbeat) {
-        int modulus = point->type == TYPE_BIT ? 2 : HEARTBEAT_MODULUS;
+        int modulus = point_is_binary(point) ? 2 : HEARTBEAT_MODULUS;
         return fmod(sim->points[index].last_shown + 1, modulus);
     }
 
@@ -164,7 +164,7 @@ double devices_read(struct sim_devices *sim, int point)
 
     /* A single bit has no pattern for "no value". */
     if (fault == DEVICE_NO_VALUE)
-        return format->type == TYPE_BIT ? state->last_shown : NAN;
+        return point_is_binary(format) ? state->last_shown : NAN;
 
     state->last_shown = healthy_reading(sim, point);
     return state->last_shown;

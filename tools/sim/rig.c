@@ -52,10 +52,10 @@ static json_t *points_json(const struct site *site)
         const struct point *point = &site->points[i];
         json_t *entry = json_object();
         json_object_set_new(entry, "device", json_integer(point->device));
-        json_object_set_new(entry, "unit_id", json_integer(site->devices[point->device].unit_id));
-        json_object_set_new(entry, point_table_names[point->table], json_integer(point->address));
-        json_object_set_new(entry, "type", json_string(point_type_names[point->type]));
-        json_object_set_new(entry, "order", json_string(point_order_names[point->order]));
+        json_object_set_new(entry, "unit_id", json_integer(site->devices[point->device].modbus.unit_id));
+        json_object_set_new(entry, register_table_names[point->modbus.table], json_integer(point->modbus.address));
+        json_object_set_new(entry, "type", json_string(register_type_names[point->modbus.type]));
+        json_object_set_new(entry, "order", json_string(register_order_names[point->modbus.order]));
         json_object_set_new(entry, "scale", json_real(point->scale));
         json_object_set_new(points, point->name, entry);
     }
@@ -70,7 +70,7 @@ static json_t *ports_json(const struct site *site)
     for (int i = 0; i < site->device_count; i++) {
         const struct device *device = &site->devices[i];
         long port = device->port;
-        if (device->transport == TRANSPORT_RTU)
+        if (device->modbus.transport == TRANSPORT_RTU)
             port = strtol(strrchr(device->host, '/') + 1, NULL, 10);
 
         json_array_append_new(ports, json_integer(port));
@@ -84,7 +84,7 @@ static void move_devices_to_ports(struct site *site, const json_t *ports)
         struct device *device = &site->devices[i];
         int port = (int)json_integer_value(json_array_get(ports, (size_t)i));
 
-        if (device->transport == TRANSPORT_RTU) {
+        if (device->modbus.transport == TRANSPORT_RTU) {
             device->host = arena_printf(&site->arena, "/dev/pts/%d", port);
             device->port = 0;
         } else {

@@ -186,7 +186,7 @@ static void serve_socket(struct server *server, int index, struct sim_devices *s
 {
     bool is_readable = server->sockets[index].revents != 0;
     bool is_endpoint = index < server->endpoint_count;
-    bool is_pty = server->sessions[index].address->transport == TRANSPORT_RTU;
+    bool is_pty = server->sessions[index].address->modbus.transport == TRANSPORT_RTU;
 
     if (is_endpoint && !is_pty) {
         if (is_readable)

@@ -37,7 +37,7 @@ static void read_request_timing(const struct source *source, struct fields *fiel
 static void read_revert_time(struct site_reader *reader, const struct node *node, struct device *device)
 {
     int64_t min_ms = min_timer_ms(reader->site);
-    int64_t default_ms = device->sunspec ? DEFAULT_SUNSPEC_REVERT_MS + min_ms : 0;
+    int64_t default_ms = device->modbus.sunspec ? DEFAULT_SUNSPEC_REVERT_MS + min_ms : 0;
 
     device->revert_ms = read_duration(reader->source, node, min_ms, default_ms);
 }
@@ -50,7 +50,7 @@ static void adjust_supervision_points(struct site *site, const struct device *de
             alive->frozen_after_ms = DEFAULT_ALIVE_FROZEN_MS + min_timer_ms(site);
 
         /* A counter passes through every pattern. */
-        alive->no_value_count = 0;
+        alive->modbus.no_value_count = 0;
     }
 
     /* A device may clear or count down its heartbeat. */

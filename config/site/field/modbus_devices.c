@@ -14,7 +14,7 @@ enum {
     DEFAULT_MAX_GAP = 16,
 };
 
-static bool same_line_settings(const struct device *a, const struct device *b)
+static bool same_line_settings(const struct modbus_device *a, const struct modbus_device *b)
 {
     return a->transport == b->transport && a->baud == b->baud && a->parity == b->parity &&
            a->stop_bits == b->stop_bits;
@@ -23,7 +23,7 @@ static bool same_line_settings(const struct device *a, const struct device *b)
 static void check_shared_line(struct site_reader *reader, const struct node *node, const struct device *device)
 {
     for (const struct device *other = reader->site->devices; other < device; other++) {
-        if (device_same_endpoint(other, device) && !same_line_settings(other, device)) {
+        if (device_same_endpoint(other, device) && !same_line_settings(&other->modbus, &device->modbus)) {
             NODE_ERROR(reader->source, node, "modbus: %s is on the same line with other settings", other->name);
             return;
         }
@@ -55,8 +55,8 @@ void read_modbus_endpoint(struct site_reader *reader, struct fields *fields, str
 
     /* After an error each device gets an id of its own, so that its points are not also reported as overlapping. */
     int unique_invalid_id = -1 - (int)(device - reader->site->devices);
-    bool is_rtu = !problem && device->transport != TRANSPORT_TCP;
-    device->unit_id = read_unit_id(source, unit_id, is_rtu, unique_invalid_id);
+    bool is_rtu = !problem && device->modbus.transport != TRANSPORT_TCP;
+    device->modbus.unit_id = read_unit_id(source, unit_id, is_rtu, unique_invalid_id);
 }
 
 /* 1 for the first word, -1 for the second, and 0 if the key is absent. */
@@ -76,12 +76,12 @@ static void read_sunspec_options(const struct source *source, struct fields *fie
     const struct node *meter = fields_get(fields, "meter");
     const struct node *battery = fields_get(fields, "battery");
 
-    device->sunspec = read_flag(source, fields_get(fields, "sunspec"), false);
-    device->meter_sign = read_sign(source, meter, meter_signs);
-    device->battery_sign = read_sign(source, battery, battery_signs);
+    device->modbus.sunspec = read_flag(source, fields_get(fields, "sunspec"), false);
+    device->modbus.meter_sign = read_sign(source, meter, meter_signs);
+    device->modbus.battery_sign = read_sign(source, battery, battery_signs);
 
     const struct node *sign = meter ? meter : battery;
-    if (sign && !device->sunspec)
+    if (sign && !device->modbus.sunspec)
         NODE_ERROR(source, sign, "this key is for 'sunspec: true'; elsewhere a negative scale turns a sign");
 }
 
@@ -89,9 +89,9 @@ void read_modbus_options(const struct source *source, struct fields *fields, str
 {
     const struct node *max_registers = fields_get(fields, "max_registers");
     const struct node *max_gap = fields_get(fields, "max_gap");
-    device->max_registers =
+    device->modbus.max_registers =
         read_integer(source, max_registers, MIN_REQUEST_REGISTERS, MAX_REQUEST_REGISTERS, MAX_REQUEST_REGISTERS);
-    device->max_gap = read_integer(source, max_gap, 0, MAX_REQUEST_REGISTERS, DEFAULT_MAX_GAP);
+    device->modbus.max_gap = read_integer(source, max_gap, 0, MAX_REQUEST_REGISTERS, DEFAULT_MAX_GAP);
 
     read_sunspec_options(source, fields, device);
 }

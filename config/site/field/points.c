@@ -152,7 +152,7 @@ static void check_role(struct io_reader *io, const struct point *point)
     const struct site *site = io->reader->site;
     const struct device *device = &site->devices[point->device];
 
-    if (point->role == ROLE_METER_POWER && device->meter_sign == 0) {
+    if (point->role == ROLE_METER_POWER && device->modbus.meter_sign == 0) {
         NODE_ERROR(
             source, io->fields.map,
             "SunSpec does not say which way a meter counts; give %s 'meter: import_positive' or 'export_positive'",
@@ -184,7 +184,7 @@ static int add_role_point(struct io_reader *io, const struct node *node, const c
         .role = role,
         .written = is_written_role(role),
         .scale = 1,
-        .type = TYPE_F64,
+        .modbus.type = TYPE_F64,
     };
 
     struct fields fields = fields_open(source, node);
@@ -201,7 +201,7 @@ int io_role(struct io_reader *io, const char *key, enum point_role role, double 
     if (node && strcmp(node->text, "none") == 0)
         return NO_POINT;
 
-    bool on_sunspec_device = io->device != NO_DEVICE && io->reader->site->devices[io->device].sunspec;
+    bool on_sunspec_device = io->device != NO_DEVICE && io->reader->site->devices[io->device].modbus.sunspec;
     if (on_sunspec_device && !names_modbus_address(node))
         return add_role_point(io, node, key, role);
 

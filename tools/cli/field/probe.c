@@ -28,13 +28,13 @@ static struct device read_device(struct invocation *call, struct arena *arena)
     const char *url_error = url_parse_modbus(arena, call->operand, &device);
 
     double unit_id;
-    if (device.transport == TRANSPORT_TCP)
+    if (device.modbus.transport == TRANSPORT_TCP)
         unit_id = option_number(call, "--unit-id", 0, TCP_DIRECT_UNIT_ID, DEFAULT_UNIT_ID);
     else
         unit_id = option_number(call, "--unit-id", 1, MAX_UNIT_ID, DEFAULT_UNIT_ID);
-    device.unit_id = (int)unit_id;
+    device.modbus.unit_id = (int)unit_id;
 
-    bool is_integer = unit_id == device.unit_id;
+    bool is_integer = unit_id == device.modbus.unit_id;
     bool is_reserved = unit_id > MAX_UNIT_ID && unit_id < TCP_DIRECT_UNIT_ID;
     bool timeout_in_range = device.timeout_ms >= MIN_TIMEOUT_MS && device.timeout_ms <= MAX_TIMEOUT_MS;
     if (url_error)
@@ -52,7 +52,8 @@ static int probe_and_report_device(const struct invocation *call, struct device 
     int status = error ? EXIT_FAILED : EXIT_DONE;
 
     if (error)
-        fprintf(stderr, "rhems probe: unit %d at %s: %s\n", device->unit_id, device_address(device).text, error);
+        fprintf(stderr, "rhems probe: unit %d at %s: %s\n", device->modbus.unit_id, device_address(device).text,
+                error);
 
     if (option_given(call, "--json"))
         json_print(json_incref(report));

@@ -135,9 +135,9 @@ static void announce(const struct site *site, const struct plant_clock *clock, c
 
     for (int i = 0; i < site->device_count; i++) {
         const struct device *device = &site->devices[i];
-        const char *transport = device->transport == TRANSPORT_TCP ? "TCP" : "RTU";
+        const char *transport = device->modbus.transport == TRANSPORT_TCP ? "TCP" : "RTU";
         fprintf(stderr, "  %s: Modbus %s on %s, unit id %d\n", device->name, transport, device_address(device).text,
-                device->unit_id);
+                device->modbus.unit_id);
     }
 
     warn_of_files_without_data(site, clock->start_ms);

@@ -50,7 +50,7 @@ static bool makes_controller_wait(const struct site *site, const struct action *
 {
     if (action->kind != ACTION_DEVICE_FAULT)
         return false;
-    if (site->devices[action->target].transport != TRANSPORT_TCP)
+    if (site->devices[action->target].modbus.transport != TRANSPORT_TCP)
         return true;
 
     return action->fault == DEVICE_SILENT || action->fault == DEVICE_SLOW || action->fault == DEVICE_LATE ||

@@ -35,7 +35,7 @@ static bool parse_loopback_address(const struct device *device, union socket_add
 
 bool endpoint_is_allowed(const struct device *device)
 {
-    if (device->transport == TRANSPORT_RTU)
+    if (device->modbus.transport == TRANSPORT_RTU)
         return strncmp(device->host, DEVICE_FOLDER, strlen(DEVICE_FOLDER)) != 0;
 
     union socket_address address;
@@ -123,7 +123,7 @@ bool endpoint_open(struct endpoint *endpoint, struct site *site, struct device *
         device->port = 0;
     }
 
-    if (device->transport != TRANSPORT_RTU)
+    if (device->modbus.transport != TRANSPORT_RTU)
         return open_listener(endpoint, device);
 
     char pty_path[64];

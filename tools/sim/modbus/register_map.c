@@ -19,19 +19,19 @@ struct block_reader {
  * role is served by the SunSpec models instead. */
 static bool is_in_same_table(const struct site *site, const struct register_block *block, const struct point *point)
 {
-    if (point->role || point->table != block->table)
+    if (point->role || point->modbus.table != block->table)
         return false;
 
     const struct device *owner = &site->devices[point->device];
     const struct device *addressed = &site->devices[block->device];
-    return owner->unit_id == addressed->unit_id && device_same_endpoint(owner, addressed);
+    return owner->modbus.unit_id == addressed->modbus.unit_id && device_same_endpoint(owner, addressed);
 }
 
 static bool overlaps(const struct site *site, const struct register_block *block, const struct point *point)
 {
-    if (point->address >= block->address + block->count)
+    if (point->modbus.address >= block->address + block->count)
         return false;
-    if (point->address + point_width(point) <= block->address)
+    if (point->modbus.address + register_count(&point->modbus) <= block->address)
         return false;
     return is_in_same_table(site, block, point);
 }
@@ -43,8 +43,8 @@ static bool contains_address(const struct register_block *block, int address)
 
 static bool share_scale_factor(const struct point *point, const struct point *other)
 {
-    return other->has_factor && other->device == point->device && other->table == point->table &&
-           other->factor_address == point->factor_address;
+    return other->has_factor && other->device == point->device && other->modbus.table == point->modbus.table &&
+           other->modbus.factor_address == point->modbus.factor_address;
 }
 
 /* A scale factor suits the largest of the readings that share it. That of a setpoint or a counter stays 0. */
@@ -69,13 +69,13 @@ static uint16_t scale_factor_of(const struct sim_devices *sim, const struct poin
 static void encode_value(const struct point *point, double value, uint16_t factor, uint16_t *registers)
 {
     if (isnan(value)) {
-        uint64_t no_value = point->no_value_count > 0 ? point->no_values[0] : UINT64_MAX;
+        uint64_t no_value = point->modbus.no_value_count > 0 ? point->modbus.no_values[0] : UINT64_MAX;
         codec_put_bits(point, no_value, registers);
         return;
     }
 
     /* An integer counter wraps, where any other value would saturate. */
-    if (point->counter && point->type < TYPE_F32) {
+    if (point->counter && register_type_is_integer(point->modbus.type)) {
         uint64_t counts = (uint64_t)fabs(value / point->scale / codec_factor(factor));
         codec_put_bits(point, counts, registers);
         return;
@@ -101,19 +101,19 @@ static void put_register(struct block_reader *reader, int address, uint16_t valu
 static void put_value(struct block_reader *reader, const struct point *point, double value, uint16_t factor)
 {
     const struct register_block *block = reader->block;
-    int width = point_width(point);
+    int width = register_count(&point->modbus);
 
     /* A point may be a few bits of a register, whose other bits must be kept. */
     uint16_t registers[CODEC_MAX_WIDTH] = {0};
     for (int i = 0; i < width; i++) {
-        if (contains_address(block, point->address + i))
-            registers[i] = block->values[point->address + i - block->address];
+        if (contains_address(block, point->modbus.address + i))
+            registers[i] = block->values[point->modbus.address + i - block->address];
     }
     encode_value(point, value, factor, registers);
 
     enum register_source source = point->written ? SOURCE_WRITTEN_POINT : SOURCE_READING;
     for (int i = 0; i < width; i++)
-        put_register(reader, point->address + i, registers[i], source);
+        put_register(reader, point->modbus.address + i, registers[i], source);
 }
 
 /* The registers between a value and its scale factor can be read too, so that one request can fetch both. */
@@ -121,8 +121,8 @@ static void put_scale_factor(struct block_reader *reader, const struct point *po
 {
     for (int i = 0; i < reader->block->count; i++) {
         int address = reader->block->address + i;
-        bool is_after_value = address > point->address;
-        bool is_before_factor = address < point->factor_address;
+        bool is_after_value = address > point->modbus.address;
+        bool is_before_factor = address < point->modbus.factor_address;
 
         /* The factor may lie on either side of the value. */
         bool is_between = is_after_value == is_before_factor;
@@ -130,7 +130,7 @@ static void put_scale_factor(struct block_reader *reader, const struct point *po
             reader->sources[i] = SOURCE_READING;
     }
 
-    put_register(reader, point->factor_address, factor, SOURCE_READING);
+    put_register(reader, point->modbus.factor_address, factor, SOURCE_READING);
 }
 
 bool register_map_read(struct sim_devices *sim, struct register_block *block)
@@ -173,9 +173,9 @@ static bool is_writable(const struct site *site, const struct register_block *bl
         if (!point->written || !overlaps(site, block, point))
             continue;
 
-        int last_address = point->address + point_width(point) - 1;
-        if (contains_address(block, point->address) && contains_address(block, last_address))
-            covered += point_width(point);
+        int last_address = point->modbus.address + register_count(&point->modbus) - 1;
+        if (contains_address(block, point->modbus.address) && contains_address(block, last_address))
+            covered += register_count(&point->modbus);
     }
     return covered == block->count;
 }
@@ -193,7 +193,7 @@ bool register_map_write(struct sim_devices *sim, const struct register_block *bl
         if (!point->written || !overlaps(site, block, point))
             continue;
 
-        const uint16_t *registers = &block->values[point->address - block->address];
+        const uint16_t *registers = &block->values[point->modbus.address - block->address];
         plant_write(sim->plant, i, codec_decode(point, registers, 0));
     }
     return true;

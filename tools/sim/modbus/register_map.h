@@ -9,7 +9,7 @@
 /* Consecutive registers, or bits, of one device. */
 struct register_block {
     int device;
-    enum point_table table;
+    enum register_table table;
     int address, count;
     uint16_t values[MODBUS_MAX_READ_BITS]; /* one for each register or bit */
 };

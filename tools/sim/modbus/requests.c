@@ -17,7 +17,7 @@ enum { COIL_OFF = 0x0000, COIL_ON = 0xFF00, EXCEPTION_FLAG = 0x80 };
 
 struct function {
     int code;
-    enum point_table table;
+    enum register_table table;
     enum { READS, WRITES_ONE, WRITES_MANY } action;
     int max_count;
 };

@@ -17,14 +17,14 @@ enum { NONSENSE_FUNCTION_BIT = 0x40, NONSENSE_PDU_BYTES = 5 };
 /* This is true on a serial line, and also for RTU over TCP. */
 static bool uses_rtu_framing(const struct session *session)
 {
-    return session->address->transport != TRANSPORT_TCP;
+    return session->address->modbus.transport != TRANSPORT_TCP;
 }
 
 /* Returns NO_SUCH_DEVICE if no device at this address has the unit id. */
 static int find_device(const struct site *site, const struct device *address, int unit_id)
 {
     for (int i = 0; i < site->device_count; i++) {
-        if (site->devices[i].unit_id == unit_id && device_same_endpoint(&site->devices[i], address))
+        if (site->devices[i].modbus.unit_id == unit_id && device_same_endpoint(&site->devices[i], address))
             return i;
     }
     return NO_SUCH_DEVICE;
@@ -36,7 +36,7 @@ static bool send_reply(struct session *session)
     session->reply_length = 0;
 
     ssize_t sent;
-    if (session->address->transport == TRANSPORT_RTU)
+    if (session->address->modbus.transport == TRANSPORT_RTU)
         sent = write(session->descriptor, session->reply, length);
     else
         sent = send(session->descriptor, session->reply, length, MSG_NOSIGNAL);

@@ -36,7 +36,7 @@ static void refresh_storage_readings(struct sim_devices *sim, int device, uint16
     sim_sunspec_put_scaled(measurement, DER_MEASUREMENT_W, DER_MEASUREMENT_W_SF, power_w);
 
     uint16_t *battery = sim_sunspec_model(registers, MODEL_BATTERY);
-    double battery_w = sim->site->devices[device].battery_sign < 0 ? -power_w : power_w;
+    double battery_w = sim->site->devices[device].modbus.battery_sign < 0 ? -power_w : power_w;
     sim_sunspec_put_scaled(battery, BATTERY_W, BATTERY_W_SF, battery_w);
 
     uint16_t *energy = sim_sunspec_model(registers, MODEL_DER_STORAGE);
@@ -52,7 +52,7 @@ static void refresh_readings(struct sim_devices *sim, int device, uint16_t *regi
     uint16_t *meter = sim_sunspec_model(registers, MODEL_METER);
     if (meter) {
         double power_kw = read_role(sim, device, ROLE_METER_POWER);
-        double power_w = WATTS_PER_KW * sim->site->devices[device].meter_sign * power_kw;
+        double power_w = WATTS_PER_KW * sim->site->devices[device].modbus.meter_sign * power_kw;
         sim_sunspec_put_scaled(meter, METER_W, METER_W_SF, power_w);
     }
 
@@ -72,9 +72,9 @@ bool sim_sunspec_read(struct sim_devices *sim, struct register_block *block)
     if (!registers)
         return false;
 
-    int register_count = (int)(sim_sunspec_model(registers, MODEL_END) - registers);
+    int map_length = (int)(sim_sunspec_model(registers, MODEL_END) - registers);
     int offset = block->address - BASE_ADDRESS;
-    if (offset < 0 || offset + block->count > register_count)
+    if (offset < 0 || offset + block->count > map_length)
         return false;
 
     refresh_readings(sim, block->device, registers);

@@ -6,7 +6,7 @@ double sim_point_resolution(const struct site *site, int point)
         return 0;
 
     const struct point *format = &site->points[point];
-    bool is_float = format->type == TYPE_F32 || format->type == TYPE_F64;
+    bool is_float = format->modbus.type == TYPE_F32 || format->modbus.type == TYPE_F64;
     return is_float ? 0 : fabs(format->scale);
 }
 
