@@ -5,63 +5,132 @@
 
 #include "common/memory.h"
 
-#define TOLERANCE 1e-9
+#define AT_BOUND_TOLERANCE 1e-9
 
-/* A basis needs a row of its own for each member: a matching. Rows' slacks are members 0 to row_count - 1. */
+/* The order in which variables may enter the basis. */
+enum priority { PRIORITY_INTERIOR, PRIORITY_LIKELY, PRIORITY_SLACK, PRIORITY_NEVER };
+
+enum { UNMATCHED = -1 };
+
+/* A basis is singular unless each of its variables has a row of its own: a bipartite matching. */
 struct matching {
     const struct model *model;
     struct column_index index;
-    int *holder;  /* by row: member + 1, or 0 */
-    int *seen_in; /* by row: the last attempt that passed through it */
-    int attempt;
+    int *variable_of_row; /* or UNMATCHED */
+    int *visited_in;      /* by row: the last round that passed through it */
+    int round;
 };
 
-static bool find_row(struct matching *matching, int member)
+static void match(struct matching *matching, int row, int variable)
 {
-    int column = member - matching->model->row_count;
-    const struct term own = {member, 1};
-    const struct term *entries = column < 0 ? &own : matching->index.entries + matching->index.first[column];
-    int count = column < 0 ? 1 : matching->index.first[column + 1] - matching->index.first[column];
-    for (int displacing = 0; displacing < 2; displacing++)
-        for (int i = 0; i < count; i++) {
-            int row = entries[i].column, holder = matching->holder[row];
-            if (holder && (!displacing || matching->seen_in[row] == matching->attempt))
-                continue;
-            matching->seen_in[row] = matching->attempt;
-            if (!holder || find_row(matching, holder - 1)) {
-                matching->holder[row] = member + 1;
-                return true;
-            }
+    matching->visited_in[row] = matching->round;
+    matching->variable_of_row[row] = variable;
+}
+
+/* Finds the variable a row along an augmenting path. False if there is none. */
+static bool augment(struct matching *matching, int variable)
+{
+    const struct term slack_entry = {variable, 1};
+    const struct term *entries = &slack_entry;
+    int count = 1;
+
+    int column = variable - matching->model->row_count;
+    if (column >= 0) {
+        entries = matching->index.entries + matching->index.first[column];
+        count = matching->index.first[column + 1] - matching->index.first[column];
+    }
+
+    for (int i = 0; i < count; i++) {
+        int row = entries[i].column;
+        if (matching->variable_of_row[row] == UNMATCHED) {
+            match(matching, row, variable);
+            return true;
         }
+    }
+
+    /* All its rows are taken, so another variable must move. */
+    for (int i = 0; i < count; i++) {
+        int row = entries[i].column;
+        if (matching->visited_in[row] == matching->round)
+            continue;
+
+        matching->visited_in[row] = matching->round;
+        if (augment(matching, matching->variable_of_row[row])) {
+            match(matching, row, variable);
+            return true;
+        }
+    }
     return false;
 }
 
-enum basis_status *basis_guess(const struct model *model, const double *values, const bool *likely)
+static void choose_basic_variables(const struct model *model, const enum priority *priorities,
+                                   enum basis_status *status)
 {
-    enum { INSIDE, LIKELY, ROW, NEVER };
-    int rows = model->row_count, members = rows + model->column_count;
-    enum basis_status *status = NEW_ARRAY(enum basis_status, members);
-    int *rank = NEW_ARRAY(int, members);
-    for (int i = 0; i < members; i++) {
-        double low = i < rows ? model->rows[i].low : model->columns[i - rows].low;
-        double high = i < rows ? model->rows[i].high : model->columns[i - rows].high;
-        double value = i < rows ? terms_sum(model->terms + model->rows[i].first, model->rows[i].count, values)
-                                : values[i - rows];
-        status[i] = high - value < value - low ? BASIS_AT_HIGH : BASIS_AT_LOW;
-        rank[i] = fmin(value - low, high - value) > TOLERANCE
-                      ? INSIDE
-                      : (likely && likely[i] && low < high ? LIKELY : (i < rows ? ROW : NEVER));
-    }
-    struct matching matching = {model, model_index_columns(model), NEW_ARRAY(int, rows), NEW_ARRAY(int, rows), 1};
-    for (int wanted = INSIDE; wanted < NEVER; wanted++)
-        for (int i = 0; i < members; i++)
-            if (rank[i] == wanted && find_row(&matching, i)) {
+    int variable_count = model->row_count + model->column_count;
+    struct matching matching = {.model = model,
+                                .index = model_index_columns(model),
+                                .variable_of_row = NEW_ARRAY(int, model->row_count),
+                                .visited_in = NEW_ARRAY(int, model->row_count),
+                                .round = 1};
+    for (int row = 0; row < model->row_count; row++)
+        matching.variable_of_row[row] = UNMATCHED;
+
+    for (enum priority priority = PRIORITY_INTERIOR; priority < PRIORITY_NEVER; priority++) {
+        for (int i = 0; i < variable_count; i++) {
+            if (priorities[i] != priority)
+                continue;
+
+            /* Only a success begins a new round. After a failure, the visited rows are still dead ends. */
+            if (augment(&matching, i)) {
                 status[i] = BASIS_BASIC;
-                matching.attempt++; /* after a failure, the rows seen stay dead ends */
+                matching.round++;
             }
+        }
+    }
+
     column_index_release(&matching.index);
-    free(matching.holder);
-    free(matching.seen_in);
-    free(rank);
+    free(matching.variable_of_row);
+    free(matching.visited_in);
+}
+
+struct variable {
+    double low, high, value;
+};
+
+static struct variable variable_at(const struct model *model, const double *values, int variable)
+{
+    if (variable < model->row_count) {
+        const struct row *row = &model->rows[variable];
+        return (struct variable){row->low, row->high, row_activity(model, row, values)};
+    }
+
+    int column = variable - model->row_count;
+    return (struct variable){model->columns[column].low, model->columns[column].high, values[column]};
+}
+
+enum basis_status *basis_crash(const struct model *model, const double *values, const bool *likely_basic)
+{
+    int variable_count = model->row_count + model->column_count;
+    enum basis_status *status = NEW_ARRAY(enum basis_status, variable_count);
+    enum priority *priorities = NEW_ARRAY(enum priority, variable_count);
+
+    for (int i = 0; i < variable_count; i++) {
+        struct variable variable = variable_at(model, values, i);
+        double above_low = variable.value - variable.low;
+        double below_high = variable.high - variable.value;
+        status[i] = below_high < above_low ? BASIS_AT_HIGH : BASIS_AT_LOW;
+
+        if (fmin(above_low, below_high) > AT_BOUND_TOLERANCE)
+            priorities[i] = PRIORITY_INTERIOR;
+        else if (likely_basic && likely_basic[i] && variable.low < variable.high)
+            priorities[i] = PRIORITY_LIKELY;
+        else if (i < model->row_count)
+            priorities[i] = PRIORITY_SLACK;
+        else
+            priorities[i] = PRIORITY_NEVER;
+    }
+
+    choose_basic_variables(model, priorities, status);
+    free(priorities);
     return status;
 }

@@ -5,113 +5,150 @@
 
 #include "common/memory.h"
 
+/* Coefficients that cancel to this share of their size leave only rounding error. */
+#define CANCELLATION_SHARE 1e-12
+
+/* A smaller reduced cost on an unbounded column is rounding error, and must not make a bound infinite. */
+#define REDUCED_COST_NOISE 1e-7
+
 int model_column(struct model *model, const char *name, enum column_kind kind, double low, double high, double cost)
 {
-    RESERVE(model->columns, model->column_capacity, model->column_count + 1);
-    RESERVE(model->open_term, model->open_term_capacity, model->column_count + 1);
-    model->columns[model->column_count] = (struct column){name, kind, model->place, low, high, cost, NAN};
-    model->open_term[model->column_count] = -1;
-    return model->column_count++;
+    int column = model->column_count;
+    RESERVE(model->columns, model->column_capacity, column + 1);
+    RESERVE(model->sum.term_of_column, model->sum.capacity, column + 1);
+
+    model->columns[column] = (struct column){
+        .name = name, .kind = kind, .place = model->place, .low = low, .high = high, .cost = cost, .hint = NAN};
+    model->sum.term_of_column[column] = -1;
+    model->column_count++;
+    return column;
 }
 
 void model_add(struct model *model, int column, double factor)
 {
     if (column == NO_COLUMN || factor == 0)
         return;
-    int at = model->open_term[column];
-    if (at >= model->open_first && at < model->term_count && model->terms[at].column == column) {
-        double sum = model->terms[at].factor + factor;
-        model->terms[at].factor = fabs(sum) > 1e-12 * fabs(factor) ? sum : 0;
+
+    int at = model->sum.term_of_column[column];
+    bool already_in_sum = at >= model->sum.first && at < model->term_count && model->terms[at].column == column;
+    if (already_in_sum) {
+        double total = model->terms[at].factor + factor;
+        bool significant = fabs(total) > CANCELLATION_SHARE * fabs(factor);
+        model->terms[at].factor = significant ? total : 0;
         return;
     }
+
     RESERVE(model->terms, model->term_capacity, model->term_count + 1);
-    model->open_term[column] = model->term_count;
-    model->terms[model->term_count++] = (struct term){column, factor};
+    model->sum.term_of_column[column] = model->term_count;
+    model->terms[model->term_count] = (struct term){column, factor};
+    model->term_count++;
 }
 
 void model_add_constant(struct model *model, double value)
 {
-    model->open_constant += value;
+    model->sum.constant += value;
 }
 
-static void close_sum(struct model *model, int term_count)
+/* Keeps the first `term_count` terms of the model, and opens an empty sum after them. */
+static void open_new_sum(struct model *model, int term_count)
 {
-    model->open_first = model->term_count = term_count;
-    model->open_constant = 0;
+    model->term_count = term_count;
+    model->sum.first = term_count;
+    model->sum.constant = 0;
 }
 
 int model_row(struct model *model, const char *name, double low, double high)
 {
-    int kept = model->open_first;
-    for (int i = model->open_first; i < model->term_count; i++)
-        if (model->terms[i].factor != 0)
-            model->terms[kept++] = model->terms[i];
-    RESERVE(model->rows, model->row_capacity, model->row_count + 1);
-    model->rows[model->row_count] = (struct row){name, low - model->open_constant, high - model->open_constant,
-                                                 model->open_first, kept - model->open_first};
-    close_sum(model, kept);
-    return model->row_count++;
+    int first = model->sum.first;
+    int end = first;
+    for (int i = first; i < model->term_count; i++) {
+        if (model->terms[i].factor != 0) {
+            model->terms[end] = model->terms[i];
+            end++;
+        }
+    }
+
+    int row = model->row_count;
+    double constant = model->sum.constant;
+    RESERVE(model->rows, model->row_capacity, row + 1);
+    model->rows[row] = (struct row){name, low - constant, high - constant, first, end - first};
+    model->row_count++;
+
+    open_new_sum(model, end);
+    return row;
 }
 
 void model_cost(struct model *model)
 {
-    for (int i = model->open_first; i < model->term_count; i++)
+    for (int i = model->sum.first; i < model->term_count; i++)
         model->columns[model->terms[i].column].cost += model->terms[i].factor;
-    model->fixed_cost += model->open_constant;
-    close_sum(model, model->open_first);
+    model->fixed_cost += model->sum.constant;
+
+    open_new_sum(model, model->sum.first);
 }
 
 void model_or(struct model *model)
 {
-    model->open_second_side = model->term_count;
+    model->sum.second_side = model->term_count;
 }
 
-void model_choice(struct model *model, int gate)
+void model_disjunction(struct model *model, int indicator)
 {
-    struct choice choice = {
-        model->place,
-        gate,
-        model->open_first,
-        {model->open_second_side - model->open_first, model->term_count - model->open_second_side}};
-    if (!choice.count[0] || !choice.count[1]) {
-        close_sum(model, model->open_first);
+    int first_count = model->sum.second_side - model->sum.first;
+    int second_count = model->term_count - model->sum.second_side;
+    if (first_count == 0 || second_count == 0) {
+        open_new_sum(model, model->sum.first);
         return;
     }
-    RESERVE(model->choices, model->choice_capacity, model->choice_count + 1);
-    model->choices[model->choice_count++] = choice;
-    close_sum(model, model->term_count);
+
+    RESERVE(model->choices, model->disjunction_capacity, model->choice_count + 1);
+    model->choices[model->choice_count] =
+        (struct disjunction){model->place, indicator, model->sum.first, {first_count, second_count}};
+    model->choice_count++;
+
+    open_new_sum(model, model->term_count);
 }
 
 int model_append_columns(struct model *model, const struct model *other, int shared, double cost_factor)
 {
     int shift = model->column_count - shared;
-    for (const struct column *column = other->columns + shared; column < other->columns + other->column_count;
-         column++) {
+
+    for (int i = shared; i < other->column_count; i++) {
+        const struct column *column = &other->columns[i];
         model->place = column->place;
         model_column(model, column->name, column->kind, column->low, column->high, cost_factor * column->cost);
     }
+
     model->fixed_cost += cost_factor * other->fixed_cost;
     return shift;
 }
 
-static void add_shifted(struct model *model, const struct term *terms, int count, int shared, int shift)
+static int shifted_column(int column, int shared, int shift)
+{
+    return column < shared ? column : column + shift;
+}
+
+static void add_shifted_terms(struct model *model, const struct term *terms, int count, int shared, int shift)
 {
     for (int i = 0; i < count; i++)
-        model_add(model, terms[i].column + (terms[i].column < shared ? 0 : shift), terms[i].factor);
+        model_add(model, shifted_column(terms[i].column, shared, shift), terms[i].factor);
 }
 
 void model_append_rows(struct model *model, const struct model *other, int shared, int shift)
 {
-    for (const struct row *row = other->rows; row < other->rows + other->row_count; row++) {
-        add_shifted(model, other->terms + row->first, row->count, shared, shift);
+    for (int i = 0; i < other->row_count; i++) {
+        const struct row *row = &other->rows[i];
+        add_shifted_terms(model, row_terms(other, row), row->count, shared, shift);
         model_row(model, row->name, row->low, row->high);
     }
-    for (const struct choice *choice = other->choices; choice < other->choices + other->choice_count; choice++) {
-        model->place = choice->place;
-        add_shifted(model, choice_side(other, choice, 0), choice->count[0], shared, shift);
+
+    for (int i = 0; i < other->choice_count; i++) {
+        const struct disjunction *disjunction = &other->choices[i];
+        model->place = disjunction->place;
+        add_shifted_terms(model, disjunction_terms(other, disjunction, 0), disjunction->count[0], shared, shift);
         model_or(model);
-        add_shifted(model, choice_side(other, choice, 1), choice->count[1], shared, shift);
-        model_choice(model, choice->gate + (choice->gate < shared ? 0 : shift));
+        add_shifted_terms(model, disjunction_terms(other, disjunction, 1), disjunction->count[1], shared, shift);
+        model_disjunction(model, shifted_column(disjunction->indicator, shared, shift));
     }
 }
 
@@ -121,7 +158,7 @@ void model_release(struct model *model)
     free(model->rows);
     free(model->choices);
     free(model->terms);
-    free(model->open_term);
+    free(model->sum.term_of_column);
     *model = (struct model){0};
 }
 
@@ -141,45 +178,72 @@ double model_objective(const struct model *model, const double *values)
     return cost;
 }
 
+/* bound = fixed cost + sum of dual x the row's active side + sum of reduced cost x the column's cheaper bound */
 double model_priced_bound(const struct model *model, const struct pricing *pricing, double *slopes)
 {
-    const double noise = 1e-7;
-    double bound = pricing->cost_factor * model->fixed_cost, *reduced = NEW_ARRAY(double, model->column_count);
+    double bound = pricing->cost_factor * model->fixed_cost;
+    double *reduced_costs = NEW_ARRAY(double, model->column_count);
     for (int i = 0; i < model->column_count; i++)
-        reduced[i] = pricing->cost_factor * model->columns[i].cost;
+        reduced_costs[i] = pricing->cost_factor * model->columns[i].cost;
+
     for (int i = 0; i < model->row_count; i++) {
         const struct row *row = &model->rows[i];
-        double dual = pricing->duals[i], side = dual > 0 ? row->low : row->high;
-        if (!dual || isinf(side))
+        double dual = pricing->duals[i];
+        double active_side = dual > 0 ? row->low : row->high;
+        if (dual == 0 || isinf(active_side))
             continue;
-        bound += dual * side;
-        for (const struct term *term = model->terms + row->first, *end = term + row->count; term < end; term++)
-            reduced[term->column] -= dual * term->factor;
+
+        bound += dual * active_side;
+        const struct term *terms = row_terms(model, row);
+        for (int j = 0; j < row->count; j++)
+            reduced_costs[terms[j].column] -= dual * terms[j].factor;
     }
+
     for (int i = 0; i < model->column_count; i++) {
-        double side = reduced[i] > 0 ? model->columns[i].low : model->columns[i].high;
-        if (slopes && i < pricing->open)
-            slopes[i] = reduced[i];
-        else if (model->columns[i].kind != COLUMN_ELASTIC && (isfinite(side) || fabs(reduced[i]) > noise))
-            bound += reduced[i] * side;
+        if (slopes && i < pricing->open) {
+            slopes[i] = reduced_costs[i];
+            continue;
+        }
+
+        const struct column *column = &model->columns[i];
+        double cheaper_bound = reduced_costs[i] > 0 ? column->low : column->high;
+        bool significant = isfinite(cheaper_bound) || fabs(reduced_costs[i]) > REDUCED_COST_NOISE;
+        if (column->kind != COLUMN_ELASTIC && significant)
+            bound += reduced_costs[i] * cheaper_bound;
     }
-    free(reduced);
+
+    free(reduced_costs);
     return bound;
 }
 
+/* A counting sort. The offsets are kept one place further on while the entries are filled in, so that each serves
+ * as its column's cursor and ends as the start of the next column. */
 struct column_index model_index_columns(const struct model *model)
 {
-    struct column_index index = {NEW_ARRAY(int, model->column_count + 2),
-                                 NEW_ARRAY(struct term, model->term_count)};
-    for (const struct row *row = model->rows; row < model->rows + model->row_count; row++)
-        for (int i = row->first; i < row->first + row->count; i++)
-            index.first[model->terms[i].column + 2]++;
+    int *first = NEW_ARRAY(int, model->column_count + 2);
+    struct term *entries = NEW_ARRAY(struct term, model->term_count);
+
+    for (int r = 0; r < model->row_count; r++) {
+        const struct term *terms = row_terms(model, &model->rows[r]);
+        int count = model->rows[r].count;
+        for (int i = 0; i < count; i++)
+            first[terms[i].column + 2]++;
+    }
+
     for (int column = 0; column < model->column_count; column++)
-        index.first[column + 2] += index.first[column + 1];
-    for (int r = 0; r < model->row_count; r++)
-        for (int i = model->rows[r].first; i < model->rows[r].first + model->rows[r].count; i++)
-            index.entries[index.first[model->terms[i].column + 1]++] = (struct term){r, model->terms[i].factor};
-    return index;
+        first[column + 2] += first[column + 1];
+
+    for (int r = 0; r < model->row_count; r++) {
+        const struct term *terms = row_terms(model, &model->rows[r]);
+        int count = model->rows[r].count;
+        for (int i = 0; i < count; i++) {
+            int *cursor = &first[terms[i].column + 1];
+            entries[*cursor] = (struct term){r, terms[i].factor};
+            (*cursor)++;
+        }
+    }
+
+    return (struct column_index){first, entries};
 }
 
 void column_index_release(struct column_index *index)

@@ -1,4 +1,4 @@
-/* Writes a model for other solvers, in free MPS. */
+/* Writes a model for other solvers, in free MPS format. */
 #ifndef RHEMS_MILP_LP_MPS_H
 #define RHEMS_MILP_LP_MPS_H
 
@@ -6,8 +6,8 @@
 
 #include "milp/lp/model.h"
 
-/* First turns each of the model's choices into a binary and two rows. Elastic columns are left out unless asked
- * for. The fixed cost is a column fixed at 1, since solvers disagree on the sign of an objective constant. */
-void mps_write(struct model *model, bool elastic, FILE *out);
+/* This changes the model: each disjunction becomes a binary and two rows. The fixed cost becomes a column fixed at
+ * 1, because solvers disagree on the sign of an objective constant. */
+void mps_write(struct model *model, bool with_elastic, FILE *out);
 
 #endif

@@ -5,356 +5,325 @@
 
 #include "common/memory.h"
 
-#define TOLERANCE 1e-7
-#define LOOSE_TOLERANCE 1e-6
+#define ZERO_TOLERANCE 1e-9
 
-struct row_state {
-    double low, high;
-    bool dropped, stale;
-};
+/* Relative. It is loose, because columns are fixed at values that a solver found with its own tolerance. */
+#define FIXED_ROW_TOLERANCE 1e-6
 
-struct reducer {
+struct presolver {
     const struct model *model;
-    const struct column_index *index;
-    double *low, *high, *cost, fixed_cost;
-    struct row_state *rows;
-    bool *in_choice, *eliminated;
-    bool changed, infeasible;
+    struct propagator domain;
+    double *cost; /* by column; eliminating a slack changes it */
+    double fixed_cost;
+    bool *in_disjunction; /* by column: it is in one that is still undecided */
+    struct reduction *result;
 };
 
-/* The range of a row's sum, apart from the terms that are unbounded. */
-struct activity {
-    double least, most, fixed;
-    int unbounded_below, unbounded_above, open;
-};
-
-struct box box_of(const struct model *model)
+static bool is_free(const struct propagator *domain, int column)
 {
-    struct box box = {NEW_ARRAY(double, model->column_count), NEW_ARRAY(double, model->column_count)};
-    for (int i = 0; i < model->column_count; i++) {
-        box.low[i] = model->columns[i].low;
-        box.high[i] = model->columns[i].high;
-    }
-    return box;
+    return domain->low[column] != domain->high[column] && !domain->eliminated[column];
 }
 
-void box_release(struct box *box)
+static bool any_positive(const struct model *model, const struct disjunction *disjunction, int side,
+                         const double *values)
 {
-    free(box->low);
-    free(box->high);
-    *box = (struct box){0};
-}
-
-void box_close_side(struct box *box, const struct model *model, const struct choice *choice, int side)
-{
-    for (int i = 0; i < choice->count[side]; i++)
-        box->high[choice_side(model, choice, side)[i].column] = 0;
-}
-
-static void narrow(struct reducer *r, int column, double low, double high)
-{
-    if (column_is_integer(&r->model->columns[column])) {
-        low = ceil(low - 1e-6);
-        high = floor(high + 1e-6);
-    }
-    if (low <= r->low[column] && high >= r->high[column])
-        return;
-    low = low > r->low[column] ? low : r->low[column];
-    high = high < r->high[column] ? high : r->high[column];
-    r->infeasible |= low > high + TOLERANCE * (1 + fabs(high));
-    if (high - low < 1e-10)
-        low = high = low == r->low[column] ? low : high;
-    r->low[column] = low;
-    r->high[column] = high;
-    r->changed = true;
-    for (int i = r->index->first[column]; i < r->index->first[column + 1]; i++)
-        r->rows[r->index->entries[i].column].stale = true;
-}
-
-static struct activity activity_of(const struct reducer *r, const struct row *row)
-{
-    struct activity sum = {0};
-    for (const struct term *term = r->model->terms + row->first, *end = term + row->count; term < end; term++) {
-        double low = r->low[term->column], high = r->high[term->column];
-        if (r->eliminated[term->column])
-            continue;
-        double least = term->factor * (term->factor > 0 ? low : high),
-               most = term->factor * (term->factor > 0 ? high : low);
-        sum.open += low != high;
-        sum.fixed += low == high ? least : 0;
-        sum.unbounded_below += isinf(least) != 0;
-        sum.unbounded_above += isinf(most) != 0;
-        sum.least += isinf(least) ? 0 : least;
-        sum.most += isinf(most) ? 0 : most;
-    }
-    return sum;
-}
-
-static void tighten_from_row(struct reducer *r, int index)
-{
-    const struct row *row = &r->model->rows[index];
-    struct row_state *state = &r->rows[index];
-    struct activity sum = activity_of(r, row);
-    double room_above = sum.unbounded_below ? INFINITY : state->high - sum.least;
-    double room_below = sum.unbounded_above ? INFINITY : sum.most - state->low;
-    r->infeasible |= fmin(room_above, room_below) < -TOLERANCE * (1 + fabs(sum.fixed));
-    bool forcing = room_above < 1e-10 || room_below < 1e-10;
-    state->stale = false;
-    if (!sum.unbounded_below && sum.least >= state->low - 1e-10)
-        state->low = state->low == state->high ? state->low : -INFINITY;
-    if (!sum.unbounded_above && sum.most <= state->high + 1e-10)
-        state->high = state->low == state->high ? state->high : INFINITY;
-    state->dropped = sum.open <= 1 || forcing || (isinf(state->low) && isinf(state->high));
-    for (const struct term *term = r->model->terms + row->first, *end = term + row->count; term < end; term++) {
-        double low = r->low[term->column], high = r->high[term->column], size = fabs(term->factor);
-        if (low == high || r->eliminated[term->column])
-            continue;
-        if (sum.open == 1) {
-            double one_end = (state->low - sum.fixed) / term->factor,
-                   other_end = (state->high - sum.fixed) / term->factor;
-            narrow(r, term->column, fmin(one_end, other_end), fmax(one_end, other_end));
-        } else if (forcing) {
-            double value = (room_above < room_below) == (term->factor > 0) ? low : high;
-            narrow(r, term->column, value, value);
-        } else if (column_is_integer(&r->model->columns[term->column])) {
-            narrow(r, term->column, high - (term->factor > 0 ? room_below : room_above) / size,
-                   low + (term->factor > 0 ? room_above : room_below) / size);
-        }
-    }
-}
-
-static void tighten_from_rows(struct reducer *r)
-{
-    do {
-        r->changed = false;
-        for (int i = 0; i < r->model->row_count && !r->infeasible; i++)
-            if (r->rows[i].stale && !r->rows[i].dropped)
-                tighten_from_row(r, i);
-    } while (r->changed && !r->infeasible);
-}
-
-static bool side_has(const struct reducer *r, const struct choice *choice, int side, const double *bounds)
-{
-    for (int i = 0; i < choice->count[side]; i++)
-        if (bounds[choice_side(r->model, choice, side)[i].column] > 1e-9)
+    const struct term *terms = disjunction_terms(model, disjunction, side);
+    for (int i = 0; i < disjunction->count[side]; i++)
+        if (values[terms[i].column] > ZERO_TOLERANCE)
             return true;
     return false;
 }
 
-static bool choice_is_open(const struct reducer *r, const struct choice *choice)
+static bool is_undecided(const struct propagator *domain, const struct disjunction *disjunction)
 {
-    return side_has(r, choice, 0, r->high) && side_has(r, choice, 1, r->high);
+    return any_positive(domain->model, disjunction, 0, domain->high) &&
+           any_positive(domain->model, disjunction, 1, domain->high);
 }
 
-static void tighten_from_choices(struct reducer *r)
+/* A side must be zero if the lower bounds already make the other side positive. */
+static void propagate_disjunction(struct presolver *presolver, const struct disjunction *disjunction)
 {
-    const struct model *model = r->model;
-    for (int i = 0; i < model->column_count; i++)
-        r->in_choice[i] = false;
-    for (const struct choice *choice = model->choices; choice < model->choices + model->choice_count; choice++)
-        for (int side = 0; side < 2 && choice_is_open(r, choice); side++) {
-            bool closed = side_has(r, choice, !side, r->low);
-            for (int i = 0; i < choice->count[side]; i++) {
-                r->in_choice[choice_side(model, choice, side)[i].column] = true;
-                if (closed)
-                    narrow(r, choice_side(model, choice, side)[i].column, 0, 0);
-            }
+    struct propagator *domain = &presolver->domain;
+
+    for (int side = 0; side < 2 && is_undecided(domain, disjunction); side++) {
+        const struct term *terms = disjunction_terms(presolver->model, disjunction, side);
+        bool must_be_zero = any_positive(presolver->model, disjunction, 1 - side, domain->low);
+
+        for (int i = 0; i < disjunction->count[side]; i++) {
+            presolver->in_disjunction[terms[i].column] = true;
+            if (must_be_zero)
+                propagator_tighten(domain, terms[i].column, 0, 0);
         }
+    }
 }
 
-/* column = (right side - the other terms) / factor, so its cost moves to them and its bounds to the row. */
-static void eliminate_slack(struct reducer *r, struct slack slack, struct reduction *reduction)
+static void propagate_disjunctions(struct presolver *presolver)
 {
-    const struct row *row = &r->model->rows[slack.row];
-    struct row_state *state = &r->rows[slack.row];
-    double price = r->cost[slack.column] / slack.factor, right_side = state->low;
-    for (const struct term *term = r->model->terms + row->first, *end = term + row->count; term < end; term++)
-        r->cost[term->column] -= price * term->factor;
-    r->fixed_cost += price * right_side;
-    double one_end = right_side - slack.factor * r->low[slack.column],
-           other_end = right_side - slack.factor * r->high[slack.column];
-    *state = (struct row_state){fmin(one_end, other_end), fmax(one_end, other_end), .stale = true};
-    r->eliminated[slack.column] = r->changed = true;
-    reduction->slacks[reduction->slack_count++] = slack;
+    const struct model *model = presolver->model;
+
+    for (int i = 0; i < model->column_count; i++)
+        presolver->in_disjunction[i] = false;
+    for (int i = 0; i < model->choice_count; i++)
+        propagate_disjunction(presolver, &model->choices[i]);
 }
 
-static void simplify_column(struct reducer *r, int column, struct reduction *reduction)
+static bool can_eliminate(const struct presolver *presolver, struct eliminated_slack slack)
 {
-    bool may_fall = true, may_rise = !r->in_choice[column];
-    struct slack slack = {.column = column};
+    const struct row *row = &presolver->model->rows[slack.row];
+    const struct row_state *state = &presolver->domain.rows[slack.row];
+    bool is_equation = row->low == row->high && state->low == state->high;
+
+    return is_equation && presolver->model->columns[slack.column].kind == COLUMN_CONTINUOUS &&
+           !presolver->in_disjunction[slack.column] && isinf(presolver->domain.high[slack.column]);
+}
+
+/* slack = (right side - the other terms) / factor, so its cost moves to those terms and its bounds to the row. */
+static void eliminate_slack(struct presolver *presolver, struct eliminated_slack slack)
+{
+    struct propagator *domain = &presolver->domain;
+    const struct row *row = &presolver->model->rows[slack.row];
+    const struct term *terms = row_terms(presolver->model, row);
+    double right_side = domain->rows[slack.row].low;
+
+    double price = presolver->cost[slack.column] / slack.factor;
+    for (int i = 0; i < row->count; i++)
+        presolver->cost[terms[i].column] -= price * terms[i].factor;
+    presolver->fixed_cost += price * right_side;
+
+    double at_low = right_side - slack.factor * domain->low[slack.column];
+    double at_high = right_side - slack.factor * domain->high[slack.column];
+    domain->rows[slack.row] =
+        (struct row_state){.low = fmin(at_low, at_high), .high = fmax(at_low, at_high), .pending = true};
+    domain->eliminated[slack.column] = true;
+    domain->changed = true;
+
+    struct reduction *result = presolver->result;
+    result->slacks[result->slack_count] = slack;
+    result->slack_count++;
+}
+
+/* Dual fixing: a column goes to its cheaper bound if no row locks it in that direction. Otherwise a column
+ * singleton may be eliminated. */
+static void presolve_column(struct presolver *presolver, int column)
+{
+    struct propagator *domain = &presolver->domain;
+    const struct column_index *index = domain->index;
+    bool locked_down = false;
+    bool locked_up = presolver->in_disjunction[column];
+    struct eliminated_slack singleton = {.column = column};
     int row_count = 0;
-    for (int i = r->index->first[column]; i < r->index->first[column + 1]; i++) {
-        struct term entry = r->index->entries[i];
-        const struct row_state *row = &r->rows[entry.column];
-        if (row->dropped)
+
+    for (int entry = index->first[column]; entry < index->first[column + 1]; entry++) {
+        int row = column_index_row(index, entry);
+        const struct row_state *state = &domain->rows[row];
+        if (state->dropped)
             continue;
-        may_fall &= isinf(entry.factor > 0 ? row->low : row->high) != 0;
-        may_rise &= isinf(entry.factor > 0 ? row->high : row->low) != 0;
-        slack = (struct slack){column, entry.column, entry.factor};
+
+        double factor = index->entries[entry].factor;
+        if (!isinf(factor > 0 ? state->low : state->high))
+            locked_down = true;
+        if (!isinf(factor > 0 ? state->high : state->low))
+            locked_up = true;
+
+        singleton.row = row;
+        singleton.factor = factor;
         row_count++;
     }
-    const struct row *own = &r->model->rows[slack.row];
-    if (may_fall && r->cost[column] >= 0)
-        narrow(r, column, r->low[column], r->low[column]);
-    else if (may_rise && r->cost[column] <= 0 && isfinite(r->high[column]))
-        narrow(r, column, r->high[column], r->high[column]);
-    else if (row_count == 1 && own->low == own->high && r->rows[slack.row].low == r->rows[slack.row].high &&
-             r->model->columns[column].kind == COLUMN_CONTINUOUS && !r->in_choice[column] && isinf(r->high[column]))
-        eliminate_slack(r, slack, reduction);
+
+    double cost = presolver->cost[column];
+    double low = domain->low[column];
+    double high = domain->high[column];
+    if (!locked_down && cost >= 0)
+        propagator_tighten(domain, column, low, low);
+    else if (!locked_up && cost <= 0 && isfinite(high))
+        propagator_tighten(domain, column, high, high);
+    else if (row_count == 1 && can_eliminate(presolver, singleton))
+        eliminate_slack(presolver, singleton);
 }
 
-static void simplify(struct reducer *r, struct reduction *reduction)
+static void presolve_fully(struct presolver *presolver)
 {
-    for (r->changed = true; r->changed && !r->infeasible;) {
-        tighten_from_rows(r);
-        tighten_from_choices(r);
-        for (int i = 0; i < r->model->column_count && !r->infeasible; i++)
-            if (r->low[i] != r->high[i] && !r->eliminated[i])
-                simplify_column(r, i, reduction);
+    struct propagator *domain = &presolver->domain;
+
+    domain->changed = true;
+    while (domain->changed && !domain->infeasible) {
+        propagator_run(domain);
+        propagate_disjunctions(presolver);
+
+        for (int i = 0; i < presolver->model->column_count && !domain->infeasible; i++)
+            if (is_free(domain, i))
+                presolve_column(presolver, i);
     }
 }
 
-static void copy_terms(const struct reducer *r, const struct term *terms, int count, const int *child_column,
-                       struct model *child)
+/* A row whose columns are all fixed is dropped, so it must be checked first. */
+static void check_fixed_rows(struct propagator *domain)
 {
-    for (int i = 0; i < count; i++)
-        if (child_column[terms[i].column] != NO_COLUMN)
-            model_add(child, child_column[terms[i].column], terms[i].factor);
-        else if (!r->eliminated[terms[i].column])
-            model_add_constant(child, terms[i].factor * r->low[terms[i].column]);
+    for (int i = 0; i < domain->model->row_count; i++) {
+        const struct row *row = &domain->model->rows[i];
+        struct activity activity = propagator_activity(domain, row);
+        if (activity.free_count > 0)
+            continue;
+
+        double violation = fmax(row->low - activity.fixed, activity.fixed - row->high);
+        if (violation > FIXED_ROW_TOLERANCE * (1 + fabs(activity.fixed)))
+            domain->infeasible = true;
+    }
 }
 
-static bool cannot_bind(struct activity sum, const struct row_state *row)
+static bool is_redundant(const struct propagator *domain, int row)
 {
-    return !sum.open || ((sum.unbounded_below ? -INFINITY : sum.least) >= row->low - 1e-10 &&
-                         (sum.unbounded_above ? INFINITY : sum.most) <= row->high + 1e-10);
+    const struct row_state *state = &domain->rows[row];
+    if (state->dropped)
+        return true;
+
+    struct activity activity = propagator_activity(domain, &domain->model->rows[row]);
+    if (activity.free_count == 0)
+        return true;
+
+    double min = activity.unbounded_below ? -INFINITY : activity.min;
+    double max = activity.unbounded_above ? INFINITY : activity.max;
+    return min >= state->low - PROPAGATION_EPSILON && max <= state->high + PROPAGATION_EPSILON;
 }
 
-static void build_child(const struct reducer *r, struct reduction *reduction)
+/* Returns the new number of each of the parent's columns, or NO_COLUMN. The caller frees it. */
+static int *copy_free_columns(const struct presolver *presolver)
 {
-    const struct model *parent = r->model;
-    struct model *child = &reduction->model;
-    int *child_column = NEW_ARRAY(int, parent->column_count);
-    child->fixed_cost = r->fixed_cost;
-    for (int i = 0; i < parent->column_count; i++) {
-        const struct column *column = &parent->columns[i];
+    const struct propagator *domain = &presolver->domain;
+    struct model *child = &presolver->result->model;
+    int *child_column = NEW_ARRAY(int, presolver->model->column_count);
+
+    child->fixed_cost = presolver->fixed_cost;
+    for (int i = 0; i < presolver->model->column_count; i++) {
         child_column[i] = NO_COLUMN;
-        if (r->eliminated[i] || r->low[i] == r->high[i]) {
-            child->fixed_cost += r->eliminated[i] ? 0 : r->cost[i] * r->low[i];
+        if (domain->eliminated[i])
+            continue;
+        if (domain->low[i] == domain->high[i]) {
+            child->fixed_cost += presolver->cost[i] * domain->low[i];
             continue;
         }
+
+        const struct column *column = &presolver->model->columns[i];
         child->place = column->place;
-        child_column[i] = model_column(child, column->name, column->kind, r->low[i], r->high[i], r->cost[i]);
-        child->columns[child_column[i]].hint = column->hint;
-        reduction->parent_column[child_column[i]] = i;
+        int copy =
+            model_column(child, column->name, column->kind, domain->low[i], domain->high[i], presolver->cost[i]);
+        child->columns[copy].hint = column->hint;
+        child_column[i] = copy;
+        presolver->result->parent_column[copy] = i;
     }
+    return child_column;
+}
+
+/* Adds the terms to the child's open sum, with the fixed columns as constants. */
+static void copy_terms(const struct propagator *domain, const struct term *terms, int count,
+                       const int *child_column, struct model *child)
+{
+    for (int i = 0; i < count; i++) {
+        int column = terms[i].column;
+        if (child_column[column] != NO_COLUMN)
+            model_add(child, child_column[column], terms[i].factor);
+        else if (!domain->eliminated[column])
+            model_add_constant(child, terms[i].factor * domain->low[column]);
+    }
+}
+
+static void build_smaller_model(const struct presolver *presolver)
+{
+    const struct propagator *domain = &presolver->domain;
+    const struct model *parent = presolver->model;
+    struct reduction *result = presolver->result;
+    struct model *child = &result->model;
+    int *child_column = copy_free_columns(presolver);
+
     for (int i = 0; i < parent->row_count; i++) {
+        if (is_redundant(domain, i))
+            continue;
+
         const struct row *row = &parent->rows[i];
-        if (r->rows[i].dropped || cannot_bind(activity_of(r, row), &r->rows[i]))
-            continue;
-        copy_terms(r, parent->terms + row->first, row->count, child_column, child);
-        reduction->parent_row[model_row(child, row->name, r->rows[i].low, r->rows[i].high)] = i;
+        copy_terms(domain, row_terms(parent, row), row->count, child_column, child);
+        int copy = model_row(child, row->name, domain->rows[i].low, domain->rows[i].high);
+        result->parent_row[copy] = i;
     }
+
     for (int i = 0; i < parent->choice_count; i++) {
-        const struct choice *choice = &parent->choices[i];
-        if (!choice_is_open(r, choice))
+        const struct disjunction *disjunction = &parent->choices[i];
+        if (!is_undecided(domain, disjunction))
             continue;
-        child->place = choice->place;
-        reduction->parent_choice[child->choice_count] = i;
-        copy_terms(r, choice_side(parent, choice, 0), choice->count[0], child_column, child);
+
+        child->place = disjunction->place;
+        result->parent_disjunction[child->choice_count] = i;
+        copy_terms(domain, disjunction_terms(parent, disjunction, 0), disjunction->count[0], child_column, child);
         model_or(child);
-        copy_terms(r, choice_side(parent, choice, 1), choice->count[1], child_column, child);
-        model_choice(child, NO_COLUMN);
+        copy_terms(domain, disjunction_terms(parent, disjunction, 1), disjunction->count[1], child_column, child);
+        model_disjunction(child, NO_COLUMN);
     }
+
     free(child_column);
 }
 
-static struct reducer reducer_create(const struct model *model, const struct column_index *index, struct box *box)
+bool reduction_create(struct reduction *presolved, const struct model *parent, const struct column_index *index,
+                      struct box *bounds, enum presolve_level level)
 {
-    struct reducer r = {.model = model,
-                        .index = index,
-                        .low = box->low,
-                        .high = box->high,
-                        .cost = NEW_ARRAY(double, model->column_count),
-                        .fixed_cost = model->fixed_cost,
-                        .rows = NEW_ARRAY(struct row_state, model->row_count),
-                        .in_choice = NEW_ARRAY(bool, model->column_count),
-                        .eliminated = NEW_ARRAY(bool, model->column_count)};
-    for (int i = 0; i < model->column_count; i++) {
-        r.cost[i] = model->columns[i].cost;
-        r.infeasible |= r.low[i] > r.high[i];
-    }
-    for (int i = 0; i < model->row_count; i++)
-        r.rows[i] = (struct row_state){model->rows[i].low, model->rows[i].high, .stale = true};
-    return r;
-}
-
-static void reducer_release(struct reducer *r)
-{
-    free(r->cost);
-    free(r->rows);
-    free(r->in_choice);
-    free(r->eliminated);
-}
-
-bool box_propagate(struct box *box, const struct model *model, const struct column_index *index)
-{
-    struct reducer r = reducer_create(model, index, box);
-    tighten_from_rows(&r);
-    reducer_release(&r);
-    return !r.infeasible;
-}
-
-bool reduction_create(struct reduction *reduction, const struct model *parent, const struct column_index *index,
-                      struct box *box, enum reduce_depth depth)
-{
-    int columns = parent->column_count;
-    struct reducer r = reducer_create(parent, index, box);
-    *reduction = (struct reduction){.parent = parent,
-                                    .parent_column = NEW_ARRAY(int, columns),
+    /* The lower bounds end as the values of the fixed columns, so the result keeps that array. */
+    *presolved = (struct reduction){.parent = parent,
+                                    .parent_column = NEW_ARRAY(int, parent->column_count),
                                     .parent_row = NEW_ARRAY(int, parent->row_count),
-                                    .parent_choice = NEW_ARRAY(int, parent->choice_count),
-                                    .fixed = box->low,
-                                    .slacks = NEW_ARRAY(struct slack, parent->row_count)};
-    if (depth == REDUCE_FULLY)
-        simplify(&r, reduction);
-    for (int i = 0; i < parent->row_count && depth == REDUCE_COLUMNS; i++) {
-        struct activity sum = activity_of(&r, &parent->rows[i]);
-        r.infeasible |= !sum.open && fmax(parent->rows[i].low - sum.fixed, sum.fixed - parent->rows[i].high) >
-                                         LOOSE_TOLERANCE * (1 + fabs(sum.fixed));
-    }
-    if (r.infeasible)
-        reduction_release(reduction);
-    else
-        build_child(&r, reduction);
-    reducer_release(&r);
-    free(box->high);
-    *box = (struct box){0};
-    return !r.infeasible;
-}
-
-void reduction_restore(const struct reduction *reduction, const double *values, double *parent_values)
-{
-    const struct model *parent = reduction->parent;
+                                    .parent_disjunction = NEW_ARRAY(int, parent->choice_count),
+                                    .fixed_values = bounds->low,
+                                    .slacks = NEW_ARRAY(struct eliminated_slack, parent->row_count)};
+    struct presolver presolver = {.model = parent,
+                                  .domain = propagator_create(parent, index, bounds),
+                                  .cost = NEW_ARRAY(double, parent->column_count),
+                                  .fixed_cost = parent->fixed_cost,
+                                  .in_disjunction = NEW_ARRAY(bool, parent->column_count),
+                                  .result = presolved};
     for (int i = 0; i < parent->column_count; i++)
-        parent_values[i] = reduction->fixed[i];
-    for (int i = 0; i < reduction->model.column_count; i++)
-        parent_values[reduction->parent_column[i]] = values[i];
-    for (int i = reduction->slack_count - 1; i >= 0; i--) {
-        const struct slack *slack = &reduction->slacks[i];
+        presolver.cost[i] = parent->columns[i].cost;
+
+    if (level == PRESOLVE_FULL)
+        presolve_fully(&presolver);
+    else
+        check_fixed_rows(&presolver.domain);
+
+    bool feasible = !presolver.domain.infeasible;
+    if (feasible)
+        build_smaller_model(&presolver);
+    else
+        reduction_release(presolved);
+
+    propagator_release(&presolver.domain);
+    free(presolver.cost);
+    free(presolver.in_disjunction);
+    free(bounds->high);
+    *bounds = (struct box){0};
+    return feasible;
+}
+
+void reduction_restore(const struct reduction *presolved, const double *values, double *parent_values)
+{
+    const struct model *parent = presolved->parent;
+
+    for (int i = 0; i < parent->column_count; i++)
+        parent_values[i] = presolved->fixed_values[i];
+    for (int i = 0; i < presolved->model.column_count; i++)
+        parent_values[presolved->parent_column[i]] = values[i];
+
+    /* Eliminations are undone in reverse order, since an earlier slack may depend on a later one. */
+    for (int i = presolved->slack_count - 1; i >= 0; i--) {
+        const struct eliminated_slack *slack = &presolved->slacks[i];
         const struct row *row = &parent->rows[slack->row];
-        parent_values[slack->column] +=
-            (row->low - terms_sum(parent->terms + row->first, row->count, parent_values)) / slack->factor;
+        double residual = row->low - row_activity(parent, row, parent_values);
+        parent_values[slack->column] += residual / slack->factor;
     }
 }
 
-void reduction_release(struct reduction *reduction)
+void reduction_release(struct reduction *presolved)
 {
-    model_release(&reduction->model);
-    free(reduction->parent_column);
-    free(reduction->parent_row);
-    free(reduction->parent_choice);
-    free(reduction->fixed);
-    free(reduction->slacks);
-    *reduction = (struct reduction){0};
+    model_release(&presolved->model);
+    free(presolved->parent_column);
+    free(presolved->parent_row);
+    free(presolved->parent_disjunction);
+    free(presolved->fixed_values);
+    free(presolved->slacks);
+    *presolved = (struct reduction){0};
 }

@@ -6,42 +6,54 @@
 
 struct restart restart_create(const struct model *parent)
 {
-    return (struct restart){NEW_ARRAY(double, parent->column_count), NEW_ARRAY(double, parent->column_count),
-                            NEW_ARRAY(double, parent->row_count)};
+    return (struct restart){.values = NEW_ARRAY(double, parent->column_count),
+                            .reduced_costs = NEW_ARRAY(double, parent->column_count),
+                            .duals = NEW_ARRAY(double, parent->row_count)};
 }
 
-void restart_release(struct restart *restart)
+void restart_release(struct restart *warm_start)
 {
-    free(restart->values);
-    free(restart->reduced_costs);
-    free(restart->duals);
+    free(warm_start->values);
+    free(warm_start->reduced_costs);
+    free(warm_start->duals);
 }
 
-void restart_note(struct restart *restart, const struct reduction *reduction, struct lp *lp)
+void restart_note(struct restart *warm_start, const struct reduction *presolved, struct lp *lp)
 {
-    const double *values = lp_values(lp), *duals = lp_duals(lp), *reduced_costs = lp_reduced_costs(lp);
-    for (int i = 0; i < reduction->model.column_count; i++) {
-        restart->values[reduction->parent_column[i]] = values[i];
-        restart->reduced_costs[reduction->parent_column[i]] = duals ? reduced_costs[i] : 0;
+    const double *values = lp_values(lp);
+    const double *duals = lp_duals(lp);
+    const double *reduced_costs = lp_reduced_costs(lp);
+
+    for (int i = 0; i < presolved->model.column_count; i++) {
+        int column = presolved->parent_column[i];
+        warm_start->values[column] = values[i];
+        warm_start->reduced_costs[column] = duals ? reduced_costs[i] : 0;
     }
-    for (int i = 0; duals && i < reduction->model.row_count; i++)
-        restart->duals[reduction->parent_row[i]] = duals[i];
+    if (!duals)
+        return;
+
+    for (int i = 0; i < presolved->model.row_count; i++)
+        warm_start->duals[presolved->parent_row[i]] = duals[i];
 }
 
-enum basis_status *restart_basis(const struct restart *restart, const struct reduction *reduction,
-                                 const double *values)
+enum basis_status *restart_basis(const struct restart *warm_start, const struct reduction *presolved,
+                                 const double *parent_values)
 {
-    const struct model *model = &reduction->model;
-    double *own = NEW_ARRAY(double, model->column_count);
-    bool *likely = NEW_ARRAY(bool, model->row_count + model->column_count);
+    const struct model *model = &presolved->model;
+    double *values = NEW_ARRAY(double, model->column_count);
+    bool *likely_basic = NEW_ARRAY(bool, model->row_count + model->column_count);
+
+    /* By complementary slackness, a basic variable has a dual or reduced cost of zero. */
     for (int i = 0; i < model->row_count; i++)
-        likely[i] = restart->duals[reduction->parent_row[i]] == 0;
+        likely_basic[i] = warm_start->duals[presolved->parent_row[i]] == 0;
     for (int i = 0; i < model->column_count; i++) {
-        own[i] = values[reduction->parent_column[i]];
-        likely[model->row_count + i] = restart->reduced_costs[reduction->parent_column[i]] == 0;
+        int column = presolved->parent_column[i];
+        values[i] = parent_values[column];
+        likely_basic[model->row_count + i] = warm_start->reduced_costs[column] == 0;
     }
-    enum basis_status *basis = basis_guess(model, own, likely);
-    free(own);
-    free(likely);
+
+    enum basis_status *basis = basis_crash(model, values, likely_basic);
+    free(values);
+    free(likely_basic);
     return basis;
 }

@@ -5,71 +5,102 @@
 
 #include "common/memory.h"
 
-enum { PASSES = 4 };
+enum { EQUILIBRATION_PASSES = 4 };
 
-static double power_of_two_near(double value)
+static double nearest_power_of_two(double value)
 {
-    return value > 0 && isfinite(value) ? exp2(round(log2(value))) : 1;
+    if (value > 0 && isfinite(value))
+        return exp2(round(log2(value)));
+    return 1;
 }
 
-/* Integers, and columns bounded like them, set the size of their rows. Other columns take theirs from those rows.
- */
-static void find_factors(const struct model *model, struct scaling *scaling)
+/* Integers are not scaled. Nor are a machine's bounded columns, such as curve weights, which count machines too. */
+static bool keeps_its_scale(const struct column *column)
 {
-    struct column_index index = model_index_columns(model);
-    bool *anchored = NEW_ARRAY(bool, model->column_count);
+    return column_is_integer(column) || (column->place.owner != NO_OWNER && isfinite(column->high));
+}
+
+/* A row takes its scale from the columns that keep theirs, if it has any. */
+static void scale_rows(const struct model *model, const bool *unscaled, struct scaling *scaling)
+{
+    for (int r = 0; r < model->row_count; r++) {
+        const struct term *terms = row_terms(model, &model->rows[r]);
+        double largest_unscaled = 0;
+        double largest_other = 0;
+
+        for (int i = 0; i < model->rows[r].count; i++) {
+            double size = fabs(terms[i].factor) * scaling->column[terms[i].column];
+            if (unscaled[terms[i].column])
+                largest_unscaled = fmax(largest_unscaled, size);
+            else
+                largest_other = fmax(largest_other, size);
+        }
+
+        double largest = largest_unscaled != 0 ? largest_unscaled : largest_other;
+        scaling->row[r] = 1 / nearest_power_of_two(largest);
+    }
+}
+
+static void scale_columns(const struct model *model, const struct column_index *index, const bool *unscaled,
+                          struct scaling *scaling)
+{
     for (int i = 0; i < model->column_count; i++) {
-        const struct column *column = &model->columns[i];
-        anchored[i] = column->place.owner != NO_OWNER && isfinite(column->high);
-        anchored[i] |= column_is_integer(column);
-        scaling->column[i] =
-            anchored[i] || isinf(column->high) ? 1 : power_of_two_near(fmax(column->high, -column->low));
-    }
-    for (int pass = 0; pass < PASSES; pass++) {
-        for (int r = 0; r < model->row_count; r++) {
-            double largest[2] = {0, 0};
-            for (const struct term *term = model->terms + model->rows[r].first, *end = term + model->rows[r].count;
-                 term < end; term++)
-                largest[anchored[term->column]] =
-                    fmax(largest[anchored[term->column]], fabs(term->factor) * scaling->column[term->column]);
-            scaling->row[r] = 1 / power_of_two_near(largest[1] ? largest[1] : largest[0]);
+        if (unscaled[i])
+            continue;
+
+        double largest = 0;
+        for (int entry = index->first[i]; entry < index->first[i + 1]; entry++) {
+            double size = fabs(index->entries[entry].factor) * scaling->row[column_index_row(index, entry)];
+            largest = fmax(largest, size);
         }
-        for (int i = 0; i < model->column_count; i++) {
-            double largest = 0;
-            for (int j = index.first[i]; j < index.first[i + 1] && !anchored[i]; j++)
-                largest = fmax(largest, fabs(index.entries[j].factor) * scaling->row[index.entries[j].column]);
-            if (largest)
-                scaling->column[i] = 1 / power_of_two_near(largest);
-        }
+
+        if (largest != 0)
+            scaling->column[i] = 1 / nearest_power_of_two(largest);
     }
-    free(anchored);
-    column_index_release(&index);
 }
 
 struct scaling model_scale(struct model *model)
 {
     struct scaling scaling = {NEW_ARRAY(double, model->column_count), NEW_ARRAY(double, model->row_count)};
-    find_factors(model, &scaling);
+    struct column_index index = model_index_columns(model);
+    bool *unscaled = NEW_ARRAY(bool, model->column_count);
+
+    for (int i = 0; i < model->column_count; i++) {
+        const struct column *column = &model->columns[i];
+        unscaled[i] = keeps_its_scale(column);
+        if (unscaled[i] || isinf(column->high))
+            scaling.column[i] = 1;
+        else
+            scaling.column[i] = nearest_power_of_two(fmax(column->high, -column->low));
+    }
+
+    for (int pass = 0; pass < EQUILIBRATION_PASSES; pass++) {
+        scale_rows(model, unscaled, &scaling);
+        scale_columns(model, &index, unscaled, &scaling);
+    }
+    free(unscaled);
+    column_index_release(&index);
+
     model_apply_scaling(model, &scaling);
     return scaling;
 }
 
-void model_apply_scaling(struct model *model, const struct scaling *factors)
+void model_apply_scaling(struct model *model, const struct scaling *scaling)
 {
-    const struct scaling scaling = *factors;
     for (int i = 0; i < model->column_count; i++) {
-        model->columns[i].low /= scaling.column[i];
-        model->columns[i].high /= scaling.column[i];
-        model->columns[i].cost *= scaling.column[i];
+        model->columns[i].low /= scaling->column[i];
+        model->columns[i].high /= scaling->column[i];
+        model->columns[i].cost *= scaling->column[i];
     }
     for (int i = 0; i < model->term_count; i++)
-        model->terms[i].factor *= scaling.column[model->terms[i].column];
+        model->terms[i].factor *= scaling->column[model->terms[i].column];
+
     for (int r = 0; r < model->row_count; r++) {
         struct row *row = &model->rows[r];
-        row->low *= scaling.row[r];
-        row->high *= scaling.row[r];
+        row->low *= scaling->row[r];
+        row->high *= scaling->row[r];
         for (int i = row->first; i < row->first + row->count; i++)
-            model->terms[i].factor *= scaling.row[r];
+            model->terms[i].factor *= scaling->row[r];
     }
 }
 

@@ -7,6 +7,21 @@
 #include "common/clock.h"
 #include "common/memory.h"
 
+enum {
+    POLLS_PER_CHECK = 16, /* reading the clock at every poll would slow the simplex down */
+
+    /* The simplex can cycle. A healthy run takes about one iteration for each row. */
+    BASE_ITERATION_LIMIT = 1000,
+    ITERATIONS_PER_VARIABLE = 10,
+
+    /* Work = terms / 10 to load a model, and (variables + 50) x (iterations + 20) / 100 to solve it. */
+    TERMS_PER_WORK = 10,
+    OVERHEAD_VARIABLES = 50,
+    OVERHEAD_ITERATIONS = 20,
+    VARIABLE_ITERATIONS_PER_WORK = 100,
+};
+
+/* lp_solve numbers rows and columns from 1. Its row 0 is the objective. */
 struct lp {
     lprec *solver;
     const struct model *model;
@@ -20,21 +35,51 @@ MYBOOL load_own_blas(const char *name) __asm__("__real_load_BLAS");
 MYBOOL skip_outside_blas(const char *name) __asm__("__wrap_load_BLAS");
 MYBOOL skip_outside_blas(const char *name)
 {
-    return name ? FALSE : load_own_blas(NULL);
+    if (name)
+        return FALSE;
+    return load_own_blas(NULL);
 }
 
-bool effort_spent(const struct effort *effort)
+static bool is_past_deadline(const struct effort *effort)
 {
-    return effort->work >= effort->work_limit || clock_monotonic_us() >= effort->deadline_us;
+    return clock_monotonic_us() >= effort->deadline_us;
 }
 
-/* The simplex can cycle. A sound run takes about one iteration a row. */
+bool effort_exhausted(const struct effort *effort)
+{
+    return effort->work >= effort->work_limit || is_past_deadline(effort);
+}
+
+/* lp_solve polls this while it iterates. */
 static int should_abort(lprec *solver, void *handle)
 {
     struct lp *lp = handle;
-    return ++lp->polls % 16 == 0 &&
-           (clock_monotonic_us() >= lp->effort->deadline_us ||
-            solver->current_iter + solver->total_iter > 1000 + 10 * (solver->rows + solver->columns));
+    lp->polls++;
+    if (lp->polls % POLLS_PER_CHECK != 0)
+        return FALSE;
+
+    int iteration_limit = BASE_ITERATION_LIMIT + ITERATIONS_PER_VARIABLE * (solver->rows + solver->columns);
+    return is_past_deadline(lp->effort) || solver->current_iter + solver->total_iter > iteration_limit;
+}
+
+static int constraint_type(const struct row *row)
+{
+    if (row->low == row->high)
+        return EQ;
+    return isfinite(row->high) ? LE : GE;
+}
+
+static void load_rows(lprec *solver, const struct model *model)
+{
+    for (int i = 0; i < model->row_count; i++) {
+        const struct row *row = &model->rows[i];
+        set_constr_type(solver, i + 1, constraint_type(row));
+        set_rh(solver, i + 1, isfinite(row->high) ? row->high : row->low);
+
+        bool is_range = isfinite(row->low) && isfinite(row->high) && row->low != row->high;
+        if (is_range)
+            set_rh_range(solver, i + 1, row->high - row->low);
+    }
 }
 
 static void load_columns(lprec *solver, const struct model *model)
@@ -42,16 +87,20 @@ static void load_columns(lprec *solver, const struct model *model)
     struct column_index index = model_index_columns(model);
     double *factors = NEW_ARRAY(double, model->row_count + 1);
     int *rows = NEW_ARRAY(int, model->row_count + 1);
+
     for (int i = 0; i < model->column_count; i++) {
-        int count = 1;
         factors[0] = model->columns[i].cost;
         rows[0] = 0;
-        for (int j = index.first[i]; j < index.first[i + 1]; j++, count++) {
-            factors[count] = index.entries[j].factor;
-            rows[count] = index.entries[j].column + 1;
+
+        int count = 1;
+        for (int entry = index.first[i]; entry < index.first[i + 1]; entry++) {
+            factors[count] = index.entries[entry].factor;
+            rows[count] = column_index_row(&index, entry) + 1;
+            count++;
         }
         add_columnex(solver, count, factors, rows);
     }
+
     free(factors);
     free(rows);
     column_index_release(&index);
@@ -59,29 +108,27 @@ static void load_columns(lprec *solver, const struct model *model)
 
 struct lp *lp_create(const struct model *model, struct effort *effort)
 {
-    struct lp *lp = NEW(struct lp);
-    *lp = (struct lp){make_lp(model->row_count, 0), model, effort, 0};
-    lprec *solver = lp->solver;
+    lprec *solver = make_lp(model->row_count, 0);
     if (!solver)
         abort();
+
+    struct lp *lp = NEW(struct lp);
+    *lp = (struct lp){.solver = solver, .model = model, .effort = effort};
+
     set_verbose(solver, NEUTRAL);
     resize_lp(solver, model->row_count, model->column_count);
-    for (int i = 0; i < model->row_count; i++) {
-        const struct row *row = &model->rows[i];
-        set_constr_type(solver, i + 1, row->low == row->high ? EQ : (isfinite(row->high) ? LE : GE));
-        set_rh(solver, i + 1, isfinite(row->high) ? row->high : row->low);
-        if (isfinite(row->low) && isfinite(row->high) && row->low != row->high)
-            set_rh_range(solver, i + 1, row->high - row->low);
-    }
+    load_rows(solver, model);
     load_columns(solver, model);
     for (int i = 0; i < model->column_count; i++)
         lp_set_bounds(lp, i, model->columns[i].low, model->columns[i].high);
+
+    /* The model is scaled already. The two safeguards cost iterations, so they wait until a solve fails. */
     set_scaling(solver, SCALE_NONE);
-    /* Both safeguards cost iterations; they are turned on if a solve fails. */
     set_improve(solver, IMPROVE_NONE);
     set_anti_degen(solver, ANTIDEGEN_NONE);
     put_abortfunc(solver, should_abort, lp);
-    effort->work += model->term_count / 10;
+
+    effort->work += model->term_count / TERMS_PER_WORK;
     return lp;
 }
 
@@ -91,61 +138,86 @@ void lp_destroy(struct lp *lp)
     free(lp);
 }
 
+/* In lp_solve a row's slack is at its lower bound, zero, when the row is at its right-hand side. */
+static bool is_at_lower_bound(const struct model *model, int variable, enum basis_status status)
+{
+    if (variable >= model->row_count)
+        return status == BASIS_AT_LOW;
+
+    const struct row *row = &model->rows[variable];
+    return status == BASIS_AT_HIGH || isinf(row->high) || row->low == row->high;
+}
+
+/* lp_solve takes a list of the basic variables and then the others. A minus sign means "at its lower bound". */
 void lp_set_basis(struct lp *lp, const enum basis_status *status)
 {
-    int rows = lp->model->row_count, members = rows + lp->model->column_count, next_basic = 1,
-        next_other = rows + 1;
-    int *list = NEW_ARRAY(int, members + 1);
-    for (int i = 0; i < members; i++) {
-        /* lp_solve writes "at its lower bound" as a minus sign, and a row's slack is zero at its right side. */
-        bool at_low = i < rows ? status[i] == BASIS_AT_HIGH || isinf(lp->model->rows[i].high) ||
-                                     lp->model->rows[i].low == lp->model->rows[i].high
-                               : status[i] == BASIS_AT_LOW;
-        list[status[i] == BASIS_BASIC ? next_basic++ : next_other++] =
-            status[i] == BASIS_BASIC || at_low ? -(i + 1) : i + 1;
+    int variable_count = lp->model->row_count + lp->model->column_count;
+    int *list = NEW_ARRAY(int, variable_count + 1);
+    int next_basic = 1;
+    int next_nonbasic = lp->model->row_count + 1;
+
+    for (int i = 0; i < variable_count; i++) {
+        int number = i + 1;
+        if (status[i] == BASIS_BASIC) {
+            list[next_basic] = -number;
+            next_basic++;
+        } else {
+            list[next_nonbasic] = is_at_lower_bound(lp->model, i, status[i]) ? -number : number;
+            next_nonbasic++;
+        }
     }
+
     set_basis(lp->solver, list, TRUE);
     free(list);
 }
 
 void lp_set_bounds(struct lp *lp, int column, double low, double high)
 {
-    set_bounds(lp->solver, column + 1, low, isfinite(high) ? high : get_infinite(lp->solver));
+    if (!isfinite(high))
+        high = get_infinite(lp->solver);
+    set_bounds(lp->solver, column + 1, low, high);
 }
 
-static int run_simplex(struct lp *lp)
+static enum lp_status run_simplex(struct lp *lp)
 {
-    int status = solve(lp->solver);
-    int64_t size = lp->model->row_count + lp->model->column_count + 50;
-    lp->effort->work += size * (20 + get_total_iter(lp->solver)) / 100;
-    return status;
+    int result = solve(lp->solver);
+
+    int64_t variables = lp->model->row_count + lp->model->column_count + OVERHEAD_VARIABLES;
+    int64_t iterations = get_total_iter(lp->solver) + OVERHEAD_ITERATIONS;
+    lp->effort->work += variables * iterations / VARIABLE_ITERATIONS_PER_WORK;
+
+    if (result == OPTIMAL)
+        return LP_OPTIMAL;
+    return result == INFEASIBLE ? LP_INFEASIBLE : LP_UNKNOWN;
 }
 
 enum lp_status lp_optimise(struct lp *lp)
 {
-    if (!lp->model->column_count)
+    if (lp->model->column_count == 0)
         return LP_OPTIMAL;
-    int status = run_simplex(lp);
-    if (status != OPTIMAL && status != INFEASIBLE && clock_monotonic_us() < lp->effort->deadline_us) {
-        default_basis(lp->solver);
-        set_anti_degen(lp->solver, ANTIDEGEN_DEFAULT);
-        set_improve(lp->solver, IMPROVE_DEFAULT);
-        status = run_simplex(lp);
-    }
-    if (status == OPTIMAL)
-        return LP_OPTIMAL;
-    return status == INFEASIBLE ? LP_INFEASIBLE : LP_UNKNOWN;
+
+    enum lp_status status = run_simplex(lp);
+    if (status != LP_UNKNOWN || is_past_deadline(lp->effort))
+        return status;
+
+    /* After numerical trouble, try once more from the slack basis, with the safeguards on. */
+    default_basis(lp->solver);
+    set_anti_degen(lp->solver, ANTIDEGEN_DEFAULT);
+    set_improve(lp->solver, IMPROVE_DEFAULT);
+    return run_simplex(lp);
 }
 
 double lp_objective(const struct lp *lp)
 {
-    return lp->model->fixed_cost + (lp->model->column_count ? get_objective(lp->solver) : 0);
+    if (lp->model->column_count == 0)
+        return lp->model->fixed_cost;
+    return lp->model->fixed_cost + get_objective(lp->solver);
 }
 
 const double *lp_values(const struct lp *lp)
 {
     double *values = NULL;
-    if (lp->model->column_count)
+    if (lp->model->column_count > 0)
         get_ptr_variables(lp->solver, &values);
     return values;
 }
@@ -153,13 +225,16 @@ const double *lp_values(const struct lp *lp)
 const double *lp_duals(struct lp *lp)
 {
     double *duals = NULL;
-    if (lp->model->column_count)
+    if (lp->model->column_count > 0)
         get_ptr_sensitivity_rhs(lp->solver, &duals, NULL, NULL);
     return duals;
 }
 
+/* lp_solve keeps the reduced costs after the duals, in one array. */
 const double *lp_reduced_costs(struct lp *lp)
 {
     const double *duals = lp_duals(lp);
-    return duals ? duals + lp->model->row_count : NULL;
+    if (!duals)
+        return NULL;
+    return duals + lp->model->row_count;
 }

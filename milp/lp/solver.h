@@ -7,29 +7,33 @@
 
 #include "milp/lp/basis.h"
 
-/* What a search may spend. Work is counted from model sizes and simplex iterations, so it repeats exactly; a unit
- * is roughly a microsecond of a desktop core. */
+/* What a search has spent and may spend. Work is counted from model sizes and simplex iterations, so it is
+ * deterministic. One unit is roughly a microsecond of a desktop core. */
 struct effort {
     int64_t deadline_us; /* monotonic */
     int64_t work, work_limit;
 };
 
-bool effort_spent(const struct effort *effort);
+bool effort_exhausted(const struct effort *effort);
 
-enum lp_status { LP_OPTIMAL, LP_INFEASIBLE, LP_UNKNOWN };
+enum lp_status {
+    LP_OPTIMAL,
+    LP_INFEASIBLE,
+    LP_UNKNOWN, /* out of time, or numerical trouble */
+};
 
 struct lp;
 
 /* The model and the effort must outlive the result. */
 struct lp *lp_create(const struct model *model, struct effort *effort);
 void lp_destroy(struct lp *lp);
+
 void lp_set_basis(struct lp *lp, const enum basis_status *status);
 void lp_set_bounds(struct lp *lp, int column, double low, double high);
-
-/* LP_UNKNOWN: out of effort, or numerical trouble. */
 enum lp_status lp_optimise(struct lp *lp);
 
-/* After LP_OPTIMAL, and until the next change. The duals are by row and the reduced costs by column. */
+/* These are valid after LP_OPTIMAL, until the next change. Duals are by row and reduced costs by column; both are
+ * NULL if lp_solve cannot give them. */
 double lp_objective(const struct lp *lp);
 const double *lp_values(const struct lp *lp);
 const double *lp_duals(struct lp *lp);

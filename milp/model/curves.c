@@ -206,7 +206,7 @@ static void write_cut(struct model *model, const struct group *group, const stru
     if (group->size == 1) {
         model_or(model);
         add_side(model, operation, base_weight, cut, at, 1);
-        model_choice(model, operation->on);
+        model_disjunction(model, operation->on);
         return;
     }
     int beyond = model_column(model, "beyond", COLUMN_DETAIL, 0, group->size, 0);

@@ -74,7 +74,7 @@ static void write_one_direction(struct formulation *f, int index, int t)
     model_add(&f->model, columns->charge[t], 1 / data->max_charge_kw);
     model_or(&f->model);
     model_add(&f->model, columns->discharge[t], 1 / data->max_discharge_kw);
-    model_choice(&f->model, NO_COLUMN);
+    model_disjunction(&f->model, NO_COLUMN);
     if (any_price_negative(f, f->site->storages[index].carrier, t)) {
         /* Burning energy pays here, so the relaxation is told how little of it the choice allows. */
         model_add(&f->model, columns->charge[t], 1 / data->max_charge_kw);

@@ -1,122 +1,176 @@
 #include "milp/search/branching.h"
 
 #include <math.h>
-#include <stdlib.h>
 
-#include "common/memory.h"
+#define INTEGRALITY_TOLERANCE 1e-9
+#define ROW_TOLERANCE 1e-9
 
-#define WHOLE_TOLERANCE 1e-9
-/* A machine too many costs a little; one too few may leave load unserved. */
-#define ROUND_UP_FROM 0.2
+/* The floor under each factor of the product score, so that a side with no gain does not hide the other. */
+#define MIN_SCORED_GAIN 1e-4
 
-struct experience experience_create(const struct model *model)
+/* Details mostly follow from the decisions, so they are branched on later. */
+#define DETAIL_SCORE_SHARE 0.1
+
+/* A dive takes all decisions before any detail, and within each kind the earliest step. Fractions break ties. */
+#define DIVE_DECISION_SCORE 1e6
+#define DIVE_DETAIL_SCORE 1e5
+#define DIVE_FRACTION_WEIGHT 0.5
+
+/* A machine too many costs a little, but one too few may leave load unserved. */
+#define DIVE_ROUND_UP_FRACTION 0.2
+
+struct candidate {
+    struct branch branch;
+    struct place place;
+    bool is_decision;
+};
+
+static bool rows_allow_change(const struct brancher *brancher, const double *values, int column, double change)
 {
-    int owner_count = 0;
-    for (int i = 0; i < model->column_count; i++)
-        if (model->columns[i].place.owner >= owner_count)
-            owner_count = model->columns[i].place.owner + 1;
-    /* Decisions, details and choices of one owner differ, so each has its own mean. */
-    return (struct experience){NEW_ARRAY(struct pseudocost, model->column_count + model->choice_count),
-                               NEW_ARRAY(struct pseudocost, 2 * (owner_count + 1)), model->column_count};
-}
+    const struct model *model = &brancher->presolved->model;
+    const struct column_index *index = &brancher->index;
 
-void experience_release(struct experience *experience)
-{
-    free(experience->items);
-    free(experience->owners);
-}
-
-double branch_expected_gain(const struct branch *branch, int side)
-{
-    const struct pseudocost *own = branch->own, *owners = branch->owners;
-    double usual = owners->count[side] ? owners->gain[side] / owners->count[side] : 1e6;
-    if (own->count[side])
-        usual = (own->gain[side] + 0.2 * usual) / (own->count[side] + 0.2);
-    return usual * branch->distance[side];
-}
-
-void branch_learn(const struct branch *branch, int side, double gain)
-{
-    struct pseudocost *records[] = {branch->own, branch->owners};
-    for (int i = 0; i < 2; i++) {
-        records[i]->gain[side] += fmax(0, gain) / fmax(branch->distance[side], 0.02);
-        records[i]->count[side]++;
-    }
-}
-
-static bool rows_allow(const struct brancher *brancher, const double *values, int column, double change)
-{
-    const struct model *model = &brancher->reduction->model;
-    for (int i = brancher->index.first[column]; i < brancher->index.first[column + 1]; i++) {
-        const struct row *row = &model->rows[brancher->index.entries[i].column];
-        double sum =
-            terms_sum(model->terms + row->first, row->count, values) + change * brancher->index.entries[i].factor;
-        if (sum < row->low - 1e-9 || sum > row->high + 1e-9)
+    for (int entry = index->first[column]; entry < index->first[column + 1]; entry++) {
+        const struct row *row = &model->rows[column_index_row(index, entry)];
+        double activity = row_activity(model, row, values) + change * index->entries[entry].factor;
+        if (activity < row->low - ROW_TOLERANCE || activity > row->high + ROW_TOLERANCE)
             return false;
     }
     return true;
 }
 
-static bool round_for_free(const struct brancher *brancher, double *values, int column)
+/* Simple rounding: a column with no cost is rounded if that violates no row. True if it was. */
+static bool try_simple_rounding(const struct brancher *brancher, double *values, int column)
 {
-    for (int side = 0; side < 2 && brancher->reduction->model.columns[column].cost == 0; side++) {
-        double whole = floor(values[column]) + side;
-        if (rows_allow(brancher, values, column, whole - values[column])) {
-            values[column] = whole;
+    if (brancher->presolved->model.columns[column].cost != 0)
+        return false;
+
+    for (int side = 0; side < 2; side++) {
+        double rounded = floor(values[column]) + side;
+        if (rows_allow_change(brancher, values, column, rounded - values[column])) {
+            values[column] = rounded;
             return true;
         }
     }
     return false;
 }
 
-static double score(const struct brancher *brancher, const struct branch *branch, struct place place, bool decision)
+static bool is_satisfied(const double distance[2])
 {
-    double gain = fmax(branch_expected_gain(branch, 0), 1e-4) * fmax(branch_expected_gain(branch, 1), 1e-4);
-    if (brancher->order != BRANCH_BY_TIME)
-        return decision ? gain : gain * 0.1;
-    return (decision ? 1e6 : 1e5) - place.step +
-           (decision ? 0.5 * branch->distance[0] : 0.5 * fmin(branch->distance[0], branch->distance[1]));
+    return distance[0] < INTEGRALITY_TOLERANCE || distance[1] < INTEGRALITY_TOLERANCE;
 }
 
-bool branch_choose(const struct brancher *brancher, const struct box *box, double *values, struct branch *best)
+/* False if the integer column needs no branch. */
+static bool column_candidate(const struct brancher *brancher, double *values, int index,
+                             struct candidate *candidate)
 {
-    const struct reduction *reduction = brancher->reduction;
-    const struct model *model = &reduction->model;
-    struct experience *experience = brancher->experience;
+    const struct column *column = &brancher->presolved->model.columns[index];
+    double value = values[index];
+    double fraction = value - floor(value);
+    const double distance[2] = {fraction, 1 - fraction};
+    if (is_satisfied(distance))
+        return false;
+
+    bool is_decision = column->kind == COLUMN_DECISION;
+    if (!is_decision && try_simple_rounding(brancher, values, index))
+        return false;
+
+    struct pseudocosts *pseudocosts = brancher->pseudocosts;
+    struct pseudocost *by_owner = is_decision ? pseudocosts->owner_decisions : pseudocosts->owner_details;
+    struct branch_history history = {.own = &pseudocosts->columns[brancher->presolved->parent_column[index]],
+                                     .owner = &by_owner[column->place.owner + 1]};
+
+    *candidate = (struct candidate){
+        .branch = {.index = index, .value = value, .distance = {distance[0], distance[1]}, .history = history},
+        .place = column->place,
+        .is_decision = is_decision};
+    return true;
+}
+
+/* False if the disjunction holds. */
+static bool disjunction_candidate(const struct brancher *brancher, const double *values, int index,
+                                  struct candidate *candidate)
+{
+    const struct model *model = &brancher->presolved->model;
+    const struct disjunction *disjunction = &model->choices[index];
+    const double distance[2] = {disjunction_activity(model, disjunction, 0, values),
+                                disjunction_activity(model, disjunction, 1, values)};
+    if (is_satisfied(distance))
+        return false;
+
+    struct pseudocosts *pseudocosts = brancher->pseudocosts;
+    struct branch_history history = {.own =
+                                         &pseudocosts->disjunctions[brancher->presolved->parent_disjunction[index]],
+                                     .owner = &pseudocosts->owner_details[disjunction->place.owner + 1]};
+
+    *candidate = (struct candidate){.branch = {.on_disjunction = true,
+                                               .index = index,
+                                               .distance = {distance[0], distance[1]},
+                                               .history = history},
+                                    .place = disjunction->place};
+    return true;
+}
+
+static double dive_score(const struct candidate *candidate)
+{
+    const double *distance = candidate->branch.distance;
+    int step = candidate->place.step;
+
+    if (candidate->is_decision)
+        return DIVE_DECISION_SCORE - step + DIVE_FRACTION_WEIGHT * distance[0];
+    return DIVE_DETAIL_SCORE - step + DIVE_FRACTION_WEIGHT * fmin(distance[0], distance[1]);
+}
+
+static double product_score(const struct candidate *candidate)
+{
+    double down_gain = fmax(branch_estimate(&candidate->branch, 0), MIN_SCORED_GAIN);
+    double up_gain = fmax(branch_estimate(&candidate->branch, 1), MIN_SCORED_GAIN);
+    double score = down_gain * up_gain;
+
+    return candidate->is_decision ? score : score * DETAIL_SCORE_SHARE;
+}
+
+static bool prefers_side_one(enum tree_strategy strategy, const struct candidate *candidate)
+{
+    const struct branch *branch = &candidate->branch;
+
+    if (strategy != STRATEGY_DIVE)
+        return branch_estimate(branch, 1) < branch_estimate(branch, 0);
+    if (candidate->is_decision)
+        return branch->distance[0] > DIVE_ROUND_UP_FRACTION;
+    return branch->distance[0] > branch->distance[1];
+}
+
+static void keep_if_better(enum tree_strategy strategy, const struct candidate *candidate, struct branch *best,
+                           double *best_score)
+{
+    double score = strategy == STRATEGY_DIVE ? dive_score(candidate) : product_score(candidate);
+    if (score <= *best_score)
+        return;
+
+    *best_score = score;
+    *best = candidate->branch;
+    best->first_side = prefers_side_one(strategy, candidate) ? 1 : 0;
+}
+
+bool branch_choose(const struct brancher *brancher, const struct box *bounds, double *values, struct branch *best)
+{
+    const struct model *model = &brancher->presolved->model;
+    struct candidate candidate;
     double best_score = 0;
-    for (int i = 0; i < model->column_count + model->choice_count; i++) {
-        struct branch branch = {.on_choice = i >= model->column_count, .index = i};
-        struct place place;
-        bool decision = false;
-        if (branch.on_choice) {
-            const struct choice *choice = &model->choices[branch.index -= model->column_count];
-            for (int side = 0; side < 2; side++)
-                branch.distance[side] = terms_sum(choice_side(model, choice, side), choice->count[side], values);
-            place = choice->place;
-            branch.own = &experience->items[experience->column_count + reduction->parent_choice[branch.index]];
-        } else {
-            if (!column_is_integer(&model->columns[i]))
-                continue;
-            branch.value = values[i] = fmax(box->low[i], fmin(box->high[i], values[i]));
-            branch.distance[0] = branch.value - floor(branch.value);
-            branch.distance[1] = 1 - branch.distance[0];
-            place = model->columns[i].place;
-            decision = model->columns[i].kind == COLUMN_DECISION;
-            branch.own = &experience->items[reduction->parent_column[i]];
-        }
-        if (branch.distance[0] < WHOLE_TOLERANCE || branch.distance[1] < WHOLE_TOLERANCE ||
-            (!branch.on_choice && !decision && round_for_free(brancher, values, i)))
+
+    for (int i = 0; i < model->column_count; i++) {
+        if (!column_is_integer(&model->columns[i]))
             continue;
-        branch.owners = &experience->owners[2 * (place.owner + 1) + decision];
-        double its_score = score(brancher, &branch, place, decision);
-        if (its_score <= best_score)
-            continue;
-        best_score = its_score;
-        if (brancher->order == BRANCH_BY_TIME)
-            branch.first_side = branch.distance[0] > (decision ? ROUND_UP_FROM : branch.distance[1]);
-        else
-            branch.first_side = branch_expected_gain(&branch, 1) < branch_expected_gain(&branch, 0);
-        *best = branch;
+
+        values[i] = fmax(bounds->low[i], fmin(bounds->high[i], values[i]));
+        if (column_candidate(brancher, values, i, &candidate))
+            keep_if_better(brancher->strategy, &candidate, best, &best_score);
     }
+
+    for (int i = 0; i < model->choice_count; i++)
+        if (disjunction_candidate(brancher, values, i, &candidate))
+            keep_if_better(brancher->strategy, &candidate, best, &best_score);
+
     return best_score > 0;
 }

@@ -1,50 +1,41 @@
-/* What to branch on, learned from how much earlier branches raised the cost. */
+/* The branching rule: which fractional integer, or violated disjunction, a node is split on.
+ * Private to milp/search/. */
 #ifndef RHEMS_MILP_SEARCH_BRANCHING_H
 #define RHEMS_MILP_SEARCH_BRANCHING_H
 
 #include "milp/lp/reduce.h"
+#include "milp/search/pseudocosts.h"
 
-/* By side: 0 rounds down or closes a choice's first side, 1 rounds up or closes its second. */
-struct pseudocost {
-    double gain[2]; /* summed, per unit of distance */
-    int count[2];
+enum tree_strategy {
+    STRATEGY_BEST_ESTIMATE, /* pseudocost branching, and plunges from the most promising node: finds solutions */
+    STRATEGY_BEST_BOUND,    /* pseudocost branching, always at the node with the lowest bound: proves a bound */
+    STRATEGY_DIVE,          /* the earliest step first, rounding up where in doubt; stops at the first solution */
 };
 
-/* It outlives any one tree: `items` has an entry for each column and then each choice of the model that all the
- * searched models were reduced from. */
-struct experience {
-    struct pseudocost *items, *owners; /* `owners` has the means that stand in for an item with no record */
-    int column_count;
-};
-
-struct experience experience_create(const struct model *model);
-void experience_release(struct experience *experience);
-
+/* The sides are numbered as in struct pseudocost. */
 struct branch {
-    bool on_choice;
-    int index; /* of the column or choice */
-    double value, distance[2];
-    int first_side;
-    struct pseudocost *own, *owners;
-};
-
-enum branch_order {
-    BRANCH_BY_GAIN,  /* the costliest doubt first: small trees */
-    BRANCH_BY_BOUND, /* the same, and always at the node with the lowest bound: a proof */
-    BRANCH_BY_TIME,  /* the earliest first, rounding up where in doubt: a first plan without backing up */
+    bool on_disjunction;
+    int index;          /* of the column or disjunction */
+    double value;       /* of the column in the relaxation */
+    double distance[2]; /* how far each side moves the relaxed solution */
+    int first_side;     /* the one to explore first */
+    struct branch_history history;
 };
 
 struct brancher {
-    const struct reduction *reduction;
-    struct column_index index;
-    struct experience *experience;
-    enum branch_order order;
+    const struct reduction *presolved;
+    struct column_index index; /* of the presolved model */
+    struct pseudocosts *pseudocosts;
+    enum tree_strategy strategy;
 };
 
-/* False if `values` break no choice and are whole where they must be, or could be rounded at no cost, which is
- * done. */
-bool branch_choose(const struct brancher *brancher, const struct box *box, double *values, struct branch *branch);
-void branch_learn(const struct branch *branch, int side, double gain);
-double branch_expected_gain(const struct branch *branch, int side);
+/* False if there is nothing to branch on, so that `values` are a solution. On the way it clamps integers to the
+ * bounds, and rounds those that can be rounded at no cost. */
+bool branch_choose(const struct brancher *brancher, const struct box *bounds, double *values, struct branch *best);
+
+static inline double branch_estimate(const struct branch *branch, int side)
+{
+    return pseudocost_estimate(&branch->history, side, branch->distance[side]);
+}
 
 #endif

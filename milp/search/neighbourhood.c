@@ -1,146 +1,252 @@
 #include "milp/search/neighbourhood.h"
 
-#include <math.h>
 #include <stdlib.h>
 
 #include "common/memory.h"
 
 enum {
-    REACH_STEPS = 30, /* beyond the window, in which stores and outputs may still move */
-    MAX_OWNERS = 5,
-    HOPELESS =
-        10, /* a column whose reduced cost is this many times the gap, such as unserved load, is left at zero */
+    MARGIN_STEPS = 30,     /* continuous columns, such as storage levels, stay free this far outside the window */
+    MAX_FREE_OWNERS = 5,   /* in a NEIGHBOURHOOD_MACHINES */
+    PROHIBITIVE_GAPS = 10, /* a reduced cost of this many gaps, as of unserved load, keeps a column at its bound */
 };
+
+#define DIFFERENCE_TOLERANCE 1e-6
+
+/* Gives a chance also to an owner on which the relaxation and the incumbent agree. */
+#define BASE_DECISION_WEIGHT 0.02
+
+/* The next window begins at a random share of this one, so that windows overlap and their edges vary. */
+#define MIN_ADVANCE_SHARE 0.4
+#define MAX_ADVANCE_SHARE 0.8
 
 struct neighbourhood {
-    int first_step, end_step;
-    bool *owners;       /* by owner + 1 */
-    bool disputed_only; /* integers on which the relaxation and the best solution agree stay fixed */
+    enum neighbourhood_kind kind;
+    int first_step, end_step; /* the window; `end_step` is not in it */
+    bool *free_owners;        /* by owner + 1, so that NO_OWNER comes first */
 };
 
-static bool is_inside(const struct neighbourhood *part, struct place place)
+static double root_gap(const struct search *search)
 {
-    return place.step == NO_STEP ||
-           (place.step >= part->first_step && place.step < part->end_step && part->owners[place.owner + 1]);
+    return search->incumbent_cost - search->root_cost;
 }
 
-static bool is_disputed(const struct search *search, int column)
+static bool differs_from_root(const struct search *search, int column)
 {
-    return fabs(search->root.values[column] - search->best[column]) > 1e-6;
+    return fabs(search->root.values[column] - search->incumbent[column]) > DIFFERENCE_TOLERANCE;
 }
 
-static void limit_by_reduced_cost(const struct search *search, struct box *box, int i)
+static bool in_window(const struct neighbourhood *neighbourhood, int step)
 {
-    double room = search->best_cost - search->relaxed_cost, reduced_cost = search->root.reduced_costs[i];
-    if (fabs(reduced_cost) * (box->high[i] - box->low[i]) <= room)
+    return step >= neighbourhood->first_step && step < neighbourhood->end_step;
+}
+
+static bool decision_is_free(const struct search *search, const struct neighbourhood *neighbourhood, int column)
+{
+    struct place place = search->model->columns[column].place;
+    bool inside = place.step == NO_STEP ||
+                  (in_window(neighbourhood, place.step) && neighbourhood->free_owners[place.owner + 1]);
+    if (!inside)
+        return false;
+
+    return neighbourhood->kind != NEIGHBOURHOOD_RINS || differs_from_root(search, column);
+}
+
+static bool continuous_is_free(const struct search *search, const struct neighbourhood *neighbourhood, int index)
+{
+    const struct column *column = &search->model->columns[index];
+    int step = column->place.step;
+    bool near_window =
+        step >= neighbourhood->first_step - MARGIN_STEPS && step < neighbourhood->end_step + MARGIN_STEPS;
+    if (step != NO_STEP && !near_window)
+        return false;
+
+    bool prohibitive = search->incumbent[index] == column->low &&
+                       search->root.reduced_costs[index] > PROHIBITIVE_GAPS * root_gap(search);
+    return !prohibitive;
+}
+
+static bool column_is_free(const struct search *search, const struct neighbourhood *neighbourhood, int index)
+{
+    const struct column *column = &search->model->columns[index];
+
+    if (column->kind == COLUMN_DECISION)
+        return decision_is_free(search, neighbourhood, index);
+    if (column->kind == COLUMN_DETAIL)
+        return in_window(neighbourhood, column->place.step);
+    return continuous_is_free(search, neighbourhood, index);
+}
+
+/* Reduced-cost fixing: an integer can leave its root value only as far as the gap pays for. */
+static void tighten_by_reduced_cost(const struct search *search, struct box *bounds, int column)
+{
+    double gap = root_gap(search);
+    double reduced_cost = search->root.reduced_costs[column];
+    if (fabs(reduced_cost) * (bounds->high[column] - bounds->low[column]) <= gap)
         return;
-    double reach = floor(room / fabs(reduced_cost));
-    box->low[i] = fmax(box->low[i], reduced_cost < 0 ? search->root.values[i] - reach : -INFINITY);
-    box->high[i] = fmin(box->high[i], reduced_cost > 0 ? search->root.values[i] + reach : INFINITY);
+
+    double max_move = floor(gap / fabs(reduced_cost));
+    if (reduced_cost < 0)
+        bounds->low[column] = fmax(bounds->low[column], search->root.values[column] - max_move);
+    else if (reduced_cost > 0)
+        bounds->high[column] = fmin(bounds->high[column], search->root.values[column] + max_move);
 }
 
-static struct box box_around(const struct search *search, const struct neighbourhood *part)
+static struct box bounds_of_neighbourhood(const struct search *search, const struct neighbourhood *neighbourhood)
 {
     const struct model *model = search->model;
-    struct box box = box_of(model);
-    double room = search->best_cost - search->relaxed_cost;
+    struct box bounds = box_of(model);
+
     for (int i = 0; i < model->column_count; i++) {
-        const struct column *column = &model->columns[i];
-        int step = column->place.step;
-        bool far =
-            step != NO_STEP && (step < part->first_step - REACH_STEPS || step >= part->end_step + REACH_STEPS);
-        bool fixed = far;
-        if (column->kind == COLUMN_DECISION)
-            fixed = !is_inside(part, column->place) || (part->disputed_only && !is_disputed(search, i));
-        else if (column->kind == COLUMN_DETAIL)
-            fixed = step < part->first_step || step >= part->end_step;
-        else
-            fixed |= search->best[i] == column->low && search->root.reduced_costs[i] > HOPELESS * room;
-        if (fixed) {
-            box.low[i] = box.high[i] = search->best[i];
-        } else if (column->kind == COLUMN_DECISION) {
-            limit_by_reduced_cost(search, &box, i);
+        if (!column_is_free(search, neighbourhood, i))
+            bounds_fix(&bounds, i, search->incumbent[i]);
+        else if (model->columns[i].kind == COLUMN_DECISION)
+            tighten_by_reduced_cost(search, &bounds, i);
+    }
+
+    for (int i = 0; i < model->choice_count; i++) {
+        const struct disjunction *disjunction = &model->choices[i];
+        if (!in_window(neighbourhood, disjunction->place.step))
+            bounds_fix_disjunction(&bounds, model, disjunction, search->incumbent);
+    }
+    return bounds;
+}
+
+/* Frees one more owner by a weighted draw, if any is left. */
+static void draw_owner(struct search *search, const double *weights, bool *free_owners)
+{
+    double total = 0;
+    for (int i = 1; i <= search->owner_count; i++)
+        if (!free_owners[i])
+            total += sqrt(weights[i]);
+
+    double remaining = random_between(&search->random, 0, total);
+    for (int i = 1; i <= search->owner_count; i++) {
+        if (free_owners[i])
+            continue;
+
+        remaining -= sqrt(weights[i]);
+        if (remaining < 0) {
+            free_owners[i] = true;
+            return;
         }
     }
-    for (const struct choice *choice = model->choices; choice < model->choices + model->choice_count; choice++)
-        if (choice->place.step < part->first_step || choice->place.step >= part->end_step)
-            box_keep_choice(&box, model, choice, search->best);
-    return box;
 }
 
-static void count_free(const struct search *search, const struct neighbourhood *part, int *by_step)
+/* An owner is likelier the further its decisions are from the root relaxation. */
+static void free_some_owners(struct search *search, bool *free_owners)
 {
+    double *weights = NEW_ARRAY(double, search->owner_count + 1);
     for (int i = 0; i < search->model->column_count; i++) {
         const struct column *column = &search->model->columns[i];
-        if (column->kind != COLUMN_DECISION || column->place.step == NO_STEP ||
-            !part->owners[column->place.owner + 1])
+        if (column->kind != COLUMN_DECISION)
             continue;
-        if (part->disputed_only ? is_disputed(search, i)
-                                : fabs(search->root.reduced_costs[i]) < search->best_cost - search->relaxed_cost)
+
+        double difference = fabs(search->root.values[i] - search->incumbent[i]);
+        weights[column->place.owner + 1] += BASE_DECISION_WEIGHT + difference;
+    }
+
+    free_owners[NO_OWNER + 1] = true;
+    int count = 1 + random_below(&search->random, MAX_FREE_OWNERS);
+    for (int i = 0; i < count; i++)
+        draw_owner(search, weights, free_owners);
+
+    free(weights);
+}
+
+/* How many decisions could move in each step, if it were in the window. The caller frees the result. */
+static int *count_movable_decisions(const struct search *search, const struct neighbourhood *neighbourhood)
+{
+    int *by_step = NEW_ARRAY(int, search->step_count);
+
+    for (int i = 0; i < search->model->column_count; i++) {
+        const struct column *column = &search->model->columns[i];
+        if (column->kind != COLUMN_DECISION || column->place.step == NO_STEP)
+            continue;
+        if (!neighbourhood->free_owners[column->place.owner + 1])
+            continue;
+
+        bool movable;
+        if (neighbourhood->kind == NEIGHBOURHOOD_RINS)
+            movable = differs_from_root(search, i);
+        else
+            movable = fabs(search->root.reduced_costs[i]) < root_gap(search);
+
+        if (movable)
             by_step[column->place.step]++;
     }
+    return by_step;
 }
 
-/* Those further from the relaxation are likelier. */
-static void choose_owners(struct search *search, struct neighbourhood *part, int count)
+/* A window grows forward until it meets the horizon's end. That of NEIGHBOURHOOD_MACHINES grows either way. */
+static bool choose_forward(struct search *search, const struct neighbourhood *neighbourhood)
 {
-    double *weight = NEW_ARRAY(double, search->owner_count + 1);
-    for (int i = 0; i < search->model->column_count; i++)
-        if (search->model->columns[i].kind == COLUMN_DECISION)
-            weight[search->model->columns[i].place.owner + 1] +=
-                0.02 + fabs(search->root.values[i] - search->best[i]);
-    while (count-- > 0) {
-        double total = 0;
-        for (int i = 1; i <= search->owner_count; i++)
-            total += part->owners[i] ? 0 : sqrt(weight[i]);
-        double pick = random_between(&search->random, 0, total);
-        for (int i = 1; i <= search->owner_count && pick >= 0; i++)
-            if (!part->owners[i] && (pick -= sqrt(weight[i])) < 0)
-                part->owners[i] = true;
-    }
-    free(weight);
+    if (neighbourhood->end_step == search->step_count)
+        return false;
+    if (neighbourhood->kind != NEIGHBOURHOOD_MACHINES || neighbourhood->first_step == 0)
+        return true;
+    return random_below(&search->random, 2) == 1;
 }
 
-static struct neighbourhood choose_part(struct search *search, struct sweep *sweep)
+static void grow_window(struct search *search, struct neighbourhood *neighbourhood, int from_step, double size)
 {
-    enum neighbourhood_kind kind = sweep->kind;
-    struct neighbourhood part = {.owners = NEW_ARRAY(bool, search->owner_count + 1),
-                                 .disputed_only = kind == NEIGHBOURHOOD_DISPUTED};
-    for (int i = 0; i <= search->owner_count; i++)
-        part.owners[i] = kind != NEIGHBOURHOOD_OWNERS || i == 0;
-    if (kind == NEIGHBOURHOOD_OWNERS)
-        choose_owners(search, &part, 1 + random_below(&search->random, MAX_OWNERS));
-    int *by_step = NEW_ARRAY(int, search->step_count);
-    count_free(search, &part, by_step);
-    part.first_step = part.end_step = kind == NEIGHBOURHOOD_OWNERS
-                                          ? random_below(&search->random, search->step_count)
-                                          : sweep->next_step % search->step_count;
-    for (int freed = 0; freed < sweep->size && part.end_step - part.first_step < search->step_count;) {
-        bool forward = part.end_step < search->step_count &&
-                       (kind != NEIGHBOURHOOD_OWNERS || !part.first_step || random_below(&search->random, 2));
-        freed += by_step[forward ? part.end_step++ : --part.first_step];
+    int *movable = count_movable_decisions(search, neighbourhood);
+    neighbourhood->first_step = from_step;
+    neighbourhood->end_step = from_step;
+
+    int freed = 0;
+    while (freed < size && neighbourhood->end_step - neighbourhood->first_step < search->step_count) {
+        bool forward = choose_forward(search, neighbourhood);
+        if (forward) {
+            freed += movable[neighbourhood->end_step];
+            neighbourhood->end_step++;
+        } else {
+            neighbourhood->first_step--;
+            freed += movable[neighbourhood->first_step];
+        }
     }
-    sweep->next_step = part.end_step == search->step_count
-                           ? 0
-                           : part.first_step + (int)ceil((part.end_step - part.first_step) *
-                                                         random_between(&search->random, 0.4, 0.8));
-    free(by_step);
-    return part;
+
+    free(movable);
+}
+
+static int next_window_start(struct search *search, const struct neighbourhood *neighbourhood)
+{
+    if (neighbourhood->end_step == search->step_count)
+        return 0;
+
+    int length = neighbourhood->end_step - neighbourhood->first_step;
+    double advance_share = random_between(&search->random, MIN_ADVANCE_SHARE, MAX_ADVANCE_SHARE);
+    return neighbourhood->first_step + (int)ceil(length * advance_share);
 }
 
 struct box neighbourhood_next(struct search *search, struct sweep *sweep)
 {
-    struct neighbourhood part = choose_part(search, sweep);
-    struct box box = box_around(search, &part);
-    free(part.owners);
-    return box;
+    struct neighbourhood neighbourhood = {.kind = sweep->kind,
+                                          .free_owners = NEW_ARRAY(bool, search->owner_count + 1)};
+    int from_step;
+
+    if (sweep->kind == NEIGHBOURHOOD_MACHINES) {
+        free_some_owners(search, neighbourhood.free_owners);
+        from_step = random_below(&search->random, search->step_count);
+    } else {
+        for (int i = 0; i <= search->owner_count; i++)
+            neighbourhood.free_owners[i] = true;
+        from_step = sweep->next_step % search->step_count;
+    }
+
+    grow_window(search, &neighbourhood, from_step, sweep->size);
+    sweep->next_step = next_window_start(search, &neighbourhood);
+
+    struct box bounds = bounds_of_neighbourhood(search, &neighbourhood);
+    free(neighbourhood.free_owners);
+    return bounds;
 }
 
-struct box neighbourhood_whole(const struct search *search)
+struct box neighbourhood_full_model(const struct search *search)
 {
-    struct box box = box_of(search->model);
+    struct box bounds = box_of(search->model);
+
     for (int i = 0; i < search->model->column_count; i++)
         if (column_is_integer(&search->model->columns[i]))
-            limit_by_reduced_cost(search, &box, i);
-    return box;
+            tighten_by_reduced_cost(search, &bounds, i);
+    return bounds;
 }

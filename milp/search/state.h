@@ -1,12 +1,15 @@
-/* What the search's stages share. Private to milp/search/. */
+/* What the stages of the search share: the presolved model, its root relaxation and the incumbent, which is the
+ * best solution so far. Each stage works by solving sub-MIPs. Private to milp/search/. */
 #ifndef RHEMS_MILP_SEARCH_STATE_H
 #define RHEMS_MILP_SEARCH_STATE_H
+
+#include <math.h>
 
 #include "common/random.h"
 #include "milp/lp/restart.h"
 #include "milp/lp/scale.h"
-#include "milp/search/search.h"
-#include "milp/search/tree.h"
+#include "milp/search/branch_and_bound.h"
+#include "milp/search/settings.h"
 
 struct search {
     const struct search_settings *settings;
@@ -15,31 +18,45 @@ struct search {
     search_report *report;
     void *context;
 
-    /* The model, reduced once and scaled. Everything below is in its columns. */
-    struct reduction base;
+    /* The caller's model, presolved once and scaled. Arrays below are by its columns unless marked. */
+    struct reduction presolved;
     const struct model *model;
     struct scaling scaling;
     struct column_index index;
-    struct experience experience;
+    struct pseudocosts pseudocosts;
     int step_count, owner_count;
 
-    struct restart root; /* the whole model's relaxation */
-    double relaxed_cost;
-    double *best, best_cost, bound;
-    double cutoff;    /* trees look only below this, whatever the best solution costs */
-    double cost_size; /* what relative gaps are shares of; penalties would swamp it */
-    int64_t relaxation_work, improved_at_work;
-    double *original; /* scratch, in the original model's columns */
+    struct restart root; /* the solution of the root relaxation */
+    double root_cost;
+    int64_t root_work; /* what it took to solve: the measure for other limits on work */
+
+    double *incumbent;
+    double incumbent_cost; /* INFINITY while there is none */
+    double *solution;      /* the incumbent in the columns of the caller's model */
+    double cost_scale;     /* what relative gaps are shares of: the incumbent's cost without elastic penalties */
+    int64_t work_at_last_progress;
+
+    double bound;  /* no solution costs less */
+    double cutoff; /* trees look only below this, whatever the incumbent costs */
 };
 
-/* Searches the part of the model inside `box`, which it uses up. */
-struct tree_result search_box(struct search *search, struct box *box, enum branch_order order, int64_t work_limit);
+/* Presolves and scales the model, which must outlive the search. Without `elastic`, the elastic columns are fixed
+ * at zero. False if presolve proves the model infeasible; there is then nothing to unload. */
+bool search_load(struct search *search, const struct model *model, bool elastic);
+void search_unload(struct search *search);
 
-void search_first_solution(struct search *search, bool last_chance);
-void search_improve(struct search *search);
+enum lp_status search_solve_root(struct search *search);
+
+/* Runs branch and bound within `bounds`, which it takes over. Each better solution becomes the incumbent, and is
+ * reported. */
+struct tree_result search_sub_mip(struct search *search, struct box *bounds, enum tree_strategy strategy,
+                                  int64_t work_limit);
+
 bool search_gap_closed(const struct search *search);
 
-/* Holds a choice as `values` make it, unless they use neither side. */
-void box_keep_choice(struct box *box, const struct model *model, const struct choice *choice, const double *values);
+static inline bool search_has_incumbent(const struct search *search)
+{
+    return isfinite(search->incumbent_cost);
+}
 
 #endif

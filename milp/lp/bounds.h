@@ -1,0 +1,24 @@
+/* A copy of a model's column bounds. Tightening them selects a sub-model, and leaves the model as it is. */
+#ifndef RHEMS_MILP_LP_BOUNDS_H
+#define RHEMS_MILP_LP_BOUNDS_H
+
+#include "milp/lp/model.h"
+
+struct box {
+    double *low, *high; /* by column */
+};
+
+struct box box_of(const struct model *model);
+void box_release(struct box *bounds);
+
+static inline void bounds_fix(struct box *bounds, int column, double value)
+{
+    bounds->low[column] = value;
+    bounds->high[column] = value;
+}
+
+/* Sets to zero the side of the disjunction that `values` do not use. If they use neither, both stay free. */
+void bounds_fix_disjunction(struct box *bounds, const struct model *model, const struct disjunction *disjunction,
+                            const double *values);
+
+#endif

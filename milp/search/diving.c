@@ -1,0 +1,87 @@
+#include "milp/search/diving.h"
+
+#include "common/number.h"
+
+/* Limits on a dive, in multiples of the root relaxation's work. A normal dive takes about two. The model without
+ * elastic columns may be infeasible, so the search soon turns to the elastic one, and there it perseveres. */
+enum { NORMAL_DIVE = 4, DIVE_WITHOUT_INCUMBENT = 8, LAST_CHANCE_DIVE = 1000 };
+
+/* Added to the root's work, so that a tiny model gets enough. */
+enum { MIN_DIVE_WORK = 5000 };
+
+/* Gaps to the bound above which a solution is poor enough to dive again. */
+#define POOR_HINT_GAP 0.01
+#define POOR_ROUNDING_GAP 0.03
+
+#define INTEGRALITY_TOLERANCE 1e-6
+
+static void dive_from_hints(struct search *search, int64_t work_limit)
+{
+    const struct model *model = search->model;
+    struct box bounds = box_of(model);
+    bool has_hints = false;
+
+    for (int i = 0; i < model->column_count; i++) {
+        double hint = model->columns[i].hint;
+        if (isnan(hint))
+            continue;
+
+        bounds_fix(&bounds, i, clamp(hint, bounds.low[i], bounds.high[i]));
+        has_hints = true;
+    }
+
+    if (has_hints)
+        search_sub_mip(search, &bounds, STRATEGY_DIVE, work_limit);
+    box_release(&bounds);
+}
+
+/* As in RENS, each decision is limited to the two integers around its relaxed value. */
+static void dive_near_relaxation(struct search *search, int64_t work_limit)
+{
+    const struct model *model = search->model;
+    struct box bounds = box_of(model);
+
+    for (int i = 0; i < model->column_count; i++) {
+        if (model->columns[i].kind != COLUMN_DECISION)
+            continue;
+
+        double relaxed = search->root.values[i];
+        bounds.low[i] = fmax(bounds.low[i], floor(relaxed + INTEGRALITY_TOLERANCE));
+        bounds.high[i] = fmin(bounds.high[i], ceil(relaxed - INTEGRALITY_TOLERANCE));
+    }
+
+    search_sub_mip(search, &bounds, STRATEGY_DIVE, work_limit);
+}
+
+static void dive_freely(struct search *search, int64_t work_limit)
+{
+    struct box bounds = box_of(search->model);
+    search_sub_mip(search, &bounds, STRATEGY_DIVE, work_limit);
+}
+
+static bool gap_is_within(const struct search *search, double share)
+{
+    return search->incumbent_cost - search->bound <= share * fabs(search->bound);
+}
+
+void dive_for_first_solution(struct search *search, bool last_chance)
+{
+    int64_t unit_work = search->root_work + MIN_DIVE_WORK;
+    int64_t saved_work_limit = search->effort.work_limit;
+    search->effort.work_limit = INT64_MAX;
+
+    dive_from_hints(search, NORMAL_DIVE * unit_work);
+
+    if (!gap_is_within(search, POOR_HINT_GAP)) {
+        int multiple = search_has_incumbent(search) ? NORMAL_DIVE : DIVE_WITHOUT_INCUMBENT;
+        dive_near_relaxation(search, multiple * unit_work);
+    }
+
+    if (!gap_is_within(search, POOR_ROUNDING_GAP)) {
+        bool must_succeed = last_chance && !search_has_incumbent(search);
+        int multiple = must_succeed ? LAST_CHANCE_DIVE : NORMAL_DIVE;
+        dive_freely(search, multiple * unit_work);
+    }
+
+    search->effort.work_limit = saved_work_limit;
+}
