@@ -1,121 +1,162 @@
-/* Each carrier's balance and reserve, with the loads and renewables that enter them. */
-#include "milp/model/builder.h"
+#include "milp/model/balances.h"
 
-static int **columns_by_asset(struct formulation *f, int count)
+#include "milp/model/machines/flows.h"
+#include "milp/model/storages.h"
+
+/* A balance is physics, so it is the last rule to be violated. */
+#define BALANCE_VIOLATION_WEIGHT 100.0
+
+static int **new_asset_columns(struct formulation *f, int asset_count)
 {
-    int **columns = ARENA_ARRAY(&f->arena, int *, count);
-    for (int i = 0; i < count; i++)
-        columns[i] = step_columns(f);
+    int **columns = ARENA_ARRAY(&f->arena, int *, asset_count);
+    for (int i = 0; i < asset_count; i++)
+        columns[i] = new_step_columns(f);
     return columns;
 }
 
-static void add_loads(struct formulation *f, int carrier, int t)
-{
-    for (int i = 0; i < f->site->load_count; i++) {
-        double load_kw = f->problem->load_kw[i][t];
-        if (f->site->loads[i].carrier != carrier)
-            continue;
-        if (load_kw > 0)
-            f->unserved[i][t] =
-                model_column(&f->model, "unserved", f->links ? COLUMN_ELASTIC : COLUMN_CONTINUOUS, 0, load_kw,
-                             f->site->loads[i].unserved_cost * f->problem->steps[t].hours);
-        model_add(&f->model, f->unserved[i][t], 1);
-        model_add_constant(&f->model, -load_kw);
-    }
-}
-
+/* 0 <= used <= available if it can be curtailed; otherwise used = available. At night, available may be negative.
+ */
 static void write_renewable(struct formulation *f, int index, int t)
 {
     const struct renewable_data *data = &f->problem->renewables[index];
-    double available_kw = data->available_kw[t],
-           least_kw = data->curtailable ? fmin(0, available_kw) : available_kw;
-    f->used[index][t] = model_column(&f->model, "used", COLUMN_CONTINUOUS, least_kw, available_kw,
-                                     -data->incentive.generation[t] * f->problem->steps[t].hours);
-    limit_by_link(f, f->used[index][t], least_kw, available_kw, LINK(f, renewable, index));
+    double max_kw = data->available_kw[t];
+    double min_kw = max_kw;
+    if (data->curtailable)
+        min_kw = fmin(0, max_kw);
+
+    double cost = -data->incentive.generation[t] * f->problem->steps[t].hours;
+    f->used[index][t] = model_column(&f->model, "used", COLUMN_CONTINUOUS, min_kw, max_kw, cost);
+    write_variable_bounds(f, f->used[index][t], min_kw, max_kw, DESIGN_COLUMN(f, renewable, index));
 }
 
-/* import - export + machines + stores + renewables - dumped = loads - unserved */
+/* Adds import - export + machines + storage + renewables. */
+static void add_supply(struct formulation *f, int carrier, int t)
+{
+    const struct site *site = f->site;
+
+    for (int i = 0; i < site->network_count; i++) {
+        if (site->networks[i].carrier == carrier) {
+            model_add(&f->model, f->networks[i].import[t], 1);
+            model_add(&f->model, f->networks[i].export[t], -1);
+        }
+    }
+
+    for (int i = 0; i < f->group_count; i++)
+        add_carrier_flow(f, &f->groups[i], carrier, t);
+
+    for (int i = 0; i < site->storage_count; i++)
+        if (site->storages[i].carrier == carrier)
+            add_storage_power(f, i, t, 1);
+
+    for (int i = 0; i < site->renewable_count; i++)
+        if (site->renewables[i].carrier == carrier)
+            model_add(&f->model, f->used[i][t], 1);
+}
+
+/* Adds unserved - load. A study must serve its loads, so there the unserved part is elastic. */
+static void add_load(struct formulation *f, int index, int t)
+{
+    double load_kw = f->problem->load_kw[index][t];
+
+    if (load_kw > 0) {
+        enum column_kind kind = f->design ? COLUMN_ELASTIC : COLUMN_CONTINUOUS;
+        double cost = f->site->loads[index].unserved_cost * f->problem->steps[t].hours;
+        f->unserved[index][t] = model_column(&f->model, "unserved", kind, 0, load_kw, cost);
+        model_add(&f->model, f->unserved[index][t], 1);
+    }
+    model_add_constant(&f->model, -load_kw);
+}
+
+/* supply - dumped - surplus + deficit = loads - unserved */
 static void write_balance(struct formulation *f, int carrier, int t)
 {
     struct model *model = &f->model;
-    double hours = f->problem->steps[t].hours;
-    for (int i = 0; i < f->site->network_count; i++)
-        if (f->site->networks[i].carrier == carrier) {
-            model_add(model, f->networks[i].import[t], 1);
-            model_add(model, f->networks[i].export[t], -1);
-        }
-    for (int i = 0; i < f->group_count; i++)
-        add_carrier_flow(f, &f->groups[i], carrier, t);
-    for (int i = 0; i < f->site->storage_count; i++)
-        add_storage_power(f, i, t, f->site->storages[i].carrier == carrier);
-    for (int i = 0; i < f->site->renewable_count; i++)
-        model_add(model, f->used[i][t], f->site->renewables[i].carrier == carrier);
-    add_loads(f, carrier, t);
-    /* A balance is physics, so it is the last rule to give way. */
-    const double last_resort = 100;
+    double violation_kwh = BALANCE_VIOLATION_WEIGHT * f->problem->steps[t].hours;
+
+    add_supply(f, carrier, t);
+    for (int i = 0; i < f->site->load_count; i++)
+        if (f->site->loads[i].carrier == carrier)
+            add_load(f, i, t);
+
     if (f->site->carriers[carrier].dump)
         f->dumped[carrier][t] = model_column(model, "dumped", COLUMN_CONTINUOUS, 0, INFINITY, 0);
     else
-        f->spilled[carrier][t] = slack_column(f, RULE_BALANCE, INFINITY, 0, last_resort * hours);
-    model_add(model, f->spilled[carrier][t], -1);
+        f->surplus[carrier][t] = elastic_column(f, RULE_BALANCE, INFINITY, violation_kwh);
+    int deficit = elastic_column(f, RULE_BALANCE, INFINITY, violation_kwh);
+
+    model_add(model, f->surplus[carrier][t], -1);
     model_add(model, f->dumped[carrier][t], -1);
-    model_add(model, slack_column(f, RULE_BALANCE, INFINITY, 0, last_resort * hours), 1);
+    model_add(model, deficit, 1);
     f->balance_row[carrier][t] = model_row(model, "balance", 0, 0);
 }
 
-/* held <= max_discharge - net discharge;  held x for / efficiency <= level - its minimum */
+/* reserve <= max discharge - net discharge;  reserve x duration / efficiency <= level - its minimum */
 static void write_storage_reserve(struct formulation *f, int index, int t)
 {
     const struct storage *storage = &f->site->storages[index];
     const struct storage_data *data = &f->problem->storages[index];
-    if (f->problem->state.storages[index].unavailable)
-        return;
-    int held =
-        model_column(&f->model, "reserve", COLUMN_CONTINUOUS, 0, data->max_discharge_kw + data->max_charge_kw, 0);
-    model_add(&f->model, held, 1);
+    struct model *model = &f->model;
+    int size = DESIGN_COLUMN(f, storage, index);
+    double duration_hours = hours_of(f->site->carriers[storage->carrier].reserve.for_ms);
+
+    double max_kw = data->max_discharge_kw + data->max_charge_kw;
+    int reserve = model_column(model, "reserve", COLUMN_CONTINUOUS, 0, max_kw, 0);
+
+    model_add(model, reserve, 1);
     add_storage_power(f, index, t, 1);
-    add_link(f, LINK(f, storage, index), -data->max_discharge_kw);
-    model_row(&f->model, "reserve_power", -INFINITY, 0);
-    model_add(&f->model, held,
-              hours_of(f->site->carriers[storage->carrier].reserve.for_ms) / storage->discharge_efficiency);
-    model_add(&f->model, f->storages[index].level[t], -1);
-    model_add(&f->model, f->storages[index].over[t], -1);
-    add_link(f, LINK(f, storage, index), data->min_kwh);
-    model_row(&f->model, "reserve_energy", -INFINITY, 0);
+    add_design_term(f, size, -data->max_discharge_kw);
+    model_row(model, "reserve_power", -INFINITY, 0);
+
+    model_add(model, reserve, duration_hours / storage->discharge_efficiency);
+    model_add(model, f->storages[index].level[t], -1);
+    model_add(model, f->storages[index].over[t], -1);
+    add_design_term(f, size, data->min_kwh);
+    model_row(model, "reserve_energy", -INFINITY, 0);
 }
 
-/* headroom of running machines + held by stores + shortfall >= reserve */
+/* reserve of the storages + shortfall + headroom of the running machines >= the reserve required */
 static void write_reserve(struct formulation *f, int carrier, int t)
 {
     struct model *model = &f->model;
-    double reserve_kw = f->problem->reserve_kw[carrier][t];
-    int first = model->column_count;
+    double required_kw = f->problem->reserve_kw[carrier][t];
+    int first_column = model->column_count;
+
     for (int i = 0; i < f->site->storage_count; i++)
-        if (f->site->storages[i].carrier == carrier)
+        if (f->site->storages[i].carrier == carrier && !f->problem->state.storages[i].unavailable)
             write_storage_reserve(f, i, t);
-    model_column(model, "shortfall", COLUMN_CONTINUOUS, 0, reserve_kw,
-                 f->site->carriers[carrier].reserve.shortfall_cost * f->problem->steps[t].hours);
-    for (int column = first; column < model->column_count; column++)
+
+    double shortfall_cost = f->site->carriers[carrier].reserve.shortfall_cost * f->problem->steps[t].hours;
+    model_column(model, "shortfall", COLUMN_CONTINUOUS, 0, required_kw, shortfall_cost);
+
+    for (int column = first_column; column < model->column_count; column++)
         model_add(model, column, 1);
     for (int i = 0; i < f->group_count; i++)
         add_headroom(f, &f->groups[i], carrier, t);
-    model_row(model, "reserve", reserve_kw, INFINITY);
+    model_row(model, "reserve", required_kw, INFINITY);
+}
+
+static void write_carrier(struct formulation *f, int carrier, int t)
+{
+    for (int i = 0; i < f->site->renewable_count; i++)
+        if (f->site->renewables[i].carrier == carrier)
+            write_renewable(f, i, t);
+
+    write_balance(f, carrier, t);
+    if (f->problem->reserve_kw[carrier][t] > 0)
+        write_reserve(f, carrier, t);
 }
 
 void write_balances(struct formulation *f)
 {
-    f->unserved = columns_by_asset(f, f->site->load_count);
-    f->used = columns_by_asset(f, f->site->renewable_count);
-    f->dumped = columns_by_asset(f, f->site->carrier_count);
-    f->spilled = columns_by_asset(f, f->site->carrier_count);
-    f->balance_row = columns_by_asset(f, f->site->carrier_count);
-    FOR_EACH_STEP (f, t)
-        for (int carrier = 0; carrier < f->site->carrier_count; carrier++) {
-            for (int i = 0; i < f->site->renewable_count; i++)
-                if (f->site->renewables[i].carrier == carrier)
-                    write_renewable(f, i, t);
-            write_balance(f, carrier, t);
-            if (f->problem->reserve_kw[carrier][t] > 0)
-                write_reserve(f, carrier, t);
-        }
+    f->unserved = new_asset_columns(f, f->site->load_count);
+    f->used = new_asset_columns(f, f->site->renewable_count);
+    f->dumped = new_asset_columns(f, f->site->carrier_count);
+    f->surplus = new_asset_columns(f, f->site->carrier_count);
+    f->balance_row = new_asset_columns(f, f->site->carrier_count);
+
+    for (int t = 0; t < f->problem->step_count; t++) {
+        begin_step(f, t);
+        for (int carrier = 0; carrier < f->site->carrier_count; carrier++)
+            write_carrier(f, carrier, t);
+    }
 }

@@ -1,31 +1,36 @@
-/* Shared by the files that each write one family of constraints. Private to milp/model/.
- * Unmarked int arrays hold a column for each step, or NO_COLUMN. */
+/* The model while it is being built, and the helpers that all families of constraints use. Private to milp/model/.
+ *
+ * Throughout the folder, `f` is the formulation and `t` is a step. A write_ function adds columns and rows. An add_
+ * function adds terms to the model's open sum. An unmarked int array holds a column for each step, or NO_COLUMN. */
 #ifndef RHEMS_MILP_MODEL_BUILDER_H
 #define RHEMS_MILP_MODEL_BUILDER_H
 
 #include <math.h>
 
-#include "milp/model/formulation.h"
+#include "milp/model/design_columns.h"
+#include "milp/plan.h"
 
+/* One mode of one part of a group's machines. */
 struct mode_columns {
-    int *running;      /* how many machines are in this mode; for one of free size, its share if it runs */
-    int *first_weight; /* of point 1; points 2 and on follow it, and point 0 has what is left of `running` */
+    int *running;      /* how many machines are in this mode; for a machine of free size, its share if it runs */
+    int *first_weight; /* of point 1; the later points follow it, and point 0 has what is left of `running` */
 };
 
-/* Machines of one unit that are interchangeable, and so share one integer count. */
+/* Interchangeable machines of one unit, which share one integer count. Any other machine is a group of one. */
 struct group {
-    int index, unit;
+    int unit;
     int *machines, size;
-    int *on;
     int built;                    /* in a study, the column of how many there are; or NO_COLUMN */
-    int *starts[UNIT_MAX_STARTS]; /* by kind; all NULL where nothing depends on starts */
+    int *on;                      /* how many run */
+    int *starts[UNIT_MAX_STARTS]; /* by kind of start; all NULL where nothing depends on starts */
     struct mode_columns modes[UNIT_MAX_PARTS][PART_MAX_MODES];
     int *revision_begins[UNIT_MAX_REVISIONS]; /* by task */
 };
 
 struct storage_columns {
-    int *charge, *discharge; /* a lossless store has one signed column, under `discharge` */
-    int *level, *under, *over;
+    int *charge, *discharge; /* a lossless storage has one signed column, under `discharge` */
+    int *level;              /* the part of the level that is within the range */
+    int *under, *over;       /* how far the level is outside the range */
     int *level_row;
 };
 
@@ -33,106 +38,101 @@ struct network_columns {
     int *import, *export;
 };
 
-/* A column whose cost is no part of the plan's. */
+/* In place of a soft rule, marks a penalty that only breaks ties. */
+#define TIE_BREAK SOFT_RULE_COUNT
+
+/* A column whose cost steers the solver, but is no part of the plan's cost. */
 struct penalty {
     int column;
-    enum soft_rule rule; /* SOFT_RULE_COUNT for a tie-break */
+    enum soft_rule rule; /* or TIE_BREAK */
 };
 
 struct formulation {
     struct arena arena;
     const struct problem *problem;
     const struct site *site;
-    const struct links *links; /* NULL outside a study */
+    const struct links *design; /* NULL outside a study */
     struct model model;
-    double elastic_cost; /* of a kWh, above anything else that a kWh can cost */
-    double most_tie_cost;
-    unsigned conceded; /* rules that the state at the start breaks already */
+
+    double elastic_cost_per_kwh; /* above anything else that a kWh can cost */
+    double max_tie_break_cost;
+    unsigned already_violated; /* a bit for each soft rule that no plan can keep, given the initial state */
+    struct penalty *penalties;
+    int penalty_count;
 
     struct group *groups;
-    struct penalty *penalties;
-    int group_count, penalty_count;
+    int group_count;
     struct storage_columns *storages;
     struct network_columns *networks;
-    int **unserved, **used;                 /* by load; by renewable */
-    int **dumped, **spilled, **balance_row; /* by carrier; `spilled` is elastic, where nothing may be dumped */
+    int **unserved;    /* by load */
+    int **used;        /* by renewable */
+    int **dumped;      /* by carrier */
+    int **surplus;     /* by carrier: elastic, where nothing may be dumped */
+    int **balance_row; /* by carrier */
 };
 
-/* Also places the columns added in the loop at that step. */
-#define FOR_EACH_STEP(f, t)                                                                                        \
-    for (int(t) = 0; (t) < (f)->problem->step_count && ((f)->model.place.step = (t), true); (t)++)
+/* An asset's column in the design, or NO_COLUMN outside a study. `member` is one of the design's arrays. */
+#define DESIGN_COLUMN(f, member, index) ((f)->design ? (f)->design->member[index] : NO_COLUMN)
 
-#define LINK(f, name, index) ((f)->links ? (f)->links->name[index] : NO_COLUMN)
+/* Says which step the columns that are added next belong to. */
+static inline void begin_step(struct formulation *f, int t)
+{
+    f->model.place.step = t;
+}
 
-/* In a cyclic problem, steps below zero are those of the cycles before. */
+/* In a cyclic problem, steps below zero exist: they are those of the cycles before. */
 static inline bool step_exists(const struct formulation *f, int t)
 {
     return t >= 0 || f->problem->cyclic;
 }
 
-static inline int wrapped(const struct formulation *f, int t)
+/* The step of the horizon that step t repeats. */
+static inline int wrap_step(const struct formulation *f, int t)
 {
-    return (t % f->problem->step_count + f->problem->step_count) % f->problem->step_count;
+    int count = f->problem->step_count;
+    return (t % count + count) % count;
 }
 
 static inline int64_t step_start_ms(const struct formulation *f, int t)
 {
     const struct step *steps = f->problem->steps;
-    int count = f->problem->step_count, cycles = (t - wrapped(f, t)) / count;
-    return steps[wrapped(f, t)].start_ms + cycles * (steps[count - 1].end_ms - steps[0].start_ms);
+    int count = f->problem->step_count;
+    int64_t cycle_ms = steps[count - 1].end_ms - steps[0].start_ms;
+
+    int wrapped = wrap_step(f, t);
+    int cycles = (t - wrapped) / count;
+    return steps[wrapped].start_ms + cycles * cycle_ms;
 }
 
-/* The first step whose switches can bear on one machine in step t. */
+/* From the start of one step to the start of a later one. */
+static inline int64_t time_between_ms(const struct formulation *f, int earlier, int later)
+{
+    return step_start_ms(f, later) - step_start_ms(f, earlier);
+}
+
+/* The first step in which a start or stop can affect a single machine in step t. */
 static inline int earliest_step(const struct formulation *f, int t)
 {
-    return f->problem->cyclic ? t - f->problem->step_count + 1 : 0;
+    if (f->problem->cyclic)
+        return t - f->problem->step_count + 1;
+    return 0;
 }
 
-/* formulation.c */
-int *step_columns(struct formulation *f);
-/* Adds factor x the link, or x 1 if there is none. */
-void add_link(struct formulation *f, int link, double factor);
-/* low x link <= column <= high x link, if there is a link. */
-void limit_by_link(struct formulation *f, int column, double low, double high, int link);
-/* A column by which a rule gives way, at `cost` each; a `penalty` of 0 makes it elastic, at `elastic_scale` kWh
- * each. */
-int slack_column(struct formulation *f, enum soft_rule rule, double high, double penalty, double elastic_scale);
+/* An array with NO_COLUMN for each step. */
+int *new_step_columns(struct formulation *f);
 
-/* groups.c */
-void form_groups(struct formulation *f);
-bool ramps_can_bind(const struct formulation *f, int unit);
-double unit_most_kw(const struct formulation *f, int unit, int t);
-bool has_free_size(const struct formulation *f, int machine);
+/* Adds factor x the design column, or just the factor if there is no such column. */
+void add_design_term(struct formulation *f, int design_column, double factor);
 
-/* commitment.c. The add_ functions add to the model's open sum; `t` may be below zero. */
-void write_commitment(struct formulation *f, struct group *group);
-void add_on(struct formulation *f, const struct group *group, int t, double factor);
-void add_starts(struct formulation *f, const struct group *group, int t, double factor);
-void add_stops(struct formulation *f, const struct group *group, int t, double factor);
+/* low x scale <= column <= high x scale. It does nothing if either column is NO_COLUMN. */
+void write_variable_bounds(struct formulation *f, int column, double low, double high, int scale_column);
 
-/* starts.c, ramps.c, revisions.c */
-void write_starts(struct formulation *f, const struct group *group);
-void write_ramps(struct formulation *f, const struct group *group);
-void write_revisions(struct formulation *f, struct group *group);
-
-/* curves.c. ANY_CARRIER takes the main output whatever it is. */
-enum { ANY_CARRIER = -1 };
-void write_curves(struct formulation *f, struct group *group);
-void write_fixed_output(struct formulation *f, const struct group *group);
-void add_carrier_flow(struct formulation *f, const struct group *group, int carrier, int t);
-void add_carrier_use(struct formulation *f, const struct group *group, int carrier, int t);
-void add_main_output(struct formulation *f, const struct group *group, int carrier, int t, double factor);
-void add_headroom(struct formulation *f, const struct group *group, int carrier, int t);
-
-/* storages.c */
-void write_storage(struct formulation *f, int index);
-bool burning_is_dumping(const struct formulation *f, int storage);
-void add_storage_power(struct formulation *f, int storage, int t, double factor);
-
-/* trade.c, balances.c, rounding.c */
-void write_networks(struct formulation *f);
-void write_balances(struct formulation *f);
-void write_billing(struct formulation *f);
-void write_rounding(struct formulation *f);
+/* Each returns a new column, from 0 to `max`, for the violation of a soft rule; or NO_COLUMN if `max` is 0.
+ * - A penalty column is always available, at `cost` for each unit.
+ * - An elastic column is a last resort. One unit of it costs as much as `weight_kwh` of violation.
+ * - A violation column is the first if `cost` is given, and the second if `cost` is 0. */
+int penalty_column(struct formulation *f, enum soft_rule rule, double max, double cost);
+int elastic_column(struct formulation *f, enum soft_rule rule, double max, double weight_kwh);
+int violation_column(struct formulation *f, enum soft_rule rule, double max, double cost, double weight_kwh);
 
 #endif

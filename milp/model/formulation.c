@@ -2,82 +2,54 @@
 
 #include <stdlib.h>
 
-#include "milp/model/builder.h"
+#include "milp/model/balances.h"
+#include "milp/model/billing.h"
+#include "milp/model/machines/commitment.h"
+#include "milp/model/machines/groups.h"
+#include "milp/model/machines/piecewise.h"
+#include "milp/model/machines/ramps.h"
+#include "milp/model/machines/revisions.h"
+#include "milp/model/machines/starts.h"
+#include "milp/model/mir_cuts.h"
+#include "milp/model/networks.h"
+#include "milp/model/storages.h"
 
-int *step_columns(struct formulation *f)
-{
-    int *columns = ARENA_ARRAY(&f->arena, int, f->problem->step_count);
-    for (int t = 0; t < f->problem->step_count; t++)
-        columns[t] = NO_COLUMN;
-    return columns;
-}
+/* A kWh of violation costs this many times the highest price in the problem, so that it never pays. */
+#define ELASTIC_PRICE_FACTOR 20
 
-void add_link(struct formulation *f, int link, double factor)
-{
-    if (link == NO_COLUMN)
-        model_add_constant(&f->model, factor);
-    model_add(&f->model, link, factor);
-}
+/* The most columns that one asset has in a step. */
+enum { COLUMNS_PER_CARRIER = 3, COLUMNS_PER_NETWORK = 2, COLUMNS_PER_STORAGE = 5 };
 
-void limit_by_link(struct formulation *f, int column, double low, double high, int link)
-{
-    for (int side = 0; side < 2 && link != NO_COLUMN && column != NO_COLUMN; side++) {
-        if (!(side ? high : low))
-            continue;
-        model_add(&f->model, column, 1);
-        model_add(&f->model, link, side ? -high : -low);
-        model_row(&f->model, "built", side ? -INFINITY : 0, side ? 0 : INFINITY);
-    }
-    if (link != NO_COLUMN && column != NO_COLUMN) {
-        f->model.columns[column].low = fmin(0, f->model.columns[column].low);
-        f->model.columns[column].high = fmax(0, f->model.columns[column].high);
-    }
-}
-
-int slack_column(struct formulation *f, enum soft_rule rule, double high, double penalty, double elastic_scale)
-{
-    if (high <= 0)
-        return NO_COLUMN;
-    int column = model_column(&f->model, rule < SOFT_RULE_COUNT ? soft_rule_names[rule] : "change",
-                              penalty ? COLUMN_CONTINUOUS : COLUMN_ELASTIC, 0, high,
-                              penalty ? penalty : f->elastic_cost * elastic_scale);
-    *ARENA_APPEND(&f->arena, f->penalties, f->penalty_count) = (struct penalty){column, rule};
-    return column;
-}
-
-static double elastic_cost(const struct problem *problem)
+static double highest_price(const struct problem *problem)
 {
     const struct site *site = problem->site;
-    double dearest = 1;
+    double highest = 1;
+
     for (int i = 0; i < site->load_count; i++)
-        dearest = fmax(dearest, site->loads[i].unserved_cost);
-    for (int t = 0; t < problem->step_count; t++) {
-        for (int i = 0; i < site->network_count; i++)
-            dearest = fmax(dearest, fmax(fabs(problem->networks[i].buy[t]), fabs(problem->networks[i].sell[t])));
-        for (int i = 0; i < problem->peak_count; i++)
-            dearest = fmax(
-                dearest, site->networks[problem->peaks[i].network].charges[problem->peaks[i].charge].price_per_kw);
+        highest = fmax(highest, site->loads[i].unserved_cost);
+
+    for (int i = 0; i < site->network_count; i++) {
+        for (int t = 0; t < problem->step_count; t++) {
+            highest = fmax(highest, fabs(problem->networks[i].buy[t]));
+            highest = fmax(highest, fabs(problem->networks[i].sell[t]));
+        }
     }
-    return 20 * dearest;
+
+    for (int i = 0; i < problem->peak_count; i++) {
+        const struct peak *peak = &problem->peaks[i];
+        highest = fmax(highest, site->networks[peak->network].charges[peak->charge].price_per_kw);
+    }
+    return highest;
 }
 
-struct formulation *formulation_create(const struct problem *problem)
+static void write_machines(struct formulation *f)
 {
-    return formulation_create_linked(problem, NULL);
-}
-
-struct formulation *formulation_create_linked(const struct problem *problem, const struct links *links)
-{
-    struct formulation *f = NEW(struct formulation);
-    f->links = links;
-    if (links)
-        model_append_columns(&f->model, links->design, 0, 0);
-    f->problem = problem;
-    f->site = problem->site;
-    f->elastic_cost = elastic_cost(problem);
     form_groups(f);
-    for (struct group *group = f->groups; group < f->groups + f->group_count; group++) {
-        f->model.place.owner = group->index;
+
+    for (int i = 0; i < f->group_count; i++) {
+        struct group *group = &f->groups[i];
+        f->model.place.owner = i;
+
         write_commitment(f, group);
         write_starts(f, group);
         write_curves(f, group);
@@ -86,14 +58,31 @@ struct formulation *formulation_create_linked(const struct problem *problem, con
         write_revisions(f, group);
     }
     f->model.place.owner = NO_OWNER;
+}
+
+struct formulation *formulation_create(const struct problem *problem)
+{
+    return formulation_create_linked(problem, NULL);
+}
+
+struct formulation *formulation_create_linked(const struct problem *problem, const struct links *design)
+{
+    struct formulation *f = NEW(struct formulation);
+    f->problem = problem;
+    f->site = problem->site;
+    f->design = design;
+    f->elastic_cost_per_kwh = ELASTIC_PRICE_FACTOR * highest_price(problem);
+    if (design)
+        model_append_columns(&f->model, design->design, 0, 0);
+
+    /* Each family of constraints uses the columns of those before it. */
+    write_machines(f);
     write_networks(f);
-    f->storages = ARENA_ARRAY(&f->arena, struct storage_columns, f->site->storage_count);
-    for (int i = 0; i < f->site->storage_count; i++)
-        write_storage(f, i);
+    write_storages(f);
     write_balances(f);
     write_billing(f);
-    if (links)
-        write_rounding(f);
+    if (design)
+        write_mir_cuts(f);
     return f;
 }
 
@@ -114,21 +103,31 @@ int formulation_unit(const struct formulation *formulation, int owner)
     return formulation->groups[owner].unit;
 }
 
-/* An upper estimate: it takes no two machines as interchangeable. */
+static long columns_per_machine(const struct unit *unit)
+{
+    long count = unit->start_count + unit->revision_count;
+
+    for (int part = 0; part < unit->part_count; part++)
+        for (int mode = 0; mode < unit->parts[part].mode_count; mode++)
+            count += unit->parts[part].modes[mode].curve.point_count;
+    return count;
+}
+
+/* The estimate is on the high side, because it groups no machines. */
 void formulation_check_size(const struct site *site, struct diagnostics *errors)
 {
-    long a_step = 3L * site->carrier_count + 2L * site->network_count + site->load_count + site->renewable_count +
-                  5L * site->storage_count;
-    for (const struct unit *unit = site->units; unit < site->units + site->unit_count; unit++) {
-        a_step += (long)unit->count * (unit->start_count + unit->revision_count);
-        for (const struct part *part = unit->parts; part < unit->parts + unit->part_count; part++)
-            for (int mode = 0; mode < part->mode_count; mode++)
-                a_step += (long)unit->count * part->modes[mode].curve.point_count;
-    }
-    if (a_step * site->step_count > FORMULATION_MAX_COLUMNS)
-        diagnostics_add(
-            errors, site->path, site->horizon_line,
-            "%d steps of %ld variables are past the model's size limit of %d variables; use fewer steps, "
-            "machines or curve points",
-            site->step_count, a_step, FORMULATION_MAX_COLUMNS);
+    long per_step = site->load_count + site->renewable_count;
+    per_step += (long)COLUMNS_PER_CARRIER * site->carrier_count;
+    per_step += (long)COLUMNS_PER_NETWORK * site->network_count;
+    per_step += (long)COLUMNS_PER_STORAGE * site->storage_count;
+    for (int i = 0; i < site->unit_count; i++)
+        per_step += site->units[i].count * columns_per_machine(&site->units[i]);
+
+    if (per_step * site->step_count <= FORMULATION_MAX_COLUMNS)
+        return;
+
+    diagnostics_add(errors, site->path, site->horizon_line,
+                    "%d steps of %ld variables are past the model's size limit of %d variables; use fewer steps, "
+                    "machines or curve points",
+                    site->step_count, per_step, FORMULATION_MAX_COLUMNS);
 }

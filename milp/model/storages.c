@@ -1,5 +1,7 @@
-/* Stores: their level from step to step, and what it must reach. */
-#include "milp/model/builder.h"
+#include "milp/model/storages.h"
+
+/* A kWh short of a target counts half, so that a target yields before the storage's range and the other rules. */
+#define TARGET_VIOLATION_WEIGHT 0.5
 
 void add_storage_power(struct formulation *f, int storage, int t, double factor)
 {
@@ -7,52 +9,77 @@ void add_storage_power(struct formulation *f, int storage, int t, double factor)
     model_add(&f->model, f->storages[storage].charge[t], -factor);
 }
 
-/* level = in range - under + over */
-static void add_level(struct formulation *f, int storage, int t, double factor)
-{
-    const struct storage_columns *columns = &f->storages[storage];
-    if (!step_exists(f, t)) {
-        model_add_constant(&f->model, factor * f->problem->storages[storage].initial_kwh);
-        return;
-    }
-    t = wrapped(f, t);
-    model_add(&f->model, columns->level[t], factor);
-    model_add(&f->model, columns->under[t], -factor);
-    model_add(&f->model, columns->over[t], factor);
-}
-
-bool burning_is_dumping(const struct formulation *f, int storage)
+bool storage_may_overlap(const struct formulation *f, int storage)
 {
     const struct carrier *carrier = &f->site->carriers[f->site->storages[storage].carrier];
     return carrier->dump && !carrier->reserve.power.given;
 }
 
-static void add_columns(struct formulation *f, int index, int t)
+/* level at the step's end = the part in range - under + over */
+static void add_level(struct formulation *f, int storage, int t, double factor)
+{
+    if (!step_exists(f, t)) {
+        model_add_constant(&f->model, factor * f->problem->storages[storage].initial_kwh);
+        return;
+    }
+
+    const struct storage_columns *columns = &f->storages[storage];
+    int step = wrap_step(f, t);
+    model_add(&f->model, columns->level[step], factor);
+    model_add(&f->model, columns->under[step], -factor);
+    model_add(&f->model, columns->over[step], factor);
+}
+
+static void write_columns(struct formulation *f, int index, int t)
 {
     const struct storage *storage = &f->site->storages[index];
     const struct storage_data *data = &f->problem->storages[index];
     struct storage_columns *columns = &f->storages[index];
     struct model *model = &f->model;
-    double hours = f->problem->steps[t].hours, range_penalty = data->range_penalty_per_h * hours;
-    bool lossless = storage->charge_efficiency == 1 && storage->discharge_efficiency == 1 && !storage->wear_cost;
-    columns->discharge[t] = model_column(model, "discharge", COLUMN_CONTINUOUS, lossless ? -data->max_charge_kw : 0,
+    double hours = f->problem->steps[t].hours;
+
+    bool lossless =
+        storage->charge_efficiency == 1 && storage->discharge_efficiency == 1 && storage->wear_cost == 0;
+    double min_discharge_kw = lossless ? -data->max_charge_kw : 0;
+    columns->discharge[t] = model_column(model, "discharge", COLUMN_CONTINUOUS, min_discharge_kw,
                                          data->max_discharge_kw, storage->wear_cost * hours);
     if (!lossless)
         columns->charge[t] = model_column(model, "charge", COLUMN_CONTINUOUS, 0, data->max_charge_kw, 0);
+
+    double range_penalty = data->range_penalty_per_h * hours;
     columns->level[t] = model_column(model, "level", COLUMN_CONTINUOUS, data->min_kwh, data->max_kwh, 0);
-    columns->under[t] = slack_column(f, RULE_MIN_SOC, data->min_kwh - data->floor_kwh[t], range_penalty, hours);
-    columns->over[t] = slack_column(f, RULE_MAX_SOC, data->ceiling_kwh - data->max_kwh, range_penalty, hours);
+    columns->under[t] = violation_column(f, RULE_MIN_SOC, data->min_kwh - data->floor_kwh[t], range_penalty, hours);
+    columns->over[t] = violation_column(f, RULE_MAX_SOC, data->ceiling_kwh - data->max_kwh, range_penalty, hours);
 }
 
-/* In a study, each limit is in proportion to what is built. */
-static void write_size(struct formulation *f, int index, int t)
+/* In a study, each limit is in proportion to the size that is built. */
+static void write_size_limits(struct formulation *f, int index, int t)
 {
     const struct storage_columns *columns = &f->storages[index];
     const int limited[] = {columns->discharge[t], columns->charge[t], columns->level[t]};
-    for (int i = 0; i < COUNT_OF(limited); i++)
-        if (limited[i] != NO_COLUMN)
-            limit_by_link(f, limited[i], f->model.columns[limited[i]].low, f->model.columns[limited[i]].high,
-                          LINK(f, storage, index));
+
+    for (int i = 0; i < COUNT_OF(limited); i++) {
+        if (limited[i] == NO_COLUMN)
+            continue;
+
+        const struct column *column = &f->model.columns[limited[i]];
+        write_variable_bounds(f, limited[i], column->low, column->high, DESIGN_COLUMN(f, storage, index));
+    }
+}
+
+/* level = level before x retention + charge x efficiency x hours - discharge x hours / efficiency */
+static void write_level(struct formulation *f, int index, int t)
+{
+    const struct storage *storage = &f->site->storages[index];
+    struct storage_columns *columns = &f->storages[index];
+    double hours = f->problem->steps[t].hours;
+    double retention = pow(1 - storage->loss_per_hour, hours);
+
+    add_level(f, index, t - 1, retention);
+    model_add(&f->model, columns->charge[t], storage->charge_efficiency * hours);
+    model_add(&f->model, columns->discharge[t], -hours / storage->discharge_efficiency);
+    add_level(f, index, t, -1);
+    columns->level_row[t] = model_row(&f->model, "level", 0, 0);
 }
 
 static bool any_price_negative(const struct formulation *f, int carrier, int t)
@@ -63,72 +90,91 @@ static bool any_price_negative(const struct formulation *f, int carrier, int t)
     return false;
 }
 
-/* charge or discharge */
+/* charge = 0 or discharge = 0 */
 static void write_one_direction(struct formulation *f, int index, int t)
 {
     const struct storage_data *data = &f->problem->storages[index];
-    const struct storage_columns *columns = &f->storages[index];
-    if (columns->charge[t] == NO_COLUMN || !data->max_charge_kw || !data->max_discharge_kw ||
-        burning_is_dumping(f, index))
+    int charge = f->storages[index].charge[t];
+    int discharge = f->storages[index].discharge[t];
+
+    bool has_both_directions = charge != NO_COLUMN && data->max_charge_kw != 0 && data->max_discharge_kw != 0;
+    if (!has_both_directions || storage_may_overlap(f, index))
         return;
-    model_add(&f->model, columns->charge[t], 1 / data->max_charge_kw);
+
+    model_add(&f->model, charge, 1 / data->max_charge_kw);
     model_or(&f->model);
-    model_add(&f->model, columns->discharge[t], 1 / data->max_discharge_kw);
+    model_add(&f->model, discharge, 1 / data->max_discharge_kw);
     model_disjunction(&f->model, NO_COLUMN);
+
+    /* At a negative price, wasting energy pays. The relaxation then needs the disjunction's convex hull:
+     * charge / max + discharge / max <= 1 */
     if (any_price_negative(f, f->site->storages[index].carrier, t)) {
-        /* Burning energy pays here, so the relaxation is told how little of it the choice allows. */
-        model_add(&f->model, columns->charge[t], 1 / data->max_charge_kw);
-        model_add(&f->model, columns->discharge[t], 1 / data->max_discharge_kw);
-        add_link(f, LINK(f, storage, index), -1);
+        model_add(&f->model, charge, 1 / data->max_charge_kw);
+        model_add(&f->model, discharge, 1 / data->max_discharge_kw);
+        add_design_term(f, DESIGN_COLUMN(f, storage, index), -1);
         model_row(&f->model, "one_direction", -INFINITY, 0);
     }
 }
 
-/* level before x kept + charge x efficiency x hours - discharge x hours / efficiency = level */
-static void write_level(struct formulation *f, int index, int t)
-{
-    const struct storage *storage = &f->site->storages[index];
-    struct storage_columns *columns = &f->storages[index];
-    double hours = f->problem->steps[t].hours;
-    add_level(f, index, t - 1, pow(1 - storage->loss_per_hour, hours));
-    model_add(&f->model, columns->charge[t], storage->charge_efficiency * hours);
-    model_add(&f->model, columns->discharge[t], -hours / storage->discharge_efficiency);
-    add_level(f, index, t, -1);
-    columns->level_row[t] = model_row(&f->model, "level", 0, 0);
-}
-
-static void write_target(struct formulation *f, int index, struct level_target target, enum soft_rule rule,
+/* level at the target's time + shortfall >= target; an exact target is an equation, with an excess too */
+static void write_target(struct formulation *f, int index, const struct level_target *target, enum soft_rule rule,
                          double penalty)
 {
-    f->model.place.step = target.step;
-    add_level(f, index, target.step - 1, 1 - target.share);
-    add_level(f, index, target.step, target.share);
-    model_add(&f->model, slack_column(f, rule, INFINITY, penalty, 0.5), 1);
-    if (target.exact)
-        model_add(&f->model, slack_column(f, rule, INFINITY, penalty, 0.5), -1);
-    add_link(f, LINK(f, storage, index), -target.level_kwh);
-    model_row(&f->model, "target", 0, target.exact ? 0 : INFINITY);
+    begin_step(f, target->step);
+    int shortfall = violation_column(f, rule, INFINITY, penalty, TARGET_VIOLATION_WEIGHT);
+    int excess = NO_COLUMN;
+    if (target->exact)
+        excess = violation_column(f, rule, INFINITY, penalty, TARGET_VIOLATION_WEIGHT);
+
+    add_level(f, index, target->step - 1, 1 - target->share);
+    add_level(f, index, target->step, target->share);
+    model_add(&f->model, shortfall, 1);
+    model_add(&f->model, excess, -1);
+    add_design_term(f, DESIGN_COLUMN(f, storage, index), -target->level_kwh);
+    model_row(&f->model, "target", 0, target->exact ? 0 : INFINITY);
 }
 
-void write_storage(struct formulation *f, int index)
+static void write_storage(struct formulation *f, int index)
 {
     const struct storage_data *data = &f->problem->storages[index];
     int last = f->problem->step_count - 1;
-    f->storages[index] = (struct storage_columns){step_columns(f), step_columns(f), step_columns(f),
-                                                  step_columns(f), step_columns(f), step_columns(f)};
-    FOR_EACH_STEP (f, t)
-        add_columns(f, index, t);
-    FOR_EACH_STEP (f, t) {
-        write_size(f, index, t);
+
+    for (int t = 0; t <= last; t++) {
+        begin_step(f, t);
+        write_columns(f, index, t);
+    }
+
+    for (int t = 0; t <= last; t++) {
+        begin_step(f, t);
+        write_size_limits(f, index, t);
         write_level(f, index, t);
         write_one_direction(f, index, t);
     }
+
     for (int i = 0; i < data->target_count; i++)
-        write_target(f, index, data->targets[i], RULE_SOC_TARGET, data->target_penalty);
-    if (!isnan(data->final_kwh))
-        write_target(f, index, (struct level_target){last, 1, data->final_kwh, false}, RULE_FINAL_SOC,
-                     data->final_penalty);
+        write_target(f, index, &data->targets[i], RULE_SOC_TARGET, data->target_penalty);
+    if (!isnan(data->final_kwh)) {
+        struct level_target final = {.step = last, .share = 1, .level_kwh = data->final_kwh};
+        write_target(f, index, &final, RULE_FINAL_SOC, data->final_penalty);
+    }
+
+    /* cost = (initial level - final level) x end value */
     add_level(f, index, last, -data->end_value);
     add_level(f, index, -1, data->end_value);
     model_cost(&f->model);
+}
+
+void write_storages(struct formulation *f)
+{
+    f->storages = ARENA_ARRAY(&f->arena, struct storage_columns, f->site->storage_count);
+
+    for (int i = 0; i < f->site->storage_count; i++) {
+        f->storages[i] = (struct storage_columns){.charge = new_step_columns(f),
+                                                  .discharge = new_step_columns(f),
+                                                  .level = new_step_columns(f),
+                                                  .under = new_step_columns(f),
+                                                  .over = new_step_columns(f),
+                                                  .level_row = new_step_columns(f)};
+        write_storage(f, i);
+    }
 }

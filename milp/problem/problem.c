@@ -184,7 +184,7 @@ int problem_step_at(const struct problem *problem, int64_t time_ms)
     return t;
 }
 
-double problem_entry_kw(const struct problem *problem, int unit, int t)
+double problem_min_load_kw(const struct problem *problem, int unit, int t)
 {
     const struct part *part = &problem->site->units[unit].parts[0];
     double entry_kw = 0;

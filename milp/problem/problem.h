@@ -143,7 +143,7 @@ static inline struct curve_points problem_curve(const struct problem *problem, i
 }
 
 /* The least load that ramps must always allow at a start or stop: enough to enter on any of its main carriers. */
-double problem_entry_kw(const struct problem *problem, int unit, int t);
+double problem_min_load_kw(const struct problem *problem, int unit, int t);
 
 /* What `end_value: auto` makes of a kWh left in the store. */
 double problem_stored_value(const struct problem *problem, const struct storage *storage);

@@ -99,7 +99,7 @@ static void check_stop(struct walk *walk, int t)
     else
         audit_require(walk->audit, "min_up", walk->name, t, early_hours, 0);
     double most_kw = fmax(walk->unit->ramp_stop_kw_per_h * problem->steps[t].hours,
-                          problem_entry_kw(problem, walk->unit_index, t ? t - 1 : 0));
+                          problem_min_load_kw(problem, walk->unit_index, t ? t - 1 : 0));
     audit_prefer(walk->audit, RULE_RAMP, walk->name, t, walk->output_kw - most_kw, TOLERANCE_KW);
     charge(walk, COST_STOPS, walk->unit->stop_cost);
 }
@@ -117,7 +117,7 @@ static void check_ramps(const struct walk *walk, int t, bool starting)
         return;
     const struct start_kind *start = &walk->unit->starts[walk->start_kind];
     double most_kw = fmax(start->ramp_kw_per_h * hours_of(step->end_ms - walk->switched_ms),
-                          problem_entry_kw(walk->audit->problem, walk->unit_index, t));
+                          problem_min_load_kw(walk->audit->problem, walk->unit_index, t));
     if (starting || step->start_ms - walk->switched_ms < start->ramp_for_ms)
         audit_prefer(walk->audit, RULE_RAMP, walk->name, t, output_kw - most_kw, TOLERANCE_KW);
 }
