@@ -12,103 +12,173 @@
 #include <unistd.h>
 
 #include "common/clock.h"
+#include "common/memory.h"
 #include "common/number.h"
 
-enum { CANCEL_CHECK_MS = 20, PIPE_FD = 3, BACKGROUND_NICENESS = 10, WAITS_TO_DEADLOCK = 10 };
+enum {
+    CHILD_PIPE_FD = 3, /* the first after standard error, so that all later ones can be closed */
+    BACKGROUND_NICENESS = 10,
+    CHECK_PERIOD_MS = 20, /* how often a wait looks for a cancel or a deadlock */
+    CHECKS_TO_DEADLOCK = 10,
+};
 
-static void become_solver(const struct isolation *isolation, int pipe_fd)
+static void set_up_child(const struct isolation *isolation, int pipe_fd)
 {
     prctl(PR_SET_PDEATHSIG, SIGKILL);
     prctl(PR_SET_NAME, "rhems-solver");
+
     /* Ctrl-C reaches the whole process group; the parent decides what it means. */
     signal(SIGINT, SIG_IGN);
-    /* A handler of the parent's must not carry a crashed solver on into the parent's work. */
-    const int fatal[] = {SIGTERM, SIGSEGV, SIGBUS, SIGILL, SIGFPE};
-    for (size_t i = 0; i < sizeof fatal / sizeof *fatal; i++)
-        signal(fatal[i], SIG_DFL);
+
+    /* An inherited handler must not let a crashed solver carry on with the parent's work. */
+    const int fatal_signals[] = {SIGTERM, SIGSEGV, SIGBUS, SIGILL, SIGFPE};
+    for (int i = 0; i < COUNT_OF(fatal_signals); i++)
+        signal(fatal_signals[i], SIG_DFL);
+
     if (isolation->background)
         setpriority(PRIO_PROCESS, 0, BACKGROUND_NICENESS);
-    /* Inherited sockets would keep the parent's connections open, and lp_solve may print. */
-    dup2(pipe_fd, PIPE_FD);
+
+    /* lp_solve may print, and inherited sockets would keep the parent's connections open. */
+    dup2(pipe_fd, CHILD_PIPE_FD);
     dup2(STDERR_FILENO, STDOUT_FILENO);
-    closefrom(PIPE_FD + 1);
+    closefrom(CHILD_PIPE_FD + 1);
 }
 
 void isolation_start(struct isolation *isolation, void (*solve)(void *context), void *context,
                      struct solver_failure *failure)
 {
-    int ends[2] = {-1, -1};
     *failure = (struct solver_failure){0};
-    isolation->child = pipe2(ends, O_CLOEXEC) == 0 ? fork() : -1;
+
+    int pipe_ends[2] = {-1, -1};
+    isolation->child = -1;
+    if (pipe2(pipe_ends, O_CLOEXEC) == 0)
+        isolation->child = fork();
+
     if (isolation->child == 0) {
-        become_solver(isolation, ends[1]);
+        set_up_child(isolation, pipe_ends[1]);
         solve(context);
         _exit(0);
     }
     if (isolation->child < 0)
         snprintf(failure->reason, sizeof failure->reason, "the solver cannot be started: %s", strerror(errno));
-    close(ends[1]);
-    isolation->fd = ends[0];
+
+    close(pipe_ends[1]);
+    isolation->fd = pipe_ends[0];
 }
 
 void isolation_send(const void *data, size_t size)
 {
-    for (const char *next = data; size;) {
-        ssize_t written = write(PIPE_FD, next, size);
-        if (written < 0 && errno != EINTR)
+    const char *bytes = data;
+    size_t sent = 0;
+
+    while (sent < size) {
+        ssize_t written = write(CHILD_PIPE_FD, bytes + sent, size - sent);
+        if (written >= 0)
+            sent += (size_t)written;
+        else if (errno != EINTR)
             _exit(1);
-        next += written > 0 ? written : 0;
-        size -= written > 0 ? (size_t)written : 0;
     }
+}
+
+static bool is_asleep(pid_t process)
+{
+    char path[40];
+    snprintf(path, sizeof path, "/proc/%d/stat", (int)process);
+    int file = open(path, O_RDONLY | O_CLOEXEC);
+    if (file < 0)
+        return false;
+
+    char line[128] = "";
+    ssize_t length = read(file, line, sizeof line - 1);
+    close(file);
+
+    /* The state follows the process's name, which is in brackets. */
+    return length > 0 && strstr(line, ") S ") != NULL;
 }
 
 /* A search never sleeps while its pipe is empty, unless it waits for a lock that another thread held at the fork.
  * The address sanitizer's allocator has such locks. */
-static bool is_deadlocked(struct isolation *isolation)
+static void watch_for_deadlock(struct isolation *isolation)
 {
-    char path[40], line[128] = "";
-    snprintf(path, sizeof path, "/proc/%d/stat", (int)isolation->child);
-    int file = open(path, O_RDONLY | O_CLOEXEC);
-    bool asleep = file >= 0 && read(file, line, sizeof line - 1) > 0 && strstr(line, ") S ");
-    if (file >= 0)
-        close(file);
-    isolation->waits_asleep = asleep ? isolation->waits_asleep + 1 : 0;
-    return isolation->waits_asleep >= WAITS_TO_DEADLOCK;
+    if (!isolation->threaded && is_asleep(isolation->child))
+        isolation->checks_asleep++;
+    else
+        isolation->checks_asleep = 0;
+}
+
+static bool is_deadlocked(const struct isolation *isolation)
+{
+    return isolation->checks_asleep >= CHECKS_TO_DEADLOCK;
+}
+
+/* False at the deadline, on cancel, and on a deadlock. */
+static bool wait_until_readable(struct isolation *isolation)
+{
+    while (!is_deadlocked(isolation)) {
+        int64_t left_us = isolation->deadline_us - clock_monotonic_us();
+        bool cancelled = isolation->cancel && *isolation->cancel;
+        if (left_us <= 0 || cancelled)
+            return false;
+
+        struct pollfd pipe_end = {.fd = isolation->fd, .events = POLLIN};
+        int timeout_ms = (int)min_i64(left_us / 1000 + 1, CHECK_PERIOD_MS);
+        if (poll(&pipe_end, 1, timeout_ms) > 0) {
+            isolation->checks_asleep = 0;
+            return true;
+        }
+        watch_for_deadlock(isolation);
+    }
+    return false;
 }
 
 bool isolation_receive(struct isolation *isolation, void *data, size_t size)
 {
-    for (char *next = data; size;) {
-        int64_t left_us = isolation->deadline_us - clock_monotonic_us();
-        if (isolation->child < 0 || left_us <= 0 || (isolation->cancel && *isolation->cancel))
+    char *bytes = data;
+    size_t received = 0;
+
+    while (received < size) {
+        if (isolation->child < 0 || !wait_until_readable(isolation))
             return false;
-        struct pollfd pipe_end = {.fd = isolation->fd, .events = POLLIN};
-        if (poll(&pipe_end, 1, (int)min_i64(left_us / 1000 + 1, CANCEL_CHECK_MS)) <= 0) {
-            if (!isolation->threaded && is_deadlocked(isolation))
-                return false;
-            continue;
+
+        ssize_t length = read(isolation->fd, bytes + received, size - received);
+        if (length > 0) {
+            received += (size_t)length;
+        } else if (length == 0 || errno != EINTR) {
+            isolation->pipe_closed = true;
+            return false;
         }
-        isolation->waits_asleep = 0;
-        ssize_t got = read(isolation->fd, next, size);
-        isolation->ended = got == 0 || (got < 0 && errno != EINTR);
-        if (isolation->ended)
-            return false;
-        next += got > 0 ? got : 0;
-        size -= got > 0 ? (size_t)got : 0;
     }
     return true;
+}
+
+/* Returns the child's wait status. */
+static int reap(pid_t child)
+{
+    int status = 0;
+    pid_t result;
+
+    do {
+        result = waitpid(child, &status, 0);
+    } while (result < 0 && errno == EINTR);
+    return status;
 }
 
 bool isolation_end(struct isolation *isolation, struct solver_failure *failure)
 {
     int status = 0;
-    if (isolation->child > 0 && !isolation->ended)
-        kill(isolation->child, SIGKILL);
-    while (isolation->child > 0 && waitpid(isolation->child, &status, 0) < 0 && errno == EINTR)
-        continue;
+    if (isolation->child > 0) {
+        if (!isolation->pipe_closed)
+            kill(isolation->child, SIGKILL);
+        status = reap(isolation->child);
+    }
     close(isolation->fd);
-    if (isolation->ended && status != 0)
-        snprintf(failure->reason, sizeof failure->reason, "the solver died: %s",
-                 WIFSIGNALED(status) ? strsignal(WTERMSIG(status)) : "it exited with an error");
-    return isolation->waits_asleep >= WAITS_TO_DEADLOCK;
+
+    bool crashed = isolation->pipe_closed && status != 0;
+    if (crashed) {
+        const char *cause = "it exited with an error";
+        if (WIFSIGNALED(status))
+            cause = strsignal(WTERMSIG(status));
+        snprintf(failure->reason, sizeof failure->reason, "the solver died: %s", cause);
+    }
+    return is_deadlocked(isolation);
 }

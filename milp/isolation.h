@@ -1,4 +1,5 @@
-/* Runs a solver in a process of its own, which is not trusted to end, and reads what it sends. */
+/* Runs a solver in a process of its own, and reads what it sends through a pipe. A solver that crashes or never
+ * ends then cannot harm the caller. */
 #ifndef RHEMS_MILP_ISOLATION_H
 #define RHEMS_MILP_ISOLATION_H
 
@@ -12,29 +13,30 @@ struct solver_failure {
 };
 
 struct isolation {
+    /* The caller sets these, and leaves the rest zero. */
     int64_t deadline_us;       /* monotonic */
     const atomic_bool *cancel; /* optional */
     bool background;           /* run at low priority */
-    bool threaded;             /* its main thread may rightly sleep */
+    bool threaded;             /* the solver's main thread may sleep without being deadlocked */
 
     int fd;
     pid_t child;
-    int waits_asleep;
-    bool ended; /* the solver closed the pipe */
+    int checks_asleep; /* how many times in a row the solver was found asleep */
+    bool pipe_closed;
 };
 
-/* The first four members are the caller's to set. */
+/* Forks, and calls solve(context) in the child. Fills `failure` if that is not possible. */
 void isolation_start(struct isolation *isolation, void (*solve)(void *context), void *context,
                      struct solver_failure *failure);
 
-/* In the solver's process. */
+/* For the solver's process. It exits if the parent has gone. */
 void isolation_send(const void *data, size_t size);
 
-/* False at the deadline, on cancel, and once the solver has ended or hangs. */
+/* Waits for exactly `size` bytes. False at the deadline, on cancel, and once the solver has ended or deadlocked. */
 bool isolation_receive(struct isolation *isolation, void *data, size_t size);
 
-/* Kills the solver if need be, and fills `failure` if it had crashed. True if it hung and is worth starting again.
- */
+/* Kills the solver if it still runs, and fills `failure` if it had crashed. Returns true if it had deadlocked, and
+ * so is worth starting again. */
 bool isolation_end(struct isolation *isolation, struct solver_failure *failure);
 
 #endif

@@ -1,12 +1,12 @@
-/* A schedule for a problem. Unmarked arrays have one value a step.
+/* A plan: the schedule that solves a problem. Unmarked arrays have one value for each step.
  *
- * The solver's process fills `header` and `values` and sends just those. The checker adds the rest. */
+ * The solver's process fills `header` and `values`, and sends just those. The checker adds the rest. */
 #ifndef RHEMS_MILP_PLAN_H
 #define RHEMS_MILP_PLAN_H
 
 #include "milp/problem/problem.h"
 
-/* The rules that may give way when nothing else can. */
+/* The rules that a plan may violate when it has no better choice. */
 enum soft_rule {
     RULE_BALANCE,
     RULE_MIN_SOC,
@@ -39,28 +39,33 @@ enum cost_kind {
     COST_KIND_COUNT,
 };
 
-extern const char *const soft_rule_names[SOFT_RULE_COUNT], *const soft_rule_units[SOFT_RULE_COUNT];
+/* As they appear in the plan's JSON. */
+extern const char *const soft_rule_names[SOFT_RULE_COUNT];
+extern const char *const soft_rule_units[SOFT_RULE_COUNT];
 extern const char *const cost_kind_names[COST_KIND_COUNT];
 
-/* A rule that gave way for one asset: where it first did, and by how much at worst. */
+/* One asset's violation of a soft rule. The plan's JSON lists these under `gave_way`. */
 struct concession {
     enum soft_rule rule;
     const char *asset;
-    int step;
-    double amount;
+    int step;      /* the first in which it is violated */
+    double amount; /* the largest violation, in the rule's unit */
 };
 
 struct cost_item {
-    const char *section, *asset;
+    const char *section; /* of the site file, such as "units" */
+    const char *asset;
     enum cost_kind kind;
     double amount; /* negative for income */
 };
 
+/* What the solver says about its plan. */
 struct plan_header {
-    double claimed_cost, bound; /* the solver's */
-    double penalty;             /* what giving way, and ties, added to its objective */
-    unsigned conceded;          /* a bit for each soft rule that the solver says it broke */
-    bool priced;                /* `price` and `value` are known */
+    double claimed_cost;
+    double bound;      /* no plan costs less */
+    double penalty;    /* what violations and tie-breaks added to the objective */
+    unsigned conceded; /* a bit for each soft rule that it violated */
+    bool priced;       /* the carriers' `price` and the storages' `value` are known */
 };
 
 struct network_plan {
@@ -69,23 +74,25 @@ struct network_plan {
 
 struct carrier_plan {
     double *dumped_kw;
-    double *price; /* of one more kWh of demand, with the commitment held */
+    double *price; /* of one more kWh of demand, with the commitment fixed */
 };
 
 struct storage_plan {
-    double *power_kw, *soc; /* discharge is positive; at the step's end */
-    double *value;          /* of one more kWh in the store */
+    double *power_kw; /* discharge is positive */
+    double *soc;      /* at the step's end */
+    double *value;    /* of one more kWh in the storage */
 };
 
 struct part_plan {
-    double *mode, *output_kw, *second_kw;
+    double *mode;
+    double *output_kw, *second_kw; /* the main setpoint, and the second one where the curve has two */
 };
 
 struct machine_plan {
-    double *on;
-    double *flow_kw[SITE_MAX_CARRIERS]; /* start fuel included; NULL for a carrier that it never touches */
+    double *on;                         /* 0 or 1 */
+    double *flow_kw[SITE_MAX_CARRIERS]; /* start fuel included; NULL for a carrier that it never uses */
     struct part_plan parts[UNIT_MAX_PARTS];
-    double *revision_step; /* by the problem's task; -1 if left out */
+    double *revision_step; /* by the problem's revision task: the step in which it begins, or -1 if left out */
 };
 
 struct plan {
@@ -95,30 +102,33 @@ struct plan {
     double *values;
     size_t value_count;
 
-    /* Views into `values`. */
+    /* The arrays in these point into `values`. */
     struct network_plan *networks;
     struct carrier_plan *carriers;
     struct storage_plan *storages;
     struct machine_plan *machines;
-    double **unserved_kw, **used_kw; /* by load; by renewable */
+    double **unserved_kw; /* by load */
+    double **used_kw;     /* by renewable */
 
+    /* From the checker. */
     double cost, co2_kg;
     struct cost_item *costs;
     struct concession *concessions;
     int cost_count, concession_count;
 
-    bool optimal; /* proven within the gap asked for */
+    /* From the planner. */
+    bool optimal; /* proven within the gap that was asked for */
     double seconds;
 };
 
-/* All zero. The problem must outlive it. */
+/* A plan of zeros. The problem must outlive it. */
 struct plan *plan_create(const struct problem *problem);
 void plan_destroy(struct plan *plan);
 
-/* The proven floor under the cost, never above it; -INFINITY if there is none. */
+/* The proven lower bound on the cost, never above the plan's own cost; -INFINITY if there is none. */
 double plan_bound(const struct plan *plan);
 
-/* The billed peak at the end of the plan: never less than the peak so far. */
+/* The billed peak at the end of the plan, which is never less than the peak so far. */
 double plan_peak_kw(const struct plan *plan, const struct peak *peak);
 
 /* The kWh imported, or kg emitted, within the budget's span. */

@@ -1,6 +1,6 @@
 #include "milp/plan_json.h"
 
-enum { KW_DECIMALS = 5, SOC_DECIMALS = 9, PRICE_DECIMALS = 6 };
+enum { KW_DECIMALS = 5, SOC_DECIMALS = 9, MONEY_DECIMALS = 6, OTHER_DECIMALS = 3 };
 
 static json_t *kw_list(const struct plan *plan, const double *values)
 {
@@ -9,40 +9,71 @@ static json_t *kw_list(const struct plan *plan, const double *values)
 
 static json_t *price_list(const struct plan *plan, const double *values)
 {
-    return json_rounded_list(values, plan->problem->step_count, PRICE_DECIMALS);
+    return json_rounded_list(values, plan->problem->step_count, MONEY_DECIMALS);
 }
 
-static void describe_part(const struct plan *plan, const struct machine_plan *machine, const struct part *part,
-                          int index, json_t *into)
+/* Each adds an empty member to the parent, which owns it, and returns the member. */
+
+static json_t *add_object(json_t *parent, const char *key)
 {
-    json_object_set_new(into, "output", kw_list(plan, machine->parts[index].output_kw));
+    json_t *object = json_object();
+    json_object_set_new(parent, key, object);
+    return object;
+}
+
+static json_t *add_array(json_t *parent, const char *key)
+{
+    json_t *array = json_array();
+    json_object_set_new(parent, key, array);
+    return array;
+}
+
+static void add_time(json_t *parent, const char *key, int64_t time_ms)
+{
+    json_object_set_new(parent, key, json_string(timestamp_text(time_ms).text));
+}
+
+static void add_part(json_t *out, const struct plan *plan, int machine, int index)
+{
+    const struct part *part = &site_unit_of(plan->problem->site, machine)->parts[index];
+    const struct part_plan *planned = &plan->machines[machine].parts[index];
+
+    json_object_set_new(out, "output", kw_list(plan, planned->output_kw));
     if (part_has_second(part))
-        json_object_set_new(into, "second_output", kw_list(plan, machine->parts[index].second_kw));
-    if (!part->modes[0].name)
+        json_object_set_new(out, "second_output", kw_list(plan, planned->second_kw));
+
+    bool has_named_modes = part->modes[0].name != NULL;
+    if (!has_named_modes)
         return;
-    json_t *modes = json_array();
-    for (int t = 0; t < plan->problem->step_count; t++)
-        json_array_append_new(modes, machine->on[t]
-                                         ? json_string(part->modes[(int)machine->parts[index].mode[t]].name)
-                                         : json_null());
-    json_object_set_new(into, "mode", modes);
+
+    json_t *modes = add_array(out, "mode");
+    for (int t = 0; t < plan->problem->step_count; t++) {
+        if (plan->machines[machine].on[t] != 0)
+            json_array_append_new(modes, json_string(part->modes[(int)planned->mode[t]].name));
+        else
+            json_array_append_new(modes, json_null());
+    }
 }
 
-static json_t *revisions_json(const struct plan *plan, int index)
+static void add_revisions(json_t *out, const struct plan *plan, int machine)
 {
-    const struct machine_data *data = &plan->problem->machines[index];
-    json_t *list = json_array();
-    for (int i = 0; i < data->task_count; i++) {
-        int step = (int)plan->machines[index].revision_step[i];
+    const struct unit *unit = site_unit_of(plan->problem->site, machine);
+    const struct machine_data *data = &plan->problem->machines[machine];
+    json_t *list = add_array(out, "revisions");
+
+    for (int task = 0; task < data->task_count; task++) {
+        int step = (int)plan->machines[machine].revision_step[task];
         if (step < 0)
             continue;
+
+        int revision = data->tasks[task].revision;
         int64_t start_ms = plan->problem->steps[step].start_ms;
-        int64_t end_ms =
-            start_ms + site_unit_of(plan->problem->site, index)->revisions[data->tasks[i].revision].duration_ms;
-        json_array_append_new(list, json_pack("{si ss ss}", "revision", data->tasks[i].revision + 1, "start",
-                                              timestamp_text(start_ms).text, "end", timestamp_text(end_ms).text));
+
+        json_t *entry = json_pack("{si}", "revision", revision + 1);
+        add_time(entry, "start", start_ms);
+        add_time(entry, "end", start_ms + unit->revisions[revision].duration_ms);
+        json_array_append_new(list, entry);
     }
-    return list;
 }
 
 static json_t *machine_json(const struct plan *plan, int index)
@@ -50,111 +81,181 @@ static json_t *machine_json(const struct plan *plan, int index)
     const struct site *site = plan->problem->site;
     const struct unit *unit = site_unit_of(site, index);
     const struct machine_plan *machine = &plan->machines[index];
-    json_t *on = json_array(), *flow = json_object(), *out = json_pack("{so so}", "on", on, "flow", flow);
+    json_t *out = json_object();
+
+    json_t *on = add_array(out, "on");
     for (int t = 0; t < plan->problem->step_count; t++)
         json_array_append_new(on, json_integer(machine->on[t] != 0));
+
+    json_t *flows = add_object(out, "flow");
     for (int carrier = 0; carrier < site->carrier_count; carrier++)
         if (machine->flow_kw[carrier])
-            json_object_set_new(flow, site->carriers[carrier].name, kw_list(plan, machine->flow_kw[carrier]));
-    if (unit->parts[0].name)
-        json_object_set_new(out, "parts", json_object());
-    for (int i = 0; i < unit->part_count; i++) {
-        json_t *part = unit->parts[i].name ? json_object() : out;
-        describe_part(plan, machine, &unit->parts[i], i, part);
-        if (unit->parts[i].name)
-            json_object_set_new(json_object_get(out, "parts"), unit->parts[i].name, part);
+            json_object_set_new(flows, site->carriers[carrier].name, kw_list(plan, machine->flow_kw[carrier]));
+
+    /* A unit without `parts` in the site file has one part, with no name. */
+    if (unit->parts[0].name) {
+        json_t *parts = add_object(out, "parts");
+        for (int i = 0; i < unit->part_count; i++)
+            add_part(add_object(parts, unit->parts[i].name), plan, index, i);
+    } else {
+        add_part(out, plan, index, 0);
     }
-    if (unit->revision_count)
-        json_object_set_new(out, "revisions", revisions_json(plan, index));
+
+    if (unit->revision_count > 0)
+        add_revisions(out, plan, index);
     return out;
 }
 
-static json_t *network_json(const struct plan *plan, int index)
-{
-    const struct network_data *data = &plan->problem->networks[index];
-    json_t *estimated = json_array();
-    for (int t = 0; t < plan->problem->step_count; t++)
-        json_array_append_new(estimated, json_boolean(data->price_estimated[t]));
-    return json_pack("{so so so so* so}", "import", kw_list(plan, plan->networks[index].import_kw), "export",
-                     kw_list(plan, plan->networks[index].export_kw), "buy", price_list(plan, data->buy), "sell",
-                     plan->problem->site->networks[index].sell.given ? price_list(plan, data->sell) : NULL,
-                     "price_estimated", estimated);
-}
-
-static json_t *section(json_t *out, const char *name)
-{
-    json_object_set_new(out, name, json_object());
-    return json_object_get(out, name);
-}
-
-static void add_assets(const struct plan *plan, json_t *out)
-{
-    const struct problem *problem = plan->problem;
-    const struct site *site = problem->site;
-    json_t *units = section(out, "units"), *storages = section(out, "storages"),
-           *networks = section(out, "networks");
-    json_t *renewables = section(out, "renewables"), *loads = section(out, "loads"),
-           *dumped = section(out, "dumped");
-    for (int i = 0; i < site->unit_count; i++)
-        json_object_set_new(units, site->units[i].name, json_array());
-    for (int i = 0; i < site->machine_count; i++)
-        json_array_append_new(json_object_get(units, site_unit_of(site, i)->name), machine_json(plan, i));
-    for (int i = 0; i < site->storage_count; i++)
-        json_object_set_new(storages, site->storages[i].name,
-                            json_pack("{so so}", "power", kw_list(plan, plan->storages[i].power_kw), "soc",
-                                      json_rounded_list(plan->storages[i].soc, problem->step_count, SOC_DECIMALS)));
-    for (int i = 0; i < site->network_count; i++)
-        json_object_set_new(networks, site->networks[i].name, network_json(plan, i));
-    for (int i = 0; i < site->renewable_count; i++)
-        json_object_set_new(renewables, site->renewables[i].name,
-                            json_pack("{so so}", "used", kw_list(plan, plan->used_kw[i]), "available",
-                                      kw_list(plan, problem->renewables[i].available_kw)));
-    for (int i = 0; i < site->load_count; i++)
-        json_object_set_new(loads, site->loads[i].name,
-                            json_pack("{so so}", "unserved", kw_list(plan, plan->unserved_kw[i]), "power",
-                                      kw_list(plan, problem->load_kw[i])));
-    for (int i = 0; i < site->carrier_count; i++)
-        if (site->carriers[i].dump)
-            json_object_set_new(dumped, site->carriers[i].name, kw_list(plan, plan->carriers[i].dumped_kw));
-}
-
-static void add_explanations(const struct plan *plan, json_t *out)
+static void add_units(json_t *out, const struct plan *plan)
 {
     const struct site *site = plan->problem->site;
-    json_t *costs = json_array(), *gave_way = json_array(), *prices = section(out, "marginal_prices");
-    for (int i = 0; i < site->carrier_count && plan->header.priced; i++)
-        json_object_set_new(prices, site->carriers[i].name, price_list(plan, plan->carriers[i].price));
+    json_t *units = add_object(out, "units");
+
+    for (int i = 0; i < site->unit_count; i++)
+        add_array(units, site->units[i].name);
+
+    for (int i = 0; i < site->machine_count; i++) {
+        json_t *machines = json_object_get(units, site_unit_of(site, i)->name);
+        json_array_append_new(machines, machine_json(plan, i));
+    }
+}
+
+static void add_storages(json_t *out, const struct plan *plan)
+{
+    const struct problem *problem = plan->problem;
+    json_t *storages = add_object(out, "storages");
+
+    for (int i = 0; i < problem->site->storage_count; i++) {
+        const struct storage_plan *planned = &plan->storages[i];
+        json_t *storage = add_object(storages, problem->site->storages[i].name);
+        json_object_set_new(storage, "power", kw_list(plan, planned->power_kw));
+        json_object_set_new(storage, "soc", json_rounded_list(planned->soc, problem->step_count, SOC_DECIMALS));
+    }
+}
+
+static void add_networks(json_t *out, const struct plan *plan)
+{
+    const struct problem *problem = plan->problem;
+    json_t *networks = add_object(out, "networks");
+
+    for (int i = 0; i < problem->site->network_count; i++) {
+        const struct network_data *data = &problem->networks[i];
+        json_t *network = add_object(networks, problem->site->networks[i].name);
+
+        json_object_set_new(network, "import", kw_list(plan, plan->networks[i].import_kw));
+        json_object_set_new(network, "export", kw_list(plan, plan->networks[i].export_kw));
+        json_object_set_new(network, "buy", price_list(plan, data->buy));
+        if (problem->site->networks[i].sell.given)
+            json_object_set_new(network, "sell", price_list(plan, data->sell));
+
+        json_t *estimated = add_array(network, "price_estimated");
+        for (int t = 0; t < problem->step_count; t++)
+            json_array_append_new(estimated, json_boolean(data->price_estimated[t]));
+    }
+}
+
+static void add_renewables(json_t *out, const struct plan *plan)
+{
+    const struct problem *problem = plan->problem;
+    json_t *renewables = add_object(out, "renewables");
+
+    for (int i = 0; i < problem->site->renewable_count; i++) {
+        json_t *renewable = add_object(renewables, problem->site->renewables[i].name);
+        json_object_set_new(renewable, "used", kw_list(plan, plan->used_kw[i]));
+        json_object_set_new(renewable, "available", kw_list(plan, problem->renewables[i].available_kw));
+    }
+}
+
+static void add_loads(json_t *out, const struct plan *plan)
+{
+    const struct problem *problem = plan->problem;
+    json_t *loads = add_object(out, "loads");
+
+    for (int i = 0; i < problem->site->load_count; i++) {
+        json_t *load = add_object(loads, problem->site->loads[i].name);
+        json_object_set_new(load, "unserved", kw_list(plan, plan->unserved_kw[i]));
+        json_object_set_new(load, "power", kw_list(plan, problem->load_kw[i]));
+    }
+}
+
+static void add_carriers(json_t *out, const struct plan *plan)
+{
+    const struct site *site = plan->problem->site;
+    json_t *dumped = add_object(out, "dumped");
+    json_t *prices = add_object(out, "marginal_prices");
+
+    for (int i = 0; i < site->carrier_count; i++) {
+        const struct carrier *carrier = &site->carriers[i];
+        if (carrier->dump)
+            json_object_set_new(dumped, carrier->name, kw_list(plan, plan->carriers[i].dumped_kw));
+        if (plan->header.priced)
+            json_object_set_new(prices, carrier->name, price_list(plan, plan->carriers[i].price));
+    }
+}
+
+static void add_costs(json_t *out, const struct plan *plan)
+{
+    json_t *costs = add_array(out, "costs");
+
     for (int i = 0; i < plan->cost_count; i++) {
         const struct cost_item *item = &plan->costs[i];
-        json_array_append_new(costs, json_pack("{ss ss ss so}", "section", item->section, "asset", item->asset,
-                                               "kind", cost_kind_names[item->kind], "amount",
-                                               json_rounded(item->amount, PRICE_DECIMALS)));
+        json_t *entry = json_object();
+        json_object_set_new(entry, "section", json_string(item->section));
+        json_object_set_new(entry, "asset", json_string(item->asset));
+        json_object_set_new(entry, "kind", json_string(cost_kind_names[item->kind]));
+        json_object_set_new(entry, "amount", json_rounded(item->amount, MONEY_DECIMALS));
+        json_array_append_new(costs, entry);
     }
+}
+
+static void add_violations(json_t *out, const struct plan *plan)
+{
+    json_t *list = add_array(out, "gave_way");
+
     for (int i = 0; i < plan->concession_count; i++) {
-        const struct concession *concession = &plan->concessions[i];
-        json_array_append_new(
-            gave_way,
-            json_pack("{ss ss ss so ss}", "rule", soft_rule_names[concession->rule], "asset", concession->asset,
-                      "from", timestamp_text(plan->problem->steps[concession->step].start_ms).text, "amount",
-                      json_rounded(concession->amount, 3), "unit", soft_rule_units[concession->rule]));
+        const struct concession *violation = &plan->concessions[i];
+        json_t *entry = json_object();
+        json_object_set_new(entry, "rule", json_string(soft_rule_names[violation->rule]));
+        json_object_set_new(entry, "asset", json_string(violation->asset));
+        add_time(entry, "from", plan->problem->steps[violation->step].start_ms);
+        json_object_set_new(entry, "amount", json_rounded(violation->amount, OTHER_DECIMALS));
+        json_object_set_new(entry, "unit", json_string(soft_rule_units[violation->rule]));
+        json_array_append_new(list, entry);
     }
-    json_object_set_new(out, "costs", costs);
-    json_object_set_new(out, "co2_kg", json_rounded(plan->co2_kg, 3));
-    json_object_set_new(out, "gave_way", gave_way);
+}
+
+static void add_steps(json_t *out, const struct problem *problem)
+{
+    json_t *steps = add_array(out, "steps");
+
+    for (int t = 0; t < problem->step_count; t++) {
+        json_t *step = json_object();
+        add_time(step, "start", problem->steps[t].start_ms);
+        json_object_set_new(step, "hours", json_real(problem->steps[t].hours));
+        json_array_append_new(steps, step);
+    }
 }
 
 json_t *plan_json(const struct plan *plan)
 {
-    json_t *steps = json_array();
-    for (const struct step *step = plan->problem->steps; step < plan->problem->steps + plan->problem->step_count;
-         step++)
-        json_array_append_new(
-            steps, json_pack("{ss sf}", "start", timestamp_text(step->start_ms).text, "hours", step->hours));
-    json_t *out = json_pack(
-        "{ss so so so ss so}", "status", plan->optimal ? "optimal" : "feasible", "cost",
-        json_rounded(plan->cost, PRICE_DECIMALS), "bound", json_rounded(plan_bound(plan), PRICE_DECIMALS),
-        "seconds", json_rounded(plan->seconds, 3), "currency", plan->problem->site->currency, "steps", steps);
-    add_assets(plan, out);
-    add_explanations(plan, out);
+    json_t *out = json_object();
+
+    json_object_set_new(out, "status", json_string(plan->optimal ? "optimal" : "feasible"));
+    json_object_set_new(out, "cost", json_rounded(plan->cost, MONEY_DECIMALS));
+    json_object_set_new(out, "bound", json_rounded(plan_bound(plan), MONEY_DECIMALS));
+    json_object_set_new(out, "seconds", json_rounded(plan->seconds, OTHER_DECIMALS));
+    json_object_set_new(out, "currency", json_string(plan->problem->site->currency));
+    add_steps(out, plan->problem);
+
+    add_units(out, plan);
+    add_storages(out, plan);
+    add_networks(out, plan);
+    add_renewables(out, plan);
+    add_loads(out, plan);
+    add_carriers(out, plan);
+
+    add_costs(out, plan);
+    json_object_set_new(out, "co2_kg", json_rounded(plan->co2_kg, OTHER_DECIMALS));
+    add_violations(out, plan);
     return out;
 }

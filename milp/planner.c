@@ -7,9 +7,18 @@
 #include "milp/search/search.h"
 #include "milp/verify/verify.h"
 
-enum { GRACE_US = 30000 };
+enum {
+    GRACE_US = 30000, /* after its deadline, for the search to send its last plan */
+    MAX_ATTEMPTS = 5, /* a solver that deadlocks at the fork is started again */
+};
 
-/* The search's side: each better plan goes down the pipe as its header and then its values. */
+/* The search proves no gap much smaller than this, even if 0 is asked for. */
+#define MIN_OPTIMALITY_GAP 3e-6
+
+/* Never reached, yet small enough for the search to multiply. */
+#define UNLIMITED_PATIENCE (INT64_MAX / 1024)
+
+/* In the solver's process. Each better plan goes down the pipe as its header and then its values. */
 
 struct sender {
     const struct problem *problem;
@@ -21,80 +30,128 @@ struct sender {
 static void send_plan(void *context, const double *values, const double *duals, double bound)
 {
     struct sender *sender = context;
-    formulation_extract(sender->formulation, values, duals, bound, sender->plan);
-    isolation_send(&sender->plan->header, sizeof sender->plan->header);
-    isolation_send(sender->plan->values, sender->plan->value_count * sizeof(double));
+    struct plan *plan = sender->plan;
+
+    formulation_extract(sender->formulation, values, duals, bound, plan);
+    isolation_send(&plan->header, sizeof plan->header);
+    isolation_send(plan->values, plan->value_count * sizeof *plan->values);
 }
 
+/* Nothing is freed, because the process ends when this returns. */
 static void run_search(void *context)
 {
     struct sender *sender = context;
     struct formulation *formulation = formulation_create(sender->problem);
     sender->formulation = formulation;
     sender->plan = plan_create(sender->problem);
+
     search_run(formulation_model(formulation), &sender->settings, send_plan, sender);
 }
 
-/* The caller's side. */
+/* In the caller's process. */
 
-static struct plan *receive_best(struct isolation *solver, const struct problem *problem,
-                                 const struct planner_settings *settings, int64_t began_us,
-                                 struct solver_failure *failure)
+struct receiver {
+    const struct problem *problem;
+    const struct planner_settings *settings;
+    struct solver_failure *failure;
+    int64_t began_us;
+};
+
+static double elapsed_s(const struct receiver *receiver)
 {
+    return (double)(clock_monotonic_us() - receiver->began_us) / 1e6;
+}
+
+/* NULL when no more plans will come. */
+static struct plan *receive_plan(struct isolation *solver, const struct problem *problem)
+{
+    struct plan *plan = plan_create(problem);
+
+    bool complete = isolation_receive(solver, &plan->header, sizeof plan->header);
+    if (complete)
+        complete = isolation_receive(solver, plan->values, plan->value_count * sizeof *plan->values);
+    if (complete)
+        return plan;
+
+    plan_destroy(plan);
+    return NULL;
+}
+
+static bool is_proven_optimal(const struct plan *plan, double gap)
+{
+    double allowed = fmax(gap, MIN_OPTIMALITY_GAP) * fmax(1, fabs(plan->cost));
+    return plan->cost - plan->header.bound <= allowed;
+}
+
+/* Each plan is at least as good as the one before, so the best is the last that the checker accepts. */
+static struct plan *receive_best_plan(const struct receiver *receiver, struct isolation *solver)
+{
+    const struct planner_settings *settings = receiver->settings;
+    struct solver_failure *failure = receiver->failure;
     struct plan *best = NULL;
+
     for (;;) {
-        struct plan *plan = plan_create(problem);
-        if (!isolation_receive(solver, &plan->header, sizeof plan->header) ||
-            !isolation_receive(solver, plan->values, plan->value_count * sizeof(double))) {
-            plan_destroy(plan);
+        struct plan *plan = receive_plan(solver, receiver->problem);
+        if (!plan)
             return best;
-        }
+
         struct verdict verdict = plan_verify(plan);
         if (!verdict.accepted) {
             snprintf(failure->reason, sizeof failure->reason, "the checker refused a plan: %s", verdict.reason);
             plan_destroy(plan);
             continue;
         }
-        plan->seconds = (double)(clock_monotonic_us() - began_us) / 1e6;
-        plan->optimal = plan->cost - plan->header.bound <= fmax(settings->gap, 3e-6) * fmax(1, fabs(plan->cost));
+
+        plan->seconds = elapsed_s(receiver);
+        plan->optimal = is_proven_optimal(plan, settings->gap);
         if (settings->progress)
             settings->progress(settings->context, plan);
+
         plan_destroy(best);
         best = plan;
     }
 }
 
-static struct plan *search_once(const struct problem *problem, const struct planner_settings *settings,
-                                int64_t began_us, struct solver_failure *failure, bool *deadlocked)
+static struct search_settings search_settings_of(const struct planner_settings *settings, int64_t began_us)
 {
-    int64_t deadline_us = began_us + 1000 * settings->time_limit_ms;
-    struct sender sender = {.problem = problem,
-                            .settings = {deadline_us, settings->work_limit ? settings->work_limit : INT64_MAX,
-                                         settings->patience ? settings->patience : INT64_MAX / 1024,
-                                         settings->stop_gap}};
-    struct isolation solver = {
-        .deadline_us = deadline_us + GRACE_US, .cancel = settings->cancel, .background = settings->background};
-    isolation_start(&solver, run_search, &sender, failure);
-    struct plan *best = receive_best(&solver, problem, settings, began_us, failure);
-    *deadlocked = isolation_end(&solver, failure);
-    if (!best && !*failure->reason)
-        snprintf(failure->reason, sizeof failure->reason, "the solver found no plan in %s",
-                 duration_text(settings->time_limit_ms).text);
-    if (best)
-        best->seconds = (double)(clock_monotonic_us() - began_us) / 1e6;
+    return (struct search_settings){.deadline_us = began_us + 1000 * settings->time_limit_ms,
+                                    .work_limit = settings->work_limit != 0 ? settings->work_limit : INT64_MAX,
+                                    .patience = settings->patience != 0 ? settings->patience : UNLIMITED_PATIENCE,
+                                    .gap = settings->stop_gap};
+}
+
+static struct plan *run_solver(const struct receiver *receiver, bool *deadlocked)
+{
+    const struct planner_settings *settings = receiver->settings;
+    struct sender sender = {.problem = receiver->problem,
+                            .settings = search_settings_of(settings, receiver->began_us)};
+    struct isolation solver = {.deadline_us = sender.settings.deadline_us + GRACE_US,
+                               .cancel = settings->cancel,
+                               .background = settings->background};
+
+    isolation_start(&solver, run_search, &sender, receiver->failure);
+    struct plan *best = receive_best_plan(receiver, &solver);
+    *deadlocked = isolation_end(&solver, receiver->failure);
     return best;
 }
 
 struct plan *planner_solve(const struct problem *problem, const struct planner_settings *settings,
                            struct solver_failure *failure)
 {
-    enum { ATTEMPTS = 5 };
-    int64_t began_us = clock_monotonic_us();
+    const struct receiver receiver = {
+        .problem = problem, .settings = settings, .failure = failure, .began_us = clock_monotonic_us()};
+
     struct plan *plan = NULL;
     bool deadlocked = true;
-    for (int attempt = 0; attempt < ATTEMPTS && deadlocked; attempt++) {
+    for (int attempt = 0; attempt < MAX_ATTEMPTS && deadlocked; attempt++) {
         plan_destroy(plan);
-        plan = search_once(problem, settings, began_us, failure, &deadlocked);
+        plan = run_solver(&receiver, &deadlocked);
     }
+
+    if (plan)
+        plan->seconds = elapsed_s(&receiver);
+    else if (failure->reason[0] == '\0')
+        snprintf(failure->reason, sizeof failure->reason, "the solver found no plan in %s",
+                 duration_text(settings->time_limit_ms).text);
     return plan;
 }

@@ -5,21 +5,23 @@
 #include "milp/isolation.h"
 #include "milp/plan.h"
 
-/* Work is in units of about a microsecond of a desktop core, counted so that a search repeats exactly. */
+/* Work is counted so that a search repeats exactly. One unit is about a microsecond of a desktop core. */
 struct planner_settings {
     int64_t time_limit_ms;
-    int64_t work_limit;        /* 0: none */
-    int64_t patience;          /* work without progress before the search gives up; 0: it never does */
-    double gap;                /* a plan proven within this share of the optimum is optimal */
-    double stop_gap;           /* the search stops once it has proven this */
+    int64_t work_limit;        /* 0 for none */
+    int64_t patience;          /* work without progress before the search gives up; with 0 it never does */
+    double gap;                /* a plan that is proven within this share of the optimum is called optimal */
+    double stop_gap;           /* the search stops once it has proven this gap */
     bool background;           /* run the search at low priority */
-    const atomic_bool *cancel; /* optional: when set, the best plan so far is returned at once */
-    void (*progress)(void *context, const struct plan *plan); /* optional: sees each better verified plan */
+    const atomic_bool *cancel; /* optional: when it is set, the best plan so far is returned at once */
+
+    /* Optional: called with each better verified plan. */
+    void (*progress)(void *context, const struct plan *plan);
     void *context;
 };
 
-/* The best verified plan, or NULL. `failure` is filled if there is none, and also if the search crashed or offered
- * a wrong plan. Returns within moments of the time limit, whatever the solver does. */
+/* Returns the best verified plan, or NULL. `failure` is filled if there is none, and also if the search crashed or
+ * offered a wrong plan. It returns within moments of the time limit, whatever the solver does. */
 struct plan *planner_solve(const struct problem *problem, const struct planner_settings *settings,
                            struct solver_failure *failure);
 

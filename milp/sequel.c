@@ -2,105 +2,163 @@
 
 #include "common/number.h"
 
-static int carry_machine(const struct plan *plan, int index, struct machine_state *state)
-{
-    const struct problem *problem = plan->problem;
-    const struct machine_plan *planned = &plan->machines[index];
-    int starts = 0;
-    const struct zone *zone = problem->site->calendar.zone;
-    for (int t = 0; t < problem->step_count; t++) {
-        const struct step *step = &problem->steps[t];
-        bool on = planned->on[t] != 0, started = on && !state->running;
-        if (started)
-            state->start_kind = unit_start_kind(site_unit_of(problem->site, index), state->for_ms);
-        starts += started;
-        state->starts_today =
-            zone_day(zone, step->end_ms) == zone_day(zone, step->start_ms) ? state->starts_today + started : 0;
-        state->for_ms =
-            min_i64(FOREVER_MS, (on == state->running ? state->for_ms : 0) + step->end_ms - step->start_ms);
-        state->running = on;
-        state->output_kw = on ? planned->parts[0].output_kw[t] : 0;
-    }
-    for (int task = 0; task < problem->machines[index].task_count; task++)
-        if (planned->revision_step[task] >= 0)
-            state->revision_began_ms[problem->machines[index].tasks[task].revision] =
-                problem->steps[(int)planned->revision_step[task]].start_ms;
-    return starts;
-}
-
-static void carry_quota(const struct site *site, const struct quota *quota, const struct step *step, double amount,
-                        double *used)
-{
-    *used =
-        step->end_ms >= period_around(&site->calendar, quota->period, step->start_ms).to_ms ? 0 : *used + amount;
-}
-
-static void carry_networks(const struct plan *plan, struct plant_state *state)
-{
-    const struct problem *problem = plan->problem;
-    const struct site *site = problem->site;
-    for (const struct peak *peak = problem->peaks; peak < problem->peaks + problem->peak_count; peak++)
-        state->networks[peak->network].peak_kw[peak->charge] =
-            peak->billing.to_ms > problem->steps[problem->step_count - 1].end_ms ? plan_peak_kw(plan, peak) : 0;
-    for (int t = 0; t < problem->step_count; t++) {
-        double co2_kg = 0;
-        for (int i = 0; i < site->network_count; i++) {
-            double import_kwh = plan->networks[i].import_kw[t] * problem->steps[t].hours;
-            for (int j = 0; j < site->networks[i].quota_count; j++)
-                carry_quota(site, &site->networks[i].quotas[j], &problem->steps[t], import_kwh,
-                            &state->networks[i].quota_used_kwh[j]);
-            co2_kg += import_kwh * problem->networks[i].co2_kg_per_kwh[t];
-        }
-        if (site->co2.capped)
-            carry_quota(site, &site->co2.cap, &problem->steps[t], co2_kg, &state->co2_used_kg);
-    }
-}
-
-void plan_carry(const struct plan *plan, struct plant_state *state, int *starts)
-{
-    const struct site *site = plan->problem->site;
-    for (int i = 0; i < site->machine_count; i++) {
-        int started = carry_machine(plan, i, &state->machines[i]);
-        if (starts)
-            starts[site->machines[i].unit] += started;
-    }
-    for (int i = 0; i < site->storage_count; i++)
-        state->storages[i].soc = plan->storages[i].soc[plan->problem->step_count - 1];
-    carry_networks(plan, state);
-}
-
-static int64_t finer_step_ms(const struct profile *profile, int64_t step_ms)
+/* The step that matches the mean spacing of the profile's rows. The thresholds leave room for missing rows. */
+static int64_t profile_step_ms(const struct profile *profile)
 {
     const struct series *column = profile->column;
-    int64_t row_ms = column ? (column->stamps_ms[column->count] - column->stamps_ms[0]) / column->count : HOUR_MS;
-    return min_i64(step_ms,
-                   row_ms < 25 * MINUTE_MS ? 15 * MINUTE_MS : (row_ms < 50 * MINUTE_MS ? 30 * MINUTE_MS : HOUR_MS));
+    if (!column)
+        return HOUR_MS;
+
+    int64_t row_ms = (column->stamps_ms[column->count] - column->stamps_ms[0]) / column->count;
+    if (row_ms < 25 * MINUTE_MS)
+        return 15 * MINUTE_MS;
+    if (row_ms < 50 * MINUTE_MS)
+        return 30 * MINUTE_MS;
+    return HOUR_MS;
 }
 
-int64_t site_data_step_ms(const struct site *site)
+/* Steps that are longer than the data's would hide its peaks. */
+static int64_t site_data_step_ms(const struct site *site)
 {
     int64_t step_ms = HOUR_MS;
+
     for (int i = 0; i < site->load_count; i++)
-        step_ms = finer_step_ms(&site->loads[i].power, step_ms);
+        step_ms = min_i64(step_ms, profile_step_ms(&site->loads[i].power));
     for (int i = 0; i < site->renewable_count; i++)
-        step_ms = finer_step_ms(&site->renewables[i].power, step_ms);
+        step_ms = min_i64(step_ms, profile_step_ms(&site->renewables[i].power));
     for (int i = 0; i < site->network_count; i++)
-        step_ms = finer_step_ms(&site->networks[i].buy, step_ms);
+        step_ms = min_i64(step_ms, profile_step_ms(&site->networks[i].buy));
     return step_ms;
 }
 
 struct problem *piece_create(const struct site *site, const struct plant_state *state, struct span span,
-                             int most_steps, struct diagnostics *errors)
+                             int max_steps, struct diagnostics *errors)
 {
-    int64_t steps_ms[PIECE_MAX_STEPS], step_ms = site_data_step_ms(site);
-    int count = 0;
-    for (int64_t at_ms = span.from_ms; at_ms < span.to_ms && count < most_steps; at_ms += steps_ms[count++])
-        steps_ms[count] = min_i64(interval_around(&site->calendar, step_ms, at_ms).to_ms, span.to_ms) - at_ms;
-    return problem_create(&(struct problem_request){.site = site,
-                                                    .state = state,
-                                                    .start_ms = span.from_ms,
-                                                    .step_ms = steps_ms,
-                                                    .step_count = count,
-                                                    .bridge_gaps = true},
-                          errors);
+    int64_t data_step_ms = site_data_step_ms(site);
+    int64_t step_ms[PIECE_MAX_STEPS];
+    int step_count = 0;
+
+    /* Steps end on the clock's boundaries, so the first and the last may be short. */
+    int64_t at_ms = span.from_ms;
+    while (at_ms < span.to_ms && step_count < max_steps) {
+        int64_t end_ms = min_i64(interval_around(&site->calendar, data_step_ms, at_ms).to_ms, span.to_ms);
+        step_ms[step_count] = end_ms - at_ms;
+        step_count++;
+        at_ms = end_ms;
+    }
+
+    struct problem_request request = {.site = site,
+                                      .state = state,
+                                      .start_ms = span.from_ms,
+                                      .step_ms = step_ms,
+                                      .step_count = step_count,
+                                      .bridge_gaps = true};
+    return problem_create(&request, errors);
+}
+
+/* Returns how often the machine started. */
+static int advance_machine(const struct plan *plan, int index, struct machine_state *state)
+{
+    const struct problem *problem = plan->problem;
+    const struct machine_plan *planned = &plan->machines[index];
+    const struct zone *zone = problem->site->calendar.zone;
+    int starts = 0;
+
+    for (int t = 0; t < problem->step_count; t++) {
+        const struct step *step = &problem->steps[t];
+        bool on = planned->on[t] != 0;
+
+        if (on && !state->running) {
+            state->start_kind = unit_start_kind(site_unit_of(problem->site, index), state->for_ms);
+            state->starts_today++;
+            starts++;
+        }
+        if (zone_day(zone, step->end_ms) != zone_day(zone, step->start_ms))
+            state->starts_today = 0;
+
+        if (on != state->running)
+            state->for_ms = 0;
+        state->for_ms = min_i64(FOREVER_MS, state->for_ms + step->end_ms - step->start_ms);
+        state->running = on;
+        state->output_kw = on ? planned->parts[0].output_kw[t] : 0;
+    }
+    return starts;
+}
+
+static void advance_revisions(const struct plan *plan, int index, struct machine_state *state)
+{
+    const struct machine_data *data = &plan->problem->machines[index];
+
+    for (int task = 0; task < data->task_count; task++) {
+        int step = (int)plan->machines[index].revision_step[task];
+        if (step >= 0)
+            state->revision_began_ms[data->tasks[task].revision] = plan->problem->steps[step].start_ms;
+    }
+}
+
+/* Peaks are listed in order of time, so each charge ends with that of its last billing period. */
+static void advance_peaks(const struct plan *plan, struct plant_state *state)
+{
+    const struct problem *problem = plan->problem;
+
+    for (int i = 0; i < problem->peak_count; i++) {
+        const struct peak *peak = &problem->peaks[i];
+        double *peak_kw = &state->networks[peak->network].peak_kw[peak->charge];
+
+        bool period_goes_on = peak->billing.to_ms > problem_horizon(problem).to_ms;
+        if (period_goes_on)
+            *peak_kw = plan_peak_kw(plan, peak);
+        else
+            *peak_kw = 0;
+    }
+}
+
+static void use_quota(const struct site *site, const struct quota *quota, const struct step *step, double amount,
+                      double *used)
+{
+    int64_t period_end_ms = period_around(&site->calendar, quota->period, step->start_ms).to_ms;
+
+    if (step->end_ms >= period_end_ms)
+        *used = 0;
+    else
+        *used += amount;
+}
+
+static void advance_quotas(const struct plan *plan, int t, struct plant_state *state)
+{
+    const struct site *site = plan->problem->site;
+    const struct step *step = &plan->problem->steps[t];
+    double co2_kg = 0;
+
+    for (int i = 0; i < site->network_count; i++) {
+        const struct network *network = &site->networks[i];
+        double import_kwh = plan->networks[i].import_kw[t] * step->hours;
+
+        for (int j = 0; j < network->quota_count; j++)
+            use_quota(site, &network->quotas[j], step, import_kwh, &state->networks[i].quota_used_kwh[j]);
+        co2_kg += import_kwh * plan->problem->networks[i].co2_kg_per_kwh[t];
+    }
+
+    if (site->co2.capped)
+        use_quota(site, &site->co2.cap, step, co2_kg, &state->co2_used_kg);
+}
+
+void plan_carry(const struct plan *plan, struct plant_state *state, int *starts)
+{
+    const struct problem *problem = plan->problem;
+    const struct site *site = problem->site;
+
+    for (int i = 0; i < site->machine_count; i++) {
+        int machine_starts = advance_machine(plan, i, &state->machines[i]);
+        advance_revisions(plan, i, &state->machines[i]);
+        if (starts)
+            starts[site->machines[i].unit] += machine_starts;
+    }
+
+    for (int i = 0; i < site->storage_count; i++)
+        state->storages[i].soc = plan->storages[i].soc[problem->step_count - 1];
+
+    advance_peaks(plan, state);
+    for (int t = 0; t < problem->step_count; t++)
+        advance_quotas(plan, t, state);
 }

@@ -1,4 +1,5 @@
-/* A long span planned with hindsight, piece after piece. */
+/* Rolling windows: a long span is planned with hindsight, one window after another. Each window starts from the
+ * state in which the plan before it ends. */
 #ifndef RHEMS_MILP_SEQUEL_H
 #define RHEMS_MILP_SEQUEL_H
 
@@ -6,14 +7,12 @@
 
 enum { PIECE_MAX_STEPS = 336 };
 
-/* 15, 30 or 60 minutes. Coarser steps than the data's would hide its peaks. */
-int64_t site_data_step_ms(const struct site *site);
-
-/* The first `most_steps` of the span, with gaps in the data bridged. NULL as for problem_create(). */
+/* The problem for the first `max_steps` of the span, with gaps in the data bridged. Its steps last 15, 30 or 60
+ * minutes, to match the site's data. Returns NULL as problem_create() does. */
 struct problem *piece_create(const struct site *site, const struct plant_state *state, struct span span,
-                             int most_steps, struct diagnostics *errors);
+                             int max_steps, struct diagnostics *errors);
 
-/* Moves the state to the plan's end. `starts`, by unit, may be NULL; it is added to. */
+/* Advances the state to the plan's end. Each unit's starts are added to `starts`, unless that is NULL. */
 void plan_carry(const struct plan *plan, struct plant_state *state, int *starts);
 
 #endif

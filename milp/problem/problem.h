@@ -1,6 +1,5 @@
 /* One planning problem: the site's series and calendars turned into plain numbers, step by step, from a known
- * state. The model builder and the checker both read it, and share nothing else. Unmarked arrays have one value a
- * step. */
+ * state. The model builder and the checker both read it. Unmarked arrays have one value for each step. */
 #ifndef RHEMS_MILP_PROBLEM_PROBLEM_H
 #define RHEMS_MILP_PROBLEM_PROBLEM_H
 
@@ -12,11 +11,13 @@ struct step {
 };
 
 struct network_data {
-    double *buy, *sell, *co2_kg_per_kwh;
-    double *max_import_kw, *max_export_kw; /* finite: no more than the plant could take or give */
+    double *buy, *sell; /* prices per kWh */
+    double *co2_kg_per_kwh;
+    double *max_import_kw, *max_export_kw; /* always finite: at most what the plant could take or give */
     bool *price_estimated;
 };
 
+/* Payments per kWh. */
 struct incentive_data {
     double *generation, *export;
 };
@@ -28,49 +29,56 @@ struct renewable_data {
 };
 
 struct unit_data {
-    double *condition[UNIT_MAX_PARTS][PART_MAX_MODES];
+    double *condition[UNIT_MAX_PARTS][PART_MAX_MODES]; /* what each curve varies with, such as air temperature */
     struct incentive_data incentive;
 };
 
+/* Whether the plan may decide on a machine in a step, must leave it off, or must run it. */
 enum duty { DUTY_FREE, DUTY_OFF, DUTY_ON };
 
-/* A revision that must begin in this horizon, at one of the steps from `first_step` to `last_step`. */
+/* A revision (a maintenance outage) that must begin in this horizon, in a step from `first_step` to `last_step`. */
 struct revision_task {
-    int revision, first_step, last_step;
+    int revision; /* in the unit's list */
+    int first_step, last_step;
 };
 
 struct machine_data {
     enum duty *duty;
-    double *fixed_kw;                               /* the output that an operator has set, or NAN; NULL if never */
+    double *fixed_kw; /* the output that an operator has set, or NAN; NULL if there is none in any step */
     struct revision_task tasks[UNIT_MAX_REVISIONS]; /* in order */
     int task_count;
-    int *previous_on; /* what the last plan had (-1 past its end), or NULL: where the search starts, and what wins a
-                         tie */
+
+    /* The previous plan's commitment, with -1 beyond its end; or NULL. The search starts there, and it wins ties.
+     */
+    int *previous_on;
 };
 
-/* The level a share of the way through a step. */
+/* A level that a storage must have at some time within a step. */
 struct level_target {
     int step;
-    double share, level_kwh;
-    bool exact;
+    double share; /* how far through the step that time is, from 0 to 1 */
+    double level_kwh;
+    bool exact; /* otherwise it is a minimum */
 };
 
-/* A penalty of 0 makes a rule hard: it gives way only where no plan could keep it. */
 struct storage_data {
     double initial_kwh, min_kwh, max_kwh;
-    double *floor_kwh, ceiling_kwh; /* even giving way, the level stays inside these */
+    double *floor_kwh, ceiling_kwh; /* the level stays within these even where it violates the range */
     double max_charge_kw, max_discharge_kw;
-    double final_kwh; /* NAN: none */
-    double end_value;
+    double final_kwh; /* the minimum at the end of the horizon, or NAN */
+    double end_value; /* of each kWh left at the end */
     struct level_target *targets;
     int target_count;
-    double range_penalty_per_h, final_penalty, target_penalty; /* per kWh */
+
+    /* Per kWh. A penalty of 0 makes the rule hard: it is violated only where no plan could keep it. */
+    double range_penalty_per_h, final_penalty, target_penalty;
 };
 
-/* Mean import over one metering interval: known_kw + the sum of weight x import, from `first_step` on. */
+/* Mean import over one metering interval = known_kw + the sum of weight x import, from `first_step` on. */
 struct metered_interval {
     int first_step, step_count;
-    double *weights, known_kw;
+    double *weights;
+    double known_kw; /* the part that was imported before the plan */
 };
 
 /* One demand charge in one billing period. */
@@ -84,12 +92,13 @@ struct peak {
 
 enum { ALL_NETWORKS_CO2 = -1 };
 
-/* What may be imported from one network (kWh), or emitted by all (kg), within a span. */
+/* What may be imported from one network (kWh), or emitted through all of them (kg), within a span. */
 struct budget {
-    int network, quota;
+    int network; /* or ALL_NETWORKS_CO2 */
+    int quota;
     struct span span;
     double limit;
-    double penalty; /* per kWh or kg past it; 0 makes it hard */
+    double penalty; /* per kWh or kg over the limit; 0 makes it hard */
 };
 
 struct problem {
@@ -98,12 +107,14 @@ struct problem {
     struct plant_state state;
     struct step *steps;
     int step_count;
-    bool cyclic;
+    bool cyclic; /* as in the request */
 
-    double **load_kw, **reserve_kw; /* by load; by carrier */
-    double **excess_kw;             /* by carrier, as in the request; or NULL */
+    double **load_kw;       /* by load */
+    double **reserve_kw;    /* by carrier */
+    double **excess_kw;     /* by carrier, as in the request; or NULL */
+    double **carrier_value; /* by carrier: a rough value of one kWh, from prices and efficiencies */
     double *co2_price;
-    double **carrier_value; /* by carrier: a rough worth of one kWh, from prices and efficiencies */
+
     struct network_data *networks;
     struct renewable_data *renewables;
     struct unit_data *units;
@@ -118,34 +129,49 @@ struct problem_request {
     const struct site *site;
     const struct plant_state *state;
     int64_t start_ms;
-    const int64_t *step_ms; /* NULL: the site's horizon */
+    const int64_t *step_ms; /* the length of each step; NULL for the site's horizon */
     int step_count;
-    double *const *load_kw, *const *renewable_kw; /* forecasts; NULL: the series are taken as known */
-    double *const *excess_kw; /* by carrier: how far net demand may well pass the forecast; or NULL */
-    /* For the control loop: gaps in data are bridged, loads come before the stores' targets, the stores keep their
-     * margin, and only what has a limit point is curtailed. */
+
+    /* Forecasts, by load and by renewable. With NULL, the site's series are taken as known. */
+    double *const *load_kw;
+    double *const *renewable_kw;
+    double *const *excess_kw; /* by carrier: how far net demand may well exceed the forecast; or NULL */
+
+    /* For the control loop. Gaps in the data are bridged, loads come before storage targets, storage keeps its
+     * margin, and only a renewable with a limit point is curtailed. */
     bool live;
     bool bridge_gaps;
-    bool cyclic; /* a period of a study: what came before its first step is its last */
+    bool cyclic; /* for a period of a study: the step before the first is the last */
 };
 
-/* NULL, with errors, if a series has no value for some step or a store has no state of charge. */
+/* Returns NULL, with errors, if a series has no value for some step or a storage has no state of charge. */
 struct problem *problem_create(const struct problem_request *request, struct diagnostics *errors);
 void problem_destroy(struct problem *problem);
 
-/* The step that an instant lies in; the first or last for one outside the horizon. */
+/* The step that contains the time; the first or the last for a time outside the horizon. */
 int problem_step_at(const struct problem *problem, int64_t time_ms);
 
-static inline struct curve_points problem_curve(const struct problem *problem, int unit, int part, int mode, int t)
+static inline struct span problem_horizon(const struct problem *problem)
 {
-    return curve_at(&problem->site->units[unit].parts[part].modes[mode].curve,
-                    problem->units[unit].condition[part][mode][t]);
+    return (struct span){problem->steps[0].start_ms, problem->steps[problem->step_count - 1].end_ms};
 }
 
-/* The least load that ramps must always allow at a start or stop: enough to enter on any of its main carriers. */
+static inline struct span problem_step_span(const struct problem *problem, int t)
+{
+    return (struct span){problem->steps[t].start_ms, problem->steps[t].end_ms};
+}
+
+/* A mode's curve under the conditions of step t. */
+static inline struct curve_points problem_curve(const struct problem *problem, int unit, int part, int mode, int t)
+{
+    const struct curve *curve = &problem->site->units[unit].parts[part].modes[mode].curve;
+    return curve_at(curve, problem->units[unit].condition[part][mode][t]);
+}
+
+/* The load that ramp limits must always allow at a start or stop: enough to run on any of the main carriers. */
 double problem_min_load_kw(const struct problem *problem, int unit, int t);
 
-/* What `end_value: auto` makes of a kWh left in the store. */
+/* The value that `end_value: auto` gives to a kWh left in the storage. */
 double problem_stored_value(const struct problem *problem, const struct storage *storage);
 
 double step_overlap_hours(const struct step *step, struct span span);

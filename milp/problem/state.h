@@ -1,4 +1,5 @@
-/* What a plan starts from. It holds no pointers to itself, so plant_state_copy() is all a thread needs. */
+/* The state of the plant that a plan starts from. A copy made with plant_state_copy() shares nothing with the
+ * original, so it can be given to another thread. */
 #ifndef RHEMS_MILP_PROBLEM_STATE_H
 #define RHEMS_MILP_PROBLEM_STATE_H
 
@@ -11,11 +12,12 @@ struct machine_state {
     int64_t for_ms; /* since it last started or stopped */
     double output_kw;
     int starts_today;
-    int start_kind;   /* of the start it is running from, if known */
-    bool unavailable; /* it cannot be counted on at any step */
-    bool start_called;
-    int64_t ready_ms; /* when a called start will deliver */
-    /* By the unit's list. FOREVER_MS: not begun. */
+    int start_kind;    /* of its last start, or NO_START_KIND if that is unknown */
+    bool unavailable;  /* it cannot be used in any step */
+    bool start_called; /* it has been told to start, and does not deliver yet */
+    int64_t ready_ms;  /* when that start will deliver */
+
+    /* By the unit's list of revisions. FOREVER_MS for one that has not begun. */
     int64_t revision_began_ms[UNIT_MAX_REVISIONS];
 };
 
@@ -26,23 +28,24 @@ struct storage_state {
 
 /* Each figure is for the billing period, metering interval or quota period that the plan starts in. */
 struct network_state {
-    bool open; /* its breaker is, and is taken to stay so */
+    bool open; /* its breaker is open, and is assumed to stay open */
     double peak_kw[NETWORK_MAX_CHARGES];
-    double interval_kwh[NETWORK_MAX_CHARGES]; /* NAN: as if the interval began with the plan */
+    double interval_kwh[NETWORK_MAX_CHARGES]; /* with NAN, the interval is taken to begin with the plan */
     double quota_used_kwh[NETWORK_MAX_QUOTAS];
 };
 
+/* Each comment says what the restriction's `value` means. */
 enum restriction_kind {
     RESTRICT_MACHINE_OFF,
-    RESTRICT_MACHINE_ON,    /* at `value` kW, or NAN for any */
-    RESTRICT_STORAGE_POWER, /* discharge is positive */
-    RESTRICT_LEVEL,         /* at least this state of charge as the span ends */
-    RESTRICT_IMPORT,
-    RESTRICT_RENEWABLE,
-    RESTRICT_LOAD, /* shed if `value` is 1, and never shed if it is 0 */
+    RESTRICT_MACHINE_ON,    /* the output in kW, or NAN for any */
+    RESTRICT_STORAGE_POWER, /* kW; discharge is positive */
+    RESTRICT_LEVEL,         /* the minimum state of charge at the end of the span */
+    RESTRICT_IMPORT,        /* the maximum in kW */
+    RESTRICT_RENEWABLE,     /* the maximum in kW */
+    RESTRICT_LOAD,          /* 1 to shed the load, or 0 never to shed it */
 };
 
-/* What an operator has asked of one asset for a while. */
+/* What an operator has asked of one asset for a span of time. */
 struct restriction {
     enum restriction_kind kind;
     int asset;
@@ -59,11 +62,11 @@ struct plant_state {
     double co2_used_kg;
 };
 
-/* As the site file's `initial` keys say. A store without initial_soc has NAN. */
+/* The state that the site file's `initial` keys give. A storage without initial_soc has NAN. */
 struct plant_state plant_state_initial(struct arena *arena, const struct site *site);
 struct plant_state plant_state_copy(struct arena *arena, const struct site *site, const struct plant_state *state);
 
-/* Whether every network of the carrier is cut off, and it has one. */
+/* Whether the carrier has a network, and the breakers of all its networks are open. */
 bool plant_state_islanded(const struct site *site, const struct plant_state *state, int carrier);
 
 #endif

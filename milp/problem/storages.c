@@ -1,72 +1,147 @@
-/* Each store's range, targets and end value. */
+#include "milp/problem/storages.h"
+
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
 #include "common/number.h"
-#include "milp/problem/parts.h"
 
-static double quantile(const double *values, int count, double share)
+/* Storage is taken to refill at the lower quartile of prices, and to discharge at the upper quartile. */
+#define REFILL_QUANTILE 0.25
+#define DISCHARGE_QUANTILE 0.75
+#define MEDIAN 0.5
+
+/* Stored energy must be worth a little more than exporting it, or a surplus would be sold instead of stored. */
+#define EXPORT_PREMIUM 1.01
+
+/* Penalties in the control loop, as multiples of the carrier's highest value per kWh. */
+#define TARGET_PENALTY_FACTOR 100
+#define LEVEL_PENALTY_FACTOR 4
+
+/* A missed target costs at most this share of leaving a load unserved. Staying out of range for the whole horizon
+ * costs at most this many times a missed target. So both yield to every load. */
+#define MAX_SHARE_OF_UNSERVED_COST 0.2
+#define MAX_RANGE_TO_TARGET_RATIO 2
+
+/* Keeps the penalties above zero, which would make the rules hard. */
+#define MIN_VALUE_PER_KWH 1e-3
+
+static double quantile_of_steps(const struct problem *problem, const double *values, double share)
 {
-    double *sorted = memcpy(NEW_ARRAY(double, count), values, (size_t)count * sizeof *values);
-    qsort(sorted, (size_t)count, sizeof *sorted, number_compare);
-    double value = sorted[(int)(share * (count - 1))];
+    size_t count = (size_t)problem->step_count;
+    double *sorted = NEW_ARRAY(double, count);
+    memcpy(sorted, values, count * sizeof *values);
+    qsort(sorted, count, sizeof *sorted, number_compare);
+
+    double value = sorted[(int)(share * (problem->step_count - 1))];
     free(sorted);
     return value;
 }
 
-/* What refilling would cost in the cheaper hours, if that is less than the energy later saves; and always more than
- * exporting would earn, or surplus would be sold instead of stored. */
+/* The lower of what refilling would cost and what the energy would save later, but more than exporting earns. */
 double problem_stored_value(const struct problem *problem, const struct storage *storage)
 {
-    const double *worth = problem->carrier_value[storage->carrier];
-    double refill = quantile(worth, problem->step_count, 0.25) / storage->charge_efficiency;
-    double saving =
-        (quantile(worth, problem->step_count, 0.75) - storage->wear_cost) * storage->discharge_efficiency;
-    double value = fmax(0, fmin(refill, saving));
-    for (int i = 0; i < problem->site->network_count; i++)
-        if (problem->site->networks[i].carrier == storage->carrier)
-            value = fmax(value, 1.01 * quantile(problem->networks[i].sell, problem->step_count, 0.5) /
-                                    storage->charge_efficiency);
+    const double *carrier_value = problem->carrier_value[storage->carrier];
+    double cheap_price = quantile_of_steps(problem, carrier_value, REFILL_QUANTILE);
+    double high_price = quantile_of_steps(problem, carrier_value, DISCHARGE_QUANTILE);
+
+    double refill_cost = cheap_price / storage->charge_efficiency;
+    double later_saving = (high_price - storage->wear_cost) * storage->discharge_efficiency;
+    double value = fmax(0, fmin(refill_cost, later_saving));
+
+    for (int i = 0; i < problem->site->network_count; i++) {
+        if (problem->site->networks[i].carrier != storage->carrier)
+            continue;
+
+        double export_price = quantile_of_steps(problem, problem->networks[i].sell, MEDIAN);
+        value = fmax(value, EXPORT_PREMIUM * export_price / storage->charge_efficiency);
+    }
     return value;
 }
 
-static void add_targets(struct problem *problem, const struct storage *storage, struct storage_data *data)
+void problem_add_level_target(struct problem *problem, int storage, int64_t at_ms, double level_kwh, bool exact)
 {
-    const struct calendar *calendar = &problem->site->calendar;
-    int64_t end_ms = problem->steps[problem->step_count - 1].end_ms;
-    for (const struct soc_target *target = storage->targets; target < storage->targets + storage->target_count;
-         target++)
-        for (int64_t at_ms = problem->steps[0].start_ms + 1; at_ms <= end_ms;
-             at_ms = window_steady_until(calendar, &target->when, at_ms)) {
-            if (!window_holds(calendar, &target->when, at_ms))
-                continue;
-            int t = problem_step_at(problem, at_ms - 1);
-            *ARENA_APPEND(&problem->arena, data->targets, data->target_count) =
-                (struct level_target){t, hours_of(at_ms - problem->steps[t].start_ms) / problem->steps[t].hours,
-                                      target->soc * storage->capacity_kwh, target->exact};
-        }
+    struct storage_data *data = &problem->storages[storage];
+
+    /* A time on the boundary between two steps belongs to the end of the first. */
+    int t = problem_step_at(problem, at_ms - 1);
+    double share = hours_of(at_ms - problem->steps[t].start_ms) / problem->steps[t].hours;
+
+    *ARENA_APPEND(&problem->arena, data->targets, data->target_count) =
+        (struct level_target){.step = t, .share = share, .level_kwh = level_kwh, .exact = exact};
 }
 
-/* In the loop a store's wishes cost more than energy does, and less than any load going without. */
-static void put_loads_first(const struct problem *problem, const struct storage *storage, struct storage_data *data)
+static void add_scheduled_targets(struct problem *problem, int index)
 {
-    const struct site *site = problem->site;
-    double unserved_cost = INFINITY, dearest = 1e-3;
+    const struct calendar *calendar = &problem->site->calendar;
+    const struct storage *storage = &problem->site->storages[index];
+    struct span horizon = problem_horizon(problem);
+
+    for (int i = 0; i < storage->target_count; i++) {
+        const struct soc_target *target = &storage->targets[i];
+        double level_kwh = target->soc * storage->capacity_kwh;
+
+        int64_t at_ms = horizon.from_ms + 1;
+        while (at_ms <= horizon.to_ms) {
+            if (window_holds(calendar, &target->when, at_ms))
+                problem_add_level_target(problem, index, at_ms, level_kwh, target->exact);
+            at_ms = window_steady_until(calendar, &target->when, at_ms);
+        }
+    }
+}
+
+static double lowest_unserved_cost(const struct site *site)
+{
+    double lowest = INFINITY;
     for (int i = 0; i < site->load_count; i++)
         if (site->loads[i].unserved_cost > 0)
-            unserved_cost = fmin(unserved_cost, site->loads[i].unserved_cost);
-    for (int t = 0; t < problem->step_count; t++)
-        dearest = fmax(dearest, problem->carrier_value[storage->carrier][t]);
-    double horizon_hours = hours_of(problem->steps[problem->step_count - 1].end_ms - problem->steps[0].start_ms);
-    data->target_penalty = fmin(100 * dearest, 0.2 * unserved_cost * storage->discharge_efficiency);
-    data->final_penalty = fmin(4 * dearest, data->target_penalty);
-    data->range_penalty_per_h = fmin(4 * dearest, 2 * data->target_penalty / horizon_hours);
+            lowest = fmin(lowest, site->loads[i].unserved_cost);
+    return lowest;
+}
 
+/* In the control loop, a storage's rules are soft. Violating one costs more than energy does, and less than leaving
+ * any load unserved. */
+static void set_penalties(const struct problem *problem, const struct storage *storage, struct storage_data *data)
+{
+    double highest_value = MIN_VALUE_PER_KWH;
+    for (int t = 0; t < problem->step_count; t++)
+        highest_value = fmax(highest_value, problem->carrier_value[storage->carrier][t]);
+
+    double max_penalty =
+        MAX_SHARE_OF_UNSERVED_COST * lowest_unserved_cost(problem->site) * storage->discharge_efficiency;
+    data->target_penalty = fmin(TARGET_PENALTY_FACTOR * highest_value, max_penalty);
+
+    double level_penalty = LEVEL_PENALTY_FACTOR * highest_value;
+    data->final_penalty = fmin(level_penalty, data->target_penalty);
+
+    struct span horizon = problem_horizon(problem);
+    double horizon_hours = hours_of(horizon.to_ms - horizon.from_ms);
+    data->range_penalty_per_h =
+        fmin(level_penalty, MAX_RANGE_TO_TARGET_RATIO * data->target_penalty / horizon_hours);
+}
+
+/* The plan leaves both ends of the range to the dispatcher, which absorbs forecast errors there. */
+static void reserve_margin(const struct site *site, struct storage_data *data)
+{
     double margin_kwh = site->control.store_margin * (data->max_kwh - data->min_kwh);
     data->min_kwh += margin_kwh;
     data->max_kwh -= margin_kwh;
-    data->final_kwh = data->final_kwh > data->max_kwh ? data->max_kwh : data->final_kwh;
+
+    if (data->final_kwh > data->max_kwh)
+        data->final_kwh = data->max_kwh;
+}
+
+/* A level outside the range must not get worse. Below the minimum, it may only sink by its standing loss. */
+static void set_hard_limits(struct problem *problem, const struct storage *storage, struct storage_data *data)
+{
+    data->ceiling_kwh = fmax(data->max_kwh, data->initial_kwh);
+    data->floor_kwh = ARENA_ARRAY(&problem->arena, double, problem->step_count);
+
+    double floor_kwh = fmin(data->min_kwh, data->initial_kwh);
+    for (int t = 0; t < problem->step_count; t++) {
+        floor_kwh *= pow(1 - storage->loss_per_hour, problem->steps[t].hours);
+        data->floor_kwh[t] = floor_kwh;
+    }
 }
 
 static void add_storage(struct problem *problem, int index, bool live)
@@ -74,30 +149,32 @@ static void add_storage(struct problem *problem, int index, bool live)
     const struct storage *storage = &problem->site->storages[index];
     const struct storage_state *state = &problem->state.storages[index];
     struct storage_data *data = &problem->storages[index];
-    *data = (struct storage_data){.initial_kwh = state->soc * storage->capacity_kwh,
-                                  .min_kwh = storage->min_soc * storage->capacity_kwh,
-                                  .max_kwh = storage->max_soc * storage->capacity_kwh,
-                                  .floor_kwh = ARENA_ARRAY(&problem->arena, double, problem->step_count),
-                                  .final_kwh = storage->final_soc * storage->capacity_kwh};
-    data->ceiling_kwh = fmax(data->max_kwh, data->initial_kwh);
-    /* A level under the minimum may sink by its standing loss, and by nothing else. */
-    double floor_kwh = fmin(data->min_kwh, data->initial_kwh);
-    for (int t = 0; t < problem->step_count; t++) {
-        floor_kwh *= pow(1 - storage->loss_per_hour, problem->steps[t].hours);
-        data->floor_kwh[t] = floor_kwh;
-    }
+
+    data->initial_kwh = state->soc * storage->capacity_kwh;
+    data->min_kwh = storage->min_soc * storage->capacity_kwh;
+    data->max_kwh = storage->max_soc * storage->capacity_kwh;
+    set_hard_limits(problem, storage, data);
+
+    /* An unavailable storage has no power, so no rule applies to its level. */
     if (state->unavailable) {
         data->min_kwh = 0;
         data->max_kwh = data->ceiling_kwh;
         data->final_kwh = NAN;
         return;
     }
+
     data->max_charge_kw = storage->max_charge_kw;
     data->max_discharge_kw = storage->max_discharge_kw;
-    data->end_value = storage->end_value_auto ? problem_stored_value(problem, storage) : storage->end_value;
-    add_targets(problem, storage, data);
-    if (live)
-        put_loads_first(problem, storage, data);
+    data->final_kwh = storage->final_soc * storage->capacity_kwh;
+    data->end_value = storage->end_value;
+    if (storage->end_value_auto)
+        data->end_value = problem_stored_value(problem, storage);
+    add_scheduled_targets(problem, index);
+
+    if (live) {
+        set_penalties(problem, storage, data);
+        reserve_margin(problem->site, data);
+    }
 }
 
 void problem_add_storages(struct problem *problem, bool live)

@@ -1,18 +1,21 @@
-/* One machine at a time, walked through the plan as a technician would: curve, switches, ramps, maintenance. */
-#include "common/number.h"
-#include "milp/verify/audit.h"
+#include "milp/verify/machines.h"
 
-struct walk {
+/* One machine, and its state as far as the plan has been followed. */
+struct machine_check {
     struct audit *audit;
+    const struct problem *problem;
     const char *name;
     int index, unit_index;
     const struct unit *unit;
     const struct machine_plan *plan;
     const struct machine_data *data;
 
-    bool on, switched_in_plan;
-    int64_t switched_ms, day;
-    int starts_today, start_kind;
+    bool on;
+    int64_t switched_ms; /* when it last started or stopped */
+    bool switched_in_plan;
+    int start_kind; /* of its last start */
+    int64_t day;
+    int starts_today;
     double output_kw;
 };
 
@@ -21,178 +24,268 @@ static bool is_index(double value, int count)
     return value >= 0 && value < count && value == floor(value);
 }
 
-struct curve_points audited_main_curve(const struct audit *audit, int machine, int t)
+static void add_cost(const struct machine_check *machine, enum cost_kind kind, double amount)
 {
-    return problem_curve(audit->problem, audit->site->machines[machine].unit, 0,
-                         (int)audit->plan->machines[machine].parts[0].mode[t], t);
+    audit_add_cost(machine->audit, "units", machine->unit->name, kind, amount);
 }
 
-static void charge(const struct walk *walk, enum cost_kind kind, double amount)
+static void require_equal_kw(const struct machine_check *machine, const char *rule, int t, double planned_kw,
+                             double expected_kw)
 {
-    audit_charge(walk->audit, "units", walk->unit->name, kind, amount);
+    audit_hard_rule(machine->audit, rule, machine->name, t, fabs(planned_kw - expected_kw), TOLERANCE_KW);
 }
 
-static void add_part_flows(const struct walk *walk, int index, int t, double *expected_kw)
+static void require_waited(const struct machine_check *machine, const char *rule, int t, int64_t waited_ms,
+                           int64_t required_ms)
 {
-    const struct part_plan *part = &walk->plan->parts[index];
-    if (!is_index(part->mode[t], walk->unit->parts[index].mode_count)) {
-        audit_require(walk->audit, "mode", walk->name, t, 1, 0);
+    audit_hard_rule(machine->audit, rule, machine->name, t, hours_of(required_ms - waited_ms), 0);
+}
+
+static void check_ramp_excess(const struct machine_check *machine, int t, double excess_kw)
+{
+    audit_soft_rule(machine->audit, RULE_RAMP, machine->name, t, excess_kw, TOLERANCE_KW);
+}
+
+/* Checks that the part's setpoints are on its curve, and adds the flows there to `expected_kw`, by carrier. */
+static void check_running_part(const struct machine_check *machine, int index, int t, double *expected_kw)
+{
+    const struct part_plan *part = &machine->plan->parts[index];
+    if (!is_index(part->mode[t], machine->unit->parts[index].mode_count)) {
+        audit_refuse(machine->audit, "mode", machine->name, t);
         return;
     }
-    struct curve_points points =
-        problem_curve(walk->audit->problem, walk->unit_index, index, (int)part->mode[t], t);
+
+    /* curve_flows() moves the setpoints onto the curve, so any difference shows that they were off it. */
+    struct curve_points points = problem_curve(machine->problem, machine->unit_index, index, (int)part->mode[t], t);
+    const struct curve *curve = points.curve;
     double flows_kw[CURVE_MAX_FLOWS] = {0};
     curve_flows(&points, part->output_kw[t], part->second_kw[t], flows_kw);
-    audit_require(walk->audit, "load_range", walk->name, t, fabs(flows_kw[0] - part->output_kw[t]), TOLERANCE_KW);
-    if (points.curve->second != NO_FLOW)
-        audit_require(walk->audit, "region", walk->name, t,
-                      fabs(flows_kw[points.curve->second] - part->second_kw[t]), TOLERANCE_KW);
-    for (int flow = 0; flow < points.curve->flow_count; flow++)
-        expected_kw[points.curve->carriers[flow]] += flows_kw[flow];
+
+    require_equal_kw(machine, "load_range", t, part->output_kw[t], flows_kw[0]);
+    if (curve->second != NO_FLOW)
+        require_equal_kw(machine, "region", t, part->second_kw[t], flows_kw[curve->second]);
+
+    for (int flow = 0; flow < curve->flow_count; flow++)
+        expected_kw[curve->carriers[flow]] += flows_kw[flow];
 }
 
-static void check_flows(const struct walk *walk, int t, bool starting)
+static void check_flows(const struct machine_check *machine, int t, bool starting)
 {
     double expected_kw[SITE_MAX_CARRIERS] = {0};
-    const double *fuel_kwh = starting ? walk->unit->starts[walk->start_kind].fuel_kwh : NULL;
-    for (int part = 0; part < walk->unit->part_count; part++)
-        if (walk->on)
-            add_part_flows(walk, part, t, expected_kw);
+    for (int part = 0; part < machine->unit->part_count; part++) {
+        if (machine->on)
+            check_running_part(machine, part, t, expected_kw);
         else
-            audit_require(walk->audit, "stopped", walk->name, t, fabs(walk->plan->parts[part].output_kw[t]),
-                          TOLERANCE_KW);
-    for (int carrier = 0; carrier < walk->audit->site->carrier_count; carrier++) {
-        if (fuel_kwh)
-            expected_kw[carrier] -= fuel_kwh[carrier] / walk->audit->problem->steps[t].hours;
-        if (walk->plan->flow_kw[carrier])
-            audit_require(walk->audit, walk->on ? "curve" : "stopped", walk->name, t,
-                          fabs(walk->plan->flow_kw[carrier][t] - expected_kw[carrier]), TOLERANCE_KW);
+            require_equal_kw(machine, "stopped", t, machine->plan->parts[part].output_kw[t], 0);
+    }
+
+    const double *start_fuel_kwh = NULL;
+    if (starting)
+        start_fuel_kwh = machine->unit->starts[machine->start_kind].fuel_kwh;
+
+    const char *rule = machine->on ? "curve" : "stopped";
+    for (int carrier = 0; carrier < machine->problem->site->carrier_count; carrier++) {
+        if (start_fuel_kwh)
+            expected_kw[carrier] -= start_fuel_kwh[carrier] / machine->problem->steps[t].hours;
+        if (machine->plan->flow_kw[carrier])
+            require_equal_kw(machine, rule, t, machine->plan->flow_kw[carrier][t], expected_kw[carrier]);
     }
 }
 
-static void check_start(struct walk *walk, int t)
+static void check_start(struct machine_check *machine, int t)
 {
-    const struct problem *problem = walk->audit->problem;
-    int64_t now_ms = problem->steps[t].start_ms, stopped_ms = now_ms - walk->switched_ms;
-    walk->start_kind = unit_start_kind(walk->unit, stopped_ms);
-    const struct start_kind *start = &walk->unit->starts[walk->start_kind];
-    if (walk->switched_in_plan || !problem->state.machines[walk->index].start_called) {
-        audit_require(walk->audit, "min_down", walk->name, t, hours_of(walk->unit->min_down_ms - stopped_ms), 0);
-        audit_require(walk->audit, "lead_time", walk->name, t,
-                      hours_of(start->lead_ms - (now_ms - problem->steps[0].start_ms)), 0);
+    const struct problem *problem = machine->problem;
+    int64_t now_ms = problem->steps[t].start_ms;
+    int64_t downtime_ms = now_ms - machine->switched_ms;
+
+    machine->start_kind = unit_start_kind(machine->unit, downtime_ms);
+    const struct start_kind *start = &machine->unit->starts[machine->start_kind];
+
+    /* A start that was called before the plan is under way already. */
+    bool already_called = !machine->switched_in_plan && problem->state.machines[machine->index].start_called;
+    if (!already_called) {
+        require_waited(machine, "min_down", t, downtime_ms, machine->unit->min_down_ms);
+        require_waited(machine, "lead_time", t, now_ms - problem->steps[0].start_ms, start->lead_ms);
     }
-    audit_require(walk->audit, "max_starts_per_day", walk->name, t,
-                  ++walk->starts_today > walk->unit->max_starts_per_day, 0);
-    charge(walk, COST_STARTS, start->cost);
+
+    machine->starts_today++;
+    if (machine->starts_today > machine->unit->max_starts_per_day)
+        audit_refuse(machine->audit, "max_starts_per_day", machine->name, t);
+
+    add_cost(machine, COST_STARTS, start->cost);
 }
 
-static void check_stop(struct walk *walk, int t)
+/* Whether an outage comes within the minimum up time of a start from before the plan. */
+static bool outage_forces_early_stop(const struct machine_check *machine, int t)
 {
-    const struct problem *problem = walk->audit->problem;
-    double early_hours = hours_of(walk->unit->min_up_ms - (problem->steps[t].start_ms - walk->switched_ms));
-    bool forced_out = false;
-    for (int s = t; s < problem->step_count && !walk->switched_in_plan; s++)
-        forced_out |= walk->data->duty[s] == DUTY_OFF &&
-                      problem->steps[s].start_ms - walk->switched_ms < walk->unit->min_up_ms;
-    if (forced_out)
-        audit_prefer(walk->audit, RULE_MIN_UP, walk->name, t, early_hours, 0);
+    if (machine->switched_in_plan)
+        return false;
+
+    for (int s = t; s < machine->problem->step_count; s++) {
+        int64_t uptime_ms = machine->problem->steps[s].start_ms - machine->switched_ms;
+        if (machine->data->duty[s] == DUTY_OFF && uptime_ms < machine->unit->min_up_ms)
+            return true;
+    }
+    return false;
+}
+
+static void check_stop(const struct machine_check *machine, int t)
+{
+    const struct unit *unit = machine->unit;
+    const struct step *step = &machine->problem->steps[t];
+    int64_t uptime_ms = step->start_ms - machine->switched_ms;
+
+    if (outage_forces_early_stop(machine, t))
+        audit_soft_rule(machine->audit, RULE_MIN_UP, machine->name, t, hours_of(unit->min_up_ms - uptime_ms), 0);
     else
-        audit_require(walk->audit, "min_up", walk->name, t, early_hours, 0);
-    double most_kw = fmax(walk->unit->ramp_stop_kw_per_h * problem->steps[t].hours,
-                          problem_min_load_kw(problem, walk->unit_index, t ? t - 1 : 0));
-    audit_prefer(walk->audit, RULE_RAMP, walk->name, t, walk->output_kw - most_kw, TOLERANCE_KW);
-    charge(walk, COST_STOPS, walk->unit->stop_cost);
+        require_waited(machine, "min_up", t, uptime_ms, unit->min_up_ms);
+
+    int last_running_step = t > 0 ? t - 1 : 0;
+    double min_load_kw = problem_min_load_kw(machine->problem, machine->unit_index, last_running_step);
+    double max_kw = fmax(unit->ramp_stop_kw_per_h * step->hours, min_load_kw);
+    check_ramp_excess(machine, t, machine->output_kw - max_kw);
+
+    add_cost(machine, COST_STOPS, unit->stop_cost);
 }
 
-static void check_ramps(const struct walk *walk, int t, bool starting)
+static void check_running_ramp(const struct machine_check *machine, int t)
 {
-    const struct step *step = &walk->audit->problem->steps[t];
-    double output_kw = walk->plan->parts[0].output_kw[t];
-    if (!starting)
-        audit_prefer(walk->audit, RULE_RAMP, walk->name, t,
-                     outside(output_kw - walk->output_kw, -walk->unit->ramp_down_kw_per_h * step->hours,
-                             walk->unit->ramp_up_kw_per_h * step->hours),
-                     TOLERANCE_KW);
-    if (walk->start_kind == NO_START_KIND)
+    double hours = machine->problem->steps[t].hours;
+    double max_fall_kw = machine->unit->ramp_down_kw_per_h * hours;
+    double max_rise_kw = machine->unit->ramp_up_kw_per_h * hours;
+    double change_kw = machine->plan->parts[0].output_kw[t] - machine->output_kw;
+
+    check_ramp_excess(machine, t, distance_outside(change_kw, -max_fall_kw, max_rise_kw));
+}
+
+static void check_start_ramp(const struct machine_check *machine, int t, bool starting)
+{
+    if (machine->start_kind == NO_START_KIND)
         return;
-    const struct start_kind *start = &walk->unit->starts[walk->start_kind];
-    double most_kw = fmax(start->ramp_kw_per_h * hours_of(step->end_ms - walk->switched_ms),
-                          problem_min_load_kw(walk->audit->problem, walk->unit_index, t));
-    if (starting || step->start_ms - walk->switched_ms < start->ramp_for_ms)
-        audit_prefer(walk->audit, RULE_RAMP, walk->name, t, output_kw - most_kw, TOLERANCE_KW);
+
+    const struct step *step = &machine->problem->steps[t];
+    const struct start_kind *start = &machine->unit->starts[machine->start_kind];
+    bool ramp_applies = starting || step->start_ms - machine->switched_ms < start->ramp_for_ms;
+    if (!ramp_applies)
+        return;
+
+    double ramped_kw = start->ramp_kw_per_h * hours_of(step->end_ms - machine->switched_ms);
+    double max_kw = fmax(ramped_kw, problem_min_load_kw(machine->problem, machine->unit_index, t));
+    check_ramp_excess(machine, t, machine->plan->parts[0].output_kw[t] - max_kw);
 }
 
-static void walk_step(struct walk *walk, int t)
+static void check_availability(const struct machine_check *machine, int t)
 {
-    const struct step *step = &walk->audit->problem->steps[t];
-    int64_t day = zone_day(walk->audit->site->calendar.zone, step->start_ms);
-    if (t > 0 && day != walk->day)
-        walk->starts_today = 0;
-    walk->day = day;
-    audit_require(walk->audit, "on_or_off", walk->name, t, !is_index(walk->plan->on[t], 2), 0);
-    bool on = walk->plan->on[t] != 0, starting = on && !walk->on;
-    if (on != walk->on) {
-        (on ? check_start : check_stop)(walk, t);
-        walk->on = on;
-        walk->switched_ms = step->start_ms;
-        walk->switched_in_plan = true;
+    if (machine->on && machine->data->duty[t] == DUTY_OFF)
+        audit_refuse(machine->audit, "outage", machine->name, t);
+
+    if (!machine->on && machine->data->duty[t] == DUTY_ON)
+        audit_soft_rule(machine->audit, RULE_MUST_RUN, machine->name, t, machine->problem->steps[t].hours, 0);
+}
+
+static void add_running_costs(const struct machine_check *machine, int t)
+{
+    double hours = machine->problem->steps[t].hours;
+    double output_kwh = machine->output_kw * hours;
+    double incentive = machine->problem->units[machine->unit_index].incentive.generation[t];
+
+    add_cost(machine, COST_RUNNING, machine->unit->running_cost_per_h * hours);
+    add_cost(machine, COST_ENERGY, output_kwh * machine->unit->energy_cost_per_kwh);
+    add_cost(machine, COST_INCENTIVES, -output_kwh * incentive);
+}
+
+static void check_step(struct machine_check *machine, int t)
+{
+    const struct step *step = &machine->problem->steps[t];
+
+    int64_t day = zone_day(machine->problem->site->calendar.zone, step->start_ms);
+    if (t > 0 && day != machine->day)
+        machine->starts_today = 0;
+    machine->day = day;
+
+    if (!is_index(machine->plan->on[t], 2))
+        audit_refuse(machine->audit, "on_or_off", machine->name, t);
+
+    bool on = machine->plan->on[t] != 0;
+    bool starting = on && !machine->on;
+    if (on != machine->on) {
+        if (starting)
+            check_start(machine, t);
+        else
+            check_stop(machine, t);
+
+        machine->on = on;
+        machine->switched_ms = step->start_ms;
+        machine->switched_in_plan = true;
     }
-    audit_require(walk->audit, "outage", walk->name, t, on && walk->data->duty[t] == DUTY_OFF, 0);
-    audit_prefer(walk->audit, RULE_MUST_RUN, walk->name, t, !on && walk->data->duty[t] == DUTY_ON ? step->hours : 0,
-                 0);
-    check_flows(walk, t, starting);
-    if (on)
-        check_ramps(walk, t, starting);
-    walk->output_kw = on ? walk->plan->parts[0].output_kw[t] : 0;
-    double output_kwh = walk->output_kw * step->hours;
-    charge(walk, COST_RUNNING, on * walk->unit->running_cost_per_h * step->hours);
-    charge(walk, COST_ENERGY, output_kwh * walk->unit->energy_cost_per_kwh);
-    charge(walk, COST_INCENTIVES,
-           -output_kwh * walk->audit->problem->units[walk->unit_index].incentive.generation[t]);
+
+    check_availability(machine, t);
+    check_flows(machine, t, starting);
+    if (!on) {
+        machine->output_kw = 0;
+        return;
+    }
+
+    if (!starting)
+        check_running_ramp(machine, t);
+    check_start_ramp(machine, t, starting);
+
+    machine->output_kw = machine->plan->parts[0].output_kw[t];
+    add_running_costs(machine, t);
 }
 
-static void check_revisions(const struct walk *walk)
+static void check_revisions(const struct machine_check *machine)
 {
-    const struct problem *problem = walk->audit->problem;
+    const struct problem *problem = machine->problem;
+    struct audit *audit = machine->audit;
     int64_t previous_end_ms = -FOREVER_MS;
-    for (int i = 0; i < walk->data->task_count; i++) {
-        const struct revision_task *task = &walk->data->tasks[i];
-        const struct revision *revision = &walk->unit->revisions[task->revision];
-        double placed = walk->plan->revision_step[i];
-        if (!is_index(placed - task->first_step, task->last_step - task->first_step + 1)) {
-            audit_require(walk->audit, "revision_window", walk->name, task->first_step, placed != -1, 0);
-            audit_prefer(walk->audit, RULE_REVISION, walk->name, task->first_step, hours_of(revision->duration_ms),
-                         0);
+
+    for (int i = 0; i < machine->data->task_count; i++) {
+        const struct revision_task *task = &machine->data->tasks[i];
+        const struct revision *revision = &machine->unit->revisions[task->revision];
+        double planned_step = machine->plan->revision_step[i];
+
+        bool in_window = is_index(planned_step - task->first_step, task->last_step - task->first_step + 1);
+        if (!in_window) {
+            bool left_out = planned_step == -1;
+            if (!left_out)
+                audit_refuse(audit, "revision_window", machine->name, task->first_step);
+            audit_soft_rule(audit, RULE_REVISION, machine->name, task->first_step, hours_of(revision->duration_ms),
+                            0);
             continue;
         }
-        int first = (int)placed;
+
+        int first = (int)planned_step;
         int64_t begin_ms = problem->steps[first].start_ms;
-        audit_require(walk->audit, "revision_order", walk->name, first,
-                      hours_of(previous_end_ms + revision->spacing_ms - begin_ms), 0);
-        previous_end_ms = begin_ms + revision->duration_ms;
-        audit_prefer(walk->audit, RULE_REVISION, walk->name, first,
-                     hours_of(previous_end_ms - revision->within.to_ms), 0);
-        for (int t = first; t < problem->step_count && problem->steps[t].start_ms < previous_end_ms; t++)
-            audit_require(walk->audit, "revision_standstill", walk->name, t, walk->plan->on[t], 0);
+        int64_t end_ms = begin_ms + revision->duration_ms;
+        require_waited(machine, "revision_order", first, begin_ms - previous_end_ms, revision->spacing_ms);
+        audit_soft_rule(audit, RULE_REVISION, machine->name, first, hours_of(end_ms - revision->within.to_ms), 0);
+
+        for (int t = first; t < problem->step_count && problem->steps[t].start_ms < end_ms; t++)
+            if (machine->plan->on[t] != 0)
+                audit_refuse(audit, "revision_standstill", machine->name, t);
+        previous_end_ms = end_ms;
     }
 }
 
 void audit_machine(struct audit *audit, int machine)
 {
     const struct machine_state *state = &audit->problem->state.machines[machine];
-    struct walk walk = {.audit = audit,
-                        .name = audit->site->machines[machine].name,
-                        .index = machine,
-                        .unit_index = audit->site->machines[machine].unit,
-                        .unit = site_unit_of(audit->site, machine),
-                        .plan = &audit->plan->machines[machine],
-                        .data = &audit->problem->machines[machine],
-                        .on = state->running,
-                        .switched_ms = audit->problem->steps[0].start_ms - state->for_ms,
-                        .starts_today = state->starts_today,
-                        .start_kind = state->start_kind,
-                        .output_kw = state->output_kw};
+    struct machine_check check = {.audit = audit,
+                                  .problem = audit->problem,
+                                  .name = audit->site->machines[machine].name,
+                                  .index = machine,
+                                  .unit_index = audit->site->machines[machine].unit,
+                                  .unit = site_unit_of(audit->site, machine),
+                                  .plan = &audit->plan->machines[machine],
+                                  .data = &audit->problem->machines[machine],
+                                  .on = state->running,
+                                  .switched_ms = audit->problem->steps[0].start_ms - state->for_ms,
+                                  .start_kind = state->start_kind,
+                                  .starts_today = state->starts_today,
+                                  .output_kw = state->output_kw};
+
     for (int t = 0; t < audit->problem->step_count; t++)
-        walk_step(&walk, t);
-    check_revisions(&walk);
+        check_step(&check, t);
+    check_revisions(&check);
 }

@@ -1,0 +1,9 @@
+/* Checks one storage through the plan: its power, its level, its range and its targets. Private to milp/verify/. */
+#ifndef RHEMS_MILP_VERIFY_STORAGES_H
+#define RHEMS_MILP_VERIFY_STORAGES_H
+
+#include "milp/verify/audit.h"
+
+void audit_storage(struct audit *audit, int storage);
+
+#endif
