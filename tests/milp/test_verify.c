@@ -11,7 +11,7 @@ enum { GRID, GAS_MAIN };
 enum { CHP, TURBINE, SPARE };
 enum { CHP_START = 2, CHP_STOP = 5 };
 
-/* The CHP runs through the dear hours, 02:00 to 05:00, and the turbine throughout. The spare never does. */
+/* The CHP runs through the expensive hours, 02:00 to 05:00, and the turbine throughout. The spare never does. */
 static const char plant[] =
     "horizon: [{step: 1h, count: 8}]\n"
     "carriers: {power: {}, gas: {}, heat: {dump: true}}\n"
@@ -33,73 +33,242 @@ static const char plant[] =
     "  spare: {produces: {power: [10]}, consumes: {gas: [1000]},\n"
     "          revisions: [{duration: 1h, to: 2026-03-02T03:00Z}, {duration: 1h, to: 2026-03-02T07:00Z}]}\n";
 
-struct bench {
+struct fixture {
     struct site *site;
     struct problem *problem;
     struct plan *plan;
     struct unit *chp;
 };
 
-#define BREAKS(name, change)                                                                                       \
-    static void name(struct bench *b)                                                                              \
-    {                                                                                                              \
-        change;                                                                                                    \
-    }
+/* Each of these changes the accepted plan, or its problem, so that a rule is violated. */
 
-BREAKS(not_a_number, b->plan->unserved_kw[0][1] = NAN)
-BREAKS(half_on, b->plan->machines[CHP].on[CHP_START] = 0.5)
-BREAKS(no_such_mode, b->plan->machines[CHP].parts[0].mode[CHP_START] = 1)
-BREAKS(under_least_load, b->plan->machines[CHP].parts[0].output_kw[CHP_START] = 99)
-BREAKS(on_the_chord, b->plan->machines[CHP].parts[0].output_kw[3] = b->plan->machines[CHP].flow_kw[POWER][3] = 200;
-       b->plan->machines[CHP].flow_kw[GAS][3] = -600; b->plan->machines[CHP].flow_kw[HEAT][3] = 200)
-BREAKS(flow_when_off, b->plan->machines[CHP].flow_kw[HEAT][0] = 1)
-BREAKS(outside_region, b->plan->machines[TURBINE].parts[0].second_kw[0] = 101)
-BREAKS(stops_early, b->chp->min_up_ms = 3 * HOUR_MS + 1)
-BREAKS(starts_early, b->chp->min_down_ms = 3 * HOUR_MS; b->problem->state.machines[CHP].for_ms = 59 * MINUTE_MS)
-BREAKS(no_notice, b->chp->starts[0].lead_ms = 2 * HOUR_MS + 1)
-BREAKS(one_start_too_many, b->chp->max_starts_per_day = b->problem->state.machines[CHP].starts_today = 2)
-BREAKS(start_fuel_left_out, b->chp->starts[0].fuel_kwh = ARENA_ARRAY(&b->site->arena, double, 3);
-       b->chp->starts[0].fuel_kwh[GAS] = 5)
-BREAKS(fast_start, b->chp->starts[0].ramp_kw_per_h = 299)
-BREAKS(fast_stop, b->chp->ramp_stop_kw_per_h = 299)
-BREAKS(fast_rise, b->site->units[TURBINE].ramp_up_kw_per_h = 49)
-BREAKS(fast_fall, b->site->units[TURBINE].ramp_down_kw_per_h = 49)
-BREAKS(runs_in_outage, b->problem->machines[CHP].duty[3] = DUTY_OFF)
-BREAKS(skips_must_run, b->problem->machines[CHP].duty[0] = DUTY_ON)
-BREAKS(revision_left_out, b->plan->machines[SPARE].revision_step[0] = -1)
-BREAKS(revision_too_late, b->plan->machines[SPARE].revision_step[0] = 3)
-BREAKS(revisions_too_close, b->site->units[SPARE].revisions[1].spacing_ms = 6 * HOUR_MS)
-BREAKS(runs_in_revision, struct machine_plan *spare = &b->plan->machines[SPARE];
-       int t = (int)spare->revision_step[0]; spare->on[t] = 1;
-       spare->parts[0].output_kw[t] = spare->flow_kw[POWER][t] = 10; spare->flow_kw[GAS][t] = -1000)
-BREAKS(over_import, b->problem->networks[GRID].max_import_kw[0] = 500)
-BREAKS(over_export, b->plan->networks[GRID].export_kw[0] = 101)
-BREAKS(both_directions, b->plan->networks[GRID].export_kw[0] += 1; b->plan->networks[GRID].import_kw[0] += 1)
-BREAKS(unbalanced, b->plan->networks[GRID].import_kw[0] -= 0.02)
-BREAKS(dumps_power, b->plan->carriers[POWER].dumped_kw[0] = 1)
-BREAKS(sheds_too_much, b->plan->unserved_kw[0][0] = 1001)
-BREAKS(more_than_the_sun, b->plan->used_kw[0][0] = 51)
-BREAKS(curtails_the_uncurtailable, b->problem->renewables[0].curtailable = false; b->plan->used_kw[0][0] = 49)
-BREAKS(store_too_fast, b->plan->storages[0].power_kw[0] = -51)
-BREAKS(energy_from_nowhere, b->plan->storages[0].soc[0] += 0.0001)
-BREAKS(under_the_floor, b->problem->storages[0].floor_kwh[CHP_STOP - 1] = 25)
-BREAKS(under_min_soc, b->site->storages[0].min_soc = 0.25)
-BREAKS(over_max_soc, b->site->storages[0].max_soc = 0.85)
-BREAKS(ends_low, b->problem->storages[0].final_kwh = 51)
-BREAKS(misses_target, b->problem->storages[0].targets[0].level_kwh = 95)
-BREAKS(over_quota, b->problem->budgets[0].limit = 100)
-BREAKS(over_co2_cap, b->problem->budgets[1].limit = 100)
-BREAKS(dearer_than_claimed, b->plan->header.claimed_cost -= 1)
-BREAKS(false_bound, b->plan->header.bound += 1)
+static void not_a_number(struct fixture *fixture)
+{
+    fixture->plan->unserved_kw[0][1] = NAN;
+}
+
+static void half_on(struct fixture *fixture)
+{
+    fixture->plan->machines[CHP].on[CHP_START] = 0.5;
+}
+
+static void no_such_mode(struct fixture *fixture)
+{
+    fixture->plan->machines[CHP].parts[0].mode[CHP_START] = 1;
+}
+
+static void under_minimum_load(struct fixture *fixture)
+{
+    fixture->plan->machines[CHP].parts[0].output_kw[CHP_START] = 99;
+}
+
+static void on_the_chord(struct fixture *fixture)
+{
+    fixture->plan->machines[CHP].parts[0].output_kw[3] = 200;
+    fixture->plan->machines[CHP].flow_kw[POWER][3] = 200;
+    fixture->plan->machines[CHP].flow_kw[GAS][3] = -600;
+    fixture->plan->machines[CHP].flow_kw[HEAT][3] = 200;
+}
+
+static void flow_when_off(struct fixture *fixture)
+{
+    fixture->plan->machines[CHP].flow_kw[HEAT][0] = 1;
+}
+
+static void outside_region(struct fixture *fixture)
+{
+    fixture->plan->machines[TURBINE].parts[0].second_kw[0] = 101;
+}
+
+static void stops_early(struct fixture *fixture)
+{
+    fixture->chp->min_up_ms = 3 * HOUR_MS + 1;
+}
+
+static void starts_early(struct fixture *fixture)
+{
+    fixture->chp->min_down_ms = 3 * HOUR_MS;
+    fixture->problem->state.machines[CHP].for_ms = 59 * MINUTE_MS;
+}
+
+static void no_notice(struct fixture *fixture)
+{
+    fixture->chp->starts[0].lead_ms = 2 * HOUR_MS + 1;
+}
+
+static void one_start_too_many(struct fixture *fixture)
+{
+    fixture->chp->max_starts_per_day = 2;
+    fixture->problem->state.machines[CHP].starts_today = 2;
+}
+
+static void start_fuel_left_out(struct fixture *fixture)
+{
+    fixture->chp->starts[0].fuel_kwh = ARENA_ARRAY(&fixture->site->arena, double, 3);
+    fixture->chp->starts[0].fuel_kwh[GAS] = 5;
+}
+
+static void fast_start(struct fixture *fixture)
+{
+    fixture->chp->starts[0].ramp_kw_per_h = 299;
+}
+
+static void fast_stop(struct fixture *fixture)
+{
+    fixture->chp->ramp_stop_kw_per_h = 299;
+}
+
+static void fast_rise(struct fixture *fixture)
+{
+    fixture->site->units[TURBINE].ramp_up_kw_per_h = 49;
+}
+
+static void fast_fall(struct fixture *fixture)
+{
+    fixture->site->units[TURBINE].ramp_down_kw_per_h = 49;
+}
+
+static void runs_in_outage(struct fixture *fixture)
+{
+    fixture->problem->machines[CHP].duty[3] = DUTY_OFF;
+}
+
+static void skips_must_run(struct fixture *fixture)
+{
+    fixture->problem->machines[CHP].duty[0] = DUTY_ON;
+}
+
+static void revision_left_out(struct fixture *fixture)
+{
+    fixture->plan->machines[SPARE].revision_step[0] = -1;
+}
+
+static void revision_too_late(struct fixture *fixture)
+{
+    fixture->plan->machines[SPARE].revision_step[0] = 3;
+}
+
+static void revisions_too_close(struct fixture *fixture)
+{
+    fixture->site->units[SPARE].revisions[1].spacing_ms = 6 * HOUR_MS;
+}
+
+static void runs_in_revision(struct fixture *fixture)
+{
+    struct machine_plan *spare = &fixture->plan->machines[SPARE];
+    int t = (int)spare->revision_step[0];
+
+    spare->on[t] = 1;
+    spare->parts[0].output_kw[t] = 10;
+    spare->flow_kw[POWER][t] = 10;
+    spare->flow_kw[GAS][t] = -1000;
+}
+
+static void over_import(struct fixture *fixture)
+{
+    fixture->problem->networks[GRID].max_import_kw[0] = 500;
+}
+
+static void over_export(struct fixture *fixture)
+{
+    fixture->plan->networks[GRID].export_kw[0] = 101;
+}
+
+static void both_directions(struct fixture *fixture)
+{
+    fixture->plan->networks[GRID].export_kw[0] += 1;
+    fixture->plan->networks[GRID].import_kw[0] += 1;
+}
+
+static void unbalanced(struct fixture *fixture)
+{
+    fixture->plan->networks[GRID].import_kw[0] -= 0.02;
+}
+
+static void dumps_power(struct fixture *fixture)
+{
+    fixture->plan->carriers[POWER].dumped_kw[0] = 1;
+}
+
+static void sheds_too_much(struct fixture *fixture)
+{
+    fixture->plan->unserved_kw[0][0] = 1001;
+}
+
+static void more_than_the_sun(struct fixture *fixture)
+{
+    fixture->plan->used_kw[0][0] = 51;
+}
+
+static void curtails_the_uncurtailable(struct fixture *fixture)
+{
+    fixture->problem->renewables[0].curtailable = false;
+    fixture->plan->used_kw[0][0] = 49;
+}
+
+static void charges_too_fast(struct fixture *fixture)
+{
+    fixture->plan->storages[0].power_kw[0] = -51;
+}
+
+static void energy_from_nowhere(struct fixture *fixture)
+{
+    fixture->plan->storages[0].soc[0] += 0.0001;
+}
+
+static void under_the_floor(struct fixture *fixture)
+{
+    fixture->problem->storages[0].floor_kwh[CHP_STOP - 1] = 25;
+}
+
+static void under_min_soc(struct fixture *fixture)
+{
+    fixture->site->storages[0].min_soc = 0.25;
+}
+
+static void over_max_soc(struct fixture *fixture)
+{
+    fixture->site->storages[0].max_soc = 0.85;
+}
+
+static void ends_low(struct fixture *fixture)
+{
+    fixture->problem->storages[0].final_kwh = 51;
+}
+
+static void misses_target(struct fixture *fixture)
+{
+    fixture->problem->storages[0].targets[0].level_kwh = 95;
+}
+
+static void over_quota(struct fixture *fixture)
+{
+    fixture->problem->budgets[0].limit = 100;
+}
+
+static void over_co2_cap(struct fixture *fixture)
+{
+    fixture->problem->budgets[1].limit = 100;
+}
+
+static void costs_more_than_claimed(struct fixture *fixture)
+{
+    fixture->plan->header.claimed_cost -= 1;
+}
+
+static void false_bound(struct fixture *fixture)
+{
+    fixture->plan->header.bound += 1;
+}
 
 static const struct {
     const char *rule;
-    void (*change)(struct bench *b);
+    void (*change)(struct fixture *fixture);
 } faults[] = {
     {"finite", not_a_number},
     {"on_or_off", half_on},
     {"mode", no_such_mode},
-    {"load_range", under_least_load},
+    {"load_range", under_minimum_load},
     {"curve", on_the_chord},
     {"stopped", flow_when_off},
     {"region", outside_region},
@@ -126,7 +295,7 @@ static const struct {
     {"unserved", sheds_too_much},
     {"available", more_than_the_sun},
     {"available", curtails_the_uncurtailable},
-    {"store_power", store_too_fast},
+    {"store_power", charges_too_fast},
     {"level", energy_from_nowhere},
     {"no_worse", under_the_floor},
     {"min_soc", under_min_soc},
@@ -135,70 +304,82 @@ static const struct {
     {"soc_target", misses_target},
     {"quota", over_quota},
     {"co2_cap", over_co2_cap},
-    {"claimed_cost", dearer_than_claimed},
+    {"claimed_cost", costs_more_than_claimed},
     {"bound", false_bound},
 };
 
-static struct bench set_up(void)
+static struct fixture set_up(void)
 {
-    struct bench b = {.site = site_from_text("%s", plant)};
-    b.problem = problem_from_site(b.site, MONDAY_MS);
-    b.plan = solve_exactly(b.problem);
-    b.chp = &b.site->units[CHP];
-    assert_true(plan_verify(b.plan).accepted);
-    for (int t = 0; t < b.problem->step_count; t++)
-        assert_int_equal(b.plan->machines[CHP].on[t], t >= CHP_START && t < CHP_STOP);
-    return b;
+    struct fixture fixture = {.site = site_from_text("%s", plant)};
+    fixture.problem = problem_from_site(fixture.site, MONDAY_MS);
+    fixture.plan = solve_exactly(fixture.problem);
+    fixture.chp = &fixture.site->units[CHP];
+
+    assert_true(plan_verify(fixture.plan).accepted);
+    for (int t = 0; t < fixture.problem->step_count; t++)
+        assert_int_equal(fixture.plan->machines[CHP].on[t], t >= CHP_START && t < CHP_STOP);
+    return fixture;
 }
 
-static void tear_down(struct bench *b)
+static void tear_down(struct fixture *fixture)
 {
-    plan_destroy(b->plan);
-    problem_destroy(b->problem);
-    site_destroy(b->site);
+    plan_destroy(fixture->plan);
+    problem_destroy(fixture->problem);
+    site_destroy(fixture->site);
 }
 
-static void each_broken_rule_is_refused_by_name(void **state)
+static void each_violated_rule_is_refused_by_name(void **state)
 {
     (void)state;
+
     for (int i = 0; i < COUNT_OF(faults); i++) {
-        struct bench b = set_up();
-        faults[i].change(&b);
-        struct verdict verdict = plan_verify(b.plan);
-        if (verdict.accepted || strcmp(verdict.rule, faults[i].rule) != 0)
-            fail_msg("fault %d should break %s, but: %s", i, faults[i].rule,
-                     verdict.accepted ? "accepted" : verdict.reason);
-        tear_down(&b);
+        struct fixture fixture = set_up();
+        faults[i].change(&fixture);
+
+        struct verdict verdict = plan_verify(fixture.plan);
+        if (verdict.accepted)
+            fail_msg("fault %d should violate %s, but the plan was accepted", i, faults[i].rule);
+        else if (strcmp(verdict.rule, faults[i].rule) != 0)
+            fail_msg("fault %d should violate %s, but: %s", i, faults[i].rule, verdict.reason);
+
+        tear_down(&fixture);
     }
 }
 
-static void a_declared_concession_is_accepted_and_measured(void **state)
+static void a_declared_violation_is_accepted_and_measured(void **state)
 {
     (void)state;
-    struct bench b = set_up();
-    ends_low(&b);
-    b.plan->header.conceded = 1U << RULE_FINAL_SOC;
-    assert_true(plan_verify(b.plan).accepted);
-    assert_int_equal(b.plan->concession_count, 1);
-    assert_string_equal(b.plan->concessions[0].asset, "battery");
-    assert_near(b.plan->concessions[0].amount, 1, 1e-6);
-    tear_down(&b);
+    struct fixture fixture = set_up();
+
+    ends_low(&fixture);
+    fixture.plan->header.conceded = 1U << RULE_FINAL_SOC;
+
+    assert_true(plan_verify(fixture.plan).accepted);
+    assert_int_equal(fixture.plan->concession_count, 1);
+    assert_int_equal(fixture.plan->concessions[0].rule, RULE_FINAL_SOC);
+    assert_string_equal(fixture.plan->concessions[0].asset, "battery");
+    assert_near(fixture.plan->concessions[0].amount, 1, 1e-6);
+    tear_down(&fixture);
 }
 
-static void a_hard_rule_cannot_be_conceded(void **state)
+static void declaring_a_violation_does_not_excuse_a_hard_rule(void **state)
 {
     (void)state;
-    struct bench b = set_up();
-    stops_early(&b);
-    b.plan->header.conceded = ~0U;
-    assert_false(plan_verify(b.plan).accepted);
-    tear_down(&b);
+    struct fixture fixture = set_up();
+
+    stops_early(&fixture);
+    fixture.plan->header.conceded = ~0U;
+
+    struct verdict verdict = plan_verify(fixture.plan);
+    assert_false(verdict.accepted);
+    assert_string_equal(verdict.rule, "min_up");
+    tear_down(&fixture);
 }
 
 int main(void)
 {
-    const struct CMUnitTest tests[] = {cmocka_unit_test(each_broken_rule_is_refused_by_name),
-                                       cmocka_unit_test(a_declared_concession_is_accepted_and_measured),
-                                       cmocka_unit_test(a_hard_rule_cannot_be_conceded)};
+    const struct CMUnitTest tests[] = {cmocka_unit_test(each_violated_rule_is_refused_by_name),
+                                       cmocka_unit_test(a_declared_violation_is_accepted_and_measured),
+                                       cmocka_unit_test(declaring_a_violation_does_not_excuse_a_hard_rule)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
