@@ -1,16 +1,16 @@
 """Bad site files through `rhems check`, and the examples and key reference that go with the good ones."""
+import json
 import sys
 
 import pytest
 
 from tests.support import manual
+from tests.support.examples import EXAMPLES, example_text
 from tests.support.rhems import ROOT
 
-CAMPUS = (
-    (ROOT / "config/examples/campus.yaml")
-    .read_text()
-    .replace("synthetic.csv", str(ROOT / "config/examples/synthetic.csv"))
-)
+CAMPUS = example_text("campus.yaml")
+
+# Each is the right text, the wrong text that replaces it, and a part of the message.
 MISTAKES = [
     (
         "min_up: 2h\n    min_down",
@@ -46,16 +46,20 @@ def check(rhems, tmp_path, text, encoding="utf-8"):
 
 @pytest.mark.parametrize("command", ["check", "run"])
 def test_all_mistakes_are_reported_at_once_with_their_lines(rhems, tmp_path, command):
-    text, expected = CAMPUS, []
+    text = CAMPUS
+    expected = []
     for right, wrong, cause in MISTAKES:
-        expected.append((text[: text.index(right)].count("\n") + 1, cause))
+        line = text[: text.index(right)].count("\n") + 1
+        expected.append((line, cause))
         text = text.replace(right, wrong, 1)
     (tmp_path / "site.yaml").write_text(text)
     result = rhems.run(command, tmp_path / "site.yaml")
     assert result.returncode == 2
+
     errors = result.stderr.splitlines()
     for (line, cause), error in zip(sorted(expected), errors, strict=True):
-        assert error.startswith(f"{tmp_path}/site.yaml:{line}: ") and cause in error
+        assert error.startswith(f"{tmp_path}/site.yaml:{line}: ")
+        assert cause in error
 
 
 @pytest.mark.parametrize(
@@ -78,7 +82,8 @@ def test_all_mistakes_are_reported_at_once_with_their_lines(rhems, tmp_path, com
 )
 def test_limits_are_named(rhems, tmp_path, text, cause):
     result = check(rhems, tmp_path, text)
-    assert result.returncode == 2 and cause in result.stderr
+    assert result.returncode == 2
+    assert cause in result.stderr
 
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
@@ -86,12 +91,14 @@ def test_a_file_saved_on_windows_reads_the_same(rhems, tmp_path, encoding):
     (tmp_path / "site.yaml").write_bytes(
         CAMPUS.replace("example-campus", "Küche").replace("\n", "\r\n").encode(encoding)
     )
+
     assert rhems.run("check", tmp_path / "site.yaml", "--json").json()["name"] == "Küche"
 
 
 def test_a_code_page_is_refused_not_guessed(rhems, tmp_path):
     result = check(rhems, tmp_path, CAMPUS.replace("example-campus", "Küche"), "cp1252")
-    assert result.returncode == 2 and "site.yaml:4: this is not UTF-8" in result.stderr
+    assert result.returncode == 2
+    assert "site.yaml:4: this is not UTF-8" in result.stderr
 
 
 @pytest.mark.parametrize(
@@ -101,24 +108,34 @@ def test_a_column_is_judged_only_when_it_is_used(rhems, tmp_path, column, error)
     (tmp_path / "data.csv").write_text("Time;Load;note;spare\n2026-03-02;1;;\n2026-03-03;2;1 or 5;\n")
     site = "version: 1\nname: x\nhorizon: [{step: 1h, count: 1}]\ndata: [data.csv]\ncarriers: {heat: {}}\n"
     result = check(rhems, tmp_path, site + f"loads: {{house: {{carrier: heat, power: {column}}}}}")
-    assert result.returncode == (2 if error else 0) and error in result.stderr
+
+    assert result.returncode == (2 if error else 0)
+    assert error in result.stderr
 
 
-def test_linearisation_error_falls_with_the_square_of_the_intervals(rhems, tmp_path):
-    for intervals in (2, 10):
-        check(
-            rhems,
-            tmp_path,
-            "version: 1\nname: x\nhorizon: [{step: 1h, count: 1}]\ncarriers: {heat: {}}\nunits: {u: {polynomial: "
-            f"{{intervals: {intervals}, from: 0, produces: {{heat: {{scale: 400, terms: [0, 1, 1]}}}}}}}}}}",
-        )
-        error = rhems.run("check", tmp_path / "site.yaml", "--json").json()["linearisation"][0]["error"]
-        assert error == pytest.approx(400 / intervals**2 / 4)
+@pytest.mark.parametrize("intervals", [2, 10])
+def test_linearisation_error_falls_with_the_square_of_the_intervals(rhems, tmp_path, intervals):
+    heat = {"scale": 400, "terms": [0, 1, 1]}
+    site = {
+        "version": 1,
+        "name": "x",
+        "horizon": [{"step": "1h", "count": 1}],
+        "carriers": {"heat": {}},
+        "units": {"u": {"polynomial": {"intervals": intervals, "from": 0, "produces": {"heat": heat}}}},
+    }
+    (tmp_path / "site.yaml").write_text(json.dumps(site))
+
+    (linearisation,) = rhems.run("check", tmp_path / "site.yaml", "--json").json()["linearisation"]
+
+    # A chord of x^2 over an interval of width h is at most h^2 / 4 away from it.
+    assert linearisation["error"] == pytest.approx(400 / intervals**2 / 4)
 
 
-def test_the_example_data_is_what_its_script_makes(processes):
-    made = processes.run(sys.executable, ROOT / "tools/dev/examples/synthetic_data.py").stdout
-    assert made == (ROOT / "config/examples/synthetic.csv").read_text()
+@pytest.mark.parametrize("name, arguments", [("synthetic.csv", []), ("year.csv", ["year"])])
+def test_the_example_data_is_what_its_script_makes(processes, name, arguments):
+    made = processes.run(sys.executable, ROOT / "tools/dev/examples/synthetic_data.py", *arguments).stdout
+
+    assert made == (EXAMPLES / name).read_text()
 
 
 def test_every_key_has_a_row_in_the_reference_and_every_row_is_a_key():
@@ -133,5 +150,8 @@ def test_every_key_has_a_row_in_the_reference_and_every_row_is_a_key():
 
 
 def test_the_reference_cases_load_unchanged(rhems, shared):
-    for site in sorted((shared / "cases").glob("*.yaml")):
+    sites = sorted((shared / "cases").glob("*.yaml"))
+    assert sites
+
+    for site in sites:
         assert rhems.run("check", site).returncode == 0, site

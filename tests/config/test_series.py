@@ -29,7 +29,8 @@ def series(rhems, tmp_path):
 
 def rows(result):
     assert result.returncode == 0, result.stderr
-    return [(row[0], float(row[1]) if row[1] else None) for row in list(csv.reader(result.stdout.splitlines()))[1:]]
+    _, *table = csv.reader(result.stdout.splitlines())
+    return [(time, float(value) if value else None) for time, value, *_ in table]
 
 
 @pytest.mark.parametrize("form", FORMS)
@@ -40,7 +41,8 @@ def test_each_form_reads_as_the_clean_file(series, form):
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
 def test_each_encoding_keeps_names_and_values(series, encoding):
     result = series(FORMS["german"].replace("Last", "Wärme"), encoding=encoding)
-    assert rows(result) == CLEAN and result.stdout.startswith("time,Wärme\n")
+    assert rows(result) == CLEAN
+    assert result.stdout.startswith("time,Wärme\n")
 
 
 def test_the_repeated_hour_is_taken_in_order(series):
@@ -62,13 +64,19 @@ def test_the_repeated_hour_is_taken_in_order(series):
 )
 def test_what_is_ambiguous_names_the_key_that_settles_it(series, text, cause, option, first):
     refused = series(text)
-    assert refused.returncode == 2 and "in.csv:2:" in refused.stderr and cause in refused.stderr
+
+    assert refused.returncode == 2
+    assert "in.csv:2:" in refused.stderr
+    assert cause in refused.stderr
     assert rows(series(text, f"--{cause}", option))[0] == first
 
 
 def test_an_hour_that_the_clocks_skip_is_refused(series):
     result = series("time,a\n2025-03-30 01:00,1\n2025-03-30 02:00,2\n2025-03-30 03:00,3\n")
-    assert result.returncode == 2 and "in.csv:3:" in result.stderr and "does not exist" in result.stderr
+
+    assert result.returncode == 2
+    assert "in.csv:3:" in result.stderr
+    assert "does not exist" in result.stderr
 
 
 @pytest.mark.parametrize("kind, powers", [("interval", [40, 48, 60]), ("counter", [8, 12, None])])
@@ -86,15 +94,17 @@ def test_a_site_gets_a_column_in_its_own_units(rhems, tmp_path):
         "networks: {grid: {carrier: power, buy: spot}}\nloads: {site: {carrier: power, power: load}}\n"
     )
     plan = rhems.run("plan", tmp_path / "site.yaml", "--at", "2025-01-13T12:00Z", "--json").json()
+
     assert plan["cost"] == pytest.approx(500 * 0.08 + 1000 * 0.09)
 
 
 def test_the_providers_files_are_read(rhems, shared):
     exports = shared / "data/exports"
     for path in exports.iterdir():
-        assert len(rhems.run("series", path, "--timezone", "Europe/Berlin").stdout.splitlines()) > 2, path
+        assert len(rows(rhems.run("series", path, "--timezone", "Europe/Berlin"))) >= 2, path
     smard = exports / "smard_2024_dst.csv"
     prices = dict(
         rows(rhems.run("series", smard, "--timezone", "Europe/Berlin", "--column", "Deutschland/Luxemburg"))
     )
+
     assert (prices["2024-10-27T00:00:00Z"], prices["2024-10-27T01:00:00Z"]) == (82.23, 80.43)

@@ -5,14 +5,21 @@ from pymodbus.datastore import ModbusSequentialDataBlock, ModbusServerContext, M
 from pymodbus.server import StartTcpServer
 
 SETPOINT, LOAD = 10, 20
+READ_HOLDING, READ_INPUT = 3, 4
+SOC_PER_MILLE = 600
 
 
 class Plant(ModbusSlaveContext):
     def getValues(self, function, address, count=1):
-        setpoint, load = (super(Plant, self).getValues(3, register)[0] for register in (SETPOINT, LOAD))
-        battery = setpoint - 65536 * (setpoint > 32767)
-        watts = battery * 1000 % 2**32
-        self.setValues(4, 0, [600, watts % 65536, watts >> 16, (load - battery) % 65536])
+        (setpoint,) = super().getValues(READ_HOLDING, SETPOINT)
+        (load_kw,) = super().getValues(READ_HOLDING, LOAD)
+        battery_kw = setpoint - 65536 if setpoint > 32767 else setpoint
+
+        # The battery's power is in watts, as 32 bits with the low word first.
+        high_word, low_word = divmod(battery_kw * 1000 % 2**32, 65536)
+        grid_word = (load_kw - battery_kw) % 65536
+        self.setValues(READ_INPUT, 0, [SOC_PER_MILLE, low_word, high_word, grid_word])
+
         return super().getValues(function, address, count)
 
 

@@ -8,6 +8,7 @@ import sys
 import pytest
 from pymodbus.client import ModbusTcpClient
 
+from tests.support.examples import example_text, replaced
 from tests.support.processes import children_of, free_port, is_listening, wait_until
 from tests.support.rhems import ROOT
 
@@ -32,12 +33,12 @@ storages:
 
 class Device:
     def __init__(self, processes):
-        self.processes, self.port = processes, free_port()
+        self.processes = processes
+        self.port = free_port()
 
     def start(self):
-        self.process = self.processes.start(
-            sys.executable, pathlib.Path(__file__).with_name("pymodbus_device.py"), self.port
-        )
+        script = pathlib.Path(__file__).with_name("pymodbus_device.py")
+        self.process = self.processes.start(sys.executable, script, self.port)
         self.process.wait_for(lambda: is_listening(self.port), "pymodbus to listen")
         return self
 
@@ -64,24 +65,25 @@ def start_daemon(rhems, absent_broker, device, tmp_path):
     return start
 
 
-@pytest.mark.parametrize("control, left", [("", range(1)), ("on_exit: {storages: keep}", range(295, 306))])
+@pytest.mark.parametrize("control, left", [("", [0]), ("on_exit: {storages: keep}", range(295, 306))])
 def test_it_holds_the_import_limit_on_pymodbus_and_stops_cleanly(start_daemon, device, broker, control, left):
     topics = broker.subscribe()
     device.start()
     daemon = start_daemon(control=control)
     assert len(topics.wait_for_json("rhems/lab/plan")["storages"]["battery"]["soc"]) == 8
-    assert (
-        topics.wait_for("rhems/lab/status") == "online"
-        and topics.wait_for_json("rhems/lab/alarms", lambda alarms: not alarms) == []
-    )
+    assert topics.wait_for("rhems/lab/status") == "online"
+    assert topics.wait_for_json("rhems/lab/alarms", lambda alarms: not alarms) == []
+
     device.write(LOAD, 800)
     state = topics.wait_for_json(
         "rhems/lab/state",
         lambda state: (state["storages"]["battery"]["power"] or 0) > 295 and state["mode"] == "normal",
     )
-    assert state["networks"]["grid"]["power"] <= 500 and state["loads"]["site"]["power"] == 800
+    assert state["networks"]["grid"]["power"] <= 500
+    assert state["loads"]["site"]["power"] == 800
     assert daemon.stop() == 0
     assert device.read(SETPOINT) in left
+
     topics.wait_for("rhems/lab/status", lambda status: status == "offline")
 
 
@@ -94,7 +96,10 @@ def test_shadow_mode_writes_nothing(start_daemon, device, broker):
     state = topics.wait_for_json(
         "rhems/lab/state", lambda state: (state["storages"]["battery"]["setpoint"] or 0) > 295
     )
-    assert state["mode"] == "shadow" and daemon.stop() == 0 and device.read(SETPOINT) == 17
+
+    assert state["mode"] == "shadow"
+    assert daemon.stop() == 0
+    assert device.read(SETPOINT) == 17
 
 
 def test_a_dead_device_or_broker_does_not_stall_it(start_daemon, device, absent_broker):
@@ -105,7 +110,9 @@ def test_a_dead_device_or_broker_does_not_stall_it(start_daemon, device, absent_
     topics.wait_for("rhems/lab/plan")
     device.process.stop(signal.SIGKILL)
     state = topics.wait_for_json("rhems/lab/state", lambda state: state["storages"]["battery"]["soc"] is None)
-    assert state["mode"] == "degraded" and state["networks"]["grid"]["power"] is None
+    assert state["mode"] == "degraded"
+    assert state["networks"]["grid"]["power"] is None
+
     topics.wait_for_json(
         "rhems/lab/alarms", lambda alarms: {"device", "stale_reading"} <= {alarm["code"] for alarm in alarms}
     )
@@ -117,14 +124,8 @@ def test_a_dead_device_or_broker_does_not_stall_it(start_daemon, device, absent_
 
 
 def test_it_runs_the_campus_on_the_simulator_and_outlives_a_hung_solver(rhems, broker, tmp_path):
-    text = (
-        (ROOT / "config/examples/campus.yaml")
-        .read_text()
-        .replace("synthetic.csv", str(ROOT / "config/examples/synthetic.csv"))
-    )
-    (tmp_path / "site.yaml").write_text(
-        text.replace("replan: 5min, solve_time: 10s", "replan: 1min, solve_time: 3s")
-    )
+    site = replaced(example_text("campus.yaml"), "replan: 5min, solve_time: 10s", "replan: 1min, solve_time: 3s")
+    (tmp_path / "site.yaml").write_text(site)
     topics = broker.subscribe()
     simulator = rhems.start_rig(tmp_path / "site.yaml", "--start", "2026-03-09T08:00", "--speed", 30)
     daemon = rhems.start("run", tmp_path / "site.yaml", "--rig", simulator.rig_path, "--mqtt", broker.url)
@@ -140,6 +141,7 @@ def test_it_runs_the_campus_on_the_simulator_and_outlives_a_hung_solver(rhems, b
 
     states_before = len(topics.messages(prefix + "state"))
     wait_until(freeze_solvers, "the hung solver's alarm")
+
     assert len(topics.messages(prefix + "state")) > states_before + 10
     assert daemon.stop() == 0
 
@@ -153,37 +155,62 @@ def test_the_demo_leaves_nothing_running_after_ctrl_c(rhems, processes):
     )
     demo.wait_for(lambda: "03-09 01:00" in demo.stdout, "the live table")
     children = children_of(demo)
-    assert len(children) == 3 and demo.stop(signal.SIGINT) == 130
+
+    assert len(children) == 3
+    assert demo.stop(signal.SIGINT) == 130
     assert not any(pathlib.Path(f"/proc/{pid}").exists() for pid in children)
 
 
+HISTORY_SITE = """version: 1
+name: lab
+horizon: [{{step: 1h, count: 4}}]
+control: {{replan: 1h}}
+data: {data}
+carriers: {{power: {{}}}}
+networks: {{grid: {{carrier: power, buy: 1}}}}
+loads: {{site: {{carrier: power, power: {load}}}}}
+"""
+
+
 def test_history_is_seeded_kept_and_used_after_a_restart(rhems, broker, tmp_path):
+    site = tmp_path / "site.yaml"
+
+    def start(at, speed, state_dir):
+        simulator = rhems.start_rig(site, "--start", at, "--speed", speed)
+        options = ["--rig", simulator.rig_path, "--mqtt", broker.url, "--state-dir", tmp_path / state_dir]
+        return rhems.start("run", site, *options)
+
+    def first_forecast_kw(at, state_dir):
+        broker.stop()  # so that no earlier forecast is retained
+        topics = broker.start().subscribe("rhems/lab/forecast")
+        daemon = start(at, 1, state_dir)
+        forecast = topics.wait_for_json("rhems/lab/forecast")
+        assert daemon.stop() == 0
+        return forecast["loads"]["site"]["p50"]
+
+    # The file gives the history of the first day, 100 kW. The daemon itself measures the 700 kW of the second.
     (tmp_path / "load.csv").write_text("time,load\n2026-03-01T00:00Z,100\n2026-03-02T00:00Z,700\n")
-    site = (
-        "version: 1\nname: lab\nhorizon: [{step: 1h, count: 4}]\ncontrol: {replan: 1h}\ncarriers: {power: {}}\n"
-        "networks: {grid: {carrier: power, buy: 1}}\n%s\nloads: {site: {carrier: power, power: %s}}\n"
-    )
-    (tmp_path / "site.yaml").write_text(site % ("data: [load.csv]", "load"))
+    site.write_text(HISTORY_SITE.format(data="[load.csv]", load="load"))
     topics = broker.subscribe("rhems/lab/forecast")
-    simulator = rhems.start_rig(tmp_path / "site.yaml", "--start", "2026-03-02T00:00", "--speed", 5000)
-    daemon = rhems.start(
-        "run",
-        tmp_path / "site.yaml",
-        "--rig",
-        simulator.rig_path,
-        "--mqtt",
-        broker.url,
-        "--state-dir",
-        tmp_path / "state",
-    )
+    daemon = start("2026-03-02T00:00", 5000, "state")
     last = topics.wait_for_json(
         "rhems/lab/forecast", lambda forecast: forecast["loads"]["site"]["error"]["next_hour"] is not None
     )
     assert daemon.stop() == 0
 
-    (tmp_path / "site.yaml").write_text(site % ("", 5))
-    before, after = (
-        rhems.run("forecast", tmp_path / "site.yaml", "--json", "--at", at).json()["loads"]["site"]["p50"]
-        for at in ("2026-03-02T00:00", last["steps"][0]["start"])
-    )
-    assert before == pytest.approx([100] * 4, abs=1) and after[0] > 500
+    stopped_at = last["steps"][0]["start"]
+
+    # From here on only the database knows of either day.
+    site.write_text(HISTORY_SITE.format(data="[]", load=5))
+
+    def forecast_command_kw(at):
+        return rhems.run("forecast", site, "--json", "--at", at).json()["loads"]["site"]["p50"]
+
+    assert forecast_command_kw("2026-03-02T00:00") == pytest.approx([100] * 4, abs=1)
+    assert forecast_command_kw(stopped_at)[0] > 500
+
+    # The meter now reads 5 kW. The forecast begins there, and rises towards the history if it has one.
+    restarted_kw = first_forecast_kw(stopped_at, "state")
+    without_history_kw = first_forecast_kw(stopped_at, "empty")
+    assert restarted_kw[-1] > 30
+    assert without_history_kw == pytest.approx([5] * 4, abs=1)

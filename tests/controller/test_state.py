@@ -1,4 +1,4 @@
-"""What the daemon keeps, and how it lives with a store, a site file or a clock that misbehaves."""
+"""What the daemon keeps, and how it lives with a database, a site file or a clock that misbehaves."""
 import contextlib
 import csv
 import glob
@@ -10,6 +10,8 @@ import time
 
 import pytest
 
+from tests.support.examples import EXAMPLES, replaced
+from tests.support.processes import wait_until
 from tests.support.rhems import ROOT
 from tools.dev.bench.kills import kill_repeatedly
 
@@ -18,8 +20,11 @@ def test_a_second_daemon_is_refused(lab):
     lab.start()
     lab.wait_for_setpoint(200)
     second = lab.rhems.run("run", lab.site)
-    assert second.returncode == 1 and "another rhems is running" in second.stderr
-    assert "offline" not in lab.topics.payloads("rhems/lab/status") and lab.device.written()[10] > 0
+
+    assert second.returncode == 1
+    assert "another rhems is running" in second.stderr
+    assert "offline" not in lab.topics.payloads("rhems/lab/status")
+    assert lab.setpoint_kw() >= 200
 
 
 def test_sighup_takes_a_new_site_file_and_keeps_the_old_for_a_wrong_one(lab):
@@ -28,10 +33,11 @@ def test_sighup_takes_a_new_site_file_and_keeps_the_old_for_a_wrong_one(lab):
     lab.write_site("6OO")
     daemon.send_signal(signal.SIGHUP)
     assert "site.yaml:8: max_import" in lab.wait_for_alarm("site_file")["message"]
+
     lab.write_site(600)
     daemon.send_signal(signal.SIGHUP)
     lab.wait_for_setpoint(100)
-    lab.wait_for_alarm("site_file", active=False)
+    lab.wait_for_alarm_to_clear("site_file")
     assert all(write["values"][0] >= 100 for write in lab.device.writes())
 
 
@@ -40,7 +46,7 @@ def test_a_store_that_a_reload_drops_is_set_to_zero(lab):
     lab.wait_for_setpoint(200)
     lab.site.write_text(lab.site.read_text().partition("storages:")[0])
     daemon.send_signal(signal.SIGHUP)
-    lab.wait_for_setpoint(0)
+    wait_until(lambda: lab.setpoint_kw() == 0, "a setpoint of zero")
 
 
 @pytest.mark.parametrize("offset", [0, 4096], ids=["header", "tables"])
@@ -48,43 +54,49 @@ def test_a_corrupt_store_is_set_aside_whole(lab, offset):
     daemon = lab.start()
     lab.wait_for_state(lambda state: state["loop"]["saved"])
     daemon.stop()
-    damaged = bytearray(lab.store.read_bytes())
+    damaged = bytearray(lab.database.read_bytes())
     damaged[offset : offset + 5000] = b"\xa5" * 5000
-    lab.store.write_bytes(damaged)
+    lab.database.write_bytes(damaged)
     lab.start()
     lab.wait_for_alarm("store_damaged")
     lab.wait_for_state(lambda state: state["loop"]["saved"] and state["mode"] == "normal")
-    assert lab.store.with_name("rhems.db.damaged-1").read_bytes() == damaged
+
+    assert lab.database.with_name("rhems.db.damaged-1").read_bytes() == damaged
 
 
 def test_a_later_release_s_store_is_left_alone(lab):
     daemon = lab.start()
     lab.wait_for_state(lambda state: state["loop"]["saved"])
     daemon.stop()
-    with contextlib.closing(sqlite3.connect(lab.store)) as database:
+    with contextlib.closing(sqlite3.connect(lab.database)) as database:
         assert database.execute("PRAGMA user_version").fetchone()[0] >= 1
         database.execute("PRAGMA user_version = 99")
-    before = lab.store.read_bytes()
+    before = lab.database.read_bytes()
     daemon = lab.start()
+
     assert "a later release" in lab.wait_for_alarm("store")["message"]
-    assert daemon.stop() == 0 and lab.store.read_bytes() == before
+    assert daemon.stop() == 0
+    assert lab.database.read_bytes() == before
 
 
 def test_a_full_disk_stops_saving_and_nothing_else(lab):
-    daemon = lab.start(preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (3000, resource.RLIM_INFINITY)))
+    def limit_file_size():
+        resource.setrlimit(resource.RLIMIT_FSIZE, (3000, resource.RLIM_INFINITY))
+
+    daemon = lab.start(preexec_fn=limit_file_size)
     lab.wait_for_alarm("store")
     lab.wait_for_setpoint(200)
     resource.prlimit(daemon.pid, resource.RLIMIT_FSIZE, (resource.RLIM_INFINITY,) * 2)
-    lab.wait_for_alarm("store", active=False)
+    lab.wait_for_alarm_to_clear("store")
     lab.wait_for_state(lambda state: state["loop"]["saved"])
 
 
 def test_a_folder_that_cannot_be_written_is_tried_again(lab):
-    lab.store.parent.write_text("a file in the folder's place, since root may write anywhere")
+    lab.database.parent.write_text("a file in the folder's place, since root may write anywhere")
     lab.start()
     lab.wait_for_alarm("store")
     lab.wait_for_setpoint(200)
-    lab.store.parent.unlink()
+    lab.database.parent.unlink()
     lab.wait_for_state(lambda state: state["loop"]["saved"])
 
 
@@ -106,35 +118,41 @@ def test_the_system_clock_is_distrusted_until_set_and_then_followed(lab, tmp_pat
     }
     daemon = lab.rhems.start_plain("run", lab.site, env={**os.environ, **faked})
     assert lab.wait_for_alarm("clock")["subject"] == "unset"
+
     lab.wait_for_setpoint(200)
     set_clock("+0")
     before = lab.wait_for_state(lambda state: state["mode"] == "normal")
     set_clock("-2d")
     after = lab.wait_for_state(lambda state: state["mode"] == "normal" and state["time"] < before["time"])
-    assert after["loop"]["missed_periods"] < 50 and "jumped back" in daemon.stderr
+    assert after["loop"]["missed_periods"] < 50
+    assert "jumped back" in daemon.stderr
 
 
 def test_sigkill_loses_no_committed_state(rhems, tmp_path):
     assert kill_repeatedly(str(rhems.path), tmp_path, 12) == []
 
 
-def test_the_thread_sanitizer_is_clean(rhems, broker, processes, tmp_path):
-    scenario = ROOT / "config/examples/scenarios/link-faults.yaml"
-    text = scenario.read_text().replace("../lab.yaml", str(ROOT / "config/examples/lab.yaml"))
-    (tmp_path / "scenario.yaml").write_text(
-        text.split("expect:")[0] + "  - {at: 100s, controller: stop}\nspeed: 30\nreplan: 20s\n"
-    )
-    program = rhems.path.parents[1] / "threads/rhems"
-    options = ("--mqtt", broker.url, "--record", tmp_path / "run.jsonl")
+def test_the_thread_sanitizer_is_clean(broker, processes, tmp_path):
+    program = ROOT / "build/threads/rhems"
+    assert b"__tsan_init" in program.read_bytes()
+
+    # The scenario's own expectations are left out, because they count periods and this run is in real time.
+    scenario = (EXAMPLES / "scenarios/link-faults.yaml").read_text()
+    faults = replaced(scenario, "../lab.yaml", str(EXAMPLES / "lab.yaml")).partition("expect:")[0]
+    (tmp_path / "scenario.yaml").write_text(faults + "  - {at: 100s, controller: stop}\nspeed: 30\nreplan: 20s\n")
+
+    options = ["--mqtt", broker.url, "--record", tmp_path / "run.jsonl"]
     result = processes.run("setarch", "-R", program, "hil", tmp_path / "scenario.yaml", *options, timeout_s=120)
-    assert "checks passed" in result.stdout and "ThreadSanitizer" not in result.stderr
+
+    assert "ThreadSanitizer" not in result.stderr
+    assert result.returncode == 0, result.stdout
+    assert result.stdout.splitlines()[-1].startswith("PASSED")
 
 
 def test_export_gives_the_history_with_a_formula_made_harmless(lab):
-    rows = "".join(
-        f"{stamp},{kw}\n" for stamp, kw in zip(range(int(time.time()) // 900 * 900 - 2700, 2**31, 900), (1, 2))
-    )
-    lab.site.with_name("load.csv").write_text("time,load\n" + rows)
+    quarter_s = 900
+    first_s = (int(time.time()) // quarter_s - 3) * quarter_s
+    lab.site.with_name("load.csv").write_text(f"time,load\n{first_s},1\n{first_s + quarter_s},2\n")
     lab.edit_site(
         "loads: {site: {carrier: power, power: 300}}",
         "data: [load.csv]\nloads: {=1+1: {carrier: power, power: load}}",
@@ -142,5 +160,7 @@ def test_export_gives_the_history_with_a_formula_made_harmless(lab):
     lab.start()
     lab.wait_for_state(lambda state: state["loop"]["saved"])
     header, *table = csv.reader(lab.rhems.run("export", lab.site).stdout.splitlines())
-    assert "=1+1" in header[1] and not any(name.startswith("=") for name in header)
+
+    assert "=1+1" in header[1]
+    assert not any(name.startswith("=") for name in header)
     assert [float(row[1]) for row in table[:2]] == [1, 2]

@@ -31,15 +31,17 @@ def supervisor(tmp_path_factory):
 
 def test_readiness_watchdog_reload_and_stop_are_told(lab, supervisor):
     daemon = lab.start(env=supervisor.environment)
-    wait_until(
-        lambda: "STATUS=normal" in supervisor.lines() and supervisor.lines().count("WATCHDOG=1") > 3, "feeding"
-    )
+    wait_until(lambda: "STATUS=normal" in supervisor.lines(), "the status")
+    wait_until(lambda: supervisor.lines().count("WATCHDOG=1") > 3, "the watchdog to be fed")
     assert supervisor.lines()[:2] == ["WATCHDOG_USEC=400000", "READY=1"]
+
     daemon.send_signal(signal.SIGHUP)
     wait_until(lambda: supervisor.lines().count("READY=1") == 2, "the reload")
     daemon.send_signal(signal.SIGTERM)
     wait_until(lambda: "STOPPING=1" in supervisor.lines(), "the stop")
-    assert daemon.wait() == 0 and "RELOADING=1" in supervisor.lines() and supervisor.lines()[-1] == "STOPPING=1"
+    assert daemon.wait() == 0
+    assert "RELOADING=1" in supervisor.lines()
+    assert supervisor.lines()[-1] == "STOPPING=1"
 
 
 def test_in_the_journal_lines_carry_a_priority_and_no_time(lab, rhems):
@@ -48,9 +50,9 @@ def test_in_the_journal_lines_carry_a_priority_and_no_time(lab, rhems):
     environment = {**os.environ, "JOURNAL_STREAM": f"{status.st_dev}:{status.st_ino}"}
     lab.broker.stop()
     ours.settimeout(30)
-    with subprocess.Popen(
-        [rhems.path, "run", lab.site], stderr=theirs, env=environment
-    ) as daemon, ours.makefile() as log:
+
+    command = [rhems.path, "run", lab.site]
+    with subprocess.Popen(command, stderr=theirs, env=environment) as daemon, ours.makefile() as log:
         try:
             assert log.readline().startswith("<6>rhems ")
             assert next(line for line in log if "broker" in line).startswith("<4>")
@@ -63,10 +65,11 @@ def test_the_site_file_holds_it_in_shadow_and_a_reload_hands_the_plant_back(lab)
     daemon = lab.start()
     lab.wait_for_state(lambda state: state["mode"] == "shadow" and state["storages"]["battery"]["setpoint"])
     assert lab.device.written() == {}
+
     lab.edit_site("shadow: true", "shadow: false")
     daemon.send_signal(signal.SIGHUP)
     lab.wait_for_setpoint(200)
     lab.edit_site("shadow: false", "shadow: true")
     daemon.send_signal(signal.SIGHUP)
     lab.wait_for_state(lambda state: state["mode"] == "shadow" and state["storages"]["battery"]["setpoint"])
-    assert lab.device.written()[10] == 0
+    assert lab.setpoint_kw() == 0

@@ -6,7 +6,7 @@ import pytest
 from tests.support.rhems import ROOT
 
 EMULATORS = {"arm64": ("qemu-aarch64", "aarch64-linux-gnu"), "armhf": ("qemu-arm", "arm-linux-gnueabihf")}
-UNIT_TESTS = sorted(str(path.relative_to(ROOT).with_suffix("")) for path in (ROOT / "tests").glob("*/test_*.c"))
+UNIT_TESTS = sorted(str(path.relative_to(ROOT).with_suffix("")) for path in (ROOT / "tests").rglob("test_*.c"))
 CAMPUS = ROOT / "config/examples/campus.yaml"
 
 
@@ -29,7 +29,8 @@ def emulated(request, processes):
 @pytest.mark.parametrize("program", UNIT_TESTS)
 def test_the_unit_tests_pass(emulated, program):
     result = emulated(program)
-    assert result.returncode == 0 and "PASSED" in result.stderr, result.stdout + result.stderr
+    assert result.returncode == 0, result.stdout + result.stderr
+    assert "PASSED" in result.stderr, result.stdout + result.stderr
 
 
 @pytest.mark.parametrize(
@@ -38,8 +39,11 @@ def test_the_unit_tests_pass(emulated, program):
 def test_the_campus_is_planned_as_on_this_computer(emulated, rhems, at, first_step):
     arguments = ["plan", CAMPUS, "--at", at, "--work-limit", 0.2, "--json"]
     plan, native = emulated("rhems", *arguments).json(), rhems.run(*arguments).json()
-    assert plan["steps"][0]["start"] == first_step and plan["steps"] == native["steps"]
-    assert plan["cost"] == pytest.approx(native["cost"], rel=0.003) and not plan["gave_way"]
+
+    assert plan["steps"][0]["start"] == first_step
+    assert plan["steps"] == native["steps"]
+    assert plan["cost"] == pytest.approx(native["cost"], rel=0.003)
+    assert not plan["gave_way"]
 
 
 def test_the_reference_campus_is_planned(emulated, shared):
@@ -48,4 +52,5 @@ def test_the_reference_campus_is_planned(emulated, shared):
     )
     _, at, best = row.split(",")[:3]
     plan = emulated("rhems", "plan", shared / "cases/campus.yaml", "--at", at, "--work-limit", 0.3, "--json").json()
+
     assert plan["cost"] == pytest.approx(float(best), rel=0.002)

@@ -24,7 +24,10 @@ def installed(tmp_path_factory):
 
 def test_it_runs_the_demo_and_its_own_site_file(installed, processes, tmp_path):
     demo = processes.run(installed / "bin/rhems-demo", "--for", "2h", cwd="/")
-    assert demo.returncode == 0 and "The dashboard is at" in demo.stdout and "03-09 01:30" in demo.stdout
+    assert demo.returncode == 0
+    assert "The dashboard is at" in demo.stdout
+    assert "03-09 01:30" in demo.stdout
+
     rhems, site, rig = installed / "bin/rhems", installed / "etc/rhems/site.yaml", tmp_path / "rig.json"
     processes.start(rhems, "sim", site, "--rig", rig).wait_for(rig.exists, "the simulator")
     daemon = processes.start(rhems, "run", site, "--rig", rig, "--shadow")
@@ -45,6 +48,7 @@ def test_each_command_has_an_example_a_manual_page_and_completion(installed):
     rhems = installed / "bin/rhems"
     commands = [word for word in completions("") if not word.startswith("-")]
     assert {"init", "run", "design"} < set(commands)
+
     for command in commands:
         text, page = output(rhems, command, "--help"), (installed / f"share/man/man1/rhems-{command}.1").read_text()
         assert f"Example:\n  rhems {command} " in text
@@ -70,6 +74,7 @@ def test_the_broker_settings_admit_only_those_with_a_password(installed, process
     broker = processes.start("/usr/sbin/mosquitto", "-c", tmp_path / "broker.conf")
     broker.wait_for(lambda: is_listening(port) and is_listening(page_port), "the broker")
     subscribe = ["mosquitto_sub", "-h", "127.0.0.1", "-p", port, "-t", "rhems/#", "-E"]
+
     assert "not authorised" in processes.run(*subscribe).stderr
     assert processes.run(*subscribe, "-u", "viewer", "-P", "secret").returncode == 0
     assert "<title>" in output("curl", "--silent", "--noproxy", "*", f"http://127.0.0.1:{page_port}/")
@@ -98,5 +103,7 @@ def test_a_download_that_cannot_be_read_leaves_the_old_file(installed, processes
     (tmp_path / "list").write_text("\r\n".join(lines))
     result = processes.run(installed / "libexec/rhems/fetch", tmp_path / "list", data)
     server.shutdown()
-    assert result.returncode == 1 and re.findall(r"list:(\d)", result.stderr) == ["2", "3", "4"]
+
+    assert result.returncode == 1
+    assert re.findall(r"list:(\d)", result.stderr) == ["2", "3", "4"]
     assert {path.name: path.read_text() for path in data.iterdir()} == {"weather.csv": "old", "prices.csv": good}

@@ -21,6 +21,7 @@ def package(arch=None):
 def test_each_package_has_its_own_binary_and_nothing_for_lintian(processes, tmp_path, arch):
     lintian = processes.run("lintian", "--fail-on", "error,warning", package(arch), timeout_s=300)
     assert lintian.returncode == 0, lintian.stdout
+
     output("dpkg-deb", "--extract", package(arch), tmp_path)
     assert (tmp_path / "usr/bin/rhems").read_bytes()[18] == MACHINES[arch]
 
@@ -36,7 +37,9 @@ def root(tmp_path_factory):
 
 def test_with_only_its_dependencies_it_runs_the_demo(root):
     shown = root.run("cd /; rhems-demo --for 2h")
-    assert "03-09 01:30" in shown and "mosquitto is not installed" in shown
+
+    assert "03-09 01:30" in shown
+    assert "mosquitto is not installed" in shown
     assert root.run("id -nG rhems") == "rhems dialout"
 
 
@@ -64,14 +67,17 @@ def test_the_units_verify_and_are_locked_down(booted):
         booted.run(f"cd /lib/systemd/system; systemd-analyze verify --man=no --recursive-errors=no {units} 2>&1")
         == ""
     )
+
     booted.run("systemd-analyze security --threshold=25 rhems.service rhems-fetch.service")
 
 
 def test_the_service_starts_in_shadow_plans_and_reloads(booted):
     wait_for_mode(booted, "shadow")
     assert json.loads(booted.run("mosquitto_sub -t rhems/my-site/plan -C 1 -W 60"))["steps"]
+
     pid = service(booted, "MainPID")
     assert " / ro," in booted.run(f"grep ' / / ' /proc/{pid}/mountinfo || grep ' / ro,' /proc/{pid}/mountinfo")
+
     booted.run("echo 'wrong: 1' >>/etc/rhems/site.yaml; ! systemctl reload rhems")
     wait_until(
         lambda: "unknown key 'wrong'" in booted.run("journalctl -u rhems -p err"), "the error in the journal"
@@ -91,10 +97,11 @@ def test_the_watchdog_restarts_a_loop_that_stands_still(booted):
     pid = service(booted, "MainPID")
     booted.run(f"kill -STOP {pid}")
     wait_until(lambda: service(booted, "MainPID") not in (pid, "0"), "the restart", 60)
+
     assert "Watchdog timeout" in booted.run("journalctl -u rhems")
 
 
-def test_the_timer_fetches_into_the_data_folder(booted):
+def test_the_fetch_service_downloads_into_the_data_folder(booted):
     booted.run(
         "printf 'HTTP/1.0 200 OK\\r\\n\\r\\n"
         "time,price\\n2026-03-02T00:00Z,1\\n2026-03-02T01:00Z,2\\n' >/root/reply;"
@@ -102,19 +109,21 @@ def test_the_timer_fetches_into_the_data_folder(booted):
         "echo 'prices.csv http://127.0.0.1:8000/' >>/etc/rhems/fetch.list"
     )
     wait_until(lambda: booted.run("systemctl start rhems-fetch && echo done || true"), "the download")
+
     assert booted.run("rhems series /var/lib/rhems/data/prices.csv").endswith("01:00:00Z,2")
 
 
 def test_an_upgrade_and_a_removal_keep_the_site_file_and_the_history(booted):
     booted.run("echo '# mine' >>/etc/rhems/site.yaml")
-    before, pid = booted.run("cat /etc/rhems/site.yaml; stat -c %i /var/lib/rhems/rhems.db"), service(
-        booted, "MainPID"
-    )
+    before = booted.run("cat /etc/rhems/site.yaml; stat -c %i /var/lib/rhems/rhems.db")
+    pid = service(booted, "MainPID")
     booted.run(
         "cd /root; dpkg-deb -R rhems.deb next; sed -i 's/^Version: .*/&.1/' next/DEBIAN/control;"
         "dpkg-deb -b next next.deb; dpkg -i next.deb"
     )
-    assert service(booted, "ActiveState") == "active" and service(booted, "MainPID") != pid
+    assert service(booted, "ActiveState") == "active"
+    assert service(booted, "MainPID") != pid
+
     booted.run("dpkg --remove rhems; ! pgrep -u rhems")
     assert booted.run("cat /etc/rhems/site.yaml; stat -c %i /var/lib/rhems/rhems.db") == before
     assert "history is kept" in booted.run("dpkg --purge rhems; test -s /var/lib/rhems/rhems.db -a ! -e /etc/rhems")

@@ -20,6 +20,7 @@ def share_npm_settings(root):
 def test_the_two_commands(tmp_path):
     commands = re.search(r"```sh\n(.*?)```", (ROOT / "README.md").read_text(), re.DOTALL)[1].splitlines()
     assert [command.split("#")[0].strip() for command in commands] == ["make demo", "make test"]
+
     root = DebianRoot(tmp_path / "debian")
     share_npm_settings(root)
     output("git", "clone", "--quiet", "--bare", f"file://{ROOT}", root.path / "root/rhems.git")
@@ -27,4 +28,5 @@ def test_the_two_commands(tmp_path):
     for command in commands:
         subprocess.run(root.command(f"cd /root/rhems; {command}"), check=True, stdin=subprocess.DEVNULL)
     assert (root.path / "root/rhems/build/dashboard/index.html").exists()
+
     shutil.rmtree(root.path)

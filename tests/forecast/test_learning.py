@@ -12,10 +12,13 @@ DAYS_OFF = {(2, 16), (2, 17), (2, 18), (4, 3), (4, 6), (5, 1), (5, 14), (5, 20)}
 
 
 def weather(days):
-    rng, warmth, cloud = random.Random(1), 0, 0
+    rng = random.Random(1)
+    warmth = 0
+    cloud = 0
     for quarter in range(days * 96):
         time = FIRST + timedelta(minutes=15 * quarter)
-        warmth, cloud = 0.995 * warmth + rng.gauss(0, 0.5), 0.98 * cloud + rng.gauss(0, 0.2)
+        warmth = 0.995 * warmth + rng.gauss(0, 0.5)
+        cloud = 0.98 * cloud + rng.gauss(0, 0.2)
         sun = max(0, math.sin((quarter % 96 - 20) * math.pi / 48))
         local = time.astimezone(ZONE)
         busy = local.weekday() < 5 and (local.month, local.day) not in DAYS_OFF and 8 <= local.hour < 18
@@ -73,13 +76,16 @@ def heating(row):
 )
 def test_the_calendar_tells_working_days(forecast, day, top, noon_kw):
     median = forecast(office, "--at", day, top=top)["p50"]
-    assert median[15] == pytest.approx(noon_kw, rel=0.08) and median[10] == pytest.approx(400, rel=0.05)
+
+    assert median[15] == pytest.approx(noon_kw, rel=0.08)
+    assert median[10] == pytest.approx(400, rel=0.05)
     assert median[11] == pytest.approx(noon_kw, rel=0.08)
 
 
-def test_a_temperature_forecast_is_used_in_any_unit(forecast):
+def test_a_temperature_forecast_is_used_even_in_fahrenheit(forecast):
     blind = forecast(heating, *SCORE)
     told = forecast(heating, *SCORE, columns={"temperature": lambda row: 32 + 1.8 * row["outside"]})
+
     assert told["error"]["rhems"] < blind["error"]["rhems"] / 3 < blind["error"]["yesterday"] / 3
     assert 0.7 < told["coverage"] < 0.93
 
@@ -93,7 +99,8 @@ def test_a_temperature_forecast_is_used_in_any_unit(forecast):
 )
 def test_a_source_learns_its_response_to_the_weather(forecast, power, name, cause):
     score = forecast(power, *SCORE, asset="renewables", columns={name: lambda row: row[cause]})["error"]
-    assert score["rhems"] < 0.06 and score["yesterday"] > 0.3
+    assert score["rhems"] < 0.06
+    assert score["yesterday"] > 0.3
 
 
 def test_an_outside_forecast_loses_its_bias(forecast):
@@ -106,16 +113,24 @@ def test_a_load_out_of_season_is_zero_and_is_picked_up_again(forecast):
         return 0 if 40 < row["day"] < 120 else office(row)
 
     assert set(forecast(seasonal, "--at", "2026-04-20")["p50"]) == {0}
-    assert forecast(seasonal, "--at", "2026-05-12")["p50"][15] == pytest.approx(900, rel=0.2)
+
+    # After one week of use again, the forecast has come most of the way back to 900 kW.
+    assert 720 < forecast(seasonal, "--at", "2026-05-12")["p50"][15] < 950
 
 
 def test_gaps_frozen_meters_and_spikes_are_not_learned(forecast):
     def faulty(row):
         day = row["day"]
-        spike = 112 <= day and day % 1 == 0.5
-        return None if 100 < day < 104 else 640 if 110 < day < 112 else 9000 if spike else office(row)
+        if 100 < day < 104:
+            return None  # a gap
+        if 110 < day < 112:
+            return 640  # a frozen meter
+        if day >= 112 and day % 1 == 0.5:
+            return 9000  # a spike at each noon
+        return office(row)
 
     clean, learned = (forecast(power, "--at", "2026-04-30")["p50"] for power in (office, faulty))
+
     assert learned == pytest.approx(clean, rel=0.03)
 
 
@@ -138,6 +153,9 @@ def test_prices_past_the_published_day_are_estimated_and_marked(rhems, tmp_path)
         rhems.run("forecast", tmp_path / "site.yaml", "--json", "--at", at).json()["networks"]["grid"]
         for at in ("2026-01-14T12:00", "2026-01-14T13:00", "2026-01-17T00:00")
     )
-    assert before["price_estimated"] == [False] * 12 + [True] * 12 and before["buy"][15] == pytest.approx(1.03)
-    assert not any(after["price_estimated"]) and after["buy"][15] == 9
+
+    assert before["price_estimated"] == [False] * 12 + [True] * 12
+    assert before["buy"][15] == pytest.approx(1.03)
+    assert not any(after["price_estimated"])
+    assert after["buy"][15] == 9
     assert beyond["price_estimated"] == [False] * 12 + [True] * 12

@@ -8,30 +8,42 @@ from tests.support.devices import Registers
 from tests.support.processes import wait_until
 from tests.support.rhems import ROOT
 
+MARKER = [0x5375, 0x6E53]  # "SunS"
+COMMON_MODEL = 1
+END_MODEL = [0xFFFF, 0]
 MISSING = {"int16": [0x8000], "sunssf": [0x8000], "int32": [0x8000, 0], "float32": [0x7FC0, 0]}
 
 
 class Layout:
+    """The registers of a device that has these models, each given as {point name: raw value}."""
+
     def __init__(self, shared, models, base=40000):
-        words, self.addresses = [0x5375, 0x6E53], {}
-        for number, values in {1: {}, **models}.items():
-            points = json.loads((shared / f"data/sunspec/models/model_{number}.json").read_text())["group"][
-                "points"
-            ]
-            values = {"ID": number, "L": sum(point["size"] for point in points) - 2, **values}
+        words = list(MARKER)
+        self.addresses = {}
+        for number, values in {COMMON_MODEL: {}, **models}.items():
+            definition = json.loads((shared / f"data/sunspec/models/model_{number}.json").read_text())
+            points = definition["group"]["points"]
+            length_without_header = sum(point["size"] for point in points) - 2
+            values = {"ID": number, "L": length_without_header, **values}
+
             for point in points:
                 self.addresses[point["name"]] = base + len(words)
                 words += self.encode(point, values.get(point["name"]))
-        self.units = {1: dict(enumerate(words + [0xFFFF, 0], base))}
+
+        self.units = {1: dict(enumerate(words + END_MODEL, base))}
 
     @staticmethod
     def encode(point, value):
-        kind, size = point["type"], point["size"]
+        kind = point["type"]
+        size = point["size"]
         if value is None:
-            return MISSING.get(kind, [0 if kind.startswith(("acc", "string")) else 0xFFFF] * size)
-        packed = (
-            struct.pack(">f", value) if kind == "float32" else (value % 65536**size).to_bytes(2 * size, "big")
-        )
+            filler = 0 if kind.startswith(("acc", "string")) else 0xFFFF
+            return MISSING.get(kind, [filler] * size)
+
+        if kind == "float32":
+            packed = struct.pack(">f", value)
+        else:
+            packed = (value % 65536**size).to_bytes(2 * size, "big")
         return list(struct.unpack(f">{size}H", packed))
 
     def written(self, device):
@@ -41,16 +53,15 @@ class Layout:
 
 def test_a_real_inverter_reads_right(rhems, processes, shared, tmp_path):
     words = (shared / "data/sunspec/sma_sunnyboy/registers.txt").read_text().split("\n", 1)[1].split()
-    device = Registers(
-        processes, tmp_path, {126: {40000 + i: int(word, 16) for i, word in enumerate(words) if word != "----"}}
-    )
+    registers = {40000 + i: int(word, 16) for i, word in enumerate(words) if word != "----"}
+    device = Registers(processes, tmp_path, {126: registers})
     report = rhems.run("probe", device.url, "--unit-id", 126, "--json").json()
-    assert (report["manufacturer"], report["model"]) == ("SMA", "SB3.6-1AV-41") and device.writes() == []
-    assert [report["readings"][name] for name in ("rated_power_w", "energy_wh", "power_w")] == [
-        3680,
-        29479140,
-        None,
-    ]
+
+    assert (report["manufacturer"], report["model"]) == ("SMA", "SB3.6-1AV-41")
+    assert device.writes() == []
+    assert report["readings"]["rated_power_w"] == 3680
+    assert report["readings"]["energy_wh"] == 29479140
+    assert report["readings"]["power_w"] is None
     assert "not available" in rhems.run("probe", device.url, "--unit-id", 126).stdout
 
 
@@ -108,13 +119,14 @@ FACTORS = {"W_SF": 2, "WH_SF": 0, "TotWh_SF": 0, "V_SF": -1, "A_SF": 0, "Hz_SF":
     ],
 )
 def test_each_family_of_models_reads_right(rhems, processes, shared, tmp_path, base, models, readings):
-    report = rhems.run(
-        "probe", Registers(processes, tmp_path, Layout(shared, models, base).units).url, "--json"
-    ).json()
-    assert (
-        report["base"] == base
-        and {name: value for name, value in report["readings"].items() if value is not None} == readings
-    )
+    device = Registers(processes, tmp_path, Layout(shared, models, base).units)
+
+    report = rhems.run("probe", device.url, "--json").json()
+
+    available = {name: value for name, value in report["readings"].items() if value is not None}
+
+    assert report["base"] == base
+    assert available == readings
 
 
 SITE = """version: 1
@@ -188,9 +200,8 @@ def test_controls_are_set_with_their_timer_and_released_on_exit(
     rhems, processes, shared, tmp_path, asset, grid_kw, models, expected, switch
 ):
     layout = Layout(shared, models)
-    device, meter = Registers(processes, tmp_path, layout.units), Registers(
-        processes, tmp_path, {1: {0: grid_kw % 65536}}
-    )
+    device = Registers(processes, tmp_path, layout.units)
+    meter = Registers(processes, tmp_path, {1: {0: grid_kw % 65536}})
     (tmp_path / "site.yaml").write_text(SITE.format(url=device.url, meter=meter.url, asset=asset))
     daemon = rhems.start("run", tmp_path / "site.yaml")
     wait_until(
@@ -199,7 +210,9 @@ def test_controls_are_set_with_their_timer_and_released_on_exit(
     )
     if "WSet" in expected:
         assert [device.written()[layout.addresses[name] + 1] for name in ("WSet", "WSetRvrtTms")] == [1000, 45]
-    assert daemon.stop() == 0 and layout.written(device)[switch] == 0
+
+    assert daemon.stop() == 0
+    assert layout.written(device)[switch] == 0
 
 
 def test_the_simulator_speaks_sunspec_and_other_devices_are_told_apart(rhems):
@@ -208,6 +221,9 @@ def test_the_simulator_speaks_sunspec_and_other_devices_are_told_apart(rhems):
     battery, switchgear = (
         rhems.run("probe", f"tcp://127.0.0.1:{simulator.rig['ports'][i]}", "--json") for i in (2, 3)
     )
-    assert battery.json()["readings"]["soc_percent"] == 60 and battery.json()["readings"]["capacity_wh"] == 300000
-    assert switchgear.returncode == 1 and "No SunSpec marker" in switchgear.stderr
+
+    assert battery.json()["readings"]["soc_percent"] == 60
+    assert battery.json()["readings"]["capacity_wh"] == 300000
+    assert switchgear.returncode == 1
+    assert "No SunSpec marker" in switchgear.stderr
     assert rhems.run("probe", site, "--rig", simulator.rig_path, "--json").json()["findings"] == []

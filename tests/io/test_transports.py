@@ -33,7 +33,8 @@ def test_two_devices_on_one_line_are_read_across_gaps_and_written(rhems, process
     (tmp_path / "site.yaml").write_text(SITE.format(url=line.url, scale=1))
     points = rhems.run("probe", tmp_path / "site.yaml", "--json").json()["points"]
     assert (points["networks.grid.power"]["raw"], points["networks.grid.power"]["value"]) == ("0046 e1", 700)
-    assert points["devices.meters.points.oil"]["value"] == 55 and line.writes() == []
+    assert points["devices.meters.points.oil"]["value"] == 55
+    assert line.writes() == []
 
     daemon = rhems.start("run", tmp_path / "site.yaml")
     wait_until(lambda: line.written().get(10) in range(200, 204), "the battery's setpoint")
@@ -42,7 +43,8 @@ def test_two_devices_on_one_line_are_read_across_gaps_and_written(rhems, process
     )
     assert (line.written()[21], line.written()[22]) == (1, 300)
     assert {write["function"] for write in line.writes() if write["address"] == 10} == {16}
-    assert daemon.stop() == 0 and (line.written()[10], line.written()[21]) == (0, 0)
+    assert daemon.stop() == 0
+    assert (line.written()[10], line.written()[21]) == (0, 0)
     assert "alarm" not in daemon.stderr
 
 
@@ -57,4 +59,6 @@ def test_two_devices_on_one_line_are_read_across_gaps_and_written(rhems, process
 def test_the_probe_finds_a_wrong_sign_or_scale(rhems, processes, tmp_path, scale, finding):
     (tmp_path / "site.yaml").write_text(SITE.format(url=Registers(processes, tmp_path, UNITS).url, scale=scale))
     result = rhems.run("probe", tmp_path / "site.yaml")
-    assert result.returncode == bool(finding) and (finding or "Every point answers") in result.stdout
+
+    assert result.returncode == bool(finding)
+    assert (finding or "Every point answers") in result.stdout

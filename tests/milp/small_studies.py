@@ -103,8 +103,8 @@ class Program:
     def __init__(self):
         self.variables, self.rows = [], []
 
-    def variable(self, low=0.0, high=math.inf, cost=0.0, whole=False):
-        self.variables.append((low, high, cost, whole))
+    def variable(self, low=0.0, high=math.inf, cost=0.0, integer=False):
+        self.variables.append((low, high, cost, integer))
         return len(self.variables) - 1
 
     def row(self, terms, low=-math.inf, high=math.inf):
@@ -115,14 +115,14 @@ class Program:
         for line, (terms, _, _) in zip(matrix, self.rows):
             for factor, variable in terms:
                 line[variable] += factor
-        low, high, cost, whole = (np.array(values, float) for values in zip(*self.variables))
+        low, high, cost, integer = (np.array(values, float) for values in zip(*self.variables))
         rows = LinearConstraint(matrix, [row[1] for row in self.rows], [row[2] for row in self.rows])
         options = {"mip_rel_gap": 1e-8, "presolve": False}
-        result = milp(cost, constraints=rows, bounds=Bounds(low, high), integrality=whole, options=options)
+        result = milp(cost, constraints=rows, bounds=Bounds(low, high), integrality=integer, options=options)
         return result.fun if result.success else math.inf
 
 
-def alternatives(asset, whole):
+def alternatives(asset, integer):
     """Each is (copies, least size, largest size, price at the least, price at the largest)."""
     build = asset.get("build")
     if not build:
@@ -130,25 +130,35 @@ def alternatives(asset, whole):
     if isinstance(build["cost"], list):
         pieces = itertools.pairwise(build["cost"])
         return [(0, 0, 0, 0, 0)] + [(1, a["size"], b["size"], a["cost"], b["cost"]) for a, b in pieces]
-    if whole:
+    if integer:
         return [(n, 1, 1, build["cost"], build["cost"]) for n in range(build["up_to"] + 1)]
     return [(1, 0, build["up_to"], 0, build["up_to"] * build["cost"])]
 
 
-def run_unit(program, unit, choice, size, weight, flows):
+def add_unit(program, unit, choice, size, weight, flows):
     copies, _, largest = choice[:3]
     on = [program.variable(0, copies, 0, True) for _ in range(STEPS)]
     starts = [program.variable(0, copies, weight * unit["start_cost"]) for _ in range(STEPS)]
+
+    # The period is cyclic: the index -1 is its last step.
     for t in range(STEPS):
+        # start(t) >= on(t) - on(t - 1)
         program.row([(1, starts[t]), (-1, on[t]), (1, on[t - 1])], low=0)
-        program.row([(1, starts[t - k]) for k in range(int(unit["min_up"][0]))] + [(-1, on[t])], high=0)
+
+        # The starts of the last min_up hours are still on, and those of the last min_down hours were off before.
+        up = int(unit["min_up"][0])
+        program.row([(1, starts[t - k]) for k in range(up)] + [(-1, on[t])], high=0)
         down = int(unit["min_down"][0])
         program.row([(1, starts[t - k]) for k in range(down)] + [(1, on[t - down])], high=copies)
-        running, load = program.variable(cost=weight * unit["running_cost"]), program.variable()
+
+        # running = size x on, linearised; load is the part of it above the minimum load.
+        running = program.variable(cost=weight * unit["running_cost"])
+        load = program.variable()
         program.row([(1, load), (-1, running)], high=0)
         program.row([(1, running), (-largest, on[t])], high=0)
         program.row([(1, running), (-copies, size)], high=0)
         program.row([(1, running), (-copies, size), (-largest, on[t])], low=-largest * copies)
+
         for sign, side in ((1, "produces"), (-1, "consumes")):
             for carrier, (least, most) in unit[side].items():
                 fixed = unit.get("build", {}).get("fixed", {}).get(carrier, 0)
@@ -159,7 +169,7 @@ def run_unit(program, unit, choice, size, weight, flows):
                 ]
 
 
-def run_tank(program, tank, size, flows):
+def add_tank(program, tank, size, flows):
     levels = [program.variable() for _ in range(STEPS)]
     for t in range(STEPS):
         power = program.variable(low=-math.inf)
@@ -176,7 +186,11 @@ def run_tank(program, tank, size, flows):
 def design_cost(study, data, assets, chosen):
     rate, years = study["design"]["discount_rate"], study["design"]["lifetime_years"]
     annuity = rate / (1 - (1 + rate) ** -years) if rate else 1 / years
-    program, sizes, fixed, emitted = Program(), {}, 0.0, []
+
+    program = Program()
+    sizes = {}
+    fixed = 0.0
+    emitted = []
     for name, (copies, least, largest, low_price, high_price) in chosen.items():
         build = assets[name].get("build", {})
         slope = (high_price - low_price) / (largest - least) if largest > least else 0
@@ -184,21 +198,23 @@ def design_cost(study, data, assets, chosen):
         sizes[name] = program.variable(
             least, largest, copies * (annuity * slope + build.get("upkeep", 0) - build.get("subsidy", 0))
         )
+
     if "pv" in sizes:
         program.row([(100, sizes["pv"])], high=study["design"]["areas"]["roof"])
     peaks = {name: program.variable(cost=network["connection_cost"]) for name, network in study["networks"].items()}
+
     for number, period in enumerate(study["design"]["periods"]):
-        weight, now = period["weight"], {name: values[number * STEPS :] for name, values in data.items()}
+        weight = period["weight"]
+        now = {name: values[number * STEPS :] for name, values in data.items()}
         flows = {(carrier, t): [] for carrier in study["carriers"] for t in range(STEPS)}
         for name, unit in study["units"].items():
-            run_unit(program, unit, chosen[name], sizes[name], weight, flows)
+            add_unit(program, unit, chosen[name], sizes[name], weight, flows)
         if "tank" in sizes:
-            run_tank(program, assets["tank"], sizes["tank"], flows)
+            add_tank(program, assets["tank"], sizes["tank"], flows)
         for t in range(STEPS):
             for name, network in study["networks"].items():
-                price = (now["price"][t] if name == "grid" else network["buy"]) + study["co2"]["price"] * network[
-                    "co2"
-                ]
+                energy_price = now["price"][t] if name == "grid" else network["buy"]
+                price = energy_price + study["co2"]["price"] * network["co2"]
                 bought = program.variable(high=math.inf if chosen[name][0] else 0, cost=weight * price)
                 program.row([(1, bought), (-1, peaks[name])], high=0)
                 flows[network["carrier"], t].append((1, bought))
@@ -214,13 +230,13 @@ def design_cost(study, data, assets, chosen):
 
 
 def enumerate_designs(study, data):
-    """The cost of the best design with each set of whole copies; infinite where it cannot serve."""
-    whole = {**study["units"], **study["networks"]}
-    assets = {**whole, **study.get("renewables", {}), **study.get("storages", {})}
+    """The cost of the best design with each set of copies; infinite where it cannot serve."""
+    integer = {**study["units"], **study["networks"]}
+    assets = {**integer, **study.get("renewables", {}), **study.get("storages", {})}
     costs = {}
-    for choices in itertools.product(*(alternatives(asset, name in whole) for name, asset in assets.items())):
+    for choices in itertools.product(*(alternatives(asset, name in integer) for name, asset in assets.items())):
         chosen = dict(zip(assets, choices))
-        copies = {name: chosen[name][0] for name, asset in whole.items() if "build" in asset}
+        copies = {name: chosen[name][0] for name, asset in integer.items() if "build" in asset}
         slots = copies["boiler"] + copies.get("pump", 0)
         if not (copies["chp_a"] and copies["chp_b"]) and slots <= study["design"]["slots"]["room"]:
             key = frozenset(copies.items())

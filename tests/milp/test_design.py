@@ -32,7 +32,8 @@ def test_the_optimum_agrees_with_enumeration_of_every_design(rhems, tmp_path, se
         if math.isinf(optimum):
             assert (result.returncode, found["status"]) == (1, "infeasible")
             continue
-        assert found["status"] == "optimal" and found["cost"] == pytest.approx(optimum, rel=2e-5)
+        assert found["status"] == "optimal"
+        assert found["cost"] == pytest.approx(optimum, rel=2e-5)
         assert optimum * (1 - 2e-5) <= found["bound"] <= optimum * (1 + 1e-7)
         for design in [found, *found["runners_up"]]:
             (least,) = [cost for key, cost in costs.items() if key <= design["build"].items()]
@@ -51,7 +52,7 @@ def study_with_every_feature(seed):
         unit["build"] = {"up_to": unit.pop("count", 1), "cost": rng.randint(10, 90) * 1000}
     for asset in [*site["storages"].values(), *site["renewables"].values()]:
         asset["build"] = {"up_to": 1.5, "cost": rng.randint(10, 300) * 1000}
-    site["units"]["dear"] = {"produces": {"heat": [0, 400]}, "consumes": {"gas": [0, 500]}, "energy_cost": 0.2}
+    site["units"]["expensive"] = {"produces": {"heat": [0, 400]}, "consumes": {"gas": [0, 500]}, "energy_cost": 0.2}
     return site, data
 
 
@@ -60,10 +61,11 @@ def test_cyclic_periods_with_every_feature_pass_the_checker_and_agree_with_cbc(r
     path = write(tmp_path, *study_with_every_feature(seed))
     built, model = tmp_path / "built.yaml", tmp_path / "model.mps"
     found = rhems.run("design", path, "--gap", 0.02, "--json", "--mps", model, "--site", built).json()
-    optimum = re.search(
-        r"(?:Objective value:|Optimal objective) +(\S+)", processes.run("cbc", model, "solve").stdout
-    )
+    log = processes.run("cbc", model, "solve").stdout
+    optimum = re.search(r"(?:Objective value:|Optimal objective) +(\S+)", log)
+    assert optimum or "infeasible" in log, log
     assert found["status"] == ("optimal" if optimum else "infeasible")
+
     if optimum:
         assert found["bound"] - 0.01 <= float(optimum[1]) <= found["cost"] + 0.01
         assert rhems.run("plan", built, "--at", AT, "--work-limit", 0.01).returncode == 0
@@ -72,8 +74,11 @@ def test_cyclic_periods_with_every_feature_pass_the_checker_and_agree_with_cbc(r
 def test_the_reference_studies(rhems, shared):
     """The two longer ones are in the benchmarks. The sanitizers would make these take minutes."""
     with open(shared / "cases/design-optima.csv") as rows:
-        for row in list(csv.DictReader(rows))[:2]:
-            found = rhems.start_plain("design", shared / "cases" / row["site"], "--json", "--no-year")
-            assert found.wait(300) == 0
-            cost, bound = found.json()["cost"], found.json()["bound"]
-            assert cost >= float(row["bound"]) and 0.99 * cost <= bound <= float(row["best"]), row
+        first, second, *_ = csv.DictReader(rows)
+
+    for row in (first, second):
+        process = rhems.start_plain("design", shared / "cases" / row["site"], "--json", "--no-year")
+        assert process.wait(300) == 0
+        found = process.json()
+        assert found["cost"] >= float(row["bound"]), row
+        assert 0.99 * found["cost"] <= found["bound"] <= float(row["best"]), row

@@ -33,13 +33,10 @@ def plan(rhems, tmp_path):
     return run
 
 
-def hourly(*prices):
-    return {
-        "by_time": [
-            {"from": f"{i:02}:00", "to": f"{i + 1:02}:00", "value": price} for i, price in enumerate(prices)
-        ]
-        + [{"value": 0}]
-    }
+def hourly(*values):
+    """A series that has these values in the first hours of each day, and is zero after them."""
+    windows = [{"from": f"{i:02}:00", "to": f"{i + 1:02}:00", "value": value} for i, value in enumerate(values)]
+    return {"by_time": [*windows, {"value": 0}]}
 
 
 def gave_way(result):
@@ -64,6 +61,7 @@ def test_a_tariff_follows_local_time_across_a_clock_change(plan, zone, day, hour
         {"buy": {"by_time": [{"days": "sun", "value": 1}, {"value": 0}]}}, steps=27, at=day, timezone=zone
     )
     assert result["networks"]["grid"]["buy"] == [1] * hours + [0] * (27 - hours)
+
     starts = [datetime.datetime.fromisoformat(step["start"]) for step in result["steps"]]
     assert {later - earlier for earlier, later in zip(starts, starts[1:])} == {datetime.timedelta(hours=1)}
 
@@ -80,13 +78,15 @@ def test_a_low_store_is_steered_back_and_never_made_worse(plan):
     result = plan(
         {"buy": hourly(9, 0.1, 0.1, 0.1)}, storages={"b": {**BATTERY, "initial_soc": 0.04, "min_soc": 0.3}}
     )
+
     assert result["storages"]["b"]["soc"][:2] == approx([0.24, 0.3])
     assert gave_way(result) == {"min_soc": approx(6)}
 
 
 def test_an_unreachable_target_is_approached_and_named(plan):
     result = plan(steps=2, storages={"b": {**BATTERY, "final_soc": 1}})
-    assert gave_way(result) == {"final_soc": approx(10)} and result["loads"]["site"]["unserved"] == [0, 0]
+    assert gave_way(result) == {"final_soc": approx(10)}
+    assert result["loads"]["site"]["unserved"] == [0, 0]
 
 
 def test_stored_energy_has_a_value_above_the_export_price(plan):
@@ -95,7 +95,9 @@ def test_stored_energy_has_a_value_above_the_export_price(plan):
         renewables={"pv": {"carrier": "power", "power": 110}},
         storages={"b": {**BATTERY, "charge_efficiency": 0.9, "end_value": "auto"}},
     )
-    assert result["networks"]["grid"]["export"] == [0] * 4 and result["storages"]["b"]["soc"][-1] >= 0.86
+
+    assert result["networks"]["grid"]["export"] == [0] * 4
+    assert result["storages"]["b"]["soc"][-1] >= 0.86
 
 
 def test_targets_are_tied_to_the_clock(plan):
@@ -107,12 +109,14 @@ def test_targets_are_tied_to_the_clock(plan):
     }
     for hour in (0, 1):
         soc = plan(steps=6, at=f"2026-03-02T0{hour}:00Z", storages={"b": battery})["storages"]["b"]["soc"]
-        assert soc[2 - hour] >= 0.8 - 1e-6 and soc[4 - hour] == approx(0.6)
+        assert soc[2 - hour] >= 0.8 - 1e-6
+        assert soc[4 - hour] == approx(0.6)
 
 
 def test_equal_prices_do_not_cycle_a_battery(plan):
     lossy = {**BATTERY, "charge_efficiency": 0.9, "discharge_efficiency": 0.9, "wear_cost": 0.01}
-    assert plan({"buy": -0.01}, storages={"b": {**lossy, "initial_soc": 1}})["storages"]["b"]["power"] == [0] * 4
+    result = plan({"buy": -0.01}, storages={"b": {**lossy, "initial_soc": 1}})
+    assert result["storages"]["b"]["power"] == [0] * 4
 
 
 def test_a_negative_export_price_curtails(plan):
@@ -128,7 +132,8 @@ def test_no_import_and_export_at_once_nor_burning_in_a_store(plan):
 
 def test_timers_and_ramps_carry_in_from_before(plan):
     engine = {**ENGINE, "min_up": "3h", "ramp": 20, "initial": {"running": True, "for": "1h", "output": 100}}
-    assert plan({"buy": 0.01}, steps=5, units={"e": engine})["units"]["e"][0]["flow"]["power"] == [80, 60, 50, 0, 0]
+    (machine,) = plan({"buy": 0.01}, steps=5, units={"e": engine})["units"]["e"]
+    assert machine["flow"]["power"] == [80, 60, 50, 0, 0]
 
 
 def test_starts_already_made_today_count(plan):
@@ -142,6 +147,7 @@ def test_a_cold_start_has_its_lead_time_fuel_and_ramp(plan):
         {"after": "5h", "cost": 2, "fuel": {"gas": 30}, "lead_time": "90min", "ramp": 35, "ramp_for": "2h"},
     ]
     machine = plan({"buy": 1}, steps=5, units={"e": {**ENGINE, "starts": starts}})["units"]["e"][0]
+
     assert machine["flow"] == {"power": [0, 0, 50, 70, 100], "gas": [0, 0, -180, -190, -250]}
 
 
@@ -151,6 +157,7 @@ def test_a_forced_surplus_is_named(plan):
         steps=1,
         units={"e": {**ENGINE, "min_up": "2h", "initial": {"running": True, "for": "0h", "output": 50}}},
     )
+
     assert gave_way(result) == {"balance": approx(30)}
 
 
@@ -162,7 +169,9 @@ def test_an_outage_overrides_min_up_and_must_run(plan):
         "outages": [{"from": "01:00", "to": "01:30"}],
     }
     result = plan(units={"e": {**engine, "must_run": [{}]}})
-    assert result["units"]["e"][0]["on"] == [1, 0, 1, 1] and gave_way(result) == {"min_up": 2}
+
+    assert result["units"]["e"][0]["on"] == [1, 0, 1, 1]
+    assert gave_way(result) == {"min_up": 2}
 
 
 def test_revisions_go_to_the_cheap_hours_in_order(plan):
@@ -170,22 +179,24 @@ def test_revisions_go_to_the_cheap_hours_in_order(plan):
         {"duration": "1h", "to": "2026-03-02T06:00Z"},
         {"duration": "2h", "spacing": "2h", "to": "2026-03-02T06:00Z"},
     ]
-    machine = plan(
-        {"buy": hourly(1, 0.2, 0.2, 1, 0.3, 0.3)}, steps=6, units={"e": {**ENGINE, "revisions": revisions}}
-    )["units"]["e"][0]
-    assert machine["on"] == [1, 0, 1, 1, 0, 0] and machine["revisions"][1]["start"] == "2026-03-02T04:00:00Z"
+    prices = hourly(1, 0.2, 0.2, 1, 0.3, 0.3)
+    result = plan({"buy": prices}, steps=6, units={"e": {**ENGINE, "revisions": revisions}})
+    (machine,) = result["units"]["e"]
+
+    assert machine["on"] == [1, 0, 1, 1, 0, 0]
+    assert machine["revisions"][1]["start"] == "2026-03-02T04:00:00Z"
 
 
 def test_demand_charges_go_by_month_window_and_interval(plan):
     def charged(load=100, at=MONDAY, **charge):
-        return cost(
-            plan({"demand_charge": {"price": 2, "peak_so_far": 60, **charge}}, load=load, at=at), "demand_charge"
-        )
+        result = plan({"demand_charge": {"price": 2, "peak_so_far": 60, **charge}}, load=load, at=at)
+        return cost(result, "demand_charge")
 
     spike = {"by_time": [{"from": "01:00", "to": "01:15", "value": 400}, {"value": 0}]}
     assert charged(at="2026-03-31T22:00Z") == 80
     assert charged(at="2026-03-31T22:00Z", per="month") == 80 + 200
     assert charged(days="weekend") == 0
+
     result = plan(
         {"demand_charge": {"price": 2, "interval": "30min"}}, load=spike, horizon=[{"step": "15min", "count": 8}]
     )
@@ -198,6 +209,7 @@ def test_fuel_limits_by_step_and_by_period(plan):
         at="2026-03-02T20:00Z",
         units={"e": ENGINE},
     )
+
     assert sorted(result["networks"]["gas"]["import"]) == [0, 0, 200, 200]
 
 
@@ -213,6 +225,7 @@ def test_export_is_credited_to_the_best_paid_source(plan):
         for name, incentive in [("pv", {"export": 0.1}), ("wind", {"export": 0.02, "generation": 0.01})]
     }
     items = plan({"sell": 0.01}, steps=1, renewables=sources)["costs"]
+
     assert {item["asset"]: item["amount"] for item in items if item["kind"] == "incentives"} == approx(
         {"pv": -6, "wind": -0.8}
     )
@@ -224,6 +237,7 @@ def test_a_curve_moves_with_its_condition_and_keeps_its_dent(plan):
         for at, gas in [(0, 300), (20, 380)]
     ]
     result = plan({"max_import": 0}, steps=3, units={"e": {"varies_with": hourly(-5, 5, 30), "tables": tables}})
+
     assert result["units"]["e"][0]["flow"]["gas"] == [-300, -320, -380]
 
 

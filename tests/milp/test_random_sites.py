@@ -12,22 +12,13 @@ def test_cost_and_bound_agree_with_cbc(rhems, processes, tmp_path, seed):
     site, data = random_site(seed)
     (tmp_path / "site.yaml").write_text(json.dumps(site))
     (tmp_path / "data.csv").write_text(data)
-    result = rhems.run(
-        "plan",
-        tmp_path / "site.yaml",
-        "--at",
-        AT,
-        "--gap",
-        0,
-        "--work-limit",
-        0.3,
-        "--json",
-        "--mps",
-        tmp_path / "model.mps",
-    )
+    options = ["--at", AT, "--gap", 0, "--work-limit", 0.3, "--json", "--mps", tmp_path / "model.mps"]
+    result = rhems.run("plan", tmp_path / "site.yaml", *options)
     assert (result.returncode, result.stderr) == (0, "")
+
     plan = result.json()
     assert sum(item["amount"] for item in plan["costs"]) == pytest.approx(plan["cost"], abs=1e-4)
+
     log = processes.run("cbc", tmp_path / "model.mps", "solve").stdout
     optimum = float(re.search(r"(?:Objective value:|Optimal objective) +(\S+)", log)[1])
     if plan["gave_way"]:  # the exported objective then includes the penalties

@@ -7,7 +7,7 @@ import shutil
 from tests.support.processes import free_port, is_listening
 
 Message = collections.namedtuple("Message", "topic retained payload")
-READY_TOPIC = "$SYS/broker/version"  # always retained, so its arrival shows that a subscription stands
+READY_TOPIC = "$SYS/broker/version"  # always retained, so it shows that a subscription is active
 
 
 class Broker:
@@ -31,7 +31,10 @@ class Broker:
 
     def configure(self, text):
         """Adds to its settings, for the next start."""
-        self._settings.write_text(self._settings.read_text() + "user root\n" * (os.geteuid() == 0) + text)
+        if os.geteuid() == 0:
+            # Otherwise mosquitto changes to a user that cannot read the test's files.
+            text = "user root\n" + text
+        self._settings.write_text(self._settings.read_text() + text)
 
     def publish(self, topic, payload, *options):
         sent = self._processes.run("mosquitto_pub", "-h", "127.0.0.1", "-p", self.port, "-q", 1, "-t", topic,
@@ -39,7 +42,7 @@ class Broker:
         assert sent.returncode == 0, sent.stderr
 
     def subscribe(self, topic="#"):
-        """Returns once the subscription stands."""
+        """Returns once the subscription is active."""
         return Subscription(self._processes.start("mosquitto_sub", "-h", "127.0.0.1", "-p", self.port, "-t", topic,
                                                   "-t", READY_TOPIC, "-F", "%t %r %x"))
 
@@ -51,18 +54,24 @@ class Subscription:
 
     def messages(self, topic=None):
         """All so far, oldest first."""
-        lines = (line.rsplit(" ", 2) for line in self.process.stdout.split("\n")[:-1])
-        return [Message(name, retained == "1", bytes.fromhex(payload).decode()) for name, retained, payload in lines
-                if name != READY_TOPIC and topic in (None, name)]
+        messages = []
+        complete_lines = self.process.stdout.split("\n")[:-1]
+        for line in complete_lines:
+            name, retained, payload = line.rsplit(" ", 2)
+            if name != READY_TOPIC and topic in (None, name):
+                messages.append(Message(name, retained == "1", bytes.fromhex(payload).decode()))
+        return messages
 
     def payloads(self, topic):
         return [message.payload for message in self.messages(topic)]
 
     def wait_for(self, topic, accept=lambda payload: True):
         """The newest payload that is accepted, as text."""
-        def newest():
-            return next(([payload] for payload in reversed(self.payloads(topic)) if accept(payload)), None)
-        return self.process.wait_for(newest, f"a message on {topic}")[0]
+
+        def accepted():
+            return [payload for payload in self.payloads(topic) if accept(payload)]
+
+        return self.process.wait_for(accepted, f"a message on {topic}")[-1]
 
     def wait_for_first(self, topic):
         """The oldest payload, as text."""

@@ -2,7 +2,14 @@
 import json
 
 from tests.support.devices import Registers
+from tests.support.examples import replaced
 from tests.support.processes import wait_until
+
+# The battery's holding registers, and the meter's.
+SOC, BATTERY_POWER, GRID_POWER, SETPOINT = 0, 1, 2, 10
+
+# The controller keeps import a few kW under its limit.
+SETPOINT_MARGIN_KW = 3
 
 SITE = """version: 1
 name: lab
@@ -23,45 +30,63 @@ storages:
 
 
 class Lab:
+    """The meter always reads 700 kW. So with the limit of 500 kW, the controller asks the battery for 200 kW."""
+
     def __init__(self, rhems, processes, broker, folder):
-        self.rhems, self.broker, self.site, self.store = (
-            rhems,
-            broker,
-            folder / "site.yaml",
-            folder / "state/rhems.db",
-        )
-        self.device = Registers(processes, folder, {1: {0: 600, 1: 0, 2: 700, 10: 0}})
+        self.rhems = rhems
+        self.broker = broker
+        self.site = folder / "site.yaml"
+        self.database = folder / "state/rhems.db"
+        self.device = Registers(processes, folder, {1: {SOC: 600, BATTERY_POWER: 0, GRID_POWER: 700, SETPOINT: 0}})
         self.topics = broker.subscribe("rhems/lab/+")
         self.write_site(500)
 
-    def write_site(self, limit):
-        self.site.write_text(SITE.format(broker=self.broker.url, device=self.device.url, limit=limit))
+    def write_site(self, import_limit):
+        self.site.write_text(SITE.format(broker=self.broker.url, device=self.device.url, limit=import_limit))
+
+    def edit_site(self, old, new):
+        self.site.write_text(replaced(self.site.read_text(), old, new))
+
+    def allow_commands(self):
+        self.edit_site("solve_time: 5s", "solve_time: 5s, allow_commands: true")
 
     def start(self, **options):
         return self.rhems.start("run", self.site, **options)
 
-    def wait_for_setpoint(self, kw):
-        wait_until(lambda: self.device.written().get(10) in range(kw, kw + 4), f"a setpoint of {kw}")
+    def setpoint_kw(self):
+        """The last that was written, or None."""
+        return self.device.written().get(SETPOINT)
 
-    def wait_for_alarm(self, code, active=True):
-        def newest():
-            alarms = {
-                alarm["code"]: alarm
-                for alarm in json.loads((self.topics.payloads("rhems/lab/alarms") or ["[]"])[-1])
-            }
-            return (code in alarms) == active and alarms.get(code, True)
+    def wait_for_setpoint(self, power_kw):
+        accepted = range(power_kw, power_kw + SETPOINT_MARGIN_KW + 1)
+        wait_until(lambda: self.setpoint_kw() in accepted, f"a setpoint of {power_kw}")
 
-        return wait_until(newest, f"the alarm {code}")
+    def active_alarms(self):
+        """By code; None until the daemon has published its alarms."""
+        payloads = self.topics.payloads("rhems/lab/alarms")
+        if not payloads:
+            return None
+        return {alarm["code"]: alarm for alarm in json.loads(payloads[-1])}
+
+    def wait_for_alarm(self, code):
+        return wait_until(lambda: (self.active_alarms() or {}).get(code), f"the alarm {code}")
+
+    def wait_for_alarm_to_clear(self, code):
+        def is_clear():
+            alarms = self.active_alarms()
+            return alarms is not None and code not in alarms
+
+        wait_until(is_clear, f"the alarm {code} to clear")
 
     def wait_for_state(self, accept):
-        seen = len(self.topics.payloads("rhems/lab/state"))
-        return wait_until(
-            lambda: next(filter(accept, map(json.loads, self.topics.payloads("rhems/lab/state")[seen:])), None),
-            "a state",
-        )
+        """Only a state that arrives after this call counts."""
+        old_count = len(self.topics.payloads("rhems/lab/state"))
 
-    def edit_site(self, old, new):
-        self.site.write_text(self.site.read_text().replace(old, new))
+        def first_accepted():
+            for payload in self.topics.payloads("rhems/lab/state")[old_count:]:
+                state = json.loads(payload)
+                if accept(state):
+                    return state
+            return None
 
-    def allow_commands(self):
-        self.edit_site("solve_time: 5s", "solve_time: 5s, allow_commands: true")
+        return wait_until(first_accepted, "a state")

@@ -47,6 +47,7 @@ def test_a_command_reaches_the_register_and_trouble_is_shown(lab, browser):
     wait_for_text(browser, "stores", NAME)
     wait_for_text(browser, "charts", NAME)
     assert not browser.find_element(By.ID, "banner").is_displayed()
+
     browser.find_element(By.NAME, "setpoint").send_keys("333")
     browser.find_element(By.NAME, "minutes").send_keys("10")
     browser.find_element(By.CSS_SELECTOR, "#command button").click()
@@ -56,11 +57,13 @@ def test_a_command_reaches_the_register_and_trouble_is_shown(lab, browser):
     wait_for_text(browser, "in-force", NAME)
     browser.find_element(By.CSS_SELECTOR, "#in-force button").click()
     lab.wait_for_setpoint(200)
-    assert not browser.find_elements(By.TAG_NAME, "img") and not browser.get_log("browser")
+    assert not browser.find_elements(By.TAG_NAME, "img")
+    assert not browser.get_log("browser")
 
     daemon.send_signal(signal.SIGSTOP)
     wait_for_text(browser, "banner", "STALE")
     assert not browser.find_element(By.CSS_SELECTOR, "#command button").is_enabled()
+
     daemon.stop(signal.SIGKILL)
     wait_for_text(browser, "banner", "OFFLINE")
     lab.broker.stop()
@@ -70,6 +73,7 @@ def test_a_command_reaches_the_register_and_trouble_is_shown(lab, browser):
 def test_it_asks_for_a_password_where_the_broker_does(broker, browser, processes, tmp_path):
     (tmp_path / "users").write_text("viewer:secret\n")
     assert processes.run("mosquitto_passwd", "-U", tmp_path / "users").returncode == 0
+
     browser.get(serve(broker, f"password_file {tmp_path}/users\nallow_anonymous false\n"))
     wait_until(browser.find_element(By.ID, "login").is_displayed, "the form")
     browser.find_element(By.NAME, "user").send_keys("viewer")

@@ -25,6 +25,7 @@ def study(tmp_path):
     (tmp_path / "data.csv").write_text("\n".join(["time,heat", *rows]))
 
     def write(design=None, **changes):
+        """A change is named by its path, such as networks__gas__buy. The path `boiler` leads to the one unit."""
         boiler = {"produces": {"heat": [50, 250]}, "consumes": {"gas": [60, 280]}, "running_cost": 0.1}
         content = {
             "version": 1,
@@ -52,25 +53,34 @@ def study(tmp_path):
 def test_typical_days_find_the_kinds_of_day_and_the_extreme_one(rhems, study):
     found = rhems.run("design", study(), "--json").json()
     days = {period["peak_of"] or round(period["weight"] * DAYS / 365): period for period in found["periods"]}
-    assert set(days) == {"heat", 44, 15} and days["heat"]["start"] == "2026-02-15T00:00:00Z"
+    assert set(days) == {"heat", 44, 15}
+    assert days["heat"]["start"] == "2026-02-15T00:00:00Z"
     assert sum(period["weight"] for period in found["periods"]) == pytest.approx(365)
+
     (fit,) = found["fit"]
-    assert fit["mean"] == pytest.approx(fit["year_mean"]) and fit["duration_error"] < 1e-4
-    assert found["build"] == {"boiler: <i>": 4} and found["costs"]["investment"] == 4000
-    assert found["year"]["cost"] == pytest.approx(found["cost"], rel=1e-4) and not found["year"]["unserved"]
-    assert {**rhems.run("design", study(), "--json").json(), "seconds": 0} == {**found, "seconds": 0}
+    assert fit["mean"] == pytest.approx(fit["year_mean"])
+    assert fit["duration_error"] < 1e-4
+    assert found["build"] == {"boiler: <i>": 4}
+    assert found["costs"]["investment"] == 4000
+    assert found["year"]["cost"] == pytest.approx(found["cost"], rel=1e-4)
+    assert not found["year"]["unserved"]
+
+    again = rhems.run("design", study(), "--json").json()
+    assert {**again, "seconds": 0} == {**found, "seconds": 0}
 
 
 def test_the_year_shows_what_the_typical_days_miss(rhems, study):
     path = study({"typical_days": {"count": 1, "extremes": False}})
     found = rhems.run("design", path, "--json").json()
-    assert found["build"] == {"boiler: <i>": 2} and found["fit"][0]["peak"] == 415
+    assert found["build"] == {"boiler: <i>": 2}
+    assert found["fit"][0]["peak"] == 415
     assert found["year"]["unserved"]["heat"] == {
         "power_kw": 400,
         "time": "2026-02-15T06:00:00Z",
         "energy_kwh": pytest.approx(400 * 365 / DAYS, abs=0.01),
     }
     assert "heat falls short by up to 400 kW, at 2026-02-15 06:00" in rhems.run("design", path).stdout
+
     with_that_day = study(
         {"typical_days": {"count": 1, "extremes": False}, "periods": [{"start": "2026-02-15", "weight": 0}]}
     )
@@ -91,10 +101,14 @@ def test_demand_charges_and_connections_are_the_same_in_the_periods_and_the_year
 
 def test_a_catalogue_that_is_too_small_says_what_falls_short_when_and_by_how_much(rhems, study):
     result = rhems.run("design", study(boiler__build__up_to=3), "--json")
-    assert result.returncode == 1 and "heat falls short by up to 150 kW, at 2026-02-15 06:00" in result.stderr
-    assert result.json()["unserved"]["heat"]["power_kw"] == 150 and result.json()["nearest"] == {"boiler: <i>": 3}
+    assert result.returncode == 1
+    assert "heat falls short by up to 150 kW, at 2026-02-15 06:00" in result.stderr
+    assert result.json()["unserved"]["heat"]["power_kw"] == 150
+    assert result.json()["nearest"] == {"boiler: <i>": 3}
+
     result = rhems.run("design", study(co2={"cap": {"mass": 1000, "per": "year"}}))
-    assert result.returncode == 1 and "the CO2 cap of 1000 kg is passed by" in result.stderr
+    assert result.returncode == 1
+    assert "the CO2 cap of 1000 kg is passed by" in result.stderr
 
 
 def test_the_site_file_is_the_chosen_plant_and_plans_and_backtests(rhems, study, tmp_path):
@@ -110,23 +124,35 @@ def test_the_site_file_is_the_chosen_plant_and_plans_and_backtests(rhems, study,
     (tmp_path / "out").mkdir()
     built, page = tmp_path / "out/built.yaml", tmp_path / "page.html"
     found = rhems.run("design", path, "--json", "--gap", 0.001, "--site", built, "--html", page).json()
-    assert found["sizes"]["boiler: <i>"] == pytest.approx(2.8) and found["build"]["tank"] == 2
+    assert found["sizes"]["boiler: <i>"] == pytest.approx(2.8)
+    assert found["build"]["tank"] == 2
+
     site = yaml.safe_load(built.read_text())
-    assert site["data"] == ["../data.csv"] and site["storages"]["tank"]["capacity"] == 200
+    assert site["data"] == ["../data.csv"]
+    assert site["storages"]["tank"]["capacity"] == 200
     assert site["units"]["boiler: <i>"]["consumes"]["gas"] == pytest.approx([159, 775])
+
     plan = rhems.run("plan", built, "--at", "2026-02-15", "--work-limit", 0.05, "--json").json()
     assert max(plan["loads"]["rooms"]["unserved"]) < 0.01
-    assert rhems.run("backtest", built, "--from", "2026-01-20", "--to", "2026-01-20T04:00", "--json").json()["cost"]
-    assert "<i>" not in page.read_text().replace("<i style", "") and "<b>" not in page.read_text()
-    assert "Runners-up" not in page.read_text() and "What to build" in page.read_text()
+
+    backtest = rhems.run("backtest", built, "--from", "2026-01-20", "--to", "2026-01-20T04:00", "--json").json()
+    assert backtest["cost"]["rhems"] > 0
+    assert backtest["violations"] == 0
+    assert "<i>" not in page.read_text().replace("<i style", "")
+    assert "<b>" not in page.read_text()
+    assert "Runners-up" not in page.read_text()
+    assert "What to build" in page.read_text()
 
 
 def test_ctrl_c_keeps_the_best_so_far(rhems, tmp_path):
     process = rhems.start_plain("design", EXAMPLE, "--gap", 0, "--json", "--site", tmp_path / "built.yaml")
     process.wait_for(lambda: "gap" in process.stderr, "a first design")
     assert process.stop(signal.SIGINT) == 0
+
     found = process.json()
-    assert found["status"] == "feasible" and found["bound"] < found["cost"] and found["year"] is None
+    assert found["status"] == "feasible"
+    assert found["bound"] < found["cost"]
+    assert found["year"] is None
     assert rhems.run("check", tmp_path / "built.yaml").returncode == 0
 
 
@@ -149,38 +175,54 @@ def test_ctrl_c_keeps_the_best_so_far(rhems, tmp_path):
 def test_mistakes_name_their_line(rhems, study, changes, message):
     result = rhems.run("design", study(**changes), "--json")
     (error,) = result.json()["errors"]
-    assert result.returncode == 2 and message in error["cause"] and error["line"] > 0
+
+    assert result.returncode == 2
+    assert message in error["cause"]
+    assert error["line"] > 0
 
 
-def test_no_output_overwrites_the_study(rhems, study):
+@pytest.mark.parametrize("option", ["--site", "--html", "--mps"])
+def test_no_output_overwrites_the_study(rhems, study, option):
     path = study()
     before = path.read_text()
-    result = rhems.run("design", path, "--site", path)
-    assert result.returncode == 2 and "would overwrite" in result.stderr and path.read_text() == before
+    result = rhems.run("design", path, option, path)
+
+    assert result.returncode == 2
+    assert "would overwrite" in result.stderr
+    assert path.read_text() == before
 
 
-def test_the_year_uses_the_peak_and_keeps_the_cap_that_the_design_rests_on(rhems, study):
+FLAT_LOAD_AND_NO_UNITS = {"units": {}, "loads__rooms__power": 100, "design": {"typical_days": 1}}
+
+
+def test_the_year_uses_the_peak_that_the_design_rests_on(rhems, study):
     night = {"by_time": [{"from": "00:00", "to": "06:00", "value": 0.1}, {"value": 0.3}]}
     grid = {"carrier": "heat", "buy": night, "demand_charge": {"price": 10, "per": "month"}}
-    store = {"carrier": "heat", "capacity": 600, "max_charge": 100, "max_discharge": 100}
-    plant = {"units": {}, "loads__rooms__power": 100, "design": {"typical_days": 1}}
-    path = study(
-        networks={"grid": grid}, storages={"tank": {**store, "build": {"up_to": 2, "cost": 1000}}}, **plant
-    )
-    found = rhems.run("design", path, "--json").json()
-    assert found["networks"]["grid"]["peak_kw"] == 300 and found["year"]["cost"] == pytest.approx(
-        found["cost"], 0.02
-    )
+    tank = {"carrier": "heat", "capacity": 600, "max_charge": 100, "max_discharge": 100}
+    tank["build"] = {"up_to": 2, "cost": 1000}
+    path = study(networks={"grid": grid}, storages={"tank": tank}, **FLAT_LOAD_AND_NO_UNITS)
 
-    networks = {"dirty": {"carrier": "heat", "buy": 0.1, "co2": 0.2}, "clean": {"carrier": "heat", "buy": 0.15}}
-    path = study(networks=networks, co2={"cap": {"mass": 100000, "per": "year"}}, **plant)
     found = rhems.run("design", path, "--json").json()
-    assert found["year"]["co2_kg"] == pytest.approx(100000, 0.001)
-    assert found["year"]["cost"] == pytest.approx(found["cost"], 0.001)
+
+    assert found["networks"]["grid"]["peak_kw"] == 300
+    assert found["year"]["networks"]["grid"]["peak_kw"] == 300
+    assert found["year"]["cost"] == pytest.approx(found["cost"], rel=0.002)
+
+
+def test_the_year_keeps_the_co2_cap_that_the_design_rests_on(rhems, study):
+    networks = {"dirty": {"carrier": "heat", "buy": 0.1, "co2": 0.2}, "clean": {"carrier": "heat", "buy": 0.15}}
+    path = study(networks=networks, co2={"cap": {"mass": 100000, "per": "year"}}, **FLAT_LOAD_AND_NO_UNITS)
+
+    found = rhems.run("design", path, "--json").json()
+
+    assert 99900 <= found["year"]["co2_kg"] <= 100000
+    assert found["year"]["cost"] == pytest.approx(found["cost"], rel=0.001)
 
 
 def test_likely_slips_are_named(rhems, study):
     path = study({"periods": [{"start": "2026-01-05", "weight": 1}]}, boiler__build__choice="boilr")
     shown = rhems.run("design", path, "--no-year").stdout
-    assert "make a year of 1 days" in shown and "has the choice 'boilr'" in shown
+
+    assert "make a year of 1 days" in shown
+    assert "has the choice 'boilr'" in shown
     assert all("sizing study" in rhems.run(command, path).stderr for command in ("plan", "sim", "run"))

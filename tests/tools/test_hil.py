@@ -1,15 +1,13 @@
 """The shipped scenarios, and the test bench itself."""
 import csv
-import json
 import re
 from xml.etree import ElementTree
 
 import pytest
 
 from tests.support.devices import Registers
+from tests.support.examples import EXAMPLES, example_text, replaced
 from tests.support.rhems import ROOT
-
-EXAMPLES = ROOT / "config/examples"
 
 
 @pytest.mark.parametrize("scenario", sorted((EXAMPLES / "scenarios").glob("*.yaml")), ids=lambda path: path.stem)
@@ -17,10 +15,11 @@ def test_each_scenario_passes_and_replays(rhems, scenario, tmp_path):
     short = ["--for", "8h"] if scenario.stem == "soak" else []
     result = rhems.run("hil", scenario, "--record", tmp_path / "run.jsonl", *short, timeout_s=240)
     assert result.returncode == 0, result.stdout
-    replay = rhems.run(
-        "replay", EXAMPLES / "lab.yaml", "--recording", tmp_path / "run.jsonl", "--json", timeout_s=120
-    ).json()
-    assert replay["differences"] == 0 and replay["plans"] > 0
+
+    options = ["--recording", tmp_path / "run.jsonl", "--json"]
+    replay = rhems.run("replay", EXAMPLES / "lab.yaml", *options, timeout_s=120).json()
+    assert replay["differences"] == 0
+    assert replay["plans"] > 0
 
 
 @pytest.fixture
@@ -40,59 +39,50 @@ def test_a_broken_expectation_fails_with_its_time_and_value(hil, rhems, tmp_path
     )
     suite = ElementTree.parse(tmp_path / "junit.xml").getroot()
     failed = [case[0].get("message") if len(case) else None for case in suite]
-    assert result.returncode == 1 and (suite.get("name"), suite.get("failures")) == ("a <b> & c", "3")
-    assert re.fullmatch(r"at 10 s it was 7\d\d\.?\d*", failed[0]) and failed[1:3] == ["at 5 s it was clear", None]
+    assert result.returncode == 1
+    assert (suite.get("name"), suite.get("failures")) == ("a <b> & c", "3")
+    assert re.fullmatch(r"at 10 s it was 7\d\d\.?\d*", failed[0])
+    assert failed[1:3] == ["at 5 s it was clear", None]
     assert "past its limit of 400 kW" in failed[3]
+
     with open(tmp_path / "trace.csv") as lines:
         assert [float(row["loads.offices.power"]) for row in csv.DictReader(lines)] == [120] * 10 + [520] * 11
 
-    (tmp_path / "other.yaml").write_text(
-        (EXAMPLES / "lab.yaml")
-        .read_text()
-        .replace("max_discharge: 200", "max_discharge: 150")
-        .replace("synthetic.csv", str(EXAMPLES / "synthetic.csv"))
-    )
+    weaker_battery = replaced(example_text("lab.yaml"), "max_discharge: 200", "max_discharge: 150")
+    (tmp_path / "other.yaml").write_text(weaker_battery)
     replay = rhems.run("replay", tmp_path / "other.yaml", "--recording", tmp_path / "run.jsonl")
-    assert replay.returncode == 1 and "The first: at 2026-03-09T01:00:" in replay.stderr
+    assert replay.returncode == 1
+    assert "The first: at 2026-03-09T01:00:" in replay.stderr
+
+
+SITE_WITH_A_REAL_BATTERY = """version: 1
+name: lab
+horizon: [{{step: 15min, count: 4}}]
+control: {{period: 200ms, stale_after: 2s}}
+devices:
+  meter: {{modbus: "tcp://meter.invalid", unit_id: 1}}
+  bess: {{modbus: "{url}", unit_id: 1}}
+carriers: {{power: {{}}}}
+networks:
+  grid: {{carrier: power, buy: 0.2, max_import: 500, io: {{device: meter, power: {{input: 0, type: f32}}}}}}
+loads: {{site: {{carrier: power, power: 700}}}}
+storages:
+  battery:
+    {{carrier: power, capacity: 9000, max_charge: 400, max_discharge: 400, final_soc: 0.5,
+      io: {{device: bess, soc: {{holding: 0, type: u16, scale: 0.001}}, setpoint: {{holding: 10, type: i16}}}}}}
+"""
 
 
 def test_a_real_device_takes_a_simulated_one_s_place(hil, processes, tmp_path):
     battery = Registers(processes, tmp_path, {1: {0: 500, 10: 0}})
-    site = {
-        "version": 1,
-        "name": "lab",
-        "horizon": [{"step": "15min", "count": 4}],
-        "control": {"period": "200ms", "stale_after": "2s"},
-        "devices": {
-            "meter": {"modbus": "tcp://meter.invalid", "unit_id": 1},
-            "bess": {"modbus": battery.url, "unit_id": 1},
-        },
-        "carriers": {"power": {}},
-        "networks": {
-            "grid": {
-                "carrier": "power",
-                "buy": 0.2,
-                "max_import": 500,
-                "io": {"device": "meter", "power": {"input": 0, "type": "f32"}},
-            }
-        },
-        "loads": {"site": {"carrier": "power", "power": 700}},
-        "storages": {
-            "battery": {
-                **{"carrier": "power", "capacity": 9000, "max_charge": 400, "max_discharge": 400, "final_soc": 0.5},
-                "io": {
-                    "device": "bess",
-                    "soc": {"holding": 0, "type": "u16", "scale": 0.001},
-                    "setpoint": {"holding": 10, "type": "i16"},
-                },
-            }
-        },
-    }
-    (tmp_path / "site.yaml").write_text(json.dumps(site))
+    (tmp_path / "site.yaml").write_text(SITE_WITH_A_REAL_BATTERY.format(url=battery.url))
     text = "for: 4s\nreal: bess\ntolerate: max_import\n"
     text += "expect: [{value: networks.grid.power, above: 490, below: 505, within: 4s}]\n"
     refused = hil(text, site=tmp_path / "site.yaml")
-    assert refused.returncode == 2 and "--allow-real" in refused.stderr and battery.writes() == []
+
+    assert refused.returncode == 2
+    assert "--allow-real" in refused.stderr
+    assert battery.writes() == []
     assert hil(text, "--allow-real", site=tmp_path / "site.yaml").returncode == 0
     assert any(195 < write["values"][0] < 210 for write in battery.writes())
 
@@ -103,6 +93,7 @@ def test_mistakes_in_a_scenario_are_named(hil):
         "expect:\n- {value: networks.grid.power}\n"
     )
     assert result.returncode == 2
+
     for cause in (
         ":5: machine: the site has no 'engine 3'",
         ":6: at: the scenario has ended",
@@ -123,5 +114,12 @@ def test_each_fault_in_the_manual_names_a_proof_that_exists():
 def test_an_alarm_check_spans_the_run_and_needs_a_real_subject(hil):
     scenario = "for: 30s\nexpect: [{{alarm: device, subject: {}, active: false}}]\n"
     assert hil(scenario.format("bess")).returncode == 0
+
+    brief_fault = "events: [{at: 15s, device: bess, fault: dead, for: 4s}]\n"
+    broken = hil(scenario.format("bess") + brief_fault)
+    assert broken.returncode == 1
+    assert "FAIL  alarm device of bess is clear" in broken.stdout
+
     misspelt = hil(scenario.format("bes"))
-    assert misspelt.returncode == 2 and "scenario.yaml:4: subject" in misspelt.stderr
+    assert misspelt.returncode == 2
+    assert "scenario.yaml:4: subject" in misspelt.stderr

@@ -84,6 +84,7 @@ def test_mbpoll_reads_and_writes_the_sites_own_map(rhems, processes, site, port)
     assert mbpoll(1, "3:float", 0, "-B") == ["123.5"]
     assert mbpoll(1, "3:int", 2) == ["123500"]
     assert mbpoll(2, "4", 0, "-c", 2) == ["600", "0"]
+
     mbpoll(2, "4", 1, value=[40])
     assert mbpoll(1, "3:float", 0, "-B") == ["83.5"]
 
@@ -99,6 +100,7 @@ def test_one_client_starts_a_machine_and_another_sees_it_run(rhems, site, port):
         assert viewer.read_coils(5, slave=1).bits[0]
         operator.write_coil(5, False, slave=1)
         assert viewer.read_input_registers(10, slave=1).registers == [0]
+
     assert sim.stop(signal.SIGINT) == 0
     assert sim.json()["units"] == {"engine": {"starts": 1}}
 
@@ -137,6 +139,7 @@ def test_broken_clients_do_not_disturb_the_others(rhems, site, port):
 def test_a_timed_run_prints_a_table_in_local_time_and_a_summary(rhems, site):
     done = rhems.run("sim", site, "--start", "2026-03-29T00:00", "--speed", 1e6, "--for", "4h", "--every", "1h")
     assert done.returncode == 0
+
     rows = [line.split() for line in done.stdout.splitlines() if line.startswith("03-29")]
     assert [row[1] for row in rows] == ["00:00", "01:00", "03:00", "04:00", "05:00"]
     assert rows[0][2:] == ["0.250", "124", "124", "0", "60"]
@@ -146,6 +149,7 @@ def test_a_timed_run_prints_a_table_in_local_time_and_a_summary(rhems, site):
 def test_the_whole_campus_fits_the_table(rhems, shared):
     sim = rhems.start_rig(shared / "cases/campus.yaml", "--start", "2017-01-18", "--speed", 1e5, "--every", "10min")
     sim.wait_for(lambda: sim.stdout.count("local time") > 1, "a repeated heading")
+
     assert sim.stop() == 0
     assert max(map(len, sim.stdout.splitlines())) <= 100
     assert "leaves out" not in sim.stdout
@@ -155,6 +159,7 @@ def test_a_violation_is_reported_and_fails_the_run(rhems, site, port):
     sim = rhems.start_sim(site)
     with modbus_client(port) as client:
         client.write_register(1, 51, slave=2)
+
     assert sim.stop() == 1
     assert "storages.battery.setpoint: 51 was written; the equipment takes -50 to 50" in sim.stdout
 
@@ -166,6 +171,7 @@ def test_on_a_rig_the_audit_begins_at_the_first_write(rhems, remote_site):
     with modbus_client(sim.rig["ports"][1]) as client:
         client.write_register(1, 40, slave=2)
     assert sim.wait() == 0
+
     audit = sim.json()
     assert audit["from"] >= "2026-03-02T03:00"
     assert audit["hours"] == 1
@@ -182,6 +188,7 @@ def test_an_address_that_is_not_loopback_is_refused(rhems, remote_site):
 def test_a_port_in_use_is_named(rhems, site, port):
     rhems.start_sim(site)
     done = rhems.run("sim", site)
+
     assert done.returncode == 2
     assert f"cannot listen on 127.0.0.1:{port}: Address already in use" in done.stderr
 
@@ -189,6 +196,7 @@ def test_a_port_in_use_is_named(rhems, site, port):
 def test_the_rig_file_never_replaces_another_file(rhems, site):
     before = site.read_text()
     done = rhems.run("sim", site, "--rig", site)
+
     assert done.returncode == 2
     assert "not overwritten" in done.stderr
     assert site.read_text() == before
