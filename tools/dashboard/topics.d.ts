@@ -1,4 +1,4 @@
-// The parts of the topics that the page reads. docs/schemas has them whole.
+// The parts of the topics that the page reads. docs/schemas has all of them.
 declare const mqtt: typeof import("mqtt").default;
 declare const uPlot: typeof import("uplot");
 

@@ -1,5 +1,5 @@
 // The past and the plan, on one time axis.
-import { assetsOf, colourOf, level } from "./assets.js";
+import { assetsOf, colourOf, topicLevel } from "./assets.js";
 import { byId, make, refill } from "./dom.js";
 
 /**
@@ -11,9 +11,15 @@ import { byId, make, refill } from "./dom.js";
  * @property {boolean} [edge] one side of a band, which is filled to the line after it
  */
 
+/** @typedef {{ title: string, lines: Line[], height: number }} Chart */
+/** @typedef {{ time: number, values: (Reading | undefined)[] }} Row */
+
+const DAY_S = 86400;
+const RECORD_S = 900; // each record of the history is a quarter hour
+
 /** @type {import("uplot")[]} */
 let plots = [];
-let drawn = "";
+let drawnLayout = "";
 let carrier = "";
 let now = 0;
 
@@ -30,32 +36,77 @@ function shadePlan(plot) {
   plot.ctx.fillRect(x, top, 1, height);
 }
 
-/** @param {Topics} topics @param {Line[]} lines @returns {import("uplot").AlignedData} */
-function rowsOf({ history = [], plan }, lines) {
-  /** @type {[number, (Reading | undefined)[]][]} */
+/**
+ * The last day, up to `end`.
+ * @param {NonNullable<Topics["history"]>} history @param {Line[]} lines @param {number} end
+ */
+function pastRows(history, lines, end) {
+  /** @type {Row[]} */
   const rows = [];
-  const planStart = plan ? seconds(plan.steps[0].start) : Infinity;
   for (const [i, { start, means }] of history.entries()) {
     const from = seconds(start);
-    if (from < now - 86400 || from >= planStart) continue;
-    rows.push([from, lines.map((line) => line.past(means))]);
-    if (i + 1 < history.length && seconds(history[i + 1].start) > from + 900 && from + 900 < planStart)
-      rows.push([from + 900, []]);
+    if (from < now - DAY_S || from >= end) continue;
+    rows.push({ time: from, values: lines.map((line) => line.past(means)) });
+
+    // An empty row breaks the lines where records are missing.
+    const to = from + RECORD_S;
+    const next = history[i + 1];
+    const gapFollows = next && seconds(next.start) > to;
+    if (gapFollows && to < end) rows.push({ time: to, values: [] });
   }
-  plan?.steps.forEach(({ start }, step) =>
-    rows.push([seconds(start), lines.map((line) => line.planned(plan, step))]),
-  );
-  return [rows.map(([time]) => time), ...lines.map((_, i) => rows.map(([, values]) => values[i] ?? null))];
+  return rows;
 }
 
-/** @param {Site} site @param {string} title @param {Line[]} lines @param {number} height @returns {import("uplot").Options} */
-function optionsOf(site, title, lines, height) {
+/** @param {Plan} plan @param {Line[]} lines @returns {Row[]} */
+function plannedRows(plan, lines) {
+  return plan.steps.map(({ start }, step) => ({
+    time: seconds(start),
+    values: lines.map((line) => line.planned(plan, step)),
+  }));
+}
+
+/** @param {Topics} topics @param {Line[]} lines @returns {import("uplot").AlignedData} */
+function dataOf({ history = [], plan }, lines) {
+  const planStart = plan ? seconds(plan.steps[0].start) : Infinity;
+  const rows = pastRows(history, lines, planStart);
+  if (plan) rows.push(...plannedRows(plan, lines));
+
+  const times = rows.map((row) => row.time);
+  const columns = lines.map((_, i) => rows.map((row) => row.values[i] ?? null));
+  return [times, ...columns];
+}
+
+/** Fills the space between each pair of edges. @param {Line[]} lines @returns {import("uplot").Band[]} */
+function bandsOf(lines) {
+  const edges = lines.filter((line) => line.edge);
+  const upperEdges = edges.filter((_, i) => i % 2 === 0);
+  return upperEdges.map((line) => {
+    const series = lines.indexOf(line) + 1; // series 0 is the time
+    return { series: [series, series + 1], fill: `${line.colour}30` };
+  });
+}
+
+/** @param {Line} line @returns {import("uplot").Series} */
+function seriesOf({ name, colour, edge }) {
+  return {
+    label: make("span", {}, name),
+    stroke: colour,
+    width: edge ? 0 : 1.6,
+    class: edge ? "edge" : "line",
+    points: { show: false },
+    paths: uPlot.paths.stepped?.({ align: 1 }),
+  };
+}
+
+/** @param {Site} site @param {number | null} time */
+function clockText(site, time) {
+  if (time === null) return "";
+  return new Date(time * 1000).toLocaleTimeString("en-GB", { timeZone: site.timezone, timeStyle: "short" });
+}
+
+/** @param {Site} site @param {Chart} chart @returns {import("uplot").Options} */
+function optionsOf(site, { title, lines, height }) {
   const axis = { stroke: "#97a3b3", grid: { stroke: "#262e39", width: 1 }, ticks: { show: false } };
-  const paths = uPlot.paths.stepped?.({ align: 1 });
-  const edges = lines.flatMap((line, i) => (line.edge ? [i + 1] : []));
-  const clock = { timeZone: site.timezone, timeStyle: /** @type {const} */ ("short") };
-  /** @param {number | null} time */
-  const hour = (time) => (time === null ? "" : new Date(time * 1000).toLocaleTimeString("en-GB", clock));
   return {
     title,
     width: byId("charts").clientWidth,
@@ -63,23 +114,11 @@ function optionsOf(site, title, lines, height) {
     tzDate: (time) => uPlot.tzDate(new Date(time * 1000), site.timezone),
     cursor: { sync: { key: "time" }, drag: { x: false } },
     axes: [
-      { ...axis, size: 26, values: (_, times) => times.map(hour) },
+      { ...axis, size: 26, values: (_, times) => times.map((time) => clockText(site, time)) },
       { ...axis, size: 56 },
     ],
-    series: [
-      { label: "at", value: (_, time) => hour(time) },
-      ...lines.map(({ name, colour, edge }) => ({
-        label: make("span", {}, name),
-        stroke: colour,
-        width: edge ? 0 : 1.6,
-        class: edge ? "edge" : "line",
-        points: { show: false },
-        paths,
-      })),
-    ],
-    bands: edges
-      .filter((_, i) => i % 2 === 0)
-      .map((i) => ({ series: [i, i + 1], fill: `${lines[i - 1].colour}30` })),
+    series: [{ label: "at", value: (_, time) => clockText(site, time) }, ...lines.map(seriesOf)],
+    bands: bandsOf(lines),
     hooks: { draw: [shadePlan] },
   };
 }
@@ -87,8 +126,10 @@ function optionsOf(site, title, lines, height) {
 /** @param {Site} site @param {State} state @param {Topics["forecast"]} forecast @returns {Line[]} */
 function forecastLines(site, state, forecast) {
   return assetsOf(site, state, carrier).flatMap(({ name, section, colour, past }) => {
-    const band = section === "loads" || section === "renewables" ? forecast?.[section][name] : undefined;
+    if (section !== "loads" && section !== "renewables") return [];
+    const band = forecast?.[section][name];
     if (!band) return [];
+
     /** @param {"p10" | "p50" | "p90"} key @returns {Line["planned"]} */
     const planned = (key) => (_, step) => band[key][step];
     return [
@@ -99,50 +140,70 @@ function forecastLines(site, state, forecast) {
   });
 }
 
-/** @param {Site} site @param {State} state @param {Topics} topics @returns {[string, Line[], number][]} */
-function chartsOf(site, state, topics) {
-  /** @param {number | undefined} share */
-  const percent = (share) => (share === undefined ? null : 100 * share);
-  /** @type {Line[]} */
-  const stores = Object.keys(site.storages).map((name) => ({
+/** @param {Reading | undefined} share */
+function percent(share) {
+  return share === null || share === undefined ? null : 100 * share;
+}
+
+/** @param {Site} site @param {State} state @returns {Line[]} */
+function stateOfChargeLines(site, state) {
+  return Object.keys(site.storages).map((name) => ({
     name,
     colour: colourOf(site, name),
-    past: (means) => percent(means[`storages/${level(name)}/soc`]),
-    planned: (plan, step) =>
-      percent(step ? plan.storages[name]?.soc[step - 1] : (state.storages[name]?.soc ?? undefined)),
+    past: (means) => percent(means[`storages/${topicLevel(name)}/soc`]),
+    planned: (plan, step) => {
+      // The plan gives the level at the end of each step, and the chart shows it at the start.
+      if (step === 0) return percent(state.storages[name]?.soc);
+      return percent(plan.storages[name]?.soc[step - 1]);
+    },
   }));
-  /** @type {Line[]} */
-  const prices = Object.keys(site.networks).map((name) => ({
+}
+
+/** @param {Site} site @returns {Line[]} */
+function priceLines(site) {
+  return Object.keys(site.networks).map((name) => ({
     name,
     colour: colourOf(site, name),
-    past: (means) => means[`networks/${level(name)}/buy`],
+    past: (means) => means[`networks/${topicLevel(name)}/buy`],
     planned: (plan, step) => plan.networks[name]?.buy[step],
   }));
-  return [
-    ["Supply, kW", assetsOf(site, state, carrier).filter(({ section }) => section !== "loads"), 210],
-    ["Measured and forecast, with the 10–90 % band, kW", forecastLines(site, state, topics.forecast), 150],
-    ["Stores, %", stores, 120],
-    [`Prices, ${site.currency}/kWh`, prices, 120],
+}
+
+/** @param {Site} site @param {State} state @param {Topics} topics @returns {Chart[]} */
+function chartsOf(site, state, topics) {
+  const supply = assetsOf(site, state, carrier).filter(({ section }) => section !== "loads");
+  const forecasts = forecastLines(site, state, topics.forecast);
+  const charts = [
+    { title: "Supply, kW", lines: supply, height: 210 },
+    { title: "Measured and forecast, with the 10–90 % band, kW", lines: forecasts, height: 150 },
+    { title: "Stores, %", lines: stateOfChargeLines(site, state), height: 120 },
+    { title: `Prices, ${site.currency}/kWh`, lines: priceLines(site), height: 120 },
   ];
+  return charts.filter((chart) => chart.lines.length > 0);
+}
+
+/** @param {string} name */
+function carrierButton(name) {
+  const onclick = () => {
+    carrier = name;
+  };
+  return make("button", { ariaPressed: `${name === carrier}`, onclick }, name);
 }
 
 /** @param {Site} site @param {State} state @param {Topics} topics */
 export function showCharts(site, state, topics) {
   now = seconds(state.time);
   if (!site.carriers.includes(carrier)) carrier = site.carriers[0];
-  refill("carriers", [site.carriers, carrier], () =>
-    site.carriers.map((name) =>
-      make("button", { ariaPressed: `${name === carrier}`, onclick: () => (carrier = name) }, name),
-    ),
-  );
-  const charts = chartsOf(site, state, topics).filter(([, lines]) => lines.length);
+  refill("carriers", [site.carriers, carrier], () => site.carriers.map(carrierButton));
+
+  // The plots are made anew only when their lines or their width change.
+  const charts = chartsOf(site, state, topics);
   const layout = JSON.stringify([charts, byId("charts").clientWidth]);
-  if (layout !== drawn) {
+  if (layout !== drawnLayout) {
     plots.forEach((plot) => plot.destroy());
-    plots = charts.map(
-      ([title, lines, height]) => new uPlot(optionsOf(site, title, lines, height), [[]], byId("charts")),
-    );
-    drawn = layout;
+    plots = charts.map((chart) => new uPlot(optionsOf(site, chart), [[]], byId("charts")));
+    drawnLayout = layout;
   }
-  plots.forEach((plot, i) => plot.setData(rowsOf(topics, charts[i][1])));
+
+  plots.forEach((plot, i) => plot.setData(dataOf(topics, charts[i].lines)));
 }

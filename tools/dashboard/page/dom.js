@@ -1,4 +1,4 @@
-// Building elements. Every string becomes a text node, so a name cannot carry markup.
+// Building elements and their text. Every string becomes a text node, so a name cannot carry markup.
 
 /** @param {string} tag @param {object} [properties] @param {...(Node | string)} children */
 export function make(tag, properties = {}, ...children) {
@@ -19,15 +19,19 @@ export function byId(id) {
 export function refill(id, shown, build) {
   const element = byId(id);
   const key = JSON.stringify(shown);
-  if (element.dataset.shown !== key) element.replaceChildren(...build());
+  if (element.dataset.shown === key) return;
+
+  element.replaceChildren(...build());
   element.dataset.shown = key;
 }
 
 /** @param {Reading | undefined} value @param {string} unit */
 export function amount(value, unit, digits = 0) {
   if (value === null || value === undefined) return "no data";
-  const rounded = Number(value.toFixed(digits)) + 0;
-  return `${(rounded || 0).toLocaleString("en", { minimumFractionDigits: digits })} ${unit}`;
+
+  // A small negative value rounds to -0, which must be shown as 0.
+  const rounded = Number(value.toFixed(digits)) || 0;
+  return `${rounded.toLocaleString("en", { minimumFractionDigits: digits })} ${unit}`;
 }
 
 /** @param {Site} site @param {string} time */
@@ -37,4 +41,9 @@ export function localTime(site, time) {
     dateStyle: "medium",
     timeStyle: "short",
   });
+}
+
+/** ISO 8601 without a fraction of a second, as commands have it. @param {number} timeMs */
+export function isoSeconds(timeMs) {
+  return new Date(timeMs).toISOString().replace(/\.\d+/, "");
 }

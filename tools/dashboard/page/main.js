@@ -1,11 +1,23 @@
-// The connection, and whether what it has brought can be trusted.
+// Connects to the broker, sends commands, and locks the page when its data is stale.
 import { showCharts } from "./charts.js";
 import { showControls } from "./controls.js";
-import { byId } from "./dom.js";
+import { byId, isoSeconds } from "./dom.js";
 import { showPresent } from "./panels.js";
 
 const SUBTOPICS = ["status", "site", "state", "plan", "forecast", "history", "alarms", "solver", "command/result"];
 const COMMAND_LIFE_MS = 20000;
+const REFRESH_MS = 400;
+
+// A state is stale after this many control periods and this much time for the network.
+const STALE_PERIODS = 3;
+const STALE_MARGIN_S = 4;
+
+// The speed of the controller's clock is measured over the states of this long, once they span the minimum.
+const SPEED_WINDOW_MS = 10000;
+const MIN_SPEED_WINDOW_MS = 1000;
+
+// MQTT's codes for a wrong user name or password, and for a user who is not authorised.
+const LOGIN_ERRORS = [4, 5];
 
 /** @type {Topics} */
 const topics = {};
@@ -29,50 +41,89 @@ function report(text, refused) {
   Object.assign(byId("result"), { textContent: text, className: refused ? "refused" : "" });
 }
 
-/** Why nothing on the page should be believed; empty if it may be. */
+/** Why the page's data cannot be trusted; empty if it can. */
 function trouble() {
-  const age = (performance.now() - (arrivals.at(-1)?.at ?? -Infinity)) / 1000;
   if (!client.connected) return "No connection to the broker";
   if (topics.status === "offline") return "The controller is OFFLINE";
   if (!topics.site || !topics.state) return "Waiting for the controller";
-  return age > 4 + 3 * topics.site.period_s ? `STALE: nothing from the controller for ${age.toFixed(0)} s` : "";
+
+  const lastArrival = arrivals.at(-1)?.at ?? -Infinity;
+  const ageS = (performance.now() - lastArrival) / 1000;
+  const staleAfterS = STALE_MARGIN_S + STALE_PERIODS * topics.site.period_s;
+  if (ageS > staleAfterS) return `STALE: nothing from the controller for ${ageS.toFixed(0)} s`;
+  return "";
 }
 
-/** It expires by the controller's clock, which may differ from ours and, in a simulation, run faster. @type {Send} */
+/** How many times as fast as ours the controller's clock runs. It is more than 1 in a simulation. */
+function controllerSpeed() {
+  const first = arrivals[0];
+  const last = arrivals[arrivals.length - 1];
+  const windowMs = last.at - first.at;
+  if (windowMs <= MIN_SPEED_WINDOW_MS) return 1;
+  return Math.max(1, (last.time - first.time) / windowMs);
+}
+
+/** A command expires by the controller's clock, which may differ from ours. */
+function expiryTime() {
+  const controllerTime = arrivals[arrivals.length - 1].time;
+  const periodMs = 1000 * (topics.site?.period_s ?? 0);
+  const lifeMs = controllerSpeed() * COMMAND_LIFE_MS + 2 * periodMs;
+  return isoSeconds(controllerTime + lifeMs);
+}
+
+/** @type {Send} */
 function send(command) {
-  if (trouble()) return report("Not sent: the controller cannot be reached.", true);
-  const [first, last] = [arrivals[0], arrivals[arrivals.length - 1]];
-  const speed = Math.max(1, last.at - first.at > 1000 ? (last.time - first.time) / (last.at - first.at) : 1);
-  const life = speed * COMMAND_LIFE_MS + 2000 * (topics.site?.period_s ?? 0);
-  const expires = new Date(last.time + life).toISOString().replace(/\.\d+/, "");
-  awaited = { id: `page-${crypto.getRandomValues(new Uint32Array(2)).join("-")}`, since: performance.now() };
-  client.publish(`${prefix}/command`, JSON.stringify({ id: awaited.id, expires, ...command }));
+  if (trouble()) {
+    report("Not sent: the controller cannot be reached.", true);
+    return;
+  }
+
+  const id = `page-${crypto.getRandomValues(new Uint32Array(2)).join("-")}`;
+  awaited = { id, since: performance.now() };
+  client.publish(`${prefix}/command`, JSON.stringify({ id, expires: expiryTime(), ...command }));
   report("Sent; waiting for the answer.", false);
+}
+
+/** @param {{ id: string, accepted: boolean, reason: string }} answer */
+function receiveAnswer({ id, accepted, reason }) {
+  if (id !== awaited.id) return;
+
+  report(`${accepted ? "Accepted" : "Refused"}: ${reason}`, !accepted);
+  awaited.id = "";
+}
+
+/** @param {State} state */
+function noteArrival(state) {
+  const at = performance.now();
+  arrivals = arrivals.filter((arrival) => at - arrival.at < SPEED_WINDOW_MS);
+  arrivals.push({ at, time: Date.parse(state.time) });
 }
 
 /** @param {string} subtopic @param {string} text */
 function receive(subtopic, text) {
   const value = subtopic === "status" ? text : JSON.parse(text);
-  if (subtopic === "state") {
-    const at = performance.now();
-    arrivals = [...arrivals.filter((arrival) => at - arrival.at < 10000), { at, time: Date.parse(value.time) }];
+  if (subtopic === "command/result") {
+    receiveAnswer(value);
+    return;
   }
-  if (subtopic !== "command/result") Object.assign(topics, { [subtopic]: value });
-  else if (value.id === awaited.id) {
-    report(`${value.accepted ? "Accepted" : "Refused"}: ${value.reason}`, !value.accepted);
-    awaited.id = "";
-  }
+
+  if (subtopic === "state") noteArrival(value);
+  Object.assign(topics, { [subtopic]: value });
 }
 
 function show() {
+  const warning = trouble();
+  const locked = warning !== "";
+  byId("banner").textContent = warning;
+  document.body.classList.toggle("stale", locked);
+  byId("controls").toggleAttribute("disabled", locked);
+
+  const answerIsOverdue = awaited.id && performance.now() - awaited.since > COMMAND_LIFE_MS;
+  if (answerIsOverdue) report("No answer. This user may not be allowed to send commands.", true);
+
   const { site, state } = topics;
-  const text = trouble();
-  byId("banner").textContent = text;
-  document.body.classList.toggle("stale", text !== "");
-  byId("controls").toggleAttribute("disabled", text !== "");
-  if (awaited.id && performance.now() - awaited.since > COMMAND_LIFE_MS)
-    report("No answer. This user may not be allowed to send commands.", true);
   if (!site || !state) return;
+
   showPresent(site, state, topics, send);
   showControls(site, state, send);
   showCharts(site, state, topics);
@@ -82,20 +133,27 @@ client.on("connect", () => {
   byId("login").hidden = true;
   subscribe();
 });
+
 client.on("error", (error) => {
-  if ("code" in error && (error.code === 4 || error.code === 5)) byId("login").hidden = false;
+  if ("code" in error && LOGIN_ERRORS.includes(error.code)) byId("login").hidden = false;
 });
+
 client.on("message", (topic, payload) => {
+  // Without a prefix in the address, the page shows the first site that it hears of.
   if (!prefix) {
     prefix = topic.slice(0, -"/site".length);
     subscribe();
   }
-  if (topic.startsWith(`${prefix}/`) && payload.length) receive(topic.slice(prefix.length + 1), payload.toString());
+
+  if (!topic.startsWith(`${prefix}/`) || payload.length === 0) return;
+  receive(topic.slice(prefix.length + 1), payload.toString());
 });
+
 byId("login").onsubmit = (event) => {
   event.preventDefault();
   const data = new FormData(/** @type {HTMLFormElement} */ (event.target));
   Object.assign(client.options, { username: data.get("user"), password: data.get("password") });
   client.end(true, () => client.reconnect());
 };
-setInterval(show, 400);
+
+setInterval(show, REFRESH_MS);

@@ -1,6 +1,8 @@
-// The present: figures, flows, stores, machines, alarms and the commands in force.
+// The panels that show the present: figures, flows, storages, machines, alarms and the commands in force.
 import { assetsOf, colourOf } from "./assets.js";
 import { amount, byId, localTime, make, refill } from "./dom.js";
+
+const OFF_BELOW_KW = 0.5; // less than this is shown as 0 kW
 
 /** @param {number} share @param {string} colour */
 function bar(share, colour) {
@@ -18,27 +20,27 @@ function row(kind, ...cells) {
   return make("div", { className: `row ${kind}` }, ...cells.map((cell) => make("div", {}, cell)));
 }
 
+/** The CSS class of a flow's row. @param {Reading} kw */
+function flowClass(kw) {
+  if (kw === null) return "unknown";
+  return Math.abs(kw) < OFF_BELOW_KW ? "off" : "";
+}
+
 /** @param {Site} site @param {State} state @param {string} carrier */
 function flowCard(site, state, carrier) {
-  const flows = assetsOf(site, state, carrier).map((asset) => {
-    const kw = asset.now(state) ?? null;
-    return { ...asset, kw: kw !== null && asset.section === "loads" ? -kw : kw };
+  const flows = assetsOf(site, state, carrier).map(({ name, colour, section, now }) => {
+    let kw = now(state) ?? null;
+    if (kw !== null && section === "loads") kw = -kw;
+    return { name, colour, kw };
   });
-  const most = Math.max(1, ...flows.map(({ kw }) => Math.abs(kw ?? 0)));
-  const rows = flows.map(({ name, kw, colour }) =>
-    row(
-      kw === null ? "unknown" : Math.abs(kw) < 0.5 ? "off" : "",
-      name,
-      bar((kw ?? 0) / most, colour),
-      amount(kw, "kW"),
-    ),
-  );
-  return make(
-    "div",
-    { className: "panel" },
-    make("h2", {}, carrier, make("small", {}, "+ gives, − takes")),
-    ...rows,
-  );
+  const maxKw = Math.max(1, ...flows.map(({ kw }) => Math.abs(kw ?? 0)));
+
+  const heading = make("h2", {}, carrier, make("small", {}, "+ gives, − takes"));
+  const rows = flows.map(({ name, kw, colour }) => {
+    const share = (kw ?? 0) / maxKw;
+    return row(flowClass(kw), name, bar(share, colour), amount(kw, "kW"));
+  });
+  return make("div", { className: "panel" }, heading, ...rows);
 }
 
 /** @param {Site} site @param {State} state @param {Topics["solver"]} solver */
@@ -49,56 +51,75 @@ function figures(site, state, solver) {
     ["This month", amount(month.cost, site.currency)],
   ];
   if (month.co2_kg) shown.push(["CO₂ today", amount(today.co2_kg, "kg")]);
+
   for (const [name, network] of Object.entries(state.networks)) {
     shown.push([`${name} price`, amount(network.buy, "/kWh", 3)]);
     if ("peak" in network) shown.push([`${name} peak`, amount(network.peak, "kW")]);
   }
+
   shown.push(["Last plan took", solver?.failure ? "failed" : amount(solver?.seconds, "s", 2)]);
   return shown.map(([name, value]) => make("div", {}, make("dt", {}, name), make("dd", {}, value)));
 }
 
-/** @param {Site} site @param {State} state */
-function machineRows(site, state) {
-  return Object.entries(state.units).flatMap(([unit, machines]) =>
-    machines.map(({ running, flow, reason }, i) => {
-      const name = `${running ? "●" : "○"} ${site.units[unit]?.machines[i]}`;
-      const output = running === false ? "off" : amount(flow[site.units[unit]?.carrier], "kW");
-      return row(running === null ? "unknown" : running ? "" : "off", name, make("small", {}, reason), output);
-    }),
-  );
+/** The CSS class of a machine's row. @param {boolean | null} running */
+function machineClass(running) {
+  if (running === null) return "unknown";
+  return running ? "" : "off";
 }
 
 /** @param {Site} site @param {State} state */
-function storeRows(site, state) {
+function machineRows(site, state) {
+  const rows = [];
+  for (const [unitName, machines] of Object.entries(state.units)) {
+    const unit = site.units[unitName];
+    for (const [i, { running, flow, reason }] of machines.entries()) {
+      const lamp = running ? "●" : "○";
+      const output = running === false ? "off" : amount(flow[unit?.carrier], "kW");
+      rows.push(row(machineClass(running), `${lamp} ${unit?.machines[i]}`, make("small", {}, reason), output));
+    }
+  }
+  return rows;
+}
+
+/** @param {Site} site @param {State} state */
+function storageRows(site, state) {
   return Object.entries(state.storages).map(([name, { soc, power, reason }]) => {
-    const percent = amount(soc === null ? null : 100 * soc, "%");
+    const level = bar(soc ?? 0, colourOf(site, name));
+    const percent = soc === null ? null : 100 * soc;
     const note = make("small", {}, `${amount(power, "kW")}, ${reason}`);
-    return row(soc === null ? "unknown" : "", name, bar(soc ?? 0, colourOf(site, name)), percent, note);
+    return row(soc === null ? "unknown" : "", name, level, amount(percent, "%"), note);
   });
+}
+
+/** @param {Site} site @param {NonNullable<Topics["alarms"]>[number]} alarm @param {Send} send */
+function alarmRow(site, { code, subject, severity, since, message, acknowledged }, send) {
+  const text = `${localTime(site, since)}: ${message}`;
+  if (acknowledged) return make("div", { className: "alarm acknowledged" }, text);
+
+  const onclick = () => send({ command: "acknowledge", code, subject });
+  return make("div", { className: `alarm ${severity}` }, text, make("button", { onclick }, "Acknowledge"));
+}
+
+/** @param {Site} site @param {State["commands"][number]} command @param {Send} send */
+function commandRow(site, { id, kind, asset, value, until }, send) {
+  const text = `${asset}: ${kind.replace("_", " ")} ${value ?? ""} until ${localTime(site, until)}`;
+  const onclick = () => send({ command: "cancel", target: id });
+  return make("div", { className: "order" }, text, make("button", { onclick }, "Cancel"));
 }
 
 /** @param {Site} site @param {State} state @param {Topics} topics @param {Send} send */
 export function showPresent(site, state, { alarms = [], solver }, send) {
-  byId("name").textContent = document.title = site.name;
-  byId("mode").textContent = byId("mode").className = state.mode;
+  document.title = site.name;
+  byId("name").textContent = site.name;
+  byId("mode").textContent = state.mode;
+  byId("mode").className = state.mode;
   byId("clock").textContent = localTime(site, state.time);
+
   byId("figures").replaceChildren(...figures(site, state, solver));
   byId("flows").replaceChildren(...site.carriers.map((carrier) => flowCard(site, state, carrier)));
-  byId("stores").replaceChildren(...storeRows(site, state));
+  byId("stores").replaceChildren(...storageRows(site, state));
   byId("machines").replaceChildren(...machineRows(site, state));
-  refill("alarms", alarms, () =>
-    alarms.map(({ code, subject, severity, since, message, acknowledged }) => {
-      const onclick = () => send({ command: "acknowledge", code, subject });
-      const className = `alarm ${acknowledged ? "acknowledged" : severity}`;
-      const button = acknowledged ? "" : make("button", { onclick }, "Acknowledge");
-      return make("div", { className }, `${localTime(site, since)}: ${message}`, button);
-    }),
-  );
-  refill("in-force", state.commands, () =>
-    state.commands.map(({ id, kind, asset, value, until }) => {
-      const text = `${asset}: ${kind.replace("_", " ")} ${value ?? ""} until ${localTime(site, until)}`;
-      const onclick = () => send({ command: "cancel", target: id });
-      return make("div", { className: "order" }, text, make("button", { onclick }, "Cancel"));
-    }),
-  );
+
+  refill("alarms", alarms, () => alarms.map((alarm) => alarmRow(site, alarm, send)));
+  refill("in-force", state.commands, () => state.commands.map((command) => commandRow(site, command, send)));
 }
