@@ -26,16 +26,14 @@ def reference_cases() -> list[Case]:
     if not SHARED_CASES.is_dir():
         print("skipped the reference cases: ../shared is absent")
         return []
+
+    cases = []
     with open(SHARED_CASES / "optima.csv") as rows:
-        return [
-            Case(
-                f"{row['site'].removesuffix('.yaml')} {row['at'][5:10]}",
-                SHARED_CASES / row["site"],
-                row["at"],
-                float(row["best"]),
-            )
-            for row in csv.DictReader(rows)
-        ]
+        for row in csv.DictReader(rows):
+            month_and_day = row["at"][5:10]
+            name = f"{row['site'].removesuffix('.yaml')} {month_and_day}"
+            cases.append(Case(name, SHARED_CASES / row["site"], row["at"], float(row["best"])))
+    return cases
 
 
 def generated_cases(scratch: Path) -> list[Case]:

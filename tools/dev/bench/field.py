@@ -1,8 +1,7 @@
-"""100 devices and 2,000 points polled each second, with ten of the devices dead; and what the store writes."""
+"""100 devices and 2,000 points polled each second, with ten of the devices dead; and what the database writes."""
 import contextlib
 import json
 import socket
-import subprocess
 import time
 from pathlib import Path
 from typing import Any
@@ -10,9 +9,12 @@ from typing import Any
 from tools.dev.bench.cases import RHEMS, campus, variant
 from tools.dev.bench.daemon import rig
 from tools.dev.bench.memory import cpu_seconds, peak_mb
-from tools.dev.bench.rigs import broker, free_port, is_listening, started
+from tools.dev.bench.rigs import broker, free_port, is_listening, read_payloads, started
 
-DEVICES, DEAD, POINTS_EACH, SECONDS = 100, 10, 20, 60
+DEVICES = 100
+DEAD = 10
+POINTS_EACH = 20
+SECONDS = 60
 DAY_SPEED = 720
 
 
@@ -39,48 +41,63 @@ def write_site(path: Path, ports: list[int]) -> Path:
     return path
 
 
+def free_ports(count: int) -> list[int]:
+    ports: set[int] = set()
+    while len(ports) < count:
+        ports.add(free_port())
+    return sorted(ports)
+
+
+def fresh_points(state: Any) -> int:
+    values = [load["power"] for load in state["loads"].values()]
+    for device in state["devices"].values():
+        values += device["points"].values()
+    return len(values) - values.count(None)
+
+
 def poll_many(scratch: Path) -> None:
     with contextlib.ExitStack() as stack:
         # A dead device takes the connection and never answers, which costs a whole timeout each period.
-        dead = [stack.enter_context(socket.create_server(("127.0.0.1", 0))).getsockname()[1] for _ in range(DEAD)]
+        dead_servers = [stack.enter_context(socket.create_server(("127.0.0.1", 0))) for _ in range(DEAD)]
+        dead_ports = [server.getsockname()[1] for server in dead_servers]
         url = stack.enter_context(broker(scratch, scratch / "states.txt", "+/+/state"))
-        live: list[int] = []
-        while len(live) < DEVICES - DEAD:
-            live = sorted({*live, free_port()})
-        simulator = [RHEMS, "sim", write_site(scratch / "live.yaml", live)]
-        stack.enter_context(started(simulator, lambda: is_listening(live[-1]), subprocess.DEVNULL))
-        command = [RHEMS, "run", write_site(scratch / "all.yaml", live + dead), "--mqtt", url]
-        daemon = stack.enter_context(started(command, lambda: True, subprocess.DEVNULL))
+
+        live_ports = free_ports(DEVICES - DEAD)
+        simulator = [RHEMS, "sim", write_site(scratch / "live.yaml", live_ports)]
+        stack.enter_context(started(simulator, lambda: is_listening(live_ports[-1])))
+
+        site = write_site(scratch / "all.yaml", live_ports + dead_ports)
+        daemon = stack.enter_context(started([RHEMS, "run", site, "--mqtt", url]))
         time.sleep(SECONDS)
-        cost = f"{100 * cpu_seconds(daemon.pid) / SECONDS:.1f} % of a core, {peak_mb(daemon.pid):.1f} MB"
-    states: list[Any] = [json.loads(line) for line in (scratch / "states.txt").read_text().splitlines()]
-    fresh = min(
-        sum(load["power"] is not None for load in state["loads"].values())
-        + sum(value is not None for device in state["devices"].values() for value in device["points"].values())
-        for state in states[1:]
-    )
+        cpu_percent = 100 * cpu_seconds(daemon.pid) / SECONDS
+        memory_mb = peak_mb(daemon.pid)
+
+    states = read_payloads(scratch / "states.txt")
+    missed = states[-1]["loop"]["missed_periods"]
+    min_fresh = min(fresh_points(state) for state in states[1:])
+    max_late_ms = max(state["loop"]["late_ms"] for state in states)
     print(
-        f"{DEVICES} devices, {DEAD} dead: "
-        f"{states[-1]['loop']['missed_periods']} of {len(states)} periods missed (target 0); "
-        f"never fewer than {fresh} of {(DEVICES - DEAD) * POINTS_EACH} live points fresh; "
-        f"latest period {max(state['loop']['late_ms'] for state in states):.1f} ms; {cost}"
+        f"{DEVICES} devices, {DEAD} dead: {missed} of {len(states)} periods missed (target 0); "
+        f"never fewer than {min_fresh} of {len(live_ports) * POINTS_EACH} live points fresh; "
+        f"latest period {max_late_ms:.1f} ms; {cpu_percent:.1f} % of a core, {memory_mb:.1f} MB"
     )
 
 
 def written_bytes(pid: int) -> int:
-    return int(dict(line.split(": ") for line in Path(f"/proc/{pid}/io").read_text().splitlines())["write_bytes"])
+    counters = dict(line.split(": ") for line in Path(f"/proc/{pid}/io").read_text().splitlines())
+    return int(counters["write_bytes"])
 
 
 def write_a_day(scratch: Path) -> None:
-    with rig(variant(campus(scratch), scratch, "day"), scratch, DAY_SPEED) as pid:
+    case = variant(campus(scratch), scratch, "day")
+    with rig(case, scratch, DAY_SPEED) as pid:
         time.sleep(10)  # past the seeding of history
         before = written_bytes(pid)
         time.sleep(86400 / DAY_SPEED)
-        size = sum(path.stat().st_size for path in (scratch / "state-day").iterdir())
-        print(
-            f"a day of the campus sends {(written_bytes(pid) - before) / 1e6:.1f} MB to the disk; "
-            f"the store is {size / 1e6:.1f} MB"
-        )
+        written_mb = (written_bytes(pid) - before) / 1e6
+        size_mb = sum(path.stat().st_size for path in (scratch / "state-day").iterdir()) / 1e6
+
+    print(f"a day of the campus sends {written_mb:.1f} MB to the disk; the store is {size_mb:.1f} MB")
 
 
 def run(scratch: Path) -> None:

@@ -1,14 +1,17 @@
 """Solves one of our MPS files with the HiGHS inside SciPy, and prints its log. Arguments: FILE SECONDS"""
 import sys
 from collections import defaultdict
+from typing import Any
 
 import numpy as np
 from scipy.optimize import Bounds, LinearConstraint, milp
 from scipy.sparse import coo_matrix
 
+Records = list[list[str]]  # the lines of one section, split into words
 
-def read_sections(path: str) -> dict[str, list[list[str]]]:
-    sections: dict[str, list[list[str]]] = defaultdict(list)
+
+def read_sections(path: str) -> dict[str, Records]:
+    sections: dict[str, Records] = defaultdict(list)
     name = ""
     with open(path) as lines:
         for line in lines:
@@ -19,39 +22,58 @@ def read_sections(path: str) -> dict[str, list[list[str]]]:
     return sections
 
 
-def solve(path: str, seconds: float) -> None:
-    sections = read_sections(path)
-    kinds = np.array([kind for kind, _ in sections["ROWS"]])
-    rows = {name: i for i, (_, name) in enumerate(sections["ROWS"])}
+def read_matrix(records: Records, rows: dict[str, int]) -> tuple[Any, dict[str, int], list[bool]]:
+    """Returns the matrix, the index of each column, and whether each is integer."""
     columns: dict[str, int] = {}
-    entries, integers, in_integers = [], [], False
-    for column, row, value in sections["COLUMNS"]:
+    is_integer = []
+    entries = []
+    in_integer_block = False
+    for column, row, value in records:
         if column == "MARKER":
-            in_integers = value == "'INTORG'"
+            in_integer_block = value == "'INTORG'"
             continue
+
         if column not in columns:
             columns[column] = len(columns)
-            integers.append(in_integers)
+            is_integer.append(in_integer_block)
         entries.append((float(value), rows[row], columns[column]))
-    values, row_of, column_of = zip(*entries)
-    matrix = coo_matrix((values, (row_of, column_of))).tocsr()
-    sides = np.zeros(len(rows))
+
+    values, row_indexes, column_indexes = zip(*entries)
+    return coo_matrix((values, (row_indexes, column_indexes))).tocsr(), columns, is_integer
+
+
+def read_row_limits(sections: dict[str, Records], rows: dict[str, int]) -> tuple[Any, Any]:
+    right_sides = np.zeros(len(rows))
     for _, row, value in sections["RHS"]:
-        sides[rows[row]] = float(value)
+        right_sides[rows[row]] = float(value)
+
+    senses = np.array([sense for sense, _ in sections["ROWS"]])
+    lower = np.where(senses == "L", -np.inf, right_sides)
+    upper = np.where(senses == "G", np.inf, right_sides)
+    return lower, upper
+
+
+def read_bounds(records: Records, columns: dict[str, int]) -> Any:
     bounds = {"LO": np.zeros(len(columns)), "UP": np.full(len(columns), np.inf)}
-    for kind, _, column, value in sections["BOUNDS"]:
+    for kind, _, column, value in records:
         bounds[kind][columns[column]] = float(value)
-    constraints = LinearConstraint(
-        matrix[1:], np.where(kinds == "L", -np.inf, sides)[1:], np.where(kinds == "G", np.inf, sides)[1:]
-    )
+    return Bounds(bounds["LO"], bounds["UP"])
+
+
+def solve(path: str, seconds: float) -> None:
+    sections = read_sections(path)
+    rows = {name: i for i, (_, name) in enumerate(sections["ROWS"])}
+    matrix, columns, is_integer = read_matrix(sections["COLUMNS"], rows)
+    lower, upper = read_row_limits(sections, rows)
+    bounds = read_bounds(sections["BOUNDS"], columns)
+
+    # The first row is the objective.
+    objective = matrix[0].toarray()[0]
+    constraints = LinearConstraint(matrix[1:], lower[1:], upper[1:])
     print("model read", flush=True)
-    result = milp(
-        matrix[0].toarray()[0],
-        constraints=constraints,
-        integrality=integers,
-        bounds=Bounds(bounds["LO"], bounds["UP"]),
-        options={"disp": True, "time_limit": seconds, "mip_rel_gap": 1e-6},
-    )
+
+    options = {"disp": True, "time_limit": seconds, "mip_rel_gap": 1e-6}
+    result = milp(objective, constraints=constraints, integrality=is_integer, bounds=bounds, options=options)
     print(f"best {result.fun}", flush=True)
 
 

@@ -13,17 +13,24 @@ def peak_mb(pid: int) -> float:
     return 0
 
 
-def stat_fields(pid: int) -> list[str]:
+def parent_of(pid: int) -> int:
+    """0 if the process has gone."""
     with contextlib.suppress(FileNotFoundError, ProcessLookupError):
-        return Path(f"/proc/{pid}/stat").read_text().rpartition(")")[2].split()
-    return []
+        # The name before these fields is in brackets, and may have spaces.
+        _state, parent, *_ = Path(f"/proc/{pid}/stat").read_text().rpartition(")")[2].split()
+        return int(parent)
+    return 0
 
 
 def children_peak_mb(pid: int) -> float:
-    others = (int(name) for name in os.listdir("/proc") if name.isdigit() and int(name) > pid)
-    return max((peak_mb(other) for other in others if stat_fields(other)[1:2] == [str(pid)]), default=0)
+    """Of the largest child. Only later process ids are read, because this is called many times a second."""
+    later_pids = [int(name) for name in os.listdir("/proc") if name.isdigit() and int(name) > pid]
+    children = [other for other in later_pids if parent_of(other) == pid]
+    return max(map(peak_mb, children), default=0)
 
 
 def cpu_seconds(pid: int) -> float:
     """Of the threads alive now, to the nanosecond."""
-    return sum(int(stat.read_text().split()[0]) for stat in Path(f"/proc/{pid}/task").glob("*/schedstat")) / 1e9
+    threads = Path(f"/proc/{pid}/task").glob("*/schedstat")
+    nanoseconds = sum(int(thread.read_text().split()[0]) for thread in threads)
+    return nanoseconds / 1e9

@@ -11,6 +11,7 @@ from pathlib import Path
 from tools.dev.bench.cases import RHEMS, ROOT, Case
 
 NUMBER = r"(-?\d[\d.]*(?:e[-+]?\d+)?)"
+MIN_SECONDS = 0.001  # so that a ratio of two times is defined
 
 
 @dataclass
@@ -24,41 +25,42 @@ class Trace:
         return min((at for at, found in self.points if found <= cost), default=math.inf)
 
 
-def one_core() -> None:
+def pin_to_one_core() -> None:
     os.sched_setaffinity(0, {max(os.sched_getaffinity(0))})
 
 
-def ours(case: Case, seconds: float, *options: str) -> Trace:
+def rhems(case: Case, seconds: float, *options: str) -> Trace:
     """Timed from before the model is built until each plan has passed the checker."""
-    log = subprocess.run(
-        [RHEMS, "plan", str(case.site), "--at", case.at, "--time-limit", f"{seconds}s", "--progress", *options],
-        capture_output=True,
-        text=True,
-        check=True,
-        preexec_fn=one_core,
-    ).stderr
-    return Trace(
-        [(max(float(at), 0.001), float(cost)) for at, cost in re.findall(f"{NUMBER} s  cost {NUMBER}", log)]
-    )
+    command = [RHEMS, "plan", str(case.site), "--at", case.at, "--time-limit", f"{seconds}s"]
+    command += ["--progress", *options]
+    log = subprocess.run(command, capture_output=True, text=True, check=True, preexec_fn=pin_to_one_core).stderr
+
+    incumbents = re.findall(f"{NUMBER} s  cost {NUMBER}", log)
+    return Trace([(max(float(at), MIN_SECONDS), float(cost)) for at, cost in incumbents])
 
 
-def follow(command: list[str], begins: str, solution: str) -> Trace:
+def follow(command: list[str], model_read_pattern: str, solution_pattern: str) -> Trace:
     """A peer's clock starts once it has read the model, and a solution counts when its log line appears."""
-    points, began = [], math.inf
+    points = []
+    began = math.inf
     with subprocess.Popen(
         ["stdbuf", "-oL", "-eL", *command],
         stdout=subprocess.PIPE,
         stderr=subprocess.STDOUT,
         text=True,
         cwd=ROOT,
-        preexec_fn=one_core,
+        preexec_fn=pin_to_one_core,
     ) as process:
         for line in process.stdout or []:
-            if re.search(begins, line):
+            if re.search(model_read_pattern, line):
                 began = min(began, time.monotonic())
-            found = re.search(solution, line)
-            if found:
-                points.append((max(time.monotonic() - began, 0.001), float(found[found.lastindex or 0])))
+
+            solution = re.search(solution_pattern, line)
+            if solution:
+                seconds = max(time.monotonic() - began, MIN_SECONDS)
+                cost = float(solution[solution.lastindex or 0])
+                points.append((seconds, cost))
+
     if math.isinf(began):
         raise RuntimeError(f"{command[0]} did not read the model")
     return Trace(points)

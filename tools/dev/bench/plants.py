@@ -18,7 +18,9 @@ def data_rows(rng: random.Random) -> str:
     rows = ["time,power,heat,cooling,price,sun"]
     for hour in range(28 * 24):
         if hour % 24 == 0:
-            cloud, market = rng.uniform(0.4, 1), rng.uniform(0.85, 1.15)
+            cloud = rng.uniform(0.4, 1)
+            market = rng.uniform(0.85, 1.15)
+
         day = math.sin(2 * math.pi * (hour - 8) / 24)
         evening = math.exp(-(((hour % 24 - 19) / 2) ** 2))
         values = [
@@ -28,6 +30,7 @@ def data_rows(rng: random.Random) -> str:
             market * (0.085 + 0.015 * day + 0.06 * evening),
             cloud * max(0, math.sin(math.pi * (hour % 24 - 6) / 12)),
         ]
+
         stamp = datetime(2026, 3, 2) + timedelta(hours=hour)
         rows.append(f"{stamp:%Y-%m-%dT%H:%M}Z," + ",".join(f"{value * rng.gauss(1, 0.03):.5g}" for value in values))
     return "\n".join(rows) + "\n"
@@ -38,15 +41,17 @@ def machine(
 ) -> Site:
     """Flows are shares of the main output at full load; at part load, all but the main one stay higher."""
     size *= rng.uniform(0.8, 1.25)
-    least = rng.uniform(0.25, 0.5)
-    loads = [least + (1 - least) * i / (points - 1) for i in range(points)]
+    min_load = rng.uniform(0.25, 0.5)
+    loads = [min_load + (1 - min_load) * i / (points - 1) for i in range(points)]
 
     def flow(share: float, is_main: bool) -> list[float]:
-        idle = 0 if is_main else rng.uniform(0.04, 0.16)
-        wobble = 0 if is_main or points == 2 else 0.02
-        return [
-            round(size * share * (idle + (1 - idle) * load + rng.uniform(-wobble, wobble)), 1) for load in loads
-        ]
+        no_load = 0 if is_main else rng.uniform(0.04, 0.16)
+        scatter = 0 if is_main or points == 2 else 0.02
+        flows_kw = []
+        for load in loads:
+            relative_flow = no_load + (1 - no_load) * load + rng.uniform(-scatter, scatter)
+            flows_kw.append(round(size * share * relative_flow, 1))
+        return flows_kw
 
     return {
         "produces": {name: flow(share, i == 0) for i, (name, share) in enumerate(outputs.items())},
@@ -55,7 +60,7 @@ def machine(
     }
 
 
-def store(rng: random.Random, carrier: str, capacity: float, **keys: Any) -> Site:
+def storage(rng: random.Random, carrier: str, capacity: float, **keys: Any) -> Site:
     power = round(capacity * rng.uniform(0.25, 0.5))
     return {
         "carrier": carrier,
@@ -68,15 +73,8 @@ def store(rng: random.Random, carrier: str, capacity: float, **keys: Any) -> Sit
 
 
 def battery(rng: random.Random, capacity: float) -> Site:
-    return store(
-        rng,
-        "electricity",
-        capacity,
-        charge_efficiency=0.95,
-        discharge_efficiency=0.95,
-        min_soc=0.1,
-        wear_cost=0.015,
-    )
+    efficiencies = {"charge_efficiency": 0.95, "discharge_efficiency": 0.95}
+    return storage(rng, "electricity", capacity, **efficiencies, min_soc=0.1, wear_cost=0.015)
 
 
 def series(column: str, scale: float) -> Site:
@@ -84,36 +82,18 @@ def series(column: str, scale: float) -> Site:
 
 
 def campus(rng: random.Random, points: int = 2, copies: int = 1) -> Site:
+    chp = dict(count=3, start_cost=18, running_cost=3, energy_cost=0.006, min_up="2h", min_down="1h")
+    boiler = dict(count=4, start_cost=3, min_up="1h")
+    chiller = dict(count=5, start_cost=2.5, min_up="1h", min_down="30min")
+    absorber = dict(count=3, start_cost=6, min_up="2h", min_down="1h")
+
     units = {}
     for i in range(copies):
-        units[f"chp_{i}"] = machine(
-            rng,
-            420,
-            {"electricity": 1, "heat": 1.25},
-            {"gas": 2.9},
-            points,
-            count=3,
-            start_cost=18,
-            running_cost=3,
-            energy_cost=0.006,
-            min_up="2h",
-            min_down="1h",
-        )
-        units[f"boiler_{i}"] = machine(rng, 1700, {"heat": 1}, {"gas": 1.1}, 2, count=4, start_cost=3, min_up="1h")
-        units[f"chiller_{i}"] = machine(
-            rng,
-            1150,
-            {"cooling": 1},
-            {"electricity": 0.19},
-            points,
-            count=5,
-            start_cost=2.5,
-            min_up="1h",
-            min_down="30min",
-        )
-        units[f"absorber_{i}"] = machine(
-            rng, 1200, {"cooling": 1}, {"heat": 0.9}, 2, count=3, start_cost=6, min_up="2h", min_down="1h"
-        )
+        units[f"chp_{i}"] = machine(rng, 420, {"electricity": 1, "heat": 1.25}, {"gas": 2.9}, points, **chp)
+        units[f"boiler_{i}"] = machine(rng, 1700, {"heat": 1}, {"gas": 1.1}, 2, **boiler)
+        units[f"chiller_{i}"] = machine(rng, 1150, {"cooling": 1}, {"electricity": 0.19}, points, **chiller)
+        units[f"absorber_{i}"] = machine(rng, 1200, {"cooling": 1}, {"heat": 0.9}, 2, **absorber)
+
     return {
         "carriers": {"electricity": {}, "gas": {}, "heat": {"dump": True}, "cooling": {"dump": True}},
         "networks": {
@@ -135,8 +115,8 @@ def campus(rng: random.Random, points: int = 2, copies: int = 1) -> Site:
         "units": units,
         "storages": {
             "battery": battery(rng, 1800 * copies),
-            "hot": store(rng, "heat", 4500 * copies, loss_per_hour=0.003),
-            "cold": store(rng, "cooling", 5000 * copies, loss_per_hour=0.003),
+            "hot": storage(rng, "heat", 4500 * copies, loss_per_hour=0.003),
+            "cold": storage(rng, "cooling", 5000 * copies, loss_per_hour=0.003),
         },
     }
 
@@ -144,7 +124,8 @@ def campus(rng: random.Random, points: int = 2, copies: int = 1) -> Site:
 def generators(rng: random.Random, sizes: list[float], points: int, **keys: Any) -> Site:
     units = {}
     for i, size in enumerate(sizes):
-        hours, cost = rng.randint(1, 5), round(size * rng.uniform(0.02, 0.05))
+        hours = rng.randint(1, 5)
+        cost = round(size * rng.uniform(0.02, 0.05))
         units[f"set_{i}"] = machine(
             rng,
             size,
@@ -179,6 +160,7 @@ def write(folder: Path, kind: str, seed: int) -> Path:
     rng = random.Random(f"{kind} {seed}")
     name = f"{kind}-{seed}"
     (folder / f"{name}.csv").write_text(data_rows(rng))
+
     makers: dict[str, Callable[[], Site]] = {
         "campus": lambda: campus(rng),
         "curves": lambda: campus(rng, points=5),
@@ -186,11 +168,11 @@ def write(folder: Path, kind: str, seed: int) -> Path:
         "large": lambda: campus(rng, copies=5),
         "fleet": lambda: generators(rng, [800, 700, 400, 350, 300, 250, 200, 150, 120, 100], 2),
     }
-    horizon = (
-        [{"step": "1h", "count": 24}]
-        if kind == "fleet"
-        else [{"step": "15min", "count": 8}, {"step": "1h", "count": 22}]
-    )
+
+    horizon = [{"step": "15min", "count": 8}, {"step": "1h", "count": 22}]
+    if kind == "fleet":
+        horizon = [{"step": "1h", "count": 24}]
+
     site = {
         "version": 1,
         "name": name,
@@ -199,6 +181,7 @@ def write(folder: Path, kind: str, seed: int) -> Path:
         "data": [f"{name}.csv"],
         **makers[kind](),
     }
+
     path = folder / f"{name}.yaml"
     path.write_text(yaml.safe_dump(site, sort_keys=False))
     return path

@@ -1,5 +1,6 @@
 """Processes that a benchmark runs beside the daemon."""
 import contextlib
+import json
 import os
 import shutil
 import socket
@@ -8,7 +9,7 @@ import time
 from pathlib import Path
 from typing import Any, Callable, Iterator
 
-PATIENCE_S = 30
+START_TIMEOUT_S = 30
 
 
 def free_port() -> int:
@@ -23,14 +24,19 @@ def is_listening(port: int) -> bool:
 
 
 @contextlib.contextmanager
-def started(command: list[Any], ready: Callable[[], bool], output: Any) -> Iterator["subprocess.Popen[bytes]"]:
-    with subprocess.Popen(list(map(str, command)), stdout=output, stderr=subprocess.DEVNULL) as process:
+def started(
+    command: list[Any], ready: Callable[[], bool] = lambda: True, output: Any = subprocess.DEVNULL
+) -> Iterator["subprocess.Popen[bytes]"]:
+    """Yields the process once it is ready, and ends it afterwards."""
+    arguments = [str(word) for word in command]
+    with subprocess.Popen(arguments, stdout=output, stderr=subprocess.DEVNULL) as process:
         try:
-            deadline = time.monotonic() + PATIENCE_S
+            deadline = time.monotonic() + START_TIMEOUT_S
             while not ready():
                 if process.poll() is not None or time.monotonic() > deadline:
                     raise RuntimeError(f"{command} did not get ready")
                 time.sleep(0.01)
+
             yield process
         finally:
             process.terminate()
@@ -40,16 +46,20 @@ def started(command: list[Any], ready: Callable[[], bool], output: Any) -> Itera
 def broker(scratch: Path, payloads: Path, *topics: str) -> Iterator[str]:
     """Yields its URL. What is published on the topics goes to the file, a line each."""
     port = free_port()
-    (scratch / "mosquitto.conf").write_text(f"listener {port} 127.0.0.1\nallow_anonymous true\n")
+    settings = scratch / "mosquitto.conf"
+    settings.write_text(f"listener {port} 127.0.0.1\nallow_anonymous true\n")
     program = shutil.which("mosquitto", path=os.environ["PATH"] + ":/usr/sbin")
-    subscriber = [
-        "mosquitto_sub",
-        "-h",
-        "127.0.0.1",
-        "-p",
-        port,
-        *(word for topic in topics for word in ("-t", topic)),
-    ]
-    with started([program, "-c", scratch / "mosquitto.conf"], lambda: is_listening(port), subprocess.DEVNULL):
-        with open(payloads, "w") as lines, started(subscriber, lambda: True, lines):
+
+    subscriber = ["mosquitto_sub", "-h", "127.0.0.1", "-p", port]
+    for topic in topics:
+        subscriber += ["-t", topic]
+
+    with started([program, "-c", settings], lambda: is_listening(port)):
+        with open(payloads, "w") as lines, started(subscriber, output=lines):
             yield f"mqtt://127.0.0.1:{port}"
+
+
+def read_payloads(payloads: Path) -> list[Any]:
+    """A line that is still being written is left out."""
+    complete_lines = payloads.read_text().split("\n")[:-1]
+    return [json.loads(line) for line in complete_lines]

@@ -12,8 +12,10 @@ KILLS = 200
 def run(scratch: Path) -> None:
     faults = kill_repeatedly(RHEMS, scratch, KILLS)
     print(f"{KILLS} SIGKILLs: {'; '.join(faults) or 'no committed state lost, no rule broken'}", flush=True)
+
     command = [RHEMS, "hil", str(ROOT / "config/examples/scenarios/soak.yaml"), "--json"]
     verdict = json.loads(subprocess.run(command, stdout=subprocess.PIPE, check=False).stdout)
+
     failed = [f"{check['name']}: {check['detail']}" for check in verdict["checks"] if not check["passed"]]
     print(
         f"30 days, {verdict['periods']} periods, {verdict['happenings']} faults begun or ended: "

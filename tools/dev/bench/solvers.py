@@ -7,74 +7,98 @@ from pathlib import Path
 from tools.dev.bench import peers
 from tools.dev.bench.cases import Case, generated_cases, reference_cases
 
-SHORT_S, LONG_S = 1, 5
+SHORT_S = 1
+LONG_S = 5
 NEAR = 0.001
 SLACK_PERCENT = 0.02
 PEERS = {"lp_solve": peers.lp_solve, "CBC": peers.cbc, "HiGHS": peers.highs}
+RIVALS = ["CBC", "HiGHS"]  # the peers that the targets compare with
+
+BySolver = dict[str, float]
 
 
 @dataclass
 class Result:
-    """Each list has rhems and then the peers. Costs are percent above the best known."""
+    """Each field has rhems and then the peers. Costs are percent above the best known."""
 
-    short: list[float]
-    long: list[float]
-    seconds: list[float]
+    short_percent: BySolver
+    long_percent: BySolver
+    seconds_to_near: BySolver
 
-    def ratio(self) -> float:
+    def time_ratio(self) -> float:
         """A solver that never came near counts as having done so at the end of its run."""
-        return min(self.seconds[0], LONG_S) / min(*self.seconds[2:], LONG_S)
+        fastest_rival_s = min(self.seconds_to_near[name] for name in RIVALS)
+        return min(self.seconds_to_near["rhems"], LONG_S) / min(fastest_rival_s, LONG_S)
+
+    def is_beaten(self) -> bool:
+        best_rival_percent = min(self.short_percent[name] for name in RIVALS)
+        return self.short_percent["rhems"] > best_rival_percent + SLACK_PERCENT
 
 
 def measure(case: Case, model: Path) -> Result:
-    short = peers.ours(case, SHORT_S, "--mps", str(model))
-    traces = [peers.ours(case, LONG_S)] + [solve(model, LONG_S) for solve in PEERS.values()]
-    best = case.optimum or min(trace.cost_at(math.inf) for trace in [short, *traces])
+    # rhems has a run for each time limit. A peer's long run serves for both.
+    short_run = peers.rhems(case, SHORT_S, "--mps", str(model))
+    long_traces = {"rhems": peers.rhems(case, LONG_S)}
+    for name, solve in PEERS.items():
+        long_traces[name] = solve(model, LONG_S)
+    short_traces = {**long_traces, "rhems": short_run}
+
+    best = case.optimum or min(trace.cost_at(math.inf) for trace in [short_run, *long_traces.values()])
 
     def percent(cost: float) -> float:
         return max(0, 100 * (cost - best) / abs(best))
 
     return Result(
-        [percent(trace.cost_at(SHORT_S)) for trace in [short, *traces[1:]]],
-        [percent(trace.cost_at(LONG_S)) for trace in traces],
-        [trace.time_to(best + NEAR * abs(best)) for trace in traces],
+        {name: percent(trace.cost_at(SHORT_S)) for name, trace in short_traces.items()},
+        {name: percent(trace.cost_at(LONG_S)) for name, trace in long_traces.items()},
+        {name: trace.time_to(best + NEAR * abs(best)) for name, trace in long_traces.items()},
     )
 
 
-def cells(values: list[float]) -> str:
-    return "".join(
-        f"{'-':>9}" if math.isinf(value) else f"{value:9.{3 if value < 100 else 0}f}" for value in values
-    )
+def cell(value: float) -> str:
+    if math.isinf(value):
+        return f"{'-':>9}"
+    decimals = 3 if value < 100 else 0
+    return f"{value:9.{decimals}f}"
 
 
-def summarise(title: str, results: list[Result]) -> None:
-    beaten = sum(result.short[0] > min(result.short[2:]) + SLACK_PERCENT for result in results)
+def print_headings() -> None:
+    titles = [f"% above the best, {SHORT_S} s", f"{LONG_S} s", "seconds to 0.1 %"]
+    names = "".join(f"{name:>9}" for name in ["rhems", *PEERS])
+    print()
+    print(" " * 24 + " |".join(f"{title:>36}" for title in titles))
+    print(" " * 24 + f"{names} |{names} |{names}   ratio")
+
+
+def print_row(case: Case, result: Result) -> None:
+    groups = [result.short_percent, result.long_percent, result.seconds_to_near]
+    cells = " |".join("".join(map(cell, group.values())) for group in groups)
+    print(f"{case.name:24}{cells}{result.time_ratio():8.2f}", flush=True)
+
+
+def print_summary(title: str, results: list[Result]) -> None:
+    worst_short = max(result.short_percent["rhems"] for result in results)
+    worst_long = max(result.long_percent["rhems"] for result in results)
+    beaten = [result for result in results if result.is_beaten()]
+    time_ratio = statistics.geometric_mean(result.time_ratio() for result in results)
     print(
-        f"{title}: worst cost {max(result.short[0] for result in results):.3f} % at {SHORT_S} s (target 0.1), "
-        f"{max(result.long[0] for result in results):.3f} % at {LONG_S} s (0.03); "
-        f"dearer than a peer at {SHORT_S} s in "
-        f"{beaten} of {len(results)} (0); "
-        f"time ratio {statistics.geometric_mean(r.ratio() for r in results):.2f} (0.33)"
+        f"{title}: worst cost {worst_short:.3f} % at {SHORT_S} s (target 0.1), "
+        f"{worst_long:.3f} % at {LONG_S} s (0.03); "
+        f"dearer than a peer at {SHORT_S} s in {len(beaten)} of {len(results)} (0); "
+        f"time ratio {time_ratio:.2f} (0.33)"
     )
 
 
 def run(scratch: Path) -> None:
     print(peers.versions())
-    names = "".join(f"{name:>9}" for name in ["rhems", *PEERS])
     for title, cases in (("reference", reference_cases()), ("generated", generated_cases(scratch))):
         if not cases:
             continue
-        print(
-            f"\n{'':24}{f'% above the best, {SHORT_S} s':>36} |{f'{LONG_S} s':>36} |{'seconds to 0.1 %':>36}\n"
-            f"{'':24}{names} |{names} |{names}   ratio"
-        )
+
+        print_headings()
         results = []
         for case in cases:
             result = measure(case, scratch / "model.mps")
+            print_row(case, result)
             results.append(result)
-            print(
-                f"{case.name:24}{cells(result.short)} |{cells(result.long)} |{cells(result.seconds)}"
-                f"{result.ratio():8.2f}",
-                flush=True,
-            )
-        summarise(title, results)
+        print_summary(title, results)
