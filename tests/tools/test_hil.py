@@ -103,12 +103,19 @@ def test_mistakes_in_a_scenario_are_named(hil):
 
 
 def test_each_fault_in_the_manual_names_a_proof_that_exists():
-    sources = "".join(path.read_text() for path in (ROOT / "tests").rglob("test_*.[cp]*") if path.suffix != ".pyc")
+    test_files = [*(ROOT / "tests").rglob("test_*.c"), *(ROOT / "tests").rglob("test_*.py")]
+    sources = "".join(path.read_text() for path in test_files)
+
+    # The last of a fault's four columns names its tests and scenarios.
     rows = [line.split("|") for line in (ROOT / "docs/faults.md").read_text().splitlines() if line.count("|") == 5]
     proofs = [re.findall(r"`([^`]+)`", row[4]) for row in rows if row[1].strip() not in ("Fault", "---")]
-    assert len(proofs) > 30 and all(proofs)
-    for name in sum(proofs, []):
-        assert (EXAMPLES / "scenarios" / name).exists() or f"{name}(" in sources, name
+    assert len(proofs) > 30
+    assert all(proofs)
+
+    def exists(name):
+        return (EXAMPLES / "scenarios" / name).exists() or f"{name}(" in sources
+
+    assert [name for names in proofs for name in names if not exists(name)] == []
 
 
 def test_an_alarm_check_spans_the_run_and_needs_a_real_subject(hil):
