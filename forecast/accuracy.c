@@ -4,76 +4,108 @@
 
 #include "common/number.h"
 
+enum { SCORE_HALF_LIFE_HOURS = 7 * 24 };
+
 void tally_add(struct tally *tally, double hours, double outcome_kw, double p10, double p50, double p90)
 {
-    if (isnan(outcome_kw + p50))
+    if (isnan(outcome_kw) || isnan(p50))
         return;
+
     tally->error_kwh += hours * fabs(outcome_kw - p50);
     tally->outcome_kwh += hours * fabs(outcome_kw);
+
+    /* A solar array's nights would flatter the coverage. */
     if (outcome_kw == 0 && p50 == 0)
         return;
+
     tally->banded_hours += hours;
-    tally->inside_hours += outcome_kw >= p10 && outcome_kw <= p90 ? hours : 0;
+    if (outcome_kw >= p10 && outcome_kw <= p90)
+        tally->covered_hours += hours;
 }
 
 double tally_error(const struct tally *tally)
 {
-    return tally->outcome_kwh > 0 ? tally->error_kwh / tally->outcome_kwh : NAN;
+    if (tally->outcome_kwh > 0)
+        return tally->error_kwh / tally->outcome_kwh;
+    return NAN;
 }
 
 double tally_coverage(const struct tally *tally)
 {
-    return tally->banded_hours > 0 ? tally->inside_hours / tally->banded_hours : NAN;
+    if (tally->banded_hours > 0)
+        return tally->covered_hours / tally->banded_hours;
+    return NAN;
 }
 
-static void fade(struct tally *tally)
+static void decay_by_one_hour(struct tally *tally)
 {
-    double kept = exp2(-1.0 / (7 * 24));
-    *tally = (struct tally){kept * tally->error_kwh, kept * tally->outcome_kwh, kept * tally->banded_hours,
-                            kept * tally->inside_hours};
+    double decay = exp2(-1.0 / SCORE_HALF_LIFE_HOURS);
+
+    tally->error_kwh *= decay;
+    tally->outcome_kwh *= decay;
+    tally->banded_hours *= decay;
+    tally->covered_hours *= decay;
 }
 
-/* NAN unless the horizon covers the whole hour. */
-static float hour_mean(const struct site *site, const double *values, int64_t from_ms, int64_t hour_ms)
+/* The mean over one hour of values that go by step. NAN if the horizon ends before the hour does. */
+static float hourly_mean_kw(const struct site *site, const double *values_kw, int64_t made_ms, int64_t hour_ms)
 {
-    double sum = 0;
-    for (int t = 0; t < site->step_count; from_ms += site->step_ms[t++])
-        sum += values[t] * hours_of(max_i64(0, min_i64(from_ms + site->step_ms[t], hour_ms + HOUR_MS) -
-                                                   max_i64(from_ms, hour_ms)));
-    return from_ms >= hour_ms + HOUR_MS ? (float)sum : NAN;
+    int64_t hour_end_ms = hour_ms + HOUR_MS;
+    int64_t step_start_ms = made_ms;
+    double energy_kwh = 0;
+
+    for (int t = 0; t < site->step_count; t++) {
+        int64_t step_end_ms = step_start_ms + site->step_ms[t];
+        int64_t overlap_ms = min_i64(step_end_ms, hour_end_ms) - max_i64(step_start_ms, hour_ms);
+
+        energy_kwh += values_kw[t] * hours_of(max_i64(0, overlap_ms));
+        step_start_ms = step_end_ms;
+    }
+
+    if (step_start_ms < hour_end_ms)
+        return NAN;
+    return (float)energy_kwh;
 }
 
 void accuracy_note(struct accuracy *accuracy, const struct site *site, const struct forecast *forecast,
                    int64_t made_ms)
 {
     int64_t first_hour_ms = floor_to(made_ms, HOUR_MS) + HOUR_MS;
-    int slot = (int)(first_hour_ms / HOUR_MS % COUNT_OF(accuracy->kept));
-    if (slot < 0 || accuracy->kept[slot].first_hour_ms == first_hour_ms)
+    int slot = (int)(first_hour_ms / HOUR_MS % COUNT_OF(accuracy->pending));
+    if (slot < 0 || accuracy->pending[slot].first_hour_ms == first_hour_ms)
         return;
-    accuracy->kept[slot].first_hour_ms = first_hour_ms;
-    const double *percentiles[] = {forecast->p10, forecast->p50, forecast->p90};
-    for (int hour = 0; hour < ACCURACY_HOURS; hour++)
-        for (int i = 0; i < COUNT_OF(percentiles); i++)
-            accuracy->kept[slot].kw[hour][i] =
-                hour_mean(site, percentiles[i], made_ms, first_hour_ms + hour * HOUR_MS);
+
+    struct pending_forecast *pending = &accuracy->pending[slot];
+    pending->first_hour_ms = first_hour_ms;
+    for (int hour = 0; hour < ACCURACY_HOURS; hour++) {
+        int64_t hour_ms = first_hour_ms + hour * HOUR_MS;
+
+        pending->hours[hour].p10_kw = hourly_mean_kw(site, forecast->p10, made_ms, hour_ms);
+        pending->hours[hour].p50_kw = hourly_mean_kw(site, forecast->p50, made_ms, hour_ms);
+        pending->hours[hour].p90_kw = hourly_mean_kw(site, forecast->p90, made_ms, hour_ms);
+    }
 }
 
 void accuracy_judge(struct accuracy *accuracy, const struct history *history, int64_t now_ms)
 {
     int64_t hour_ms = floor_to(now_ms, HOUR_MS) - HOUR_MS;
-    if (hour_ms < accuracy->judged_until_ms)
+    if (hour_ms < accuracy->scored_until_ms)
         return;
-    accuracy->judged_until_ms = hour_ms + HOUR_MS;
+
+    accuracy->scored_until_ms = hour_ms + HOUR_MS;
+    decay_by_one_hour(&accuracy->next_hour);
+    decay_by_one_hour(&accuracy->next_day);
+
     double outcome_kw = history_mean(history, hour_ms, hour_ms + HOUR_MS);
-    fade(&accuracy->next_hour);
-    fade(&accuracy->next_day);
-    for (int slot = 0; slot < COUNT_OF(accuracy->kept); slot++) {
-        int64_t ahead = (hour_ms - accuracy->kept[slot].first_hour_ms) / HOUR_MS;
-        if (ahead < 0 || ahead >= ACCURACY_HOURS)
+    for (int slot = 0; slot < COUNT_OF(accuracy->pending); slot++) {
+        const struct pending_forecast *pending = &accuracy->pending[slot];
+        int64_t lead_hours = (hour_ms - pending->first_hour_ms) / HOUR_MS;
+        if (lead_hours < 0 || lead_hours >= ACCURACY_HOURS)
             continue;
-        const float *kw = accuracy->kept[slot].kw[ahead];
-        tally_add(&accuracy->next_day, 1, outcome_kw, kw[0], kw[1], kw[2]);
-        if (!ahead)
-            tally_add(&accuracy->next_hour, 1, outcome_kw, kw[0], kw[1], kw[2]);
+
+        const struct hourly_quantiles *hour = &pending->hours[lead_hours];
+        tally_add(&accuracy->next_day, 1, outcome_kw, hour->p10_kw, hour->p50_kw, hour->p90_kw);
+        if (lead_hours == 0)
+            tally_add(&accuracy->next_hour, 1, outcome_kw, hour->p10_kw, hour->p50_kw, hour->p90_kw);
     }
 }

@@ -1,39 +1,48 @@
-/* How good forecasts have been. */
+/* Measures how good forecasts have been: their mean absolute error, and how often the outcome was in their band. */
 #ifndef RHEMS_FORECAST_ACCURACY_H
 #define RHEMS_FORECAST_ACCURACY_H
 
 #include "forecast/forecast.h"
 
-/* Sums over outcomes. It starts as {0}. */
+/* Running sums over forecasts and their outcomes. It starts as {0}. */
 struct tally {
     double error_kwh, outcome_kwh;
-    double banded_hours,
-        inside_hours; /* hours with nothing expected and nothing seen, such as nights, are left out */
+    double banded_hours;  /* without hours in which both forecast and outcome were zero, such as nights */
+    double covered_hours; /* those of them in which the outcome was between p10 and p90 */
 };
 
-/* An outcome of NAN is ignored. */
+/* Adds one forecast step. An outcome or a median of NAN is ignored. */
 void tally_add(struct tally *tally, double hours, double outcome_kw, double p10, double p50, double p90);
 
-/* Mean absolute error over the mean outcome; the share of outcomes from p10 to p90. NAN if there were none. */
+/* The mean absolute error divided by the mean outcome. NAN if there were no outcomes. */
 double tally_error(const struct tally *tally);
+
+/* The share of the outcomes that were between p10 and p90. NAN if there were none. */
 double tally_coverage(const struct tally *tally);
 
 enum { ACCURACY_HOURS = 24 };
 
-/* One quantity's live score: a forecast is kept each hour, and judged hour by hour as the outcomes come in. Each
- * week halves the weight of what went before. It starts as {0}. */
-struct accuracy {
-    struct tally next_hour, next_day;
-    int64_t judged_until_ms;
-    struct {
-        int64_t first_hour_ms;
-        float kw[ACCURACY_HOURS][3];
-    } kept[ACCURACY_HOURS + 1];
+/* A forecast as hourly means, kept until its outcomes are known. */
+struct pending_forecast {
+    int64_t first_hour_ms;
+    struct hourly_quantiles {
+        float p10_kw, p50_kw, p90_kw;
+    } hours[ACCURACY_HOURS];
 };
 
-/* The forecast is over the site's horizon from `made_ms`. */
+/* The live score of one quantity. One forecast is kept each hour, and is scored hour by hour as the outcomes come
+ * in. The weight of an outcome halves each week. It starts as {0}. */
+struct accuracy {
+    struct tally next_hour, next_day;
+    int64_t scored_until_ms;
+    struct pending_forecast pending[ACCURACY_HOURS + 1]; /* a ring, indexed by the hour */
+};
+
+/* Keeps the forecast if it is the first of its hour. It must cover the site's horizon from `made_ms`. */
 void accuracy_note(struct accuracy *accuracy, const struct site *site, const struct forecast *forecast,
                    int64_t made_ms);
+
+/* Scores the pending forecasts against the last complete hour. Further calls in the same hour do nothing. */
 void accuracy_judge(struct accuracy *accuracy, const struct history *history, int64_t now_ms);
 
 #endif

@@ -5,101 +5,193 @@
 
 #include "common/number.h"
 
-enum { BINS_AN_HOUR = 4, SAMPLES = 1500, FROZEN_BINS = 3 * BINS_AN_HOUR + 1, SPIKE_BINS = 2 * BINS_AN_HOUR };
-enum { MAX_DROPOUT_BINS = 14 * 96, MAX_OPEN_DROPOUT_BINS = 6 * BINS_AN_HOUR };
-/* Anything that takes more of the time than this is the quantity's own way. */
-#define RARE_STILLNESS 0.3
-#define RARE_ZERO 0.03
-#define SPIKE_JUMPS 5
+enum {
+    /* A real load does not keep exactly the same value for more than three hours. */
+    MIN_FROZEN_BINS = 3 * HISTORY_BINS_PER_HOUR + 1,
+    /* A longer run of zeros is a real shutdown. One that has not ended yet is believed sooner. */
+    MAX_DROPOUT_BINS = 14 * HISTORY_BINS_PER_DAY,
+    MAX_ONGOING_DROPOUT_BINS = 6 * HISTORY_BINS_PER_HOUR,
+    /* A longer departure is a real change of level. One that has not ended yet is believed sooner. */
+    MAX_SPIKE_BINS = 2 * HISTORY_BINS_PER_HOUR,
+    MAX_ONGOING_SPIKE_BINS = HISTORY_BINS_PER_HOUR,
+};
 
-/* Bins in a row with the very same value. */
-static int run_end(const struct history *history, int from)
+/* The normal range is estimated from a sample of the bins, without the outer 1 in 50 at each end. */
+enum { MIN_SAMPLES = HISTORY_BINS_PER_DAY, MAX_SAMPLES = 1500, SAMPLES_PER_OUTLIER = 50 };
+
+/* Constant or zero values are normal for a quantity that has more of them than this, per nonzero bin. */
+#define MAX_FROZEN_SHARE 0.3
+#define MAX_DROPOUT_SHARE 0.03
+
+/* A spike is larger than this many of the largest normal hourly changes, and than this share of the range. */
+#define SPIKE_HOURLY_CHANGES 5
+#define SPIKE_RANGE_SHARE 0.3
+/* A value this many times the normal extreme is a fault, however long it lasts. */
+#define IMPLAUSIBLE_FACTOR 20
+
+/* Bins in a row that have exactly the same value. An unknown bin is a run of its own. */
+struct run {
+    int first, length;
+    float value_kw;
+};
+
+/* The run that begins at a bin. Its length is 0 at the end of the history. */
+static struct run run_from(const struct history *history, int first)
 {
-    int end = from + 1;
-    while (end < history->count && history->means_kw[end] == history->means_kw[from])
+    if (first == history->count)
+        return (struct run){.first = first};
+
+    int end = first + 1;
+    while (end < history->count && history->means_kw[end] == history->means_kw[first])
         end++;
-    return end;
+    return (struct run){.first = first, .length = end - first, .value_kw = history->means_kw[first]};
 }
 
-static void forget(struct history *history, int from, int end)
+static struct run next_run(const struct history *history, struct run run)
 {
-    for (int i = from; i < end; i++)
+    return run_from(history, run.first + run.length);
+}
+
+static void mark_unknown(struct history *history, int first, int count)
+{
+    for (int i = first; i < first + count; i++)
         history->means_kw[i] = NAN;
 }
 
-static void forget_still_runs(struct history *history)
+static bool looks_frozen(struct run run)
 {
-    int zeros = 0, others = 0, still = 0;
-    for (int from = 0, end; from < history->count; from = end) {
-        end = run_end(history, from);
-        if (!isnan(history->means_kw[from]))
-            *(history->means_kw[from] == 0 ? &zeros : &others) += end - from;
-        still += history->means_kw[from] != 0 && end - from >= FROZEN_BINS ? end - from : 0;
+    return run.value_kw != 0 && run.length >= MIN_FROZEN_BINS;
+}
+
+static bool looks_like_dropout(const struct history *history, struct run run)
+{
+    bool has_ended = run.first + run.length < history->count;
+    int max_bins = has_ended ? MAX_DROPOUT_BINS : MAX_ONGOING_DROPOUT_BINS;
+
+    return run.value_kw == 0 && run.length <= max_bins;
+}
+
+static void remove_frozen_values_and_dropouts(struct history *history)
+{
+    int zero_bins = 0;
+    int nonzero_bins = 0;
+    int frozen_bins = 0;
+
+    for (struct run run = run_from(history, 0); run.length > 0; run = next_run(history, run)) {
+        if (run.value_kw == 0)
+            zero_bins += run.length;
+        else if (!isnan(run.value_kw))
+            nonzero_bins += run.length;
+        if (looks_frozen(run))
+            frozen_bins += run.length;
     }
-    for (int from = 0, end; from < history->count; from = end) {
-        end = run_end(history, from);
-        int longest = end < history->count ? MAX_DROPOUT_BINS : MAX_OPEN_DROPOUT_BINS;
-        if (history->means_kw[from] == 0 ? zeros < RARE_ZERO * others && end - from <= longest
-                                         : still < RARE_STILLNESS * others && end - from >= FROZEN_BINS)
-            forget(history, from, end);
+
+    bool zeros_are_rare = zero_bins < MAX_DROPOUT_SHARE * nonzero_bins;
+    bool freezing_is_rare = frozen_bins < MAX_FROZEN_SHARE * nonzero_bins;
+    for (struct run run = run_from(history, 0); run.length > 0; run = next_run(history, run)) {
+        bool is_dropout = zeros_are_rare && looks_like_dropout(history, run);
+        bool is_frozen = freezing_is_rare && looks_frozen(run);
+
+        if (is_dropout || is_frozen)
+            mark_unknown(history, run.first, run.length);
     }
 }
 
-struct habits {
-    double low_kw, high_kw, jump_kw; /* seldom passed; the jump is within an hour */
+/* What the quantity seldom exceeds while it is not zero. */
+struct normal_range {
+    double low_kw, high_kw, hourly_change_kw;
 };
 
-static bool learn_habits(const struct history *history, struct habits *habits)
+static bool is_known_and_nonzero(float power_kw)
 {
-    double levels[SAMPLES], jumps[SAMPLES];
-    int count = 0, active = 0, seen = 0;
+    return fabsf(power_kw) > 0;
+}
+
+/* Every how many nonzero bins a sample is taken. It is odd, so that the samples cover all times of day. */
+static int sampling_stride(const struct history *history)
+{
+    int nonzero_bins = 0;
+
     for (int i = 0; i < history->count; i++)
-        active += fabsf(history->means_kw[i]) > 0;
-    int stride = (active / SAMPLES + 1) | 1;
-    for (int i = BINS_AN_HOUR; i < history->count && count < SAMPLES; i++) {
-        double jump_kw = fabsf(history->means_kw[i] - history->means_kw[i - BINS_AN_HOUR]);
-        if (fabsf(history->means_kw[i]) > 0 && seen++ % stride == 0 && !isnan(jump_kw)) {
-            levels[count] = history->means_kw[i];
-            jumps[count++] = jump_kw;
+        if (is_known_and_nonzero(history->means_kw[i]))
+            nonzero_bins++;
+    return (nonzero_bins / MAX_SAMPLES + 1) | 1;
+}
+
+/* False if the history is too short to tell. */
+static bool estimate_normal_range(const struct history *history, struct normal_range *range)
+{
+    double values_kw[MAX_SAMPLES];
+    double changes_kw[MAX_SAMPLES];
+    int stride = sampling_stride(history);
+    int count = 0;
+    int nonzero_bins = 0;
+
+    for (int i = HISTORY_BINS_PER_HOUR; i < history->count && count < MAX_SAMPLES; i++) {
+        if (!is_known_and_nonzero(history->means_kw[i]))
+            continue;
+
+        double change_kw = fabsf(history->means_kw[i] - history->means_kw[i - HISTORY_BINS_PER_HOUR]);
+        if (nonzero_bins % stride == 0 && !isnan(change_kw)) {
+            values_kw[count] = history->means_kw[i];
+            changes_kw[count] = change_kw;
+            count++;
         }
+        nonzero_bins++;
     }
-    if (count < 96)
+    if (count < MIN_SAMPLES)
         return false;
-    qsort(levels, (size_t)count, sizeof(double), number_compare);
-    qsort(jumps, (size_t)count, sizeof(double), number_compare);
-    int rare = (int)max_i64(count / 50, 2 * SPIKE_BINS / stride);
-    *habits = (struct habits){levels[rare], levels[count - 1 - rare], jumps[count - 1 - rare]};
+
+    qsort(values_kw, (size_t)count, sizeof(double), number_compare);
+    qsort(changes_kw, (size_t)count, sizeof(double), number_compare);
+
+    /* Even in a short history, the rise and the fall of one spike must count as outliers. */
+    int outliers = (int)max_i64(count / SAMPLES_PER_OUTLIER, 2 * MAX_SPIKE_BINS / stride);
+    range->low_kw = values_kw[outliers];
+    range->high_kw = values_kw[count - 1 - outliers];
+    range->hourly_change_kw = changes_kw[count - 1 - outliers];
     return true;
 }
 
-/* A departure from `before` that is over within two hours, or began in the history's last hour. */
-static int spike_end(const struct history *history, int from, double before_kw, double least_kw)
+/* How many bins from `first` are a short departure from `before_kw`. It is 0 if there is no spike there. */
+static int spike_length(const struct history *history, int first, double before_kw, double threshold_kw)
 {
-    for (int end = from; end <= from + SPIKE_BINS; end++)
-        if (end == history->count)
-            return end - from <= BINS_AN_HOUR ? end : from;
-        else if (!(fabs(history->means_kw[end] - before_kw) > least_kw))
-            return end;
-    return from;
+    for (int length = 0; length <= MAX_SPIKE_BINS; length++) {
+        if (first + length == history->count)
+            return length <= MAX_ONGOING_SPIKE_BINS ? length : 0;
+
+        bool departs = fabs(history->means_kw[first + length] - before_kw) > threshold_kw;
+        if (!departs)
+            return length;
+    }
+    return 0;
 }
 
-static void forget_spikes(struct history *history)
+static void remove_spikes(struct history *history)
 {
-    struct habits habits;
-    if (!learn_habits(history, &habits))
+    struct normal_range normal;
+    if (!estimate_normal_range(history, &normal))
         return;
-    double least_kw =
-        fmax(SPIKE_JUMPS * habits.jump_kw, 0.3 * fmax(habits.high_kw - habits.low_kw, 0.5 * fabs(habits.high_kw)));
-    double absurd_kw = 20 * fmax(fabs(habits.high_kw), fabs(habits.low_kw)), before_kw = NAN;
+
+    /* A flat load has almost no range, so half of its size is used instead. */
+    double range_kw = fmax(normal.high_kw - normal.low_kw, 0.5 * fabs(normal.high_kw));
+    double threshold_kw = fmax(SPIKE_HOURLY_CHANGES * normal.hourly_change_kw, SPIKE_RANGE_SHARE * range_kw);
+    double implausible_kw = IMPLAUSIBLE_FACTOR * fmax(fabs(normal.high_kw), fabs(normal.low_kw));
+
+    double last_good_kw = NAN;
     for (int i = 0; i < history->count; i++) {
-        forget(history, i,
-               fabsf(history->means_kw[i]) > absurd_kw ? i + 1 : spike_end(history, i, before_kw, least_kw));
-        before_kw = isnan(history->means_kw[i]) ? before_kw : history->means_kw[i];
+        if (fabsf(history->means_kw[i]) > implausible_kw)
+            mark_unknown(history, i, 1);
+        else
+            mark_unknown(history, i, spike_length(history, i, last_good_kw, threshold_kw));
+
+        if (!isnan(history->means_kw[i]))
+            last_good_kw = history->means_kw[i];
     }
 }
 
 void history_clean(struct history *history)
 {
-    forget_still_runs(history);
-    forget_spikes(history);
+    remove_frozen_values_and_dropouts(history);
+    remove_spikes(history);
 }

@@ -1,7 +1,9 @@
-/* All that a site's forecasts learn from: a history for each track.
+/* All the time series that a site's forecasts learn from. Each series is called a track, and has one history.
  *
- * The *quantities* to forecast are the loads and then the renewables, each in the site's order. They are the first
- * tracks. Each one's outside forecast follows, and then the weather. */
+ * The *quantities* to forecast are the loads and then the renewables, in the order of the site file. The tracks
+ * are numbered in three groups:
+ *
+ *     the measurements of each quantity | the external forecast of each quantity | each weather variable */
 #ifndef RHEMS_FORECAST_RECORDS_H
 #define RHEMS_FORECAST_RECORDS_H
 
@@ -19,7 +21,7 @@ static inline int forecast_quantity_count(const struct site *site)
     return site->load_count + site->renewable_count;
 }
 
-static inline int outside_track(const struct site *site, int quantity)
+static inline int external_forecast_track(const struct site *site, int quantity)
 {
     return forecast_quantity_count(site) + quantity;
 }
@@ -29,26 +31,33 @@ static inline int weather_track(const struct site *site, enum weather weather)
     return 2 * forecast_quantity_count(site) + (int)weather;
 }
 
-/* NULL for a load. */
+/* NULL if the quantity is a load. */
 static inline const struct renewable *quantity_renewable(const struct site *site, int quantity)
 {
-    return quantity < site->load_count ? NULL : &site->renewables[quantity - site->load_count];
+    if (quantity < site->load_count)
+        return NULL;
+    return &site->renewables[quantity - site->load_count];
 }
 
+/* "loads" or "renewables". */
 const char *quantity_section(const struct site *site, int quantity);
 const char *quantity_name(const struct site *site, int quantity);
+
+/* What the site file gives for the track. */
 const struct profile *track_profile(const struct site *site, int track);
 
-/* "loads.buildings", "renewables.pv.forecast" or "weather.temperature". */
+/* The track's name in the database: "loads.buildings", "renewables.pv.forecast" or "weather.temperature". */
 const char *track_name(struct arena *arena, const struct site *site, int track);
 
+/* Every track starts empty. The site must outlive the result. */
 struct records records_create(const struct site *site);
 
-/* history_seed() for every track. */
+/* Fills every track from the site's data files, as history_seed() does. */
 void records_seed(struct records *records, int64_t until_ms);
 
-/* From the records of another site, the tracks of the same name. They come before what the data files gave. */
+/* After a reload, merges in the old site's tracks of the same name. Their values replace those from data files. */
 void records_take_over(struct records *records, const struct records *old);
+
 struct records records_copy(const struct records *records);
 void records_release(struct records *records);
 

@@ -5,178 +5,254 @@
 #include <string.h>
 
 #include "common/number.h"
+#include "forecast/learn/vector.h"
 
-enum { LANES = 4, REWEIGHTINGS = 5 };
-/* Errors below this share of the mean error count by their square, and larger ones by their size. */
-#define SMALL_ERROR 0.4
-#define REACH 1.3
+enum { REWEIGHTING_ITERATIONS = 5 };
 
-typedef float lanes __attribute__((vector_size(LANES * sizeof(float)), aligned(sizeof(float))));
+/* Huber's loss: errors below this share of the mean error count by their square, and larger ones by their size. */
+#define HUBER_THRESHOLD_SHARE 0.4
+/* A feature is clipped at this many times its largest size in training, which limits extrapolation. */
+#define MAX_EXTRAPOLATION 1.3
+/* A feature with a smaller root mean square holds only rounding noise. */
+#define MIN_FEATURE_RMS 1e-5
+/* This keeps the factorisation finite when features are collinear. */
+#define MIN_PIVOT 1e-6
 
-float *rows_create(struct arena *arena, int rows)
+struct training {
+    const struct regression *regression;
+    float *targets;        /* zero in rows that are not trained on */
+    float *weights;        /* the caller's, scaled so that their sum is `effective_rows` */
+    float *robust_weights; /* those of the present iteration */
+    double effective_rows;
+    double ridges[REGRESSION_MAX_FEATURES], coefficients[REGRESSION_MAX_FEATURES];
+    float *predictions, *scratch;
+};
+
+float *regression_new_feature(struct regression *regression)
 {
-    return ARENA_ARRAY(arena, float, rows + 2 * LANES);
-}
-
-float rows_dot(const float *a, const float *b, int rows)
-{
-    lanes even = {0}, odd = {0};
-    for (int i = 0; i < rows; i += 2 * LANES) {
-        even += *(const lanes *)(a + i) * *(const lanes *)(b + i);
-        odd += *(const lanes *)(a + i + LANES) * *(const lanes *)(b + i + LANES);
-    }
-    even += odd;
-    return even[0] + even[1] + even[2] + even[3];
-}
-
-static void multiply(const float *a, const float *b, float *product, int rows)
-{
-    for (int i = 0; i < rows; i += LANES)
-        *(lanes *)(product + i) = *(const lanes *)(a + i) * *(const lanes *)(b + i);
-}
-
-static void add_scaled(float *sum, const float *values, float factor, int rows)
-{
-    for (int i = 0; i < rows; i += LANES)
-        *(lanes *)(sum + i) += *(const lanes *)(values + i) * factor;
-}
-
-float *regression_feature(struct regression *regression)
-{
-    if (regression->count == REGRESSION_MAX_FEATURES)
+    if (regression->feature_count == REGRESSION_MAX_FEATURES)
         abort();
-    return regression->features[regression->count++] = rows_create(regression->arena, regression->rows);
+
+    float *feature = vector_create(regression->arena, regression->rows);
+    regression->features[regression->feature_count] = feature;
+    regression->feature_count++;
+    return feature;
 }
 
 void regression_add(struct regression *regression, const float *values)
 {
-    memcpy(regression_feature(regression), values, (size_t)regression->rows * sizeof *values);
+    memcpy(regression_new_feature(regression), values, (size_t)regression->rows * sizeof *values);
 }
 
-void regression_add_difference(struct regression *regression, const float *values, const float *less)
+void regression_add_difference(struct regression *regression, const float *values, const float *reference)
 {
-    float *feature = regression_feature(regression);
+    float *feature = regression_new_feature(regression);
+
     for (int row = 0; row < regression->rows; row++)
-        feature[row] = values[row] - less[row];
+        feature[row] = values[row] - reference[row];
 }
 
-/* Brings each feature to a mean square of one, and drops those that never moved. */
-static void standardise(struct regression *regression, const float *weights, double total_weight, float *scratch)
+/* False if no row can be trained on. */
+static bool select_rows(struct training *training, const float *targets, const float *weights)
 {
-    int kept = 0, rows = regression->rows;
-    for (int i = 0; i < regression->count; i++) {
-        float *feature = regression->features[i], widest = 0;
-        for (int row = 0; row < rows; row++) {
-            feature[row] = isfinite(feature[row]) ? feature[row] : 0;
-            widest = weights[row] > 0 && fabsf(feature[row]) > widest ? fabsf(feature[row]) : widest;
-        }
-        multiply(feature, weights, scratch, rows);
-        float size = (float)sqrt(rows_dot(scratch, feature, rows) / total_weight);
-        if (!(size > 1e-5))
-            continue;
-        for (int row = 0; row < rows; row++)
-            feature[row] = (float)clamp(feature[row], -REACH * widest, REACH * widest) / size;
-        regression->features[kept++] = feature;
-    }
-    regression->count = kept;
-}
+    int rows = training->regression->rows;
+    double sum = 0;
+    double sum_of_squares = 0;
 
-/* Cholesky's method, on the lower triangle and in place. */
-static void solve(int count, double matrix[][REGRESSION_MAX_FEATURES], double *right)
-{
-    for (int i = 0; i < count; i++) {
-        for (int j = 0; j <= i; j++) {
-            double rest = matrix[i][j];
-            for (int k = 0; k < j; k++)
-                rest -= matrix[i][k] * matrix[j][k];
-            matrix[i][j] = j < i ? rest / matrix[j][j] : sqrt(fmax(rest, 1e-6));
-        }
-        for (int k = 0; k < i; k++)
-            right[i] -= matrix[i][k] * right[k];
-        right[i] /= matrix[i][i];
-    }
-    for (int i = count - 1; i >= 0; i--) {
-        for (int k = i + 1; k < count; k++)
-            right[i] -= matrix[k][i] * right[k];
-        right[i] /= matrix[i][i];
-    }
-}
-
-static void fit_squares(const struct regression *regression, const float *targets, const float *weights,
-                        const double *ridges, float *scratch, double *factors, float *fitted)
-{
-    double matrix[REGRESSION_MAX_FEATURES][REGRESSION_MAX_FEATURES] = {0};
-    int rows = regression->rows, count = regression->count;
-    for (int i = 0; i < count; i++) {
-        multiply(regression->features[i], weights, scratch, rows);
-        for (int j = 0; j <= i; j++)
-            matrix[i][j] = rows_dot(scratch, regression->features[j], rows) + (i == j ? ridges[i] : 0);
-        factors[i] = rows_dot(scratch, targets, rows);
-    }
-    solve(count, matrix, factors);
-    memset(fitted, 0, (size_t)rows * sizeof *fitted);
-    for (int i = 0; i < count; i++)
-        add_scaled(fitted, regression->features[i], (float)factors[i], rows);
-}
-
-/* Least squares with these weights comes nearer to least absolute error. */
-static void reweigh(const float *targets, const float *fitted, const float *given, int rows, double total,
-                    float *weights)
-{
-    double mean_error = 0, sum = 0;
-    for (int row = 0; row < rows; row++)
-        mean_error += given[row] * fabsf(targets[row] - fitted[row]) / total;
-    float least = (float)(SMALL_ERROR * mean_error + 1e-9);
     for (int row = 0; row < rows; row++) {
-        float error = fabsf(targets[row] - fitted[row]);
-        sum += weights[row] = given[row] * least / (error > least ? error : least);
+        if (isfinite(targets[row]) && weights[row] > 0) {
+            training->targets[row] = targets[row];
+            training->weights[row] = weights[row];
+            sum += weights[row];
+            sum_of_squares += weights[row] * weights[row];
+        }
     }
+    if (sum == 0)
+        return false;
+
+    /* This is Kish's effective sample size: uneven weights tell less than as many even ones. */
+    training->effective_rows = sum * sum / sum_of_squares;
     for (int row = 0; row < rows; row++)
-        weights[row] *= (float)(total / sum);
+        training->weights[row] *= (float)(training->effective_rows / sum);
+    return true;
 }
 
-/* A feature that has proved of little use is doubted more, and one of much use less. */
-static void redoubt(const double *factors, int count, double ridge, double *ridges)
+/* Scales a feature to a weighted mean square of one. False if it is zero in all training rows. */
+static bool standardise(const struct training *training, float *feature)
 {
-    double mean = 1e-20;
-    for (int i = 0; i < count; i++)
-        mean += fabs(factors[i]) / count;
-    for (int i = 0; i < count; i++)
-        ridges[i] = ridge * pow(1.2 * mean / (fabs(factors[i]) + 0.2 * mean), 1.5);
+    int rows = training->regression->rows;
+    float largest = 0;
+
+    for (int row = 0; row < rows; row++) {
+        if (!isfinite(feature[row]))
+            feature[row] = 0;
+        if (training->weights[row] > 0 && fabsf(feature[row]) > largest)
+            largest = fabsf(feature[row]);
+    }
+
+    vector_multiply(feature, training->weights, training->scratch, rows);
+    float rms = (float)sqrt(vector_dot(training->scratch, feature, rows) / training->effective_rows);
+    if (isnan(rms) || rms <= MIN_FEATURE_RMS)
+        return false;
+
+    double limit = MAX_EXTRAPOLATION * largest;
+    for (int row = 0; row < rows; row++)
+        feature[row] = (float)clamp(feature[row], -limit, limit) / rms;
+    return true;
 }
 
-struct fit regression_fit(struct regression *regression, const float *targets, const float *weights, double ridge)
+/* Drops the features that cannot be standardised. */
+static void standardise_features(struct regression *regression, const struct training *training)
+{
+    int kept = 0;
+
+    for (int i = 0; i < regression->feature_count; i++) {
+        bool varies = standardise(training, regression->features[i]);
+        if (varies) {
+            regression->features[kept] = regression->features[i];
+            kept++;
+        }
+    }
+    regression->feature_count = kept;
+}
+
+/* Replaces the lower triangle of a symmetric matrix by L, where matrix = L x transposed L. */
+static void cholesky_factorise(int size, double matrix[][REGRESSION_MAX_FEATURES])
+{
+    for (int i = 0; i < size; i++) {
+        for (int j = 0; j <= i; j++) {
+            double remainder = matrix[i][j];
+            for (int k = 0; k < j; k++)
+                remainder -= matrix[i][k] * matrix[j][k];
+
+            if (j < i)
+                matrix[i][j] = remainder / matrix[j][j];
+            else
+                matrix[i][j] = sqrt(fmax(remainder, MIN_PIVOT));
+        }
+    }
+}
+
+/* Replaces the right-hand side by the solution, by forward and then backward substitution. */
+static void cholesky_solve(int size, double lower[][REGRESSION_MAX_FEATURES], double *solution)
+{
+    for (int i = 0; i < size; i++) {
+        for (int k = 0; k < i; k++)
+            solution[i] -= lower[i][k] * solution[k];
+        solution[i] /= lower[i][i];
+    }
+
+    for (int i = size - 1; i >= 0; i--) {
+        for (int k = i + 1; k < size; k++)
+            solution[i] -= lower[k][i] * solution[k];
+        solution[i] /= lower[i][i];
+    }
+}
+
+/* (X'WX + diag(ridges)) x coefficients = X'W x targets */
+static void fit_least_squares(struct training *training)
+{
+    float *const *features = training->regression->features;
+    int rows = training->regression->rows;
+    int count = training->regression->feature_count;
+    double matrix[REGRESSION_MAX_FEATURES][REGRESSION_MAX_FEATURES] = {0};
+    float *weighted = training->scratch;
+
+    for (int i = 0; i < count; i++) {
+        vector_multiply(features[i], training->robust_weights, weighted, rows);
+        for (int j = 0; j <= i; j++)
+            matrix[i][j] = vector_dot(weighted, features[j], rows);
+        matrix[i][i] += training->ridges[i];
+        training->coefficients[i] = vector_dot(weighted, training->targets, rows);
+    }
+
+    cholesky_factorise(count, matrix);
+    cholesky_solve(count, matrix, training->coefficients);
+
+    memset(training->predictions, 0, (size_t)rows * sizeof(float));
+    for (int i = 0; i < count; i++)
+        vector_add_scaled(training->predictions, features[i], (float)training->coefficients[i], rows);
+}
+
+static float absolute_error(const struct training *training, int row)
+{
+    return fabsf(training->targets[row] - training->predictions[row]);
+}
+
+/* With weights of 1 / |error|, least squares comes nearer to least absolute error. */
+static void update_robust_weights(struct training *training)
+{
+    int rows = training->regression->rows;
+    double mean_error = 0;
+    for (int row = 0; row < rows; row++)
+        mean_error += training->weights[row] * absolute_error(training, row) / training->effective_rows;
+
+    float threshold = (float)(HUBER_THRESHOLD_SHARE * mean_error + 1e-9);
+    double sum = 0;
+    for (int row = 0; row < rows; row++) {
+        float error = absolute_error(training, row);
+        float divisor = error > threshold ? error : threshold;
+
+        training->robust_weights[row] = training->weights[row] * threshold / divisor;
+        sum += training->robust_weights[row];
+    }
+
+    float normalisation = (float)(training->effective_rows / sum);
+    for (int row = 0; row < rows; row++)
+        training->robust_weights[row] *= normalisation;
+}
+
+/* Adaptive ridge: a feature with a small coefficient is shrunk harder, and one with a large coefficient less. A
+ * coefficient of the mean size keeps the base penalty. */
+static void update_ridges(struct training *training, double base_ridge)
+{
+    int count = training->regression->feature_count;
+    double mean_size = 1e-20;
+    for (int i = 0; i < count; i++)
+        mean_size += fabs(training->coefficients[i]) / count;
+
+    for (int i = 0; i < count; i++) {
+        double smallness = 1.2 * mean_size / (fabs(training->coefficients[i]) + 0.2 * mean_size);
+        training->ridges[i] = base_ridge * pow(smallness, 1.5);
+    }
+}
+
+/* A fit looks better on its training rows the more degrees of freedom it has for each row. */
+static double error_inflation(int feature_count, double effective_rows)
+{
+    double degrees_of_freedom = feature_count * effective_rows / (effective_rows + 1.5 * feature_count);
+
+    return (effective_rows + degrees_of_freedom / 2) / (effective_rows - degrees_of_freedom / 2);
+}
+
+struct regression_fit regression_fit(struct regression *regression, const float *targets, const float *weights,
+                                     double ridge)
 {
     struct arena *arena = regression->arena;
-    int rows = regression->rows, known = 0;
-    struct fit fit = {rows_create(arena, rows), 1};
-    float *clean = rows_create(arena, rows), *given = rows_create(arena, rows), *robust = rows_create(arena, rows),
-          *scratch = rows_create(arena, rows);
-    double sum = 0, squares = 0;
-    for (int row = 0; row < rows; row++)
-        if (isfinite(targets[row]) && weights[row] > 0) {
-            clean[row] = targets[row];
-            sum += given[row] = weights[row];
-            squares += weights[row] * weights[row];
-            known++;
-        }
-    if (!known)
-        return fit;
-    /* Uneven weights tell less than as many even ones. */
-    double worth = sum * sum / squares;
-    for (int row = 0; row < rows; row++)
-        given[row] *= (float)(worth / sum);
-    standardise(regression, given, worth, scratch);
-    ridge *= 1 + regression->count / worth * (1 + regression->count / worth / 4);
-    double factors[REGRESSION_MAX_FEATURES] = {0}, ridges[REGRESSION_MAX_FEATURES];
-    for (int i = 0; i < regression->count; i++)
-        ridges[i] = ridge;
-    for (int pass = 0; pass < REWEIGHTINGS; pass++) {
-        reweigh(clean, fit.values, given, rows, worth, robust);
-        fit_squares(regression, clean, robust, ridges, scratch, factors, fit.values);
-        redoubt(factors, regression->count, ridge, ridges);
+    struct training training = {.regression = regression,
+                                .targets = vector_create(arena, regression->rows),
+                                .weights = vector_create(arena, regression->rows),
+                                .robust_weights = vector_create(arena, regression->rows),
+                                .predictions = vector_create(arena, regression->rows),
+                                .scratch = vector_create(arena, regression->rows)};
+    if (!select_rows(&training, targets, weights))
+        return (struct regression_fit){.predictions = training.predictions, .error_inflation = 1};
+
+    standardise_features(regression, &training);
+
+    /* Many features and few rows need a stronger penalty. */
+    double features_per_row = regression->feature_count / training.effective_rows;
+    double base_ridge = ridge * (1 + features_per_row * (1 + features_per_row / 4));
+    for (int i = 0; i < regression->feature_count; i++)
+        training.ridges[i] = base_ridge;
+
+    for (int iteration = 0; iteration < REWEIGHTING_ITERATIONS; iteration++) {
+        update_robust_weights(&training);
+        fit_least_squares(&training);
+        update_ridges(&training, base_ridge);
     }
-    double freedom = regression->count * worth / (worth + 1.5 * regression->count);
-    fit.optimism = (worth + freedom / 2) / (worth - freedom / 2);
-    return fit;
+
+    return (struct regression_fit){.predictions = training.predictions,
+                                   .error_inflation =
+                                       error_inflation(regression->feature_count, training.effective_rows)};
 }

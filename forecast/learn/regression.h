@@ -1,4 +1,5 @@
-/* Weighted ridge regression that aims at the median, so that odd days do not pull it. A row is one day. */
+/* Weighted ridge regression for the median (least absolute error), so that unusual days do not pull the fit.
+ * It is solved by iteratively reweighted least squares. Each row is one day. */
 #ifndef RHEMS_FORECAST_LEARN_REGRESSION_H
 #define RHEMS_FORECAST_LEARN_REGRESSION_H
 
@@ -6,29 +7,29 @@
 
 enum { REGRESSION_MAX_FEATURES = 72 };
 
-/* Start as {.arena = ..., .rows = ...}. */
+/* It starts as {.arena = ..., .rows = ...}. */
 struct regression {
     struct arena *arena;
-    int rows, count;
-    float *features[REGRESSION_MAX_FEATURES];
+    int rows, feature_count;
+    float *features[REGRESSION_MAX_FEATURES]; /* by feature, then row; NAN counts as zero */
 };
 
-/* A new feature, all zero, for the caller to fill. NAN counts as zero. */
-float *regression_feature(struct regression *regression);
+/* Adds a feature that is all zero, and returns it for the caller to fill. */
+float *regression_new_feature(struct regression *regression);
+
+/* These add a feature that is a copy of `values`, or `values` - `reference`. */
 void regression_add(struct regression *regression, const float *values);
-void regression_add_difference(struct regression *regression, const float *values, const float *less);
+void regression_add_difference(struct regression *regression, const float *values, const float *reference);
 
-struct fit {
-    float *values;   /* for every row, those without a target too */
-    double optimism; /* errors on new rows are about this many times those on the rows learned from */
+struct regression_fit {
+    float *predictions;     /* for every row, including those without a target */
+    double error_inflation; /* errors on new rows are about this many times those on the training rows */
 };
 
-/* Learns from the rows that have a target and a weight. With few of them the fit stays near zero. `ridge` is how
- * many rows' worth of doubt each feature starts with. A feature is not followed far past the range learned on. */
-struct fit regression_fit(struct regression *regression, const float *targets, const float *weights, double ridge);
-
-/* Arrays of this length can be taken four at a time. */
-float *rows_create(struct arena *arena, int rows);
-float rows_dot(const float *a, const float *b, int rows);
+/* Trains on the rows that have a target and a positive weight. With few such rows the predictions stay near zero.
+ * `ridge` is the penalty on each coefficient, measured in rows. Features are clipped a little outside the range of
+ * the training rows. It changes the features, so call it only once. */
+struct regression_fit regression_fit(struct regression *regression, const float *targets, const float *weights,
+                                     double ridge);
 
 #endif

@@ -1,0 +1,16 @@
+/* Estimates what a solar array would give under a clear sky. Its tilt, direction and shading need not be known:
+ * they show in its response to the sun at the same time of day on recent clear days. */
+#ifndef RHEMS_FORECAST_LEARN_CLEAR_SKY_H
+#define RHEMS_FORECAST_LEARN_CLEAR_SKY_H
+
+#include "forecast/learn/target.h"
+
+/* An array gives about this share of its rating under 1 kW/m2. */
+#define SOLAR_PERFORMANCE_RATIO 0.85
+
+/* The clear-sky output in kW for each row of `span`. `power_kw` is the measured output by row, of which row r may
+ * use row r + lag_days and earlier days. The result is NAN where there are no such days and no location. */
+float *clear_sky_output(struct arena *arena, const struct target *target, struct span span, const float *power_kw,
+                        int lag_days);
+
+#endif
