@@ -3,43 +3,53 @@
 #include <math.h>
 #include <stdlib.h>
 
-#include "common/clock.h"
-#include "milp/design/search/contest.h"
+#include "milp/design/benders/decomposition.h"
+#include "milp/design/subproblems/joint_milp.h"
 
+/* The child process has this long after the deadline to send its last result. */
 enum { GRACE_US = 100000 };
 
 const char *const sizing_level_names[] = {"global", "master", "relaxed", "family", "local", "worker"};
 
-static void search(void *context)
+static void search_in_child(void *context)
 {
-    struct contest *contest = context;
-    (contest->settings->single ? solve_single : decompose)(contest);
-    contest_report(contest, true);
+    struct sizing_run *run = context;
+
+    if (run->settings->single)
+        joint_milp_solve_study(run);
+    else
+        decomposition_solve(run);
+    incumbents_report(run);
 }
 
-void sizing_solve(const struct catalogue *catalogue, const struct sizing_settings *settings,
+void sizing_solve(const struct catalogue *models, const struct sizing_settings *settings,
                   struct sizing_result *result, struct solver_failure *failure)
 {
-    struct contest *contest = NEW(struct contest);
-    *result = (struct sizing_result){.bound = -INFINITY};
-    *contest = (struct contest){
-        .catalogue = catalogue, .settings = settings, .result = *result, .began_us = clock_monotonic_us()};
-    struct isolation solver = {
+    struct sizing_run *run = sizing_run_create(models, settings);
+    *result = run->result;
+
+    struct isolation child = {
         .deadline_us = settings->deadline_us + GRACE_US, .cancel = settings->cancel, .threaded = true};
-    isolation_start(&solver, search, contest, failure);
-    while (isolation_receive(&solver, &contest->result, sizeof contest->result)) {
-        *result = contest->result;
+    isolation_start(&child, search_in_child, run, failure);
+
+    /* A message may be cut short, so it is copied to the result only once it is complete. */
+    while (isolation_receive(&child, &run->result, sizeof run->result)) {
+        *result = run->result;
         if (settings->progress)
             settings->progress(settings->context, result);
     }
-    isolation_end(&solver, failure);
+    isolation_end(&child, failure);
+
     if (!result->proven)
-        result->seconds = (double)(clock_monotonic_us() - contest->began_us) / 1e6;
-    free(contest);
+        result->seconds = sizing_run_seconds(run);
+    free(run);
 }
 
 double sizing_gap(const struct sizing_result *result)
 {
-    double cost = result->ranked ? result->ranking[0].cost : INFINITY;
-    return result->ranked ? fmax(0, cost - result->bound) / fmax(1, fabs(cost)) : INFINITY;
+    if (result->ranked == 0)
+        return INFINITY;
+
+    double cost = result->ranking[0].cost;
+    return fmax(0, cost - result->bound) / fmax(1, fabs(cost));
 }

@@ -1,76 +1,109 @@
+/* Writes the sizing report as one HTML page, with charts of the year. */
 #include "tools/report/html.h"
+#include "tools/design/summary.h"
 #include "tools/design/tables.h"
 #include "tools/report/chart.h"
 
-/* The tables up to here are the answer; charts come before the rest. */
-enum { FIRST_TABLES = 4 };
+enum { YEAR_LOAD_COLOUR = 13 };
 
-static struct time_axis block_axis(struct arena *arena, const struct timetable *timetable)
+/* A time axis with one step for each block of the year. */
+static struct time_axis year_axis(struct arena *arena, const struct timetable *period_set)
 {
-    struct step *steps = ARENA_ARRAY(arena, struct step, timetable->block_count);
-    for (int i = 0; i < timetable->block_count; i++) {
-        struct span span = timetable->blocks[i].span;
-        steps[i] = (struct step){span.from_ms, span.to_ms, hours_of(span.to_ms - span.from_ms)};
+    struct step *steps = ARENA_ARRAY(arena, struct step, period_set->block_count);
+
+    for (int i = 0; i < period_set->block_count; i++) {
+        struct span span = period_set->blocks[i].span;
+        steps[i] = (struct step){
+            .start_ms = span.from_ms, .end_ms = span.to_ms, .hours = hours_of(span.to_ms - span.from_ms)};
     }
-    return (struct time_axis){timetable->site->calendar.zone, steps, timetable->block_count};
+    return (struct time_axis){
+        .zone = period_set->site->calendar.zone, .steps = steps, .step_count = period_set->block_count};
 }
 
-static void write_unserved(const struct design_report *report, const struct time_axis *axis, FILE *out)
+static void write_unserved_chart(const struct design_report *report, const struct time_axis *axis, FILE *out)
 {
     const struct site *site = report->timetable->site;
     struct trace traces[SITE_MAX_CARRIERS];
     int count = 0;
-    for (int i = 0; i < site->carrier_count && !*report->year.problem; i++)
-        if (report->year.annual.unserved[i].worst_kw)
-            traces[count++] =
-                (struct trace){site->carriers[i].name, report->year.unserved_kwh[i], TRACE_STACKED, i, 0};
-    if (!count)
+
+    for (int i = 0; i < site->carrier_count; i++) {
+        if (report->year.annual.unserved[i].worst_kw == 0)
+            continue;
+
+        traces[count] = (struct trace){.name = site->carriers[i].name,
+                                       .values = report->year.unserved_kwh[i],
+                                       .style = TRACE_STACKED,
+                                       .colour = i};
+        count++;
+    }
+    if (count == 0)
         return;
+
     fputs("<section><h2>Unserved demand</h2><p class=note>Day by day, over the whole year.</p>\n", out);
     chart_write(out, axis, "kWh", traces, count);
     fputs("</section>\n", out);
 }
 
-static void write_load(struct arena *arena, const struct timetable *timetable, const struct driver *load,
-                       const struct time_axis *axis, FILE *out)
+static void write_load_chart(struct arena *arena, const struct timetable *period_set,
+                             const struct input_series *load, const struct time_axis *axis, FILE *out)
 {
-    double *own_kw = ARENA_ARRAY(arena, double, axis->step_count);
-    double *stand_in_kw = ARENA_ARRAY(arena, double, axis->step_count);
-    for (int i = 0; i < axis->step_count; i++) {
-        const struct block *block = &timetable->blocks[i];
-        int64_t start_ms = timetable->periods[block->stand_in].start_ms;
-        own_kw[i] = profile_bridged(load->profile, block->span.from_ms, block->span.to_ms);
-        stand_in_kw[i] = profile_bridged(load->profile, start_ms, start_ms + site_horizon_ms(timetable->site));
+    double *actual_kw = ARENA_ARRAY(arena, double, period_set->block_count);
+    double *represented_kw = ARENA_ARRAY(arena, double, period_set->block_count);
+
+    for (int i = 0; i < period_set->block_count; i++) {
+        const struct year_block *block = &period_set->blocks[i];
+        int64_t period_start_ms = period_set->periods[block->period].start_ms;
+        int64_t period_end_ms = period_start_ms + site_horizon_ms(period_set->site);
+
+        actual_kw[i] = profile_bridged(load->profile, block->span.from_ms, block->span.to_ms);
+        represented_kw[i] = profile_bridged(load->profile, period_start_ms, period_end_ms);
     }
+
+    const struct trace traces[] = {
+        {.name = "the year", .values = actual_kw, .style = TRACE_STACKED, .colour = YEAR_LOAD_COLOUR},
+        {.name = "the periods", .values = represented_kw, .style = TRACE_STEPS, .colour = COLOUR_INK},
+    };
     html_printf(out,
                 "<section><h2>%s</h2><p class=note>Each day's mean load, and that of the period that stands in "
                 "for it.</p>\n",
                 load->name);
-    chart_write(out, axis, "kW",
-                (struct trace[]){{"the year", own_kw, TRACE_STACKED, 13, 0},
-                                 {"the periods", stand_in_kw, TRACE_STEPS, COLOUR_INK, 0}},
-                2);
+    chart_write(out, axis, "kW", traces, COUNT_OF(traces));
     fputs("</section>\n", out);
+}
+
+static void write_charts(struct arena *arena, const struct design_report *report, FILE *out)
+{
+    const struct timetable *period_set = report->timetable;
+    if (period_set->block_count == 0)
+        return;
+
+    struct time_axis axis = year_axis(arena, period_set);
+    if (design_report_has_year(report))
+        write_unserved_chart(report, &axis, out);
+
+    for (int i = 0; i < period_set->input_count; i++)
+        if (period_set->inputs[i].load_carrier != NOT_A_LOAD)
+            write_load_chart(arena, period_set, &period_set->inputs[i], &axis, out);
 }
 
 void design_write_html(const struct design_report *report, FILE *out)
 {
-    const struct timetable *timetable = report->timetable;
-    struct findings findings = {0};
-    findings_write(&findings, report);
-    struct time_axis axis = block_axis(&findings.arena, timetable);
-    html_begin(out, arena_printf(&findings.arena, "Design for %s", timetable->site->name));
-    html_printf(out, "<p>%s</p>\n", findings.headline);
-    for (int i = 0; i < findings.warning_count; i++)
-        html_printf(out, "<p class=warning>%s</p>\n", findings.warnings[i]);
-    for (int i = 0; i < FIRST_TABLES; i++)
-        table_write_html(&findings.tables[i], out);
-    write_unserved(report, &axis, out);
-    for (int i = 0; i < timetable->driver_count && timetable->block_count; i++)
-        if (timetable->drivers[i].load_carrier >= 0)
-            write_load(&findings.arena, timetable, &timetable->drivers[i], &axis, out);
-    for (int i = FIRST_TABLES; i < DESIGN_TABLES; i++)
-        table_write_html(&findings.tables[i], out);
+    struct arena arena = {0};
+    const struct text_table *tables = design_tables_create(&arena, report);
+    struct design_summary summary = design_summary_create(&arena, report);
+
+    html_begin(out, arena_printf(&arena, "Design for %s", report->timetable->site->name));
+    html_printf(out, "<p>%s</p>\n", summary.headline);
+    for (int i = 0; i < summary.warning_count; i++)
+        html_printf(out, "<p class=warning>%s</p>\n", summary.warnings[i]);
+
+    /* The charts go between the answer and the tables on how it was found. */
+    for (int i = 0; i < DESIGN_TABLE_PERIODS; i++)
+        table_write_html(&tables[i], out);
+    write_charts(&arena, report, out);
+    for (int i = DESIGN_TABLE_PERIODS; i < DESIGN_TABLE_COUNT; i++)
+        table_write_html(&tables[i], out);
+
     html_end(out);
-    arena_release(&findings.arena);
+    arena_release(&arena);
 }

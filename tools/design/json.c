@@ -1,84 +1,172 @@
+/* Writes the sizing report as JSON. docs/sizing.md lists the fields. */
 #include "common/json.h"
-#include "milp/design/year/fit.h"
+#include "milp/design/year/aggregation_error.h"
 #include "tools/design/report.h"
 
-static json_t *offers_json(const struct study *study, const double *values, bool sized_only)
+enum { MONEY_DECIMALS = 4, POWER_DECIMALS = 2, SIZE_DECIMALS = 6, SERIES_DECIMALS = 6 };
+
+static void set_number(json_t *object, const char *key, double value, int decimals)
 {
-    json_t *offers = json_object();
-    for (int i = 0; i < study->offer_count; i++) {
-        const struct offer *offer = &study->offers[i];
-        if (!sized_only || offer_is_sized_unit(offer))
-            json_object_set_new(offers, offer->name,
-                                offer_is_whole(offer) && !sized_only ? json_integer((int)values[i])
-                                                                     : json_rounded(values[i], 6));
-    }
-    return offers;
+    json_object_set_new(object, key, json_rounded(value, decimals));
 }
 
-static json_t *unserved_json(const struct site *site, const struct annual *annual)
+static void set_time(json_t *object, const char *key, int64_t time_ms)
+{
+    json_object_set_new(object, key, json_string(timestamp_text(time_ms).text));
+}
+
+static json_t *copies_json(const struct study *study, const struct design *design)
+{
+    json_t *copies = json_object();
+
+    for (int i = 0; i < study->offer_count; i++) {
+        const struct offer *offer = &study->offers[i];
+
+        if (offer_is_whole(offer))
+            json_object_set_new(copies, offer->name, json_integer((int)design->copies[i]));
+        else
+            set_number(copies, offer->name, design->copies[i], SIZE_DECIMALS);
+    }
+    return copies;
+}
+
+static json_t *sizes_json(const struct study *study, const struct design *design)
+{
+    json_t *sizes = json_object();
+
+    for (int i = 0; i < study->offer_count; i++)
+        if (offer_is_sized_unit(&study->offers[i]))
+            set_number(sizes, study->offers[i].name, design->size[i], SIZE_DECIMALS);
+    return sizes;
+}
+
+static json_t *unserved_json(const struct site *site, const struct annual_totals *annual)
 {
     json_t *carriers = json_object();
+
     for (int i = 0; i < site->carrier_count; i++) {
         const struct shortfall *unserved = &annual->unserved[i];
-        if (unserved->worst_kw)
-            json_object_set_new(carriers, site->carriers[i].name,
-                                json_pack("{so so ss}", "energy_kwh", json_rounded(unserved->energy_kwh, 2),
-                                          "power_kw", json_rounded(unserved->worst_kw, 2), "time",
-                                          timestamp_text(unserved->worst_ms).text));
+        if (unserved->worst_kw == 0)
+            continue;
+
+        json_t *carrier = json_object();
+        set_number(carrier, "energy_kwh", unserved->energy_kwh, POWER_DECIMALS);
+        set_number(carrier, "power_kw", unserved->worst_kw, POWER_DECIMALS);
+        set_time(carrier, "time", unserved->worst_ms);
+        json_object_set_new(carriers, site->carriers[i].name, carrier);
     }
     return carriers;
 }
 
-static json_t *annual_json(const struct site *site, const struct annual *annual)
+static json_t *costs_json(const struct annual_totals *annual)
 {
-    json_t *costs = json_object(), *networks = json_object();
+    json_t *costs = json_object();
+
     for (int i = 0; i < OWNERSHIP_COUNT; i++)
-        json_object_set_new(costs, ownership_names[i], json_rounded(annual->ownership[i], 4));
+        set_number(costs, ownership_names[i], annual->ownership[i], MONEY_DECIMALS);
     for (int i = 0; i < COST_KIND_COUNT; i++)
-        json_object_set_new(costs, cost_kind_names[i], json_rounded(annual->operation[i], 4));
-    for (int i = 0; i < site->network_count; i++)
-        json_object_set_new(networks, site->networks[i].name,
-                            json_pack("{so so}", "peak_kw", json_rounded(annual->peak_kw[i], 2), "import_kwh",
-                                      json_rounded(annual->import_kwh[i], 0)));
-    return json_pack("{so so so so so}", "cost", json_rounded(annual_cost(annual), 4), "costs", costs, "networks",
-                     networks, "co2_kg", json_rounded(annual->co2_kg, 0), "unserved", unserved_json(site, annual));
+        set_number(costs, cost_kind_names[i], annual->operation[i], MONEY_DECIMALS);
+    return costs;
 }
 
-static json_t *appraisal_json(const struct site *site, const struct appraisal *appraisal)
+static json_t *networks_json(const struct site *site, const struct annual_totals *annual)
 {
-    json_t *json = annual_json(site, &appraisal->annual);
-    json_object_set_new(json, "build", offers_json(&site->study, appraisal->design.copies, false));
-    json_object_set_new(json, "sizes", offers_json(&site->study, appraisal->design.size, true));
+    json_t *networks = json_object();
+
+    for (int i = 0; i < site->network_count; i++) {
+        json_t *network = json_object();
+
+        set_number(network, "peak_kw", annual->peak_kw[i], POWER_DECIMALS);
+        set_number(network, "import_kwh", annual->import_kwh[i], 0);
+        json_object_set_new(networks, site->networks[i].name, network);
+    }
+    return networks;
+}
+
+static json_t *annual_json(const struct site *site, const struct annual_totals *annual)
+{
+    json_t *json = json_object();
+
+    set_number(json, "cost", annual_cost(annual), MONEY_DECIMALS);
+    json_object_set_new(json, "costs", costs_json(annual));
+    json_object_set_new(json, "networks", networks_json(site, annual));
+    set_number(json, "co2_kg", annual->co2_kg, 0);
+    json_object_set_new(json, "unserved", unserved_json(site, annual));
     return json;
 }
 
-static void add_timetable(json_t *json, const struct timetable *timetable)
+static json_t *evaluation_json(const struct site *site, const struct appraisal *evaluation)
 {
-    json_t *periods = json_array(), *fits = json_array();
-    for (const struct timetable_period *period = timetable->periods;
-         period < timetable->periods + timetable->period_count; period++)
-        json_array_append_new(periods,
-                              json_pack("{ss so ss?}", "start", timestamp_text(period->start_ms).text, "weight",
-                                        json_rounded(period->weight, 6), "peak_of", period->peak_of));
-    for (int i = 0; i < timetable->driver_count && timetable->block_count; i++) {
-        struct fit fit = driver_fit(timetable, &timetable->drivers[i]);
-        json_array_append_new(
-            fits, json_pack("{ss ss so so so so so}", "section", timetable->drivers[i].section, "name",
-                            timetable->drivers[i].name, "mean", json_rounded(fit.mean, 6), "year_mean",
-                            json_rounded(fit.year_mean, 6), "peak", json_rounded(fit.peak, 6), "year_peak",
-                            json_rounded(fit.year_peak, 6), "duration_error", json_rounded(fit.duration_error, 5)));
+    json_t *json = annual_json(site, &evaluation->annual);
+
+    json_object_set_new(json, "build", copies_json(&site->study, &evaluation->design));
+    json_object_set_new(json, "sizes", sizes_json(&site->study, &evaluation->design));
+    return json;
+}
+
+static json_t *runners_up_json(const struct site *site, const struct sizing_result *result)
+{
+    json_t *runners_up = json_array();
+
+    for (int i = 1; i < result->ranked; i++)
+        json_array_append_new(runners_up, evaluation_json(site, &result->ranking[i]));
+    return runners_up;
+}
+
+static json_t *pruned_json(const struct sizing_result *result)
+{
+    json_t *levels = json_object();
+
+    for (int level = 0; level < LEVEL_COUNT; level++)
+        json_object_set_new(levels, sizing_level_names[level], json_integer(result->pruned[level]));
+    return levels;
+}
+
+static json_t *periods_json(const struct timetable *period_set)
+{
+    json_t *periods = json_array();
+
+    for (int p = 0; p < period_set->period_count; p++) {
+        const struct representative_period *period = &period_set->periods[p];
+        json_t *json = json_object();
+
+        set_time(json, "start", period->start_ms);
+        set_number(json, "weight", period->weight, SERIES_DECIMALS);
+        json_object_set_new(json, "peak_of", json_pack("s?", period->peak_of));
+        json_array_append_new(periods, json);
     }
-    json_object_set_new(json, "periods", periods);
-    json_object_set_new(json, "fit", fits);
+    return periods;
+}
+
+static json_t *aggregation_errors_json(const struct timetable *period_set)
+{
+    json_t *errors = json_array();
+    if (period_set->block_count == 0)
+        return errors;
+
+    for (int i = 0; i < period_set->input_count; i++) {
+        const struct input_series *input = &period_set->inputs[i];
+        struct aggregation_error error = aggregation_error_of(period_set, input->profile);
+        json_t *json = json_pack("{ss ss}", "section", input->section, "name", input->name);
+
+        set_number(json, "mean", error.periods_mean, SERIES_DECIMALS);
+        set_number(json, "year_mean", error.year_mean, SERIES_DECIMALS);
+        set_number(json, "peak", error.periods_peak, SERIES_DECIMALS);
+        set_number(json, "year_peak", error.year_peak, SERIES_DECIMALS);
+        set_number(json, "duration_error", error.duration_error, 5);
+        json_array_append_new(errors, json);
+    }
+    return errors;
 }
 
 static json_t *year_json(const struct design_report *report)
 {
-    if (*report->year.problem)
+    if (!design_report_has_year(report))
         return json_null();
+
     json_t *year = annual_json(report->timetable->site, &report->year.annual);
-    json_object_set_new(year, "from", json_string(timestamp_text(report->timetable->year.from_ms).text));
-    json_object_set_new(year, "to", json_string(timestamp_text(report->timetable->year.to_ms).text));
+    set_time(year, "from", report->timetable->year.from_ms);
+    set_time(year, "to", report->timetable->year.to_ms);
     return year;
 }
 
@@ -86,18 +174,17 @@ json_t *design_json(const struct design_report *report)
 {
     const struct sizing_result *result = &report->result;
     const struct site *site = report->timetable->site;
-    json_t *json = json_pack("{ss so so so}", "status", result->proven ? "optimal" : "feasible", "bound",
-                             json_rounded(result->bound, 4), "gap", json_rounded(sizing_gap(result), 8), "seconds",
-                             json_rounded(result->seconds, 3));
-    json_t *runners_up = json_array(), *settled = json_object();
-    json_object_update_new(json, appraisal_json(site, &result->ranking[0]));
-    for (int i = 1; i < result->ranked; i++)
-        json_array_append_new(runners_up, appraisal_json(site, &result->ranking[i]));
-    for (int level = 0; level < LEVEL_COUNT; level++)
-        json_object_set_new(settled, sizing_level_names[level], json_integer(result->settled[level]));
-    json_object_set_new(json, "runners_up", runners_up);
-    json_object_set_new(json, "settled", settled);
-    add_timetable(json, report->timetable);
+    json_t *json = json_pack("{ss}", "status", result->proven ? "optimal" : "feasible");
+
+    set_number(json, "bound", result->bound, MONEY_DECIMALS);
+    set_number(json, "gap", sizing_gap(result), 8);
+    set_number(json, "seconds", result->seconds, 3);
+    json_object_update_new(json, evaluation_json(site, &result->ranking[0]));
+
+    json_object_set_new(json, "runners_up", runners_up_json(site, result));
+    json_object_set_new(json, "settled", pruned_json(result));
+    json_object_set_new(json, "periods", periods_json(report->timetable));
+    json_object_set_new(json, "fit", aggregation_errors_json(report->timetable));
     json_object_set_new(json, "year", year_json(report));
     return json;
 }
@@ -106,9 +193,15 @@ json_t *shortfall_json(const struct design_report *report)
 {
     const struct site *site = report->timetable->site;
     const struct appraisal *nearest = &report->result.ranking[0];
-    return json_pack("{ss so* so so}", "status", "infeasible", "gave_way",
-                     *nearest->concession ? json_text(nearest->concession) : NULL, "unserved",
-                     unserved_json(site, &nearest->annual), "nearest",
-                     report->result.ranked ? offers_json(&site->study, nearest->design.copies, false)
-                                           : json_null());
+    json_t *json = json_pack("{ss}", "status", "infeasible");
+
+    if (nearest->violation[0] != '\0')
+        json_object_set_new(json, "gave_way", json_text(nearest->violation));
+    json_object_set_new(json, "unserved", unserved_json(site, &nearest->annual));
+
+    if (report->result.ranked > 0)
+        json_object_set_new(json, "nearest", copies_json(&site->study, &nearest->design));
+    else
+        json_object_set_new(json, "nearest", json_null());
+    return json;
 }

@@ -1,24 +1,29 @@
-/* What a sizing study found, for people and for programs. */
+/* The report of a sizing study, as text, as an HTML page and as JSON. */
 #ifndef RHEMS_TOOLS_DESIGN_REPORT_H
 #define RHEMS_TOOLS_DESIGN_REPORT_H
 
 #include <jansson.h>
 
-#include "milp/design/year/second_step.h"
+#include "milp/design/year/whole_year.h"
 
 struct design_report {
     const struct timetable *timetable;
     struct sizing_result result;
     struct whole_year year;
-    bool single;
+    bool single; /* the study was solved as one MILP */
 };
 
-/* The result has a design. */
+static inline bool design_report_has_year(const struct design_report *report)
+{
+    return report->year.problem[0] == '\0';
+}
+
+/* These need a result that has at least one design. */
 json_t *design_json(const struct design_report *report);
 void design_write_text(const struct design_report *report, FILE *out);
 void design_write_html(const struct design_report *report, FILE *out);
 
-/* The result is that of the search for a shortfall, and may be empty. */
+/* These explain an infeasible study. The result is that of minimising the shortfall, and may have no design. */
 json_t *shortfall_json(const struct design_report *report);
 void shortfall_write_text(const struct design_report *report, FILE *out);
 

@@ -2,229 +2,318 @@
 
 #include <math.h>
 
-#include "milp/design/year/fit.h"
+#include "milp/design/year/aggregation_error.h"
+#include "tools/design/phrases.h"
 
-struct writer {
+/* Numbers are printed without decimals, so a smaller one shows as zero. */
+#define MIN_VISIBLE_VALUE 0.5
+/* Data that is scaled up by more than this is noticeably shorter than a year. */
+#define MIN_NOTED_YEAR_FACTOR 1.001
+
+enum { THIRD_COLUMN = 1 << 2 };
+
+struct table_writer {
     struct arena *arena;
     const struct design_report *report;
+    const struct timetable *period_set;
     const struct site *site;
-    const struct appraisal *chosen;
-    const struct annual *year; /* NULL if it was not run */
+    const struct appraisal *best;
+    bool has_year;
 };
 
-static struct text_table begin(const struct writer *w, const char *title, const char *const *headings)
+/* `headings` ends with NULL. */
+static struct text_table begin_table(const struct table_writer *writer, const char *title,
+                                     const char *const *headings)
 {
-    struct text_table table = {.arena = w->arena, .title = title};
-    for (; headings[table.width]; table.width++)
-        table_cell(&table, "%s", headings[table.width]);
+    struct text_table table = {.arena = writer->arena, .title = title};
+
+    for (int i = 0; headings[i]; i++) {
+        table_cell(&table, "%s", headings[i]);
+        table.width++;
+    }
     return table;
+}
+
+static void text_cell(struct text_table *table, const char *text)
+{
+    table_cell(table, "%s", text);
 }
 
 static void number_cell(struct text_table *table, double value)
 {
-    table_cell(table, "%s", grouped_digits(table->arena, value));
+    text_cell(table, grouped_digits(table->arena, value));
 }
 
-static const char *titled(const struct writer *w, const char *title)
+/* The difference from the reference, in percent of it. Zero has no sign. */
+static void deviation_cell(struct text_table *table, double value, double reference)
 {
-    return arena_printf(w->arena, "%s%s%s", title, *w->site->currency ? ", " : "", w->site->currency);
+    double percent = 0;
+    if (reference != 0)
+        percent = round(1000 * (value - reference) / fabs(reference)) / 10;
+
+    if (percent == 0)
+        text_cell(table, "0.0 %");
+    else
+        table_cell(table, "%+.1f %%", percent);
 }
 
-static const char *size_text(const struct writer *w, const struct offer *offer, double copies, double size)
+static const char *with_currency(const struct table_writer *writer, const char *title)
 {
-    if (offer->kind == OFFER_UNIT) {
-        const struct part *part = &w->site->units[offer->asset].parts[0];
-        return arena_printf(w->arena, "%s kW of %s%s", grouped_digits(w->arena, size * part_rating_kw(part, false)),
-                            w->site->carriers[part->modes[0].curve.carriers[0]].name, copies > 1 ? " each" : "");
+    if (writer->site->currency[0] == '\0')
+        return title;
+    return arena_printf(writer->arena, "%s, %s", title, writer->site->currency);
+}
+
+static const char *unit_size_text(const struct table_writer *writer, const struct unit *unit, double copies,
+                                  double size)
+{
+    const struct part *part = &unit->parts[0];
+    const char *rating = grouped_digits(writer->arena, size * part_rating_kw(part, false));
+    const char *carrier = writer->site->carriers[part->modes[0].curve.carriers[0]].name;
+
+    return arena_printf(writer->arena, "%s kW of %s%s", rating, carrier, copies > 1 ? " each" : "");
+}
+
+static const char *size_text(const struct table_writer *writer, const struct offer *offer, double copies,
+                             double size)
+{
+    struct arena *arena = writer->arena;
+    const struct site *site = writer->site;
+
+    if (offer->kind == OFFER_UNIT)
+        return unit_size_text(writer, &site->units[offer->asset], copies, size);
+
+    if (offer->kind == OFFER_STORAGE) {
+        const struct storage *storage = &site->storages[offer->asset];
+        return arena_printf(arena, "%s kWh, %s kW", grouped_digits(arena, copies * storage->capacity_kwh),
+                            grouped_digits(arena, copies * storage->max_discharge_kw));
     }
-    if (offer->kind == OFFER_RENEWABLE && w->report->timetable->block_count) {
-        struct driver output = {.profile = &w->site->renewables[offer->asset].power};
-        struct fit fit = driver_fit(w->report->timetable, &output);
-        return arena_printf(w->arena, "%s kW at its peak", grouped_digits(w->arena, copies * fit.year_peak));
+
+    if (offer->kind == OFFER_RENEWABLE && writer->period_set->block_count > 0) {
+        double peak_kw = aggregation_error_of(writer->period_set, &site->renewables[offer->asset].power).year_peak;
+        return arena_printf(arena, "%s kW at its peak", grouped_digits(arena, copies * peak_kw));
     }
-    if (offer->kind != OFFER_STORAGE)
-        return "";
-    const struct storage *storage = &w->site->storages[offer->asset];
-    return arena_printf(w->arena, "%s kWh, %s kW", grouped_digits(w->arena, copies * storage->capacity_kwh),
-                        grouped_digits(w->arena, copies * storage->max_discharge_kw));
+    return "";
 }
 
-static struct text_table build_table(const struct writer *w)
+static struct text_table build_table(const struct table_writer *writer)
 {
-    const struct study *study = &w->site->study;
-    const struct design *design = &w->chosen->design;
-    struct text_table table =
-        begin(w, titled(w, "What to build"), (const char *[]){"", "copies", "size", "investment", "a year", NULL});
-    double total = 0;
-    table.text_columns = 1 << 2;
+    static const char *const headings[] = {"", "copies", "size", "investment", "a year", NULL};
+    const struct study *study = &writer->site->study;
+    const struct design *design = &writer->best->design;
+    struct text_table table = begin_table(writer, with_currency(writer, "What to build"), headings);
+    table.text_columns = THIRD_COLUMN;
+    table.ends_in_total = true;
+
+    bool builds_anything = false;
+    double total_investment = 0;
     for (int i = 0; i < study->offer_count; i++) {
+        if (design->copies[i] == 0)
+            continue;
+
         const struct offer *offer = &study->offers[i];
         double investment = offer_investment(offer, design->copies[i], design->size[i]);
-        if (!design->copies[i])
-            continue;
-        table_cell(&table, "%s", offer->name);
+        total_investment += investment;
+        builds_anything = true;
+
+        text_cell(&table, offer->name);
         table_cell(&table, "%.4g", design->copies[i]);
-        table_cell(&table, "%s", size_text(w, offer, design->copies[i], design->size[i]));
+        text_cell(&table, size_text(writer, offer, design->copies[i], design->size[i]));
         number_cell(&table, investment);
         number_cell(&table, investment * offer_annuity(study, offer));
-        total += investment;
     }
-    table.ends_in_total = true;
-    for (int i = 0; i < 3; i++)
-        table_cell(&table, "%s", i ? "" : (table.cell_count > table.width ? "total" : "nothing"));
-    number_cell(&table, total);
-    number_cell(&table, w->chosen->annual.ownership[OWNERSHIP_INVESTMENT]);
+
+    text_cell(&table, builds_anything ? "total" : "nothing");
+    text_cell(&table, "");
+    text_cell(&table, "");
+    number_cell(&table, total_investment);
+    number_cell(&table, writer->best->annual.ownership[OWNERSHIP_INVESTMENT]);
     return table;
 }
 
-static void deviation_cell(struct text_table *table, double value, double of)
+/* Begins a table that compares the periods with the whole year, if that was run. */
+static struct text_table begin_comparison(const struct table_writer *writer, const char *title)
 {
-    double percent = of ? round(1000 * (value - of) / fabs(of)) / 10 : 0;
-    table_cell(table, percent ? "%+.1f %%" : "%.1f %%", percent ? percent : 0);
+    static const char *const with_year[] = {"", "periods", "whole year", "difference", NULL};
+    static const char *const without_year[] = {"", "periods", NULL};
+
+    return begin_table(writer, title, writer->has_year ? with_year : without_year);
 }
 
-static struct text_table begin_comparison(const struct writer *w, const char *title)
+static bool shows_as_zero(double value)
 {
-    return begin(w, title, (const char *[]){"", "periods", w->year ? "whole year" : NULL, "difference", NULL});
+    return fabs(value) < MIN_VISIBLE_VALUE;
 }
 
-static void compare(const struct writer *w, struct text_table *table, const char *name, double periods, double year)
+/* A row that would show only zeros is left out. */
+static void add_comparison(const struct table_writer *writer, struct text_table *table, const char *name,
+                           double in_periods, double in_year)
 {
-    if (fabs(periods) < 0.5 && (!w->year || fabs(year) < 0.5))
+    if (shows_as_zero(in_periods) && (!writer->has_year || shows_as_zero(in_year)))
         return;
-    table_cell(table, "%s", name);
-    number_cell(table, periods);
-    if (!w->year)
+
+    text_cell(table, name);
+    number_cell(table, in_periods);
+    if (!writer->has_year)
         return;
-    number_cell(table, year);
-    if (fabs(periods) < 0.5 || fabs(year - periods) < 0.5)
-        table_cell(table, "%s", "");
+
+    number_cell(table, in_year);
+    if (shows_as_zero(in_periods) || shows_as_zero(in_year - in_periods))
+        text_cell(table, "");
     else
-        deviation_cell(table, year, periods);
+        deviation_cell(table, in_year, in_periods);
 }
 
-static struct text_table cost_table(const struct writer *w)
+static const char *year_note(const struct table_writer *writer)
 {
-    const struct annual *periods = &w->chosen->annual, *year = &w->report->year.annual;
-    struct text_table table = begin_comparison(w, titled(w, "Cost a year"));
+    const struct zone *zone = writer->site->calendar.zone;
+    struct span year = writer->period_set->year;
+    bool is_scaled = period_set_year_factor(writer->period_set) > MIN_NOTED_YEAR_FACTOR;
+
+    /* The first ten characters of a time are its date. */
+    return arena_printf(writer->arena,
+                        "The year is %.10s to %.10s%s, planned with hindsight. Unserved demand is not priced.",
+                        zone_text(zone, year.from_ms).text, zone_text(zone, year.to_ms - 1).text,
+                        is_scaled ? ", scaled up to 365 days" : "");
+}
+
+static struct text_table cost_table(const struct table_writer *writer)
+{
+    const struct annual_totals *periods = &writer->best->annual;
+    const struct annual_totals *year = &writer->report->year.annual;
+    struct text_table table = begin_comparison(writer, with_currency(writer, "Cost a year"));
+
     for (int i = 0; i < OWNERSHIP_COUNT; i++)
-        compare(w, &table, ownership_names[i], periods->ownership[i], year->ownership[i]);
+        add_comparison(writer, &table, ownership_names[i], periods->ownership[i], year->ownership[i]);
     for (int i = 0; i < COST_KIND_COUNT; i++)
-        compare(w, &table, cost_kind_names[i], periods->operation[i], year->operation[i]);
-    compare(w, &table, "total", annual_cost(periods), annual_cost(year));
+        add_comparison(writer, &table, cost_kind_names[i], periods->operation[i], year->operation[i]);
+
+    add_comparison(writer, &table, "total", annual_cost(periods), annual_cost(year));
     table.ends_in_total = true;
-    if (w->year)
-        table.note = arena_printf(
-            w->arena, "The year is %.10s to %.10s%s, planned with hindsight. Unserved demand is not priced.",
-            zone_text(w->site->calendar.zone, w->report->timetable->year.from_ms).text,
-            zone_text(w->site->calendar.zone, w->report->timetable->year.to_ms - 1).text,
-            timetable_year_factor(w->report->timetable) > 1.001 ? ", scaled up to 365 days" : "");
+    if (writer->has_year)
+        table.note = year_note(writer);
     return table;
 }
 
-static struct text_table energy_table(const struct writer *w)
+static struct text_table energy_table(const struct table_writer *writer)
 {
-    const struct annual *periods = &w->chosen->annual, *year = &w->report->year.annual;
-    struct text_table table = begin_comparison(w, "Connections and energy");
-    for (int i = 0; i < w->site->network_count; i++) {
-        const char *name = w->site->networks[i].name;
-        compare(w, &table, arena_printf(w->arena, "%s, highest import, kW", name), periods->peak_kw[i],
-                year->peak_kw[i]);
-        compare(w, &table, arena_printf(w->arena, "%s, import, kWh", name), periods->import_kwh[i],
-                year->import_kwh[i]);
+    const struct site *site = writer->site;
+    const struct annual_totals *periods = &writer->best->annual;
+    const struct annual_totals *year = &writer->report->year.annual;
+    struct text_table table = begin_comparison(writer, "Connections and energy");
+
+    for (int i = 0; i < site->network_count; i++) {
+        const char *peak_name = arena_printf(writer->arena, "%s, highest import, kW", site->networks[i].name);
+        const char *import_name = arena_printf(writer->arena, "%s, import, kWh", site->networks[i].name);
+
+        add_comparison(writer, &table, peak_name, periods->peak_kw[i], year->peak_kw[i]);
+        add_comparison(writer, &table, import_name, periods->import_kwh[i], year->import_kwh[i]);
     }
-    compare(w, &table, "CO2, kg", periods->co2_kg, year->co2_kg);
-    for (int i = 0; i < w->site->carrier_count; i++)
-        compare(w, &table, arena_printf(w->arena, "%s unserved, kWh", w->site->carriers[i].name), 0,
-                year->unserved[i].energy_kwh);
+    add_comparison(writer, &table, "CO2, kg", periods->co2_kg, year->co2_kg);
+
+    /* A feasible design serves all demand in the periods. */
+    for (int i = 0; i < site->carrier_count; i++) {
+        const char *name = arena_printf(writer->arena, "%s unserved, kWh", site->carriers[i].name);
+        add_comparison(writer, &table, name, 0, year->unserved[i].energy_kwh);
+    }
     return table;
 }
 
-const char *design_summary(struct arena *arena, const struct study *study, const struct design *design)
+static struct text_table runners_up_table(const struct table_writer *writer)
 {
-    const char *text = NULL;
-    for (int i = 0; i < study->offer_count; i++)
-        if (design->copies[i])
-            text = arena_printf(
-                arena, "%s%s%.3g %s%s", text ? text : "", text ? ", " : "", design->copies[i],
-                study->offers[i].name,
-                offer_is_sized_unit(&study->offers[i]) ? arena_printf(arena, " (size %.3g)", design->size[i]) : "");
-    return text ? text : "nothing";
-}
-
-static struct text_table runners_up_table(const struct writer *w)
-{
-    const struct sizing_result *result = &w->report->result;
-    struct text_table table = begin(w, titled(w, "Runners-up"), (const char *[]){"", "a year", "more", NULL});
-    for (int i = 1; i < result->ranked; i++) {
-        double cost = annual_cost(&result->ranking[i].annual);
-        table_cell(&table, "%s", design_summary(w->arena, &w->site->study, &result->ranking[i].design));
-        number_cell(&table, cost);
-        number_cell(&table, cost - annual_cost(&w->chosen->annual));
-    }
+    static const char *const headings[] = {"", "a year", "more", NULL};
+    const struct sizing_result *result = &writer->report->result;
+    struct text_table table = begin_table(writer, with_currency(writer, "Runners-up"), headings);
     table.note = "The cheapest of the others that were costed. Within the gap, their order is not proven.";
+
+    for (int i = 1; i < result->ranked; i++) {
+        const struct appraisal *runner_up = &result->ranking[i];
+        double cost = annual_cost(&runner_up->annual);
+
+        text_cell(&table, design_phrase(writer->arena, &writer->site->study, &runner_up->design));
+        number_cell(&table, cost);
+        number_cell(&table, cost - annual_cost(&writer->best->annual));
+    }
     return table;
 }
 
-static struct text_table period_table(const struct writer *w)
+static struct text_table periods_table(const struct table_writer *writer)
 {
-    const struct timetable *timetable = w->report->timetable;
-    struct text_table table = begin(w, "Periods", (const char *[]){"start", "times a year", "", NULL});
-    table.text_columns = 1 << 2;
-    for (const struct timetable_period *period = timetable->periods;
-         period < timetable->periods + timetable->period_count; period++) {
-        table_cell(&table, "%s", zone_text(w->site->calendar.zone, period->start_ms).text);
+    static const char *const headings[] = {"start", "times a year", "", NULL};
+    struct text_table table = begin_table(writer, "Periods", headings);
+    table.text_columns = THIRD_COLUMN;
+
+    for (int p = 0; p < writer->period_set->period_count; p++) {
+        const struct representative_period *period = &writer->period_set->periods[p];
+
+        text_cell(&table, zone_text(writer->site->calendar.zone, period->start_ms).text);
         table_cell(&table, "%.1f", period->weight);
-        table_cell(&table, "%s%s", period->peak_of ? "the peak of " : "", period->peak_of ? period->peak_of : "");
+        if (period->peak_of)
+            table_cell(&table, "the peak of %s", period->peak_of);
+        else
+            text_cell(&table, "");
     }
     return table;
 }
 
-static struct text_table fit_table(const struct writer *w)
+static struct text_table aggregation_error_table(const struct table_writer *writer)
 {
-    const struct timetable *timetable = w->report->timetable;
-    struct text_table table = begin(w, "How the periods differ from the year's data",
-                                    (const char *[]){"", "mean", "peak", "duration curve", NULL});
-    for (int i = 0; i < timetable->driver_count && timetable->block_count; i++) {
-        struct fit fit = driver_fit(timetable, &timetable->drivers[i]);
-        table_cell(&table, "%s: %s", timetable->drivers[i].section, timetable->drivers[i].name);
-        deviation_cell(&table, fit.mean, fit.year_mean);
-        deviation_cell(&table, fit.peak, fit.year_peak);
-        table_cell(&table, "%.1f %%", 100 * fit.duration_error);
+    static const char *const headings[] = {"", "mean", "peak", "duration curve", NULL};
+    const struct timetable *period_set = writer->period_set;
+    struct text_table table = begin_table(writer, "How the periods differ from the year's data", headings);
+    if (period_set->block_count == 0)
+        return table;
+
+    for (int i = 0; i < period_set->input_count; i++) {
+        const struct input_series *input = &period_set->inputs[i];
+        struct aggregation_error error = aggregation_error_of(period_set, input->profile);
+
+        table_cell(&table, "%s: %s", input->section, input->name);
+        deviation_cell(&table, error.periods_mean, error.year_mean);
+        deviation_cell(&table, error.periods_peak, error.year_peak);
+        table_cell(&table, "%.1f %%", 100 * error.duration_error);
     }
     return table;
 }
 
-static struct text_table search_table(const struct writer *w)
+static struct text_table search_table(const struct table_writer *writer)
 {
-    static const char *const levels[] = {"branches, by the global bounds",
-                                         "branches, by the master",
-                                         "designs, by relaxed periods",
-                                         "designs, by their dearest machines",
-                                         "designs, by periods with whole machines",
-                                         "designs, by the worker"};
-    struct text_table table =
-        begin(w, "What the search ruled out, and at which level", (const char *[]){"", "count", NULL});
-    for (int level = 0; level < LEVEL_COUNT && !w->report->single; level++) {
-        table_cell(&table, "%s", levels[level]);
-        number_cell(&table, w->report->result.settled[level]);
+    static const char *const headings[] = {"", "count", NULL};
+    static const char *const labels[LEVEL_COUNT] = {
+        [LEVEL_GLOBAL] = "branches, by the global bounds",
+        [LEVEL_MASTER] = "branches, by the master",
+        [LEVEL_RELAXED] = "designs, by relaxed periods",
+        [LEVEL_FAMILY] = "designs, by their dearest machines",
+        [LEVEL_LOCAL] = "designs, by periods with whole machines",
+        [LEVEL_WORKER] = "designs, by the worker",
+    };
+    struct text_table table = begin_table(writer, "What the search ruled out, and at which level", headings);
+    if (writer->report->single)
+        return table;
+
+    for (int level = 0; level < LEVEL_COUNT; level++) {
+        text_cell(&table, labels[level]);
+        number_cell(&table, writer->report->result.pruned[level]);
     }
     return table;
 }
 
-void findings_write(struct findings *findings, const struct design_report *report)
+struct text_table *design_tables_create(struct arena *arena, const struct design_report *report)
 {
-    static struct text_table (*const tables[DESIGN_TABLES])(const struct writer *) = {
-        build_table, cost_table, energy_table, runners_up_table, period_table, fit_table, search_table};
-    const struct sizing_result *result = &report->result;
-    struct writer w = {&findings->arena, report, report->timetable->site, &result->ranking[0],
-                       *report->year.problem ? NULL : &report->year.annual};
-    for (int i = 0; i < DESIGN_TABLES; i++)
-        findings->tables[i] = tables[i](&w);
-    findings_warn(findings, report);
-    findings->headline = arena_printf(
-        w.arena, "The best design has %s: %s %s%sa year, proven within %.2f %% of the optimum in %.1f s.%s",
-        design_summary(w.arena, &w.site->study, &w.chosen->design),
-        grouped_digits(w.arena, annual_cost(&w.chosen->annual)), w.site->currency, *w.site->currency ? " " : "",
-        100 * sizing_gap(result), result->seconds, result->proven ? "" : " The gap asked for was not reached.");
+    struct table_writer writer = {.arena = arena,
+                                  .report = report,
+                                  .period_set = report->timetable,
+                                  .site = report->timetable->site,
+                                  .best = &report->result.ranking[0],
+                                  .has_year = design_report_has_year(report)};
+    struct text_table *tables = ARENA_ARRAY(arena, struct text_table, DESIGN_TABLE_COUNT);
+
+    tables[DESIGN_TABLE_BUILD] = build_table(&writer);
+    tables[DESIGN_TABLE_COST] = cost_table(&writer);
+    tables[DESIGN_TABLE_ENERGY] = energy_table(&writer);
+    tables[DESIGN_TABLE_RUNNERS_UP] = runners_up_table(&writer);
+    tables[DESIGN_TABLE_PERIODS] = periods_table(&writer);
+    tables[DESIGN_TABLE_AGGREGATION_ERROR] = aggregation_error_table(&writer);
+    tables[DESIGN_TABLE_SEARCH] = search_table(&writer);
+    return tables;
 }

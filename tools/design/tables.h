@@ -1,29 +1,25 @@
-/* A study's findings as tables and sentences, which the terminal and the page share. Private to tools/design/. */
+/* The tables of the sizing report, which the text and the HTML page share. Private to tools/design/. */
 #ifndef RHEMS_TOOLS_DESIGN_TABLES_H
 #define RHEMS_TOOLS_DESIGN_TABLES_H
 
 #include "tools/design/report.h"
 #include "tools/report/table.h"
 
-enum { DESIGN_TABLES = 7 };
-
-struct findings {
-    struct arena arena;
-    const char *headline, **warnings;
-    int warning_count;
-    struct text_table tables[DESIGN_TABLES];
+/* In the order in which they are shown. */
+enum design_table {
+    /* These give the answer. */
+    DESIGN_TABLE_BUILD,
+    DESIGN_TABLE_COST,
+    DESIGN_TABLE_ENERGY,
+    DESIGN_TABLE_RUNNERS_UP,
+    /* These say how it was found. */
+    DESIGN_TABLE_PERIODS,
+    DESIGN_TABLE_AGGREGATION_ERROR,
+    DESIGN_TABLE_SEARCH,
+    DESIGN_TABLE_COUNT
 };
 
-/* `findings` starts as {0}, and its arena is to be released. */
-void findings_write(struct findings *findings, const struct design_report *report);
-
-/* "1 turbine, 3 boiler" */
-const char *design_summary(struct arena *arena, const struct study *study, const struct design *design);
-
-/* warnings.c */
-void findings_warn(struct findings *findings, const struct design_report *report);
-
-/* "heat falls short by up to ..." */
-const char *shortfall_text(struct arena *arena, const struct site *site, const struct annual *annual, int carrier);
+/* Returns DESIGN_TABLE_COUNT tables. */
+struct text_table *design_tables_create(struct arena *arena, const struct design_report *report);
 
 #endif

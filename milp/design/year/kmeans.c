@@ -7,108 +7,148 @@
 #include "common/memory.h"
 #include "common/random.h"
 
-enum { STARTS = 20, MAX_ROUNDS = 100 };
+enum { START_COUNT = 20, MAX_ITERATIONS = 100, NO_POINT = -1 };
 
 struct clustering {
-    const struct samples *samples;
-    double *means, *distance; /* `distance` is squared, from each sample to its mean */
-    int *cluster_of, count;
+    const struct kmeans_data *data;
+    int cluster_count;
+    double *centroids;        /* by cluster, then dimension */
+    int *cluster_of;          /* by point */
+    double *squared_distance; /* from each point to its centroid */
 };
 
-static double *mean_of(const struct clustering *clustering, int cluster)
+static double *centroid_of(const struct clustering *clustering, int cluster)
 {
-    return clustering->means + cluster * clustering->samples->width;
+    return clustering->centroids + cluster * clustering->data->dimensions;
 }
 
-/* Offers each sample the clusters from `first` on. Returns the sum of squared distances. */
-static double assign(struct clustering *clustering, int first)
+static double squared_distance(const double *a, const double *b, int dimensions)
 {
-    const struct samples *samples = clustering->samples;
-    double total = 0;
-    for (int i = 0; i < samples->count; i++) {
-        for (int cluster = first; cluster < clustering->count; cluster++) {
-            const double *mean = mean_of(clustering, cluster);
-            double distance = 0;
-            for (int j = 0; j < samples->width; j++)
-                distance += (samples->at[i][j] - mean[j]) * (samples->at[i][j] - mean[j]);
-            if (cluster == 0 || distance < clustering->distance[i]) {
-                clustering->distance[i] = distance;
+    double sum = 0;
+
+    for (int i = 0; i < dimensions; i++)
+        sum += (a[i] - b[i]) * (a[i] - b[i]);
+    return sum;
+}
+
+/* Moves each point to the nearest centroid. Only the centroids from `first_changed` on need to be tried. Returns
+ * the inertia, which is the sum of the squared distances. */
+static double assign_points(struct clustering *clustering, int first_changed)
+{
+    const struct kmeans_data *data = clustering->data;
+    double inertia = 0;
+
+    for (int i = 0; i < data->count; i++) {
+        for (int cluster = first_changed; cluster < clustering->cluster_count; cluster++) {
+            double distance = squared_distance(data->points[i], centroid_of(clustering, cluster), data->dimensions);
+
+            if (cluster == 0 || distance < clustering->squared_distance[i]) {
+                clustering->squared_distance[i] = distance;
                 clustering->cluster_of[i] = cluster;
             }
         }
-        total += clustering->distance[i];
+        inertia += clustering->squared_distance[i];
     }
-    return total;
+    return inertia;
 }
 
-/* k-means++: each next mean is a sample, drawn by its squared distance from those so far. */
-static double spread_means(struct clustering *clustering, int wanted, struct random *random)
+/* Draws a point with a probability in proportion to its squared distance from its centroid. */
+static int draw_distant_point(const struct clustering *clustering, double inertia, struct random *random)
 {
-    const struct samples *samples = clustering->samples;
-    double total = 1;
-    clustering->count = 0;
-    for (int next = random_below(random, samples->count); clustering->count < wanted && total > 0;) {
-        memcpy(mean_of(clustering, clustering->count++), samples->at[next],
-               (size_t)samples->width * sizeof(double));
-        total = assign(clustering, clustering->count - 1);
-        double left = random_between(random, 0, total);
-        for (next = 0; next + 1 < samples->count && left >= clustering->distance[next]; next++)
-            left -= clustering->distance[next];
+    double remaining = random_between(random, 0, inertia);
+    int point = 0;
+
+    while (point + 1 < clustering->data->count && remaining >= clustering->squared_distance[point]) {
+        remaining -= clustering->squared_distance[point];
+        point++;
     }
-    return total;
+    return point;
 }
 
-static void move_means(struct clustering *clustering)
+/* This is k-means++. Returns the inertia. */
+static double seed_centroids(struct clustering *clustering, int max_clusters, struct random *random)
 {
-    const struct samples *samples = clustering->samples;
-    int *members = NEW_ARRAY(int, clustering->count);
-    for (int i = 0; i < samples->count; i++) {
-        double *mean = mean_of(clustering, clustering->cluster_of[i]);
-        int count = ++members[clustering->cluster_of[i]];
-        for (int j = 0; j < samples->width; j++)
-            mean[j] += (samples->at[i][j] - mean[j]) / count;
+    const struct kmeans_data *data = clustering->data;
+    int point = random_below(random, data->count);
+    double inertia = INFINITY;
+
+    clustering->cluster_count = 0;
+    for (int cluster = 0; cluster < max_clusters && inertia > 0; cluster++) {
+        memcpy(centroid_of(clustering, cluster), data->points[point], (size_t)data->dimensions * sizeof(double));
+        clustering->cluster_count++;
+
+        inertia = assign_points(clustering, cluster);
+        point = draw_distant_point(clustering, inertia, random);
     }
-    free(members);
+    return inertia;
 }
 
-/* Clusters that ended up empty are left out. */
-static int find_medoids(const struct clustering *clustering, int *medoids, int *cluster_of)
+/* Each centroid becomes the mean of its points. It is a running mean, so an empty cluster keeps its centroid. */
+static void update_centroids(struct clustering *clustering)
 {
-    int count = 0;
-    for (int cluster = 0; cluster < clustering->count; cluster++) {
-        int nearest = -1;
-        for (int i = 0; i < clustering->samples->count; i++)
-            if (clustering->cluster_of[i] == cluster) {
-                cluster_of[i] = count;
-                nearest = nearest < 0 || clustering->distance[i] < clustering->distance[nearest] ? i : nearest;
-            }
-        if (nearest >= 0)
-            medoids[count++] = nearest;
+    const struct kmeans_data *data = clustering->data;
+    int *sizes = NEW_ARRAY(int, clustering->cluster_count);
+
+    for (int i = 0; i < data->count; i++) {
+        int cluster = clustering->cluster_of[i];
+        double *centroid = centroid_of(clustering, cluster);
+
+        sizes[cluster]++;
+        for (int j = 0; j < data->dimensions; j++)
+            centroid[j] += (data->points[i][j] - centroid[j]) / sizes[cluster];
     }
-    return count;
+    free(sizes);
 }
 
-int kmeans(const struct samples *samples, int wanted, uint64_t seed, int *medoids, int *cluster_of)
+/* Runs Lloyd's algorithm until it stops improving. Returns the final inertia. */
+static double refine(struct clustering *clustering, double inertia)
 {
-    struct clustering clustering = {samples, NEW_ARRAY(double, wanted * samples->width + 1),
-                                    NEW_ARRAY(double, samples->count), NEW_ARRAY(int, samples->count), 0};
+    double previous_inertia = INFINITY;
+
+    for (int iteration = 0; iteration < MAX_ITERATIONS && inertia < previous_inertia; iteration++) {
+        previous_inertia = inertia;
+        update_centroids(clustering);
+        inertia = assign_points(clustering, 0);
+    }
+    return inertia;
+}
+
+/* NO_POINT if the cluster is empty. */
+static int find_medoid(const struct clustering *clustering, int cluster)
+{
+    int medoid = NO_POINT;
+
+    for (int i = 0; i < clustering->data->count; i++) {
+        if (clustering->cluster_of[i] != cluster)
+            continue;
+        if (medoid == NO_POINT || clustering->squared_distance[i] < clustering->squared_distance[medoid])
+            medoid = i;
+    }
+    return medoid;
+}
+
+void kmeans(const struct kmeans_data *data, int max_clusters, uint64_t seed, int *medoids, int *cluster_of)
+{
+    struct clustering clustering = {.data = data,
+                                    .centroids = NEW_ARRAY(double, max_clusters * data->dimensions + 1),
+                                    .cluster_of = NEW_ARRAY(int, data->count),
+                                    .squared_distance = NEW_ARRAY(double, data->count)};
     struct random random = {seed};
-    double least = INFINITY;
-    int count = 0;
-    for (int start = 0; start < STARTS; start++) {
-        double before = INFINITY, total = spread_means(&clustering, wanted, &random);
-        for (int round = 0; round < MAX_ROUNDS && total < before; round++) {
-            move_means(&clustering);
-            before = total;
-            total = assign(&clustering, 0);
-        }
-        if (total < least) {
-            least = total;
-            count = find_medoids(&clustering, medoids, cluster_of);
+    double best_inertia = INFINITY;
+
+    for (int start = 0; start < START_COUNT; start++) {
+        double seeded_inertia = seed_centroids(&clustering, max_clusters, &random);
+        double inertia = refine(&clustering, seeded_inertia);
+
+        if (inertia < best_inertia) {
+            best_inertia = inertia;
+            memcpy(cluster_of, clustering.cluster_of, (size_t)data->count * sizeof *cluster_of);
+            for (int cluster = 0; cluster < clustering.cluster_count; cluster++)
+                medoids[cluster] = find_medoid(&clustering, cluster);
         }
     }
-    free(clustering.means);
-    free(clustering.distance);
+
+    free(clustering.centroids);
     free(clustering.cluster_of);
-    return count;
+    free(clustering.squared_distance);
 }

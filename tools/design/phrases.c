@@ -1,0 +1,42 @@
+#include "tools/design/phrases.h"
+
+#include "tools/report/table.h"
+
+/* A smaller shortfall is printed with decimals, so that it does not read as zero. */
+#define SMALL_SHORTFALL_KW 10
+
+static const char *offer_phrase(struct arena *arena, const struct offer *offer, double copies, double size)
+{
+    if (offer_is_sized_unit(offer))
+        return arena_printf(arena, "%.3g %s (size %.3g)", copies, offer->name, size);
+    return arena_printf(arena, "%.3g %s", copies, offer->name);
+}
+
+const char *design_phrase(struct arena *arena, const struct study *study, const struct design *design)
+{
+    const char *list = NULL;
+
+    for (int i = 0; i < study->offer_count; i++) {
+        if (design->copies[i] == 0)
+            continue;
+
+        const char *item = offer_phrase(arena, &study->offers[i], design->copies[i], design->size[i]);
+        if (list)
+            list = arena_printf(arena, "%s, %s", list, item);
+        else
+            list = item;
+    }
+    return list ? list : "nothing";
+}
+
+const char *shortfall_phrase(struct arena *arena, const struct site *site, const struct annual_totals *annual,
+                             int carrier)
+{
+    const struct shortfall *unserved = &annual->unserved[carrier];
+    int decimals = unserved->worst_kw < SMALL_SHORTFALL_KW ? 2 : 0;
+
+    return arena_printf(arena, "%s falls short by up to %.*f kW, at %s, and by %s kWh a year",
+                        site->carriers[carrier].name, decimals, unserved->worst_kw,
+                        zone_text(site->calendar.zone, unserved->worst_ms).text,
+                        grouped_digits(arena, unserved->energy_kwh));
+}

@@ -1,0 +1,154 @@
+#include "tools/design/summary.h"
+
+#include <math.h>
+#include <string.h>
+
+#include "tools/design/phrases.h"
+#include "tools/report/table.h"
+
+/* The daily plans keep a yearly limit only approximately. A smaller excess, in kWh or kg, is not reported. */
+#define EXCESS_FACTOR 1.001
+#define EXCESS_MARGIN 0.5
+
+/* Weights that miss 365 days by more than this are probably a mistake. */
+#define MAX_YEAR_ERROR_DAYS 7
+
+struct summary_writer {
+    struct arena *arena;
+    const struct design_report *report;
+    const struct site *site;
+    struct design_summary summary;
+};
+
+static void add_warning(struct summary_writer *writer, const char *text)
+{
+    *ARENA_APPEND(writer->arena, writer->summary.warnings, writer->summary.warning_count) = text;
+}
+
+static void warn_of_unserved_demand(struct summary_writer *writer)
+{
+    const struct annual_totals *year = &writer->report->year.annual;
+    bool any_unserved = false;
+
+    for (int i = 0; i < writer->site->carrier_count; i++) {
+        if (year->unserved[i].worst_kw == 0)
+            continue;
+
+        const char *shortfall = shortfall_phrase(writer->arena, writer->site, year, i);
+        add_warning(writer, arena_printf(writer->arena, "Over the whole year, %s.", shortfall));
+        any_unserved = true;
+    }
+
+    if (any_unserved)
+        add_warning(writer, "To size for such a day, add it under 'periods' with weight 0.");
+}
+
+static void warn_if_exceeded(struct summary_writer *writer, const struct quota *quota, const char *name,
+                             const char *unit, double used)
+{
+    /* Only the year's totals are known here, so shorter quotas cannot be checked. */
+    if (quota->period.kind != PERIOD_YEAR || used <= EXCESS_FACTOR * quota->amount + EXCESS_MARGIN)
+        return;
+
+    const char *amount = grouped_digits(writer->arena, quota->amount);
+    const char *excess = grouped_digits(writer->arena, used - quota->amount);
+    add_warning(writer, arena_printf(writer->arena, "Over the whole year, %s of %s %s is passed by %s %s.", name,
+                                     amount, unit, excess, unit));
+}
+
+static void warn_of_exceeded_limits(struct summary_writer *writer)
+{
+    const struct site *site = writer->site;
+    const struct annual_totals *year = &writer->report->year.annual;
+
+    if (site->co2.capped)
+        warn_if_exceeded(writer, &site->co2.cap, "the CO2 cap", "kg", year->co2_kg);
+
+    for (int i = 0; i < site->network_count; i++) {
+        const struct network *network = &site->networks[i];
+        const char *name = arena_printf(writer->arena, "%s's quota", network->name);
+
+        for (int j = 0; j < network->quota_count; j++)
+            warn_if_exceeded(writer, &network->quotas[j], name, "kWh", year->import_kwh[i]);
+    }
+}
+
+static void warn_about_year(struct summary_writer *writer)
+{
+    const struct whole_year *year = &writer->report->year;
+    if (!design_report_has_year(writer->report)) {
+        add_warning(writer,
+                    arena_printf(writer->arena, "The design was not run through the year: %s.", year->problem));
+        return;
+    }
+
+    warn_of_unserved_demand(writer);
+    warn_of_exceeded_limits(writer);
+    if (year->violation_days > 0) {
+        add_warning(writer, arena_printf(writer->arena,
+                                         "In %d of the year's plans, a rule such as a balance or a store's "
+                                         "target had to give way.",
+                                         year->violation_days));
+    }
+}
+
+static void warn_of_wrong_weights(struct summary_writer *writer)
+{
+    const struct timetable *period_set = writer->report->timetable;
+    double period_hours = hours_of(site_horizon_ms(writer->site));
+    double days = 0;
+
+    for (int p = 0; p < period_set->period_count; p++)
+        days += period_set->periods[p].weight * period_hours / 24;
+
+    if (fabs(days - 365) > MAX_YEAR_ERROR_DAYS)
+        add_warning(writer, arena_printf(writer->arena, "The periods' weights make a year of %.0f days.", days));
+}
+
+static int count_offers_with_choice(const struct study *study, const char *choice)
+{
+    int count = 0;
+
+    for (int i = 0; i < study->offer_count; i++)
+        if (study->offers[i].choice && strcmp(study->offers[i].choice, choice) == 0)
+            count++;
+    return count;
+}
+
+static void warn_of_lone_choices(struct summary_writer *writer)
+{
+    const struct study *study = &writer->site->study;
+
+    for (int i = 0; i < study->offer_count; i++) {
+        const struct offer *offer = &study->offers[i];
+
+        if (offer->choice && count_offers_with_choice(study, offer->choice) == 1) {
+            add_warning(writer, arena_printf(writer->arena, "Only %s has the choice '%s'; is that misspelt?",
+                                             offer->name, offer->choice));
+        }
+    }
+}
+
+static const char *headline(struct arena *arena, const struct site *site, const struct sizing_result *result)
+{
+    const struct appraisal *best = &result->ranking[0];
+    const char *cost = grouped_digits(arena, annual_cost(&best->annual));
+    if (site->currency[0] != '\0')
+        cost = arena_printf(arena, "%s %s", cost, site->currency);
+
+    const char *caveat = result->proven ? "" : " The gap asked for was not reached.";
+    return arena_printf(
+        arena, "The best design has %s: %s a year, proven within %.2f %% of the optimum in %.1f s.%s",
+        design_phrase(arena, &site->study, &best->design), cost, 100 * sizing_gap(result), result->seconds, caveat);
+}
+
+struct design_summary design_summary_create(struct arena *arena, const struct design_report *report)
+{
+    struct summary_writer writer = {.arena = arena, .report = report, .site = report->timetable->site};
+
+    writer.summary.headline = headline(arena, writer.site, &report->result);
+    warn_about_year(&writer);
+    warn_of_wrong_weights(&writer);
+    warn_of_lone_choices(&writer);
+    return writer.summary;
+}
