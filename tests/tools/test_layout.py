@@ -111,10 +111,11 @@ def test_a_modbus_name_is_refused_outside_its_driver(name, line):
 
     assert fault.startswith(f"{name}:3: ")
     assert list(protocol_faults("io/modbus/a.c", text)) == []
+    assert list(protocol_faults("io/field/drivers.c", text)) == []
 
 
 def test_comments_messages_and_longer_words_are_no_modbus_names():
-    text = '/* Modbus, for example. */ log("its old register"); bool registered, virtual;'
+    text = '/* Modbus, for example. */ log("its old register"); bool registered, virtual, demand_register;'
 
     assert list(protocol_faults("controller/daemon/a.c", text)) == []
 

@@ -3,7 +3,10 @@ import re
 from collections.abc import Iterator
 
 PROTOCOL_NEUTRAL = ("controller/", "io/field/")
-MODBUS_WORD = re.compile(r"_(modbus|sunspec|registers?|coils?|unit_id|rtu|slaves?)_")
+DRIVER_TABLE = "io/field/drivers.c"  # the one file there that names each protocol
+
+# A demand register is a part of a billing meter, and has nothing to do with Modbus.
+MODBUS_WORD = re.compile(r"(?<!demand)_registers?_|_(modbus|sunspec|coils?|unit_id|rtu|slaves?)_")
 
 # Comments may give Modbus as an example, and the messages of a release keep their words.
 INCLUDE_COMMENT_OR_LITERAL = re.compile(
@@ -21,7 +24,7 @@ def code_only(text: str) -> str:
 
 
 def protocol_faults(name: str, text: str) -> Iterator[str]:
-    if not name.startswith(PROTOCOL_NEUTRAL):
+    if not name.startswith(PROTOCOL_NEUTRAL) or name == DRIVER_TABLE:
         return
 
     for number, line in enumerate(code_only(text).splitlines(), 1):
