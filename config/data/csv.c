@@ -2,50 +2,90 @@
 
 #include <string.h>
 
-static char *trim(char *cell, char *end)
+static char *trim(char *start, char *end)
 {
-    while (end > cell && (end[-1] == ' ' || end[-1] == '\t'))
+    while (end > start && (end[-1] == ' ' || end[-1] == '\t'))
         end--;
     *end = '\0';
-    return cell + strspn(cell, " \t");
+
+    return start + strspn(start, " \t");
 }
 
-/* Returns the character that ended the cell. */
-static char take_cell(struct csv *csv, char **cell)
+/* Copies quoted text to `*write`, and advances that. `read` is just after the opening quotation mark. Returns the
+ * position after the closing one. */
+static char *copy_quoted(struct csv *csv, char *read, char **write)
 {
-    char *read = csv->cursor + strspn(csv->cursor, " "), *write = csv->cursor;
-    bool quoted = *read == '"';
-    read += quoted;
-    for (; *read && (quoted || (*read != csv->separator && *read != '\n')); read++) {
-        csv->lines_read += *read == '\n';
-        if (quoted && *read == '"' && read[1] != '"')
-            quoted = false;
-        else
-            *write++ = quoted && *read == '"' ? *read++ : *read;
+    for (; *read; read++) {
+        if (*read == '\n')
+            csv->lines_read++;
+
+        /* Two quotation marks mean one. */
+        if (*read == '"') {
+            read++;
+            if (*read != '"')
+                return read;
+        }
+
+        **write = *read;
+        (*write)++;
     }
-    char ending = *read;
-    csv->open_quote |= quoted;
+
+    csv->open_quote = true;
+    return read;
+}
+
+/* Returns the character that ended the cell: the separator, a newline or NUL. */
+static char read_cell(struct csv *csv, char **cell)
+{
+    char separator = csv->separator;
+    char *read = csv->cursor + strspn(csv->cursor, " ");
+    char *write = csv->cursor;
+
+    if (*read == '"')
+        read = copy_quoted(csv, read + 1, &write);
+    while (*read && *read != separator && *read != '\n') {
+        *write = *read;
+        write++;
+        read++;
+    }
+
+    /* trim() may overwrite this character. */
+    char terminator = *read;
     *cell = trim(csv->cursor, write);
-    csv->cursor = ending ? read + 1 : read;
-    return ending;
+
+    csv->cursor = read;
+    if (terminator != '\0')
+        csv->cursor++;
+    return terminator;
+}
+
+/* Returns whether any cell of the row has text. */
+static bool read_row(struct csv *csv)
+{
+    bool has_text = false;
+    char terminator;
+
+    csv->lines_read++;
+    csv->line = csv->lines_read;
+    csv->count = 0;
+
+    do {
+        char *cell;
+        terminator = read_cell(csv, &cell);
+        if (*cell != '\0')
+            has_text = true;
+
+        if (csv->count < TABLE_MAX_COLUMNS)
+            csv->cells[csv->count] = cell;
+        csv->count++;
+    } while (terminator == csv->separator);
+    return has_text;
 }
 
 bool csv_next_row(struct csv *csv)
 {
     while (*csv->cursor) {
-        bool filled = false;
-        char ending;
-        csv->line = ++csv->lines_read;
-        csv->count = 0;
-        do {
-            char *cell;
-            ending = take_cell(csv, &cell);
-            filled |= *cell != '\0';
-            if (csv->count < TABLE_MAX_COLUMNS)
-                csv->cells[csv->count] = cell;
-            csv->count++;
-        } while (ending == csv->separator);
-        if (filled)
+        if (read_row(csv))
             return true;
     }
     return false;

@@ -7,202 +7,349 @@
 #include "common/number.h"
 #include "config/data/numbers.h"
 
-enum { SAMPLE_ROWS = LAYOUT_MAX_TITLE_ROWS + 20, SAMPLE_BYTES = 1 << 19, ROWS_JUDGED = 20 };
+enum { SCORED_ROWS = 20, SAMPLE_ROWS = LAYOUT_MAX_TITLE_ROWS + SCORED_ROWS, SAMPLE_BYTES = 1 << 19 };
 
+/* If two of these give the same score, the earlier one is used. The comma is last, because numbers have it too. */
+#define SEPARATORS ";\t|,"
+
+/* The first rows of the file, split at one separator. */
 struct sample {
     struct csv *rows;
     int count;
 };
 
+/* Words in a column's name that show what it holds. */
 static const char *const time_words[] = {"time", "date", "timestamp", "datetime",    "epoch", "unix",
                                          "ts",   "zeit", "datum",     "zeitstempel", "utc",   NULL};
 static const char *const end_words[] = {"end", "ending", "to", "until", "bis", "ende", "fin", "endtime", NULL};
+static const char *const utc_words[] = {"utc", "gmt", NULL};
 
-static bool has_word(const char *text, const char *const *words)
+/* A word ends at anything but a letter, and before a capital in "camelCase". */
+static size_t word_length(const char *text)
 {
-    for (size_t length; text && *text; text += length ? length : 1) {
-        for (length = 0; isalpha((unsigned char)text[length]) && !(length && isupper((unsigned char)text[length]) &&
-                                                                   islower((unsigned char)text[length - 1]));)
-            length++;
-        for (const char *const *word = words; *word; word++)
-            if (strlen(*word) == length && !strncasecmp(text, *word, length))
+    size_t length = 0;
+
+    while (isalpha((unsigned char)text[length])) {
+        bool after_lower_case = length > 0 && islower((unsigned char)text[length - 1]);
+        if (after_lower_case && isupper((unsigned char)text[length]))
+            break;
+        length++;
+    }
+    return length;
+}
+
+static bool cell_has_word(const struct csv *row, int cell, const char *const *words)
+{
+    const char *text = csv_cell(row, cell);
+
+    while (*text) {
+        size_t length = word_length(text);
+        for (int i = 0; words[i]; i++) {
+            if (strlen(words[i]) == length && strncasecmp(text, words[i], length) == 0)
                 return true;
+        }
+        text += length > 0 ? length : 1;
     }
     return false;
 }
 
+static bool cell_is_empty(const struct csv *row, int cell)
+{
+    return csv_cell(row, cell)[0] == '\0';
+}
+
 static struct sample take_sample(struct arena *arena, const char *text, char separator)
 {
-    struct sample sample = {ARENA_ARRAY(arena, struct csv, SAMPLE_ROWS), 0};
+    struct sample sample = {.rows = ARENA_ARRAY(arena, struct csv, SAMPLE_ROWS)};
     struct csv csv = {.cursor = arena_printf(arena, "%.*s", SAMPLE_BYTES, text), .separator = separator};
-    while (sample.count < SAMPLE_ROWS && csv_next_row(&csv))
-        sample.rows[sample.count++] = csv;
+
+    while (sample.count < SAMPLE_ROWS && csv_next_row(&csv)) {
+        sample.rows[sample.count] = csv;
+        sample.count++;
+    }
     return sample;
 }
 
-static const char *cell_of(const struct csv *row, int cell)
+/* Returns NULL if the sample has no such row. */
+static const struct csv *sample_row(const struct sample *sample, int index)
 {
-    return row && cell >= 0 && cell < row->count && cell < TABLE_MAX_COLUMNS ? row->cells[cell] : "";
+    if (index < 0 || index >= sample->count)
+        return NULL;
+    return &sample->rows[index];
 }
 
-/* A number is a time only under such a name, or if it counts from 1970 and comes first. */
-static bool holds_date(const struct csv *row, int cell, const struct csv *header, struct stamp *stamp)
+static bool parse_date_cell(const struct csv *row, int cell, const struct csv *header, struct stamp *stamp)
 {
+    const char *text = csv_cell(row, cell);
     struct stamp end;
-    if (!stamp_parse(cell_of(row, cell), stamp, &end) || !stamp->has_date)
+    if (!stamp_parse(text, stamp, &end) || !stamp->has_date)
         return false;
-    bool numeric = stamp->from_number || cell_number_parse(cell_of(row, cell)).valid;
-    return !numeric || has_word(cell_of(header, cell), time_words) ||
-           (!cell && (stamp->has_offset || !stamp->from_number));
+
+    bool could_be_value = stamp->from_number || cell_number_parse(text).valid;
+    if (!could_be_value || cell_has_word(header, cell, time_words))
+        return true;
+
+    /* Without such a name, a number is a date only in the first column. A serial date looks too much like a value
+     * even there. */
+    bool is_serial_date = stamp->from_number && !stamp->has_offset;
+    return cell == 0 && !is_serial_date;
+}
+
+static bool holds_date(const struct csv *row, int cell, const struct csv *header)
+{
+    struct stamp stamp;
+
+    return parse_date_cell(row, cell, header, &stamp);
 }
 
 static bool holds_time_only(const struct csv *row, int cell)
 {
     struct stamp stamp, end;
-    return stamp_parse(cell_of(row, cell), &stamp, &end) && !stamp.has_date;
+
+    return stamp_parse(csv_cell(row, cell), &stamp, &end) && !stamp.has_date;
 }
 
-/* A title may hold a date too, so the next row must have one in the same place, unless a header says so. */
-static bool begins_values(const struct sample *sample, int index)
+/* A title may hold a date too. A column of dates also has one in the next row, or has a header that says so. */
+static bool date_begins_column(const struct sample *sample, int index, int cell)
 {
-    const struct csv *row = &sample->rows[index], *before = index ? row - 1 : NULL,
-                     *next = index + 1 < sample->count ? row + 1 : NULL;
-    struct stamp stamp;
-    bool dated = false, valued = false;
-    for (int cell = 0; cell < row->count && cell < TABLE_MAX_COLUMNS; cell++) {
-        bool has_date = holds_date(row, cell, before, &stamp);
-        dated |=
-            has_date && (!next || holds_date(next, cell, before, &stamp) ||
-                         (before && before->count == row->count && has_word(cell_of(before, cell), time_words)));
-        valued |= !has_date && *row->cells[cell] && cell_number_parse(row->cells[cell]).valid;
-        valued |= !has_date && before && before->count >= row->count && *cell_of(before, cell) &&
-                  has_word(cell_of(before, !cell), time_words);
-    }
-    return dated && valued && *row->cells[0] != '#';
+    const struct csv *above = sample_row(sample, index - 1);
+    const struct csv *below = sample_row(sample, index + 1);
+    if (!below || holds_date(below, cell, above))
+        return true;
+
+    bool above_has_same_width = above && above->count == sample->rows[index].count;
+    return above_has_same_width && cell_has_word(above, cell, time_words);
 }
 
+/* Whether the cell holds a number, or has a name in a header that also names a time column. */
+static bool is_value_cell(const struct csv *row, int cell, const struct csv *above)
+{
+    if (!cell_is_empty(row, cell) && cell_number_parse(row->cells[cell]).valid)
+        return true;
+    if (!above || above->count < row->count || cell_is_empty(above, cell))
+        return false;
+
+    int time_cell = cell == 0 ? 1 : 0;
+    return cell_has_word(above, time_cell, time_words);
+}
+
+static bool is_first_data_row(const struct sample *sample, int index)
+{
+    const struct csv *row = &sample->rows[index];
+    const struct csv *above = sample_row(sample, index - 1);
+    bool is_comment = csv_cell(row, 0)[0] == '#';
+    if (is_comment)
+        return false;
+
+    bool has_date = false;
+    bool has_value = false;
+    for (int cell = 0; cell < csv_kept_count(row); cell++) {
+        if (holds_date(row, cell, above)) {
+            if (date_begins_column(sample, index, cell))
+                has_date = true;
+        } else if (is_value_cell(row, cell, above)) {
+            has_value = true;
+        }
+    }
+    return has_date && has_value;
+}
+
+static bool all_values_are_bracketed(const struct csv *row, int date_cell)
+{
+    for (int cell = 0; cell < csv_kept_count(row); cell++) {
+        char first = row->cells[cell][0];
+        if (cell != date_cell && first != '\0' && first != '[' && first != '(')
+            return false;
+    }
+    return true;
+}
+
+/* Some files have a row of units between the names and the values. */
 static bool is_row_of_units(const struct csv *row, const struct csv *above, int date_cell)
 {
-    bool bracketed = true;
-    for (int cell = 0; cell < row->count && cell < TABLE_MAX_COLUMNS; cell++)
-        bracketed &= cell == date_cell || !*row->cells[cell] || strchr("[(", *row->cells[cell]);
-    return above && above->count == row->count && has_word(cell_of(above, date_cell), time_words) &&
-           (bracketed || !has_word(cell_of(row, date_cell), time_words));
+    if (!row || !above || isdigit((unsigned char)csv_cell(row, date_cell)[0]))
+        return false;
+
+    bool above_is_header = above->count == row->count && cell_has_word(above, date_cell, time_words);
+    if (!above_is_header)
+        return false;
+    return all_values_are_bracketed(row, date_cell) || !cell_has_word(row, date_cell, time_words);
 }
 
-static struct time_cells *role_of(struct layout *layout, const struct csv *header, int cell)
+/* Sets `is_time`, `stamp` and `end`. Returns the date that the cell chosen for `stamp` holds in this row. */
+static struct stamp assign_time_cells(struct layout *layout, const struct csv *row, const struct csv *header)
 {
-    return has_word(cell_of(header, cell), end_words) ? &layout->end : &layout->stamp;
+    struct stamp chosen = {0};
+
+    for (int cell = 0; cell < layout->width; cell++) {
+        bool is_end = cell_has_word(header, cell, end_words);
+        struct time_cells *cells = is_end ? &layout->end : &layout->stamp;
+        struct stamp stamp;
+
+        if (holds_time_only(row, cell)) {
+            layout->is_time[cell] = true;
+            if (cells->time == NO_CELL)
+                cells->time = cell;
+        } else if (parse_date_cell(row, cell, header, &stamp)) {
+            layout->is_time[cell] = true;
+
+            /* Of two start columns, one that states its UTC offset is better, because it needs no time zone. */
+            bool is_better = !is_end && stamp.has_offset && !stamp.from_number && !chosen.has_offset;
+            if (cells->date != NO_CELL && !is_better)
+                continue;
+            cells->date = cell;
+            if (!is_end)
+                chosen = stamp;
+        }
+    }
+    return chosen;
+}
+
+static const char *zone_in_header(const struct csv *header, struct time_cells stamp)
+{
+    const char *name = csv_cell(header, stamp.date);
+    if (strstr(name, "CET/CEST"))
+        return "Europe/Brussels";
+
+    /* "UTC+1" is not UTC. */
+    if (strpbrk(name, "+-"))
+        return NULL;
+    if (cell_has_word(header, stamp.date, utc_words) || cell_has_word(header, stamp.time, utc_words))
+        return "UTC";
+    return NULL;
 }
 
 static void find_time_cells(struct layout *layout, const struct csv *row, const struct csv *header)
 {
-    struct stamp stamp, chosen = {0};
-    for (int cell = 0; cell < layout->width; cell++) {
-        struct time_cells *role = role_of(layout, header, cell);
-        layout->is_time[cell] = holds_date(row, cell, header, &stamp);
-        /* Of two that begin the row, the one that states its offset needs no guessing. */
-        if (layout->is_time[cell] && (role->date == NO_CELL || (role == &layout->stamp && stamp.has_offset &&
-                                                                !stamp.from_number && !chosen.has_offset))) {
-            role->date = cell;
-            chosen = role == &layout->stamp ? stamp : chosen;
-        }
-        layout->is_time[cell] |= holds_time_only(row, cell);
-        if (holds_time_only(row, cell) && role->time == NO_CELL)
-            role->time = cell;
-    }
-    if (layout->stamp.date == NO_CELL ||
-        (!chosen.has_time && layout->stamp.time == NO_CELL && layout->end.time != NO_CELL)) {
-        layout->stamp = (struct time_cells){layout->end.date == NO_CELL ? layout->stamp.date : layout->end.date,
-                                            layout->end.time};
+    struct stamp start = assign_time_cells(layout, row, header);
+
+    /* If the rows give only the end of each interval, that becomes their timestamp. */
+    bool has_start_date = layout->stamp.date != NO_CELL;
+    bool has_start_time = start.has_time || layout->stamp.time != NO_CELL;
+    bool has_end_time = layout->end.time != NO_CELL;
+    if (!has_start_date || (!has_start_time && has_end_time)) {
+        if (layout->end.date != NO_CELL)
+            layout->stamp.date = layout->end.date;
+        layout->stamp.time = layout->end.time;
         layout->end = (struct time_cells){NO_CELL, NO_CELL};
         layout->stamps_end = true;
     }
-    const char *title = cell_of(header, layout->stamp.date);
-    if (strstr(title, "CET/CEST"))
-        layout->zone = "Europe/Brussels";
-    else if (!strpbrk(title, "+-") &&
-             (has_word(title, (const char *[]){"utc", "gmt", NULL}) ||
-              has_word(cell_of(header, layout->stamp.time), (const char *[]){"utc", "gmt", NULL})))
-        layout->zone = "UTC";
+
+    layout->zone = zone_in_header(header, layout->stamp);
 }
 
-static struct layout lay_out(struct arena *arena, const struct sample *sample, int first)
+/* Returns the text of each cell, with NULL for an empty one. */
+static const char **collect_labels(struct arena *arena, const struct csv *row, int width)
 {
-    const struct csv *row = &sample->rows[first], *header = first ? row - 1 : NULL, *units = NULL;
-    struct stamp stamp;
-    int date_cell = 0;
-    while (!holds_date(row, date_cell, header, &stamp))
-        date_cell++;
-    if (first >= 2 && !isdigit((unsigned char)*cell_of(header, date_cell)) &&
-        is_row_of_units(header, header - 1, date_cell))
-        units = header--;
-    struct layout layout = {.separator = row->separator,
-                            .first_line = row->line,
-                            .header_line = header ? header->line : 0,
-                            .width = (int)min_i64(header ? header->count : row->count, TABLE_MAX_COLUMNS),
-                            .stamp = {NO_CELL, NO_CELL},
-                            .end = {NO_CELL, NO_CELL}};
-    layout.width = (int)max_i64(layout.width, date_cell + 1);
-    layout.names = ARENA_ARRAY(arena, const char *, layout.width);
-    layout.units = ARENA_ARRAY(arena, const char *, layout.width);
-    layout.is_time = ARENA_ARRAY(arena, bool, layout.width);
-    for (int cell = 0; cell < layout.width; cell++) {
-        layout.names[cell] = *cell_of(header, cell) ? cell_of(header, cell) : NULL;
-        layout.units[cell] = *cell_of(units, cell) ? cell_of(units, cell) : NULL;
+    const char **labels = ARENA_ARRAY(arena, const char *, width);
+
+    for (int cell = 0; cell < width; cell++) {
+        if (!cell_is_empty(row, cell))
+            labels[cell] = csv_cell(row, cell);
     }
-    find_time_cells(&layout, row, units && !holds_date(row, date_cell, header, &stamp) ? units : header);
+    return labels;
+}
+
+static struct layout build_layout(struct arena *arena, const struct sample *sample, int first_row)
+{
+    const struct csv *row = &sample->rows[first_row];
+    const struct csv *header = sample_row(sample, first_row - 1);
+    const struct csv *units = NULL;
+
+    int date_cell = 0;
+    while (!holds_date(row, date_cell, header))
+        date_cell++;
+
+    if (is_row_of_units(header, sample_row(sample, first_row - 2), date_cell)) {
+        units = header;
+        header = sample_row(sample, first_row - 2);
+    }
+
+    int width = (int)max_i64(csv_kept_count(header ? header : row), date_cell + 1);
+    struct layout layout = {
+        .separator = row->separator,
+        .header_line = header ? header->line : 0,
+        .first_line = row->line,
+        .width = width,
+        .names = collect_labels(arena, header, width),
+        .units = collect_labels(arena, units, width),
+        .is_time = ARENA_ARRAY(arena, bool, width),
+        .stamp = {NO_CELL, NO_CELL},
+        .end = {NO_CELL, NO_CELL},
+    };
+
+    /* The word that marks a number as a time may be in the row of units. */
+    if (units && !holds_date(row, date_cell, header))
+        find_time_cells(&layout, row, units);
+    else
+        find_time_cells(&layout, row, header);
     return layout;
 }
 
-/* The share of the first rows' cells that make sense this way; rows wider than the header count against it. */
-static double merit_of(const struct layout *layout, const struct sample *sample, int first)
+/* The share of cells in the first data rows that are times or numbers. Cells beyond the header lower the score. */
+static double score_layout(const struct layout *layout, const struct sample *sample, int first_row)
 {
-    double sensible = 0, cells = 1;
-    for (const struct csv *row = sample->rows + first;
-         row < sample->rows + sample->count && row < sample->rows + first + ROWS_JUDGED; row++)
-        for (int cell = 0; cell < row->count && cell < TABLE_MAX_COLUMNS; cell++) {
-            sensible +=
-                cell < layout->width && (layout->is_time[cell] || cell_number_parse(row->cells[cell]).valid);
-            cells += cell < layout->width || *row->cells[cell];
+    int end_row = (int)min_i64(sample->count, first_row + SCORED_ROWS);
+    double valid_count = 0;
+    double cell_count = 1;
+
+    for (int index = first_row; index < end_row; index++) {
+        const struct csv *row = &sample->rows[index];
+
+        for (int cell = 0; cell < csv_kept_count(row); cell++) {
+            bool within_header = cell < layout->width;
+            if (within_header || !cell_is_empty(row, cell))
+                cell_count++;
+            if (within_header && (layout->is_time[cell] || cell_number_parse(row->cells[cell]).valid))
+                valid_count++;
         }
-    return sensible / cells;
+    }
+    return valid_count / cell_count;
 }
 
-struct layout layout_find(struct arena *arena, const char *text)
+struct layout layout_detect(struct arena *arena, const char *text)
 {
+    size_t sample_length = strnlen(text, SAMPLE_BYTES);
     struct layout best = {0};
-    double best_merit = 0;
-    for (const char *separator = ";\t|,"; *separator; separator++) {
-        if (!memchr(text, *separator, strnlen(text, SAMPLE_BYTES)))
+    double best_score = 0;
+
+    for (const char *separator = SEPARATORS; *separator; separator++) {
+        if (!memchr(text, *separator, sample_length))
             continue;
+
         struct sample sample = take_sample(arena, text, *separator);
-        int first = 0;
-        while (first < sample.count && !begins_values(&sample, first))
-            first++;
-        if (first == sample.count)
+        int first_row = 0;
+        while (first_row < sample.count && !is_first_data_row(&sample, first_row))
+            first_row++;
+        if (first_row == sample.count)
             continue;
-        struct layout layout = lay_out(arena, &sample, first);
-        double merit = merit_of(&layout, &sample, first);
-        if (merit > best_merit && layout.stamp.date != NO_CELL) {
+
+        struct layout layout = build_layout(arena, &sample, first_row);
+        double score = score_layout(&layout, &sample, first_row);
+        if (score > best_score && layout.stamp.date != NO_CELL) {
             best = layout;
-            best_merit = merit;
+            best_score = score;
         }
     }
     return best;
 }
 
-static bool read_cells(struct time_cells cells, const struct csv *row, struct stamp *stamp, struct stamp *end)
+/* `end` receives the end of a range, if the cells hold one. */
+static bool read_time_cells(struct time_cells cells, const struct csv *row, struct stamp *stamp, struct stamp *end)
 {
-    struct stamp time, time_end;
-    if (!stamp_parse(cell_of(row, cells.date), stamp, end) || !stamp->has_date)
+    if (!stamp_parse(csv_cell(row, cells.date), stamp, end) || !stamp->has_date)
         return false;
-    if (cells.time != NO_CELL && (!stamp->has_time || !stamp->day_ms)) {
-        if (!stamp_parse(cell_of(row, cells.time), &time, &time_end) || time.has_date)
+
+    /* Spreadsheets write a plain date with the time 00:00, so that does not count as a time of day. */
+    bool has_own_time = stamp->has_time && stamp->day_ms != 0;
+    if (cells.time != NO_CELL && !has_own_time) {
+        struct stamp time, time_end;
+        if (!stamp_parse(csv_cell(row, cells.time), &time, &time_end) || time.has_date)
             return false;
         *stamp = stamp_join(*stamp, time);
         *end = time_end;
     }
+
     if (end->has_time && !end->has_date)
         *end = stamp_join(*stamp, *end);
     return true;
@@ -210,13 +357,16 @@ static bool read_cells(struct time_cells cells, const struct csv *row, struct st
 
 bool layout_read_times(const struct layout *layout, const struct csv *row, struct stamp *stamp, struct stamp *end)
 {
-    struct stamp unused;
-    if (!read_cells(layout->stamp, row, stamp, end))
+    if (!read_time_cells(layout->stamp, row, stamp, end))
         return false;
-    if (layout->end.date == NO_CELL && layout->end.time != NO_CELL &&
-        stamp_parse(cell_of(row, layout->end.time), end, &unused))
-        *end = stamp_join(*stamp, *end);
-    else if (layout->end.date != NO_CELL && !read_cells(layout->end, row, end, &unused))
-        *end = (struct stamp){0};
+
+    struct stamp unused;
+    if (layout->end.date != NO_CELL) {
+        if (!read_time_cells(layout->end, row, end, &unused))
+            *end = (struct stamp){0};
+    } else if (layout->end.time != NO_CELL) {
+        if (stamp_parse(csv_cell(row, layout->end.time), end, &unused))
+            *end = stamp_join(*stamp, *end);
+    }
     return true;
 }

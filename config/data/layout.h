@@ -1,4 +1,5 @@
-/* Finds a sheet's separator, header and time columns from its first rows. Private to config/data/. */
+/* Detects the separator, the header and the time columns of a CSV file from its first rows.
+ * Private to config/data/. */
 #ifndef RHEMS_CONFIG_DATA_LAYOUT_H
 #define RHEMS_CONFIG_DATA_LAYOUT_H
 
@@ -7,24 +8,30 @@
 
 enum { NO_CELL = -1, LAYOUT_MAX_TITLE_ROWS = 100 };
 
+/* Where a row has a timestamp. */
 struct time_cells {
-    int date, time; /* `time` if it stands apart */
+    int date; /* This cell may hold the time of day too. */
+    int time; /* NO_CELL unless the time of day has its own cell */
 };
 
 struct layout {
     char separator;
-    int first_line; /* of the first row of values; 0: there is none */
-    int header_line, width;
+    int header_line; /* 0: there is no header */
+    int first_line;  /* of the first row of values; 0: none was found */
+    int width;       /* in cells */
+
     const char **names, **units; /* by cell; NULL where there is none */
-    struct time_cells stamp, end;
-    bool *is_time;    /* by cell */
-    bool stamps_end;  /* its header says so */
-    const char *zone; /* that its header names, or NULL */
+    bool *is_time;               /* by cell: it holds a date or a time, and not a value */
+
+    struct time_cells stamp;
+    struct time_cells end; /* of the interval, if the rows state that as well */
+    bool stamps_end;       /* The header says that `stamp` is the end of the interval. */
+    const char *zone;      /* the time zone that the header names, or NULL */
 };
 
-struct layout layout_find(struct arena *arena, const char *text);
+struct layout layout_detect(struct arena *arena, const char *text);
 
-/* The row's stamp, and its end if it has one. False if it is no row of values. */
+/* Reads the row's timestamp, and its end if it has one. Returns false if the row has no valid timestamp. */
 bool layout_read_times(const struct layout *layout, const struct csv *row, struct stamp *stamp, struct stamp *end);
 
 #endif

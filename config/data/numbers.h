@@ -1,4 +1,5 @@
-/* Numbers as they are written. Private to config/data/. */
+/* Parses a number in a CSV cell, in any common national style: 1234.5, 1.234,5, 1'234.5, or (12) for -12.
+ * Private to config/data/. */
 #ifndef RHEMS_CONFIG_DATA_NUMBERS_H
 #define RHEMS_CONFIG_DATA_NUMBERS_H
 
@@ -6,12 +7,22 @@
 
 struct cell_number {
     bool valid;
-    double value;              /* NAN for a word that means "missing" */
-    enum decimal_mark implies; /* what it shows the decimal mark to be */
-    /* As in 1.234: this mark was taken for the decimal one, but the value may be a thousand times as much. */
-    enum decimal_mark doubtful;
+    double value; /* NAN for an empty cell, or a word such as "n/a" */
+
+    /* The decimal mark that the text proves: a point for 1.5 and for 1,234,567. Otherwise DECIMAL_UNSTATED. */
+    enum decimal_mark proven_mark;
+
+    /* For a text such as 1.234, the mark that was read as the decimal mark. If it separates thousands instead, the
+     * true value is 1000 times as large. Otherwise DECIMAL_UNSTATED. */
+    enum decimal_mark ambiguous_mark;
 };
 
 struct cell_number cell_number_parse(const char *text);
+
+/* The comma for the point, and otherwise the point. */
+static inline enum decimal_mark other_decimal_mark(enum decimal_mark mark)
+{
+    return mark == DECIMAL_POINT ? DECIMAL_COMMA : DECIMAL_POINT;
+}
 
 #endif

@@ -1,27 +1,28 @@
-/* Dates and times as they are written. Private to config/data/. */
+/* Parses timestamps in the many forms that data files have. Private to config/data/. */
 #ifndef RHEMS_CONFIG_DATA_STAMPS_H
 #define RHEMS_CONFIG_DATA_STAMPS_H
 
 #include "config/data/table.h"
 
+/* A date, a time of day, or both, as written. It is packed, because a file may have millions of them. */
 struct stamp {
-    int32_t day_ms;
+    int32_t day_ms; /* since midnight; 24:00 is DAY_MS */
     int16_t year, offset_minutes;
     int8_t month, day;
     bool has_date : 1, has_time : 1, has_offset : 1;
-    bool unordered : 1; /* `month` and `day` are as in 03/04/2025, and may be the other way round */
-    bool dotted : 1;    /* as in 03.04.2025 */
-    bool from_number : 1;
+    bool order_unknown : 1; /* As in 03/04/2025: `day` is the first number, but it may be the month. */
+    bool dotted : 1;        /* as in 03.04.2025 */
+    bool from_number : 1;   /* a Unix time, or a spreadsheet's serial date */
 };
 
-/* A date, a time of day, or both. If the text is a range, `end` gets its end; otherwise it has neither. */
+/* If the text is a range such as "08:00 - 09:00", `end` receives its end. Otherwise `end` has no date or time. */
 bool stamp_parse(const char *text, struct stamp *stamp, struct stamp *end);
-struct stamp stamp_of_instant(int64_t utc_ms);
 
-/* The date of one with the time of the other. */
+/* Combines the date of one stamp with the time of day of another. */
 struct stamp stamp_join(struct stamp date, struct stamp time);
 
-/* The clock's reading; false if there is no such day. `swapped` turns an unordered date round. */
-bool stamp_reading(const struct stamp *stamp, bool swapped, int64_t *local_ms);
+/* Gives the local clock reading. Returns false if there is no such date. `month_first` applies only if the order of
+ * day and month is unknown. */
+bool stamp_local_ms(const struct stamp *stamp, bool month_first, int64_t *local_ms);
 
 #endif

@@ -1,50 +1,99 @@
+#include "config/data/table.h"
+
 #include <ctype.h>
 #include <stdlib.h>
 #include <string.h>
+#include <strings.h>
 
 #include "common/text.h"
-#include "config/data/draft.h"
+#include "config/data/import_private.h"
 
 const char *const date_order_words[] = {"day_first", "month_first", NULL};
 const char *const decimal_mark_words[] = {"point", "comma", NULL};
 const char *const stamp_place_words[] = {"start", "end", NULL};
 const char *const energy_kind_words[] = {"none", "interval", "counter", NULL};
 
-/* It takes the text, which may be NULL. */
-static bool read_text(struct table *table, struct arena *arena, const char *name, char *text,
-                      const struct data_format *format, struct diagnostics *errors)
+static bool looks_like_json(const char *text)
 {
-    struct draft draft = {.table = table,
-                          .arena = arena,
-                          .path = arena_printf(arena, "%s", name),
-                          .format = *format,
-                          .errors = errors,
-                          .errors_before = errors->count};
+    const char *start = text + strspn(text, " \t\n");
+
+    /* A CSV file may begin with a title in brackets, such as "[Export]". */
+    if (start[0] == '[')
+        return !isalpha((unsigned char)start[1]);
+    return start[0] == '{';
+}
+
+/* Frees the text. It is NULL if the file could not be decoded. */
+static bool import_text(struct table *table, struct arena *arena, const char *name, char *text,
+                        const struct data_format *format, struct diagnostics *errors)
+{
     *table = (struct table){0};
     if (!text)
         return false;
-    const char *first = text + strspn(text, " \t\n");
-    if (*first == '{' || (*first == '[' && !isalpha((unsigned char)first[1])))
-        read_reply(&draft, text);
+
+    struct import import = {
+        .table = table,
+        .arena = arena,
+        .path = arena_printf(arena, "%s", name),
+        .format = *format,
+        .errors = errors,
+        .errors_before = errors->count,
+    };
+
+    if (looks_like_json(text))
+        import_json(&import, text);
     else
-        read_sheet(&draft, text);
-    if (!table->column_count && !draft_has_failed(&draft))
-        DRAFT_ERROR(&draft, 1, "it has times, but no named column of values");
-    arena_release(&draft.scratch);
+        import_csv(&import, text);
+    if (table->column_count == 0 && !import_has_failed(&import))
+        IMPORT_ERROR(&import, 1, "it has times, but no named column of values");
+
+    arena_release(&import.scratch);
     free(text);
-    return !draft_has_failed(&draft);
+    return !import_has_failed(&import);
 }
 
 bool table_read(struct table *table, struct arena *arena, const char *path, const struct data_format *format,
                 struct diagnostics *errors)
 {
-    return read_text(table, arena, path, text_read_file(path, TABLE_MAX_MB, TEXT_UNICODE_OR_WINDOWS_1252, errors),
-                     format, errors);
+    char *text = text_read_file(path, TABLE_MAX_MB, TEXT_UNICODE_OR_WINDOWS_1252, errors);
+
+    return import_text(table, arena, path, text, format, errors);
 }
 
 bool table_parse(struct table *table, struct arena *arena, const char *name, const char *bytes, size_t size,
                  const struct data_format *format, struct diagnostics *errors)
 {
-    return read_text(table, arena, name, text_decode(name, bytes, size, TEXT_UNICODE_OR_WINDOWS_1252, errors),
-                     format, errors);
+    char *text = text_decode(name, bytes, size, TEXT_UNICODE_OR_WINDOWS_1252, errors);
+
+    return import_text(table, arena, name, text, format, errors);
+}
+
+bool column_is_named(const struct series *column, const char *name)
+{
+    size_t length = strlen(name);
+    if (strncasecmp(column->name, name, length) != 0)
+        return false;
+
+    const char *rest = column->name + length;
+    rest += strspn(rest, " ");
+    bool unit_follows = *rest == '[' || *rest == '(';
+    return *rest == '\0' || (length > 0 && unit_follows);
+}
+
+const struct series *table_column(const struct table *table, const char *name)
+{
+    const struct series *match = NULL;
+    int match_count = 0;
+
+    for (int i = 0; i < table->column_count; i++) {
+        const struct series *column = &table->columns[i];
+        if (strcasecmp(column->name, name) == 0)
+            return column;
+
+        if (column_is_named(column, name)) {
+            match = column;
+            match_count++;
+        }
+    }
+    return match_count == 1 ? match : NULL;
 }

@@ -1,4 +1,9 @@
-/* Series files as people and providers really send them. docs/data.md lists the forms. */
+/* Reads time series from CSV and JSON, in the forms that spreadsheets, meters and data providers produce.
+ * docs/data.md lists the forms. What a file leaves ambiguous is an error, and is never guessed silently.
+ *
+ * A CSV file goes through these steps: csv.c splits it into cells, layout.c finds the header and the time columns,
+ * and csv_import.c reads the rows, using stamps.c and numbers.c. A JSON file is read by json_import.c. For both,
+ * timeline.c then converts the times to UTC, and columns.c creates the series. */
 #ifndef RHEMS_CONFIG_DATA_TABLE_H
 #define RHEMS_CONFIG_DATA_TABLE_H
 
@@ -10,40 +15,47 @@ enum { TABLE_MAX_MB = 512, TABLE_MAX_JSON_MB = 32, TABLE_MAX_COLUMNS = 256 };
 
 enum date_order { DATES_UNSTATED, DATES_DAY_FIRST, DATES_MONTH_FIRST };
 enum decimal_mark { DECIMAL_UNSTATED, DECIMAL_POINT, DECIMAL_COMMA };
+
+/* Whether a row's timestamp is the start or the end of its interval. */
 enum stamp_place { STAMPS_UNSTATED, STAMPS_START, STAMPS_END };
+
+/* Whether values are left as they are, or converted to power from energy per interval or from a meter's total. */
 enum energy_kind { ENERGY_UNSTATED, ENERGY_NO, ENERGY_INTERVAL, ENERGY_COUNTER };
 
-/* Each list begins with the word for the second value, and ends in NULL. */
-extern const char *const date_order_words[], *const decimal_mark_words[], *const stamp_place_words[],
-                                                                              *const energy_kind_words[];
+/* The user's words for these values. "Unstated" has no word, so word 0 is value 1. Each list ends in NULL. */
+extern const char *const date_order_words[];
+extern const char *const decimal_mark_words[];
+extern const char *const stamp_place_words[];
+extern const char *const energy_kind_words[];
 
-/* What the user has said of a file. The rest is taken from the file, or refused as ambiguous. */
+/* What the user has stated about a file. The rest is detected from the file. */
 struct data_format {
-    const struct zone *zone; /* of stamps that have no offset */
+    const struct zone *zone; /* of timestamps that have no UTC offset */
     enum date_order dates;
     enum decimal_mark decimal;
     enum stamp_place stamps;
-    enum energy_kind energy; /* unstated: a column whose unit is one of energy is energy per interval */
+    enum energy_kind energy; /* If unstated, a column with a unit of energy holds energy per interval. */
 };
 
 struct table {
     struct series *columns;
     int column_count;
-    bool used_zone; /* some stamp had no offset */
+    bool used_zone; /* Some timestamp had no UTC offset, so the format's zone was applied. */
 };
 
-/* False, with errors, if the file as a whole cannot be read. A column that cannot has a `fault`. */
+/* Returns false, with errors, if the file cannot be read. A problem in a single column only sets that column's
+ * `fault`, because the caller may not need it. */
 bool table_read(struct table *table, struct arena *arena, const char *path, const struct data_format *format,
                 struct diagnostics *errors);
 
-/* The same for bytes that came some other way, under a name for the errors. */
+/* The same for bytes in memory. `name` is used in error messages. */
 bool table_parse(struct table *table, struct arena *arena, const char *name, const char *bytes, size_t size,
                  const struct data_format *format, struct diagnostics *errors);
 
-/* Letter case does not matter, and the unit may be left off. */
+/* Letter case does not matter, and `name` may leave out a unit in brackets. */
 bool column_is_named(const struct series *column, const char *name);
 
-/* NULL if none is so named, or several are. */
+/* Returns the column with exactly this name, or else the only one that column_is_named() accepts, or else NULL. */
 const struct series *table_column(const struct table *table, const char *name);
 
 #endif
