@@ -151,6 +151,7 @@ $(BUILD)/tests/%: $(BUILD)/objects/tests/%.o $(patsubst %.c,$(BUILD)/objects/%.o
 	@$(CC) $(CFLAGS) $(LDFLAGS) -o $@ $^ -lcmocka $(LIBS)
 
 $(addsuffix /objects/tools/cli/offline/init.o,$(BUILD) $(CHECKED) $(BUILD)/threads): config/examples/starter.yaml
+$(addsuffix /objects/config/holidays.o,$(BUILD) $(CHECKED) $(BUILD)/threads $(BUILD)/fuzz): config/holidays.txt
 
 $(BUILD)/objects/%.o: %.c
 	@mkdir -p $(@D)

@@ -3,45 +3,69 @@
 struct design design_largest(const struct study *study)
 {
     struct design design = {0};
+
     for (int i = 0; i < study->offer_count; i++) {
-        design.copies[i] = study->offers[i].up_to;
-        design.size[i] = offer_is_whole(&study->offers[i]) ? offer_largest_size(&study->offers[i]) : 1;
+        const struct offer *offer = &study->offers[i];
+
+        design.copies[i] = offer->up_to;
+        design.size[i] = 1;
+        if (offer_is_whole(offer))
+            design.size[i] = offer_largest_size(offer);
     }
     return design;
 }
 
-static void resize_profile(struct arena *arena, struct profile *profile, double size)
-{
-    profile->scale *= size;
-    profile->offset *= size;
-    profile->rates = ARENA_COPY(arena, profile->rates, profile->rate_count);
-    for (int i = 0; i < profile->rate_count; i++)
-        profile->rates[i].value *= size;
-}
-
-void renewable_resize(struct arena *arena, struct renewable *renewable, double size)
-{
-    struct power_curve *curve = &renewable->power_curve;
-    resize_profile(arena, &renewable->power, size);
-    resize_profile(arena, &renewable->forecast, size);
-    renewable->max_power_kw = size > 0 ? size * renewable->max_power_kw : 0;
-    curve->powers_kw = ARENA_COPY(arena, curve->powers_kw, curve->count);
-    for (int i = 0; i < curve->count; i++)
-        curve->powers_kw[i] *= size;
-}
-
-/* flow = fixed + size x (described - fixed) */
+/* flow = fixed + size x (described flow - fixed) */
 static void resize_unit(struct arena *arena, struct unit *unit, const struct offer *offer, double size)
 {
-    unit->running_cost_per_h *= size;
+    /* Such a unit has one part with one mode. They are copied, so that the study's own curve does not change. */
     unit->parts = ARENA_COPY(arena, unit->parts, 1);
     unit->parts[0].modes = ARENA_COPY(arena, unit->parts[0].modes, 1);
     struct curve *curve = &unit->parts[0].modes[0].curve;
-    int count = curve->table_count * curve->point_count * curve->flow_count;
-    curve->kw = ARENA_COPY(arena, curve->kw, count);
-    for (int i = 0; i < count; i++) {
-        double fixed_kw = offer->fixed_kw[i % curve->flow_count];
+    int value_count = curve_value_count(curve);
+    curve->kw = ARENA_COPY(arena, curve->kw, value_count);
+
+    for (int i = 0; i < value_count; i++) {
+        int flow = i % curve->flow_count;
+        double fixed_kw = offer->fixed_kw[flow];
         curve->kw[i] = fixed_kw + size * (curve->kw[i] - fixed_kw);
+    }
+    unit->running_cost_per_h *= size;
+}
+
+static void resize_storage(struct storage *storage, double size)
+{
+    storage->capacity_kwh *= size;
+    storage->max_charge_kw *= size;
+    storage->max_discharge_kw *= size;
+}
+
+static void disconnect_network(struct network *network, const struct calendar *calendar)
+{
+    struct profile zero = {.given = true, .calendar = calendar};
+
+    network->max_import = zero;
+    network->max_export = zero;
+}
+
+static void apply_offer(struct arena *arena, struct site *site, const struct offer *offer, double copies,
+                        double size)
+{
+    switch (offer->kind) {
+    case OFFER_UNIT:
+        if (offer_is_sized_unit(offer) && copies != 0)
+            resize_unit(arena, &site->units[offer->asset], offer, size);
+        break;
+    case OFFER_STORAGE:
+        resize_storage(&site->storages[offer->asset], copies);
+        break;
+    case OFFER_RENEWABLE:
+        renewable_resize(arena, &site->renewables[offer->asset], copies);
+        break;
+    case OFFER_NETWORK:
+        if (copies == 0)
+            disconnect_network(&site->networks[offer->asset], &site->calendar);
+        break;
     }
 }
 
@@ -49,26 +73,14 @@ struct site *site_resized(struct arena *arena, const struct site *study, const s
 {
     struct site *site = ARENA_COPY(arena, study, 1);
     site->arena = (struct arena){0};
+
     site->units = ARENA_COPY(arena, study->units, study->unit_count);
     site->storages = ARENA_COPY(arena, study->storages, study->storage_count);
     site->renewables = ARENA_COPY(arena, study->renewables, study->renewable_count);
     site->networks = ARENA_COPY(arena, study->networks, study->network_count);
     site->loads = ARENA_COPY(arena, study->loads, study->load_count);
-    for (int i = 0; i < study->study.offer_count; i++) {
-        const struct offer *offer = &study->study.offers[i];
-        double copies = design->copies[i];
-        if (offer_is_sized_unit(offer) && copies) {
-            resize_unit(arena, &site->units[offer->asset], offer, design->size[i]);
-        } else if (offer->kind == OFFER_RENEWABLE) {
-            renewable_resize(arena, &site->renewables[offer->asset], copies);
-        } else if (offer->kind == OFFER_STORAGE) {
-            site->storages[offer->asset].capacity_kwh *= copies;
-            site->storages[offer->asset].max_charge_kw *= copies;
-            site->storages[offer->asset].max_discharge_kw *= copies;
-        } else if (offer->kind == OFFER_NETWORK && !copies) {
-            site->networks[offer->asset].max_import = (struct profile){.given = true, .calendar = &site->calendar};
-            site->networks[offer->asset].max_export = site->networks[offer->asset].max_import;
-        }
-    }
+
+    for (int i = 0; i < study->study.offer_count; i++)
+        apply_offer(arena, site, &study->study.offers[i], design->copies[i], design->size[i]);
     return site;
 }

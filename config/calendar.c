@@ -2,90 +2,133 @@
 
 #include "common/number.h"
 
+/* In every time zone, midnights and clock changes fall on a quarter hour of UTC. */
+#define QUARTER_HOUR_MS (15 * MINUTE_MS)
+
+double span_overlap_hours(struct span one, struct span other)
+{
+    int64_t from_ms = max_i64(one.from_ms, other.from_ms);
+    int64_t to_ms = min_i64(one.to_ms, other.to_ms);
+
+    return hours_of(max_i64(0, to_ms - from_ms));
+}
+
+static bool holiday_is_on(const struct holiday *holiday, struct civil_time date)
+{
+    bool year_matches = holiday->year == 0 || holiday->year == date.year;
+
+    return holiday->day == date.day && holiday->month == date.month && year_matches;
+}
+
 int calendar_day_kind(const struct calendar *calendar, int64_t local_ms)
 {
     struct civil_time date = timestamp_civil(local_ms);
+
     for (int i = 0; i < calendar->holiday_count; i++) {
-        const struct holiday *holiday = &calendar->holidays[i];
-        if (holiday->day == date.day && holiday->month == date.month &&
-            (!holiday->year || holiday->year == date.year))
+        if (holiday_is_on(&calendar->holidays[i], date))
             return DAY_HOLIDAY;
     }
-    return calendar->country && country_has_holiday(calendar->country, local_ms) ? DAY_HOLIDAY : date.weekday;
+    if (calendar->country && country_has_holiday(calendar->country, local_ms))
+        return DAY_HOLIDAY;
+    return date.weekday;
+}
+
+static bool contains_time_of_day(const struct window *window, int64_t day_ms)
+{
+    bool after_start = day_ms >= window->from_day_ms;
+    bool before_end = day_ms < window->to_day_ms;
+    bool wraps_past_midnight = window->to_day_ms <= window->from_day_ms;
+
+    if (wraps_past_midnight)
+        return after_start || before_end;
+    return after_start && before_end;
 }
 
 bool window_holds(const struct calendar *calendar, const struct window *window, int64_t time_ms)
 {
     if (time_ms < window->from_ms || time_ms >= window->to_ms)
         return false;
+
     int64_t local_ms = zone_to_local(calendar->zone, time_ms);
     struct civil_time local = timestamp_civil(local_ms);
-    bool begun = local.day_ms >= window->from_day_ms, not_ended = local.day_ms < window->to_day_ms;
-    bool in_hours = window->from_day_ms < window->to_day_ms ? begun && not_ended : begun || not_ended;
-    return in_hours && (window->months >> (local.month - 1) & 1) &&
-           (window->days >> calendar_day_kind(calendar, local_ms) & 1);
+    unsigned month_bit = 1U << (local.month - 1);
+    if (!contains_time_of_day(window, local.day_ms) || !(window->months & month_bit))
+        return false;
+
+    unsigned day_bit = 1U << calendar_day_kind(calendar, local_ms);
+    return (window->days & day_bit) != 0;
 }
 
 int64_t window_steady_until(const struct calendar *calendar, const struct window *window, int64_t time_ms)
 {
-    /* Midnights and clock changes fall on quarter hours in every zone. */
-    int64_t until_ms = floor_to(time_ms, 15 * MINUTE_MS) + 15 * MINUTE_MS;
-    int64_t local_ms = zone_to_local(calendar->zone, time_ms);
-    int64_t midnight_ms = time_ms - (local_ms - floor_to(local_ms, DAY_MS));
+    int64_t midnight_ms = interval_around(calendar, DAY_MS, time_ms).from_ms;
     int64_t edges_ms[] = {window->from_ms, window->to_ms, midnight_ms + window->from_day_ms,
                           midnight_ms + window->to_day_ms};
-    for (int i = 0; i < COUNT_OF(edges_ms); i++)
+
+    int64_t next_edge_ms = floor_to(time_ms, QUARTER_HOUR_MS) + QUARTER_HOUR_MS;
+    for (int i = 0; i < COUNT_OF(edges_ms); i++) {
         if (edges_ms[i] > time_ms)
-            until_ms = min_i64(until_ms, edges_ms[i]);
-    return until_ms;
+            next_edge_ms = min_i64(next_edge_ms, edges_ms[i]);
+    }
+    return next_edge_ms;
 }
 
 bool window_touches(const struct calendar *calendar, const struct window *window, struct span span)
 {
+    int64_t time_ms = max_i64(span.from_ms, window->from_ms);
     int64_t end_ms = min_i64(span.to_ms, window->to_ms);
-    for (int64_t at_ms = max_i64(span.from_ms, window->from_ms); at_ms < end_ms;
-         at_ms = window_steady_until(calendar, window, at_ms))
-        if (window_holds(calendar, window, at_ms))
+
+    while (time_ms < end_ms) {
+        if (window_holds(calendar, window, time_ms))
             return true;
+        time_ms = window_steady_until(calendar, window, time_ms);
+    }
     return false;
+}
+
+/* The argument and the result are local clock readings. */
+static struct span local_period(struct period period, int64_t local_ms)
+{
+    struct civil_time date = timestamp_civil(local_ms);
+    int64_t midnight_ms = local_ms - date.day_ms;
+
+    if (period.kind == PERIOD_DAY)
+        return (struct span){midnight_ms, midnight_ms + DAY_MS};
+
+    if (period.kind == PERIOD_WEEK) {
+        int64_t monday_ms = midnight_ms - date.weekday * DAY_MS;
+        return (struct span){monday_ms, monday_ms + WEEK_MS};
+    }
+
+    if (period.kind == PERIOD_MONTH) {
+        int month = date.month;
+        if (date.day < period.first_day)
+            month--;
+        return (struct span){timestamp_of_date(date.year, month, period.first_day),
+                             timestamp_of_date(date.year, month + 1, period.first_day)};
+    }
+
+    return (struct span){timestamp_of_date(date.year, 1, 1), timestamp_of_date(date.year + 1, 1, 1)};
 }
 
 struct span period_around(const struct calendar *calendar, struct period period, int64_t time_ms)
 {
-    int64_t local_ms = zone_to_local(calendar->zone, time_ms);
-    struct civil_time date = timestamp_civil(local_ms);
-    struct span local = {local_ms - date.day_ms, local_ms - date.day_ms + DAY_MS};
-    int month = date.day < period.first_day ? date.month - 1 : date.month;
-    switch (period.kind) {
-    case PERIOD_ENDLESS:
+    if (period.kind == PERIOD_ENDLESS)
         return (struct span){-FOREVER_MS, FOREVER_MS};
-    case PERIOD_DAY:
-        break;
-    case PERIOD_WEEK:
-        local.from_ms -= date.weekday * DAY_MS;
-        local.to_ms = local.from_ms + WEEK_MS;
-        break;
-    case PERIOD_MONTH:
-        local.from_ms = timestamp_of_date(date.year, month, period.first_day);
-        local.to_ms = timestamp_of_date(date.year, month + 1, period.first_day);
-        break;
-    case PERIOD_YEAR:
-        local = (struct span){timestamp_of_date(date.year, 1, 1), timestamp_of_date(date.year + 1, 1, 1)};
-        break;
-    }
-    /* Where clocks go back across midnight, an instant can lie after its own day's first end. */
-    return (struct span){zone_first_utc(calendar->zone, local.from_ms),
-                         max_i64(zone_first_utc(calendar->zone, local.to_ms), time_ms + 1)};
+
+    struct span local = local_period(period, zone_to_local(calendar->zone, time_ms));
+    int64_t from_ms = zone_first_utc(calendar->zone, local.from_ms);
+    int64_t to_ms = zone_first_utc(calendar->zone, local.to_ms);
+
+    /* Where clocks go back across midnight, a day ends twice. The instant may lie after the first end. */
+    return (struct span){from_ms, max_i64(to_ms, time_ms + 1)};
 }
 
 struct span interval_around(const struct calendar *calendar, int64_t interval_ms, int64_t time_ms)
 {
     int64_t local_ms = zone_to_local(calendar->zone, time_ms);
-    int64_t from_ms = time_ms - (local_ms - floor_to(local_ms, interval_ms));
-    return (struct span){from_ms, from_ms + interval_ms};
-}
+    int64_t elapsed_ms = local_ms - floor_to(local_ms, interval_ms);
+    int64_t from_ms = time_ms - elapsed_ms;
 
-double span_overlap_hours(struct span one, struct span other)
-{
-    return hours_of(max_i64(0, min_i64(one.to_ms, other.to_ms) - max_i64(one.from_ms, other.from_ms)));
+    return (struct span){from_ms, from_ms + interval_ms};
 }

@@ -1,17 +1,19 @@
-/* Nationwide public holidays, by rule, for any year. Regional ones are left to the site's own list. */
+/* Nationwide public holidays, for any year. The rules are in config/holidays.txt, which is built into the program.
+ * Any thread may call these functions. */
 #ifndef RHEMS_CONFIG_HOLIDAYS_H
 #define RHEMS_CONFIG_HOLIDAYS_H
 
 #include "common/timestamp.h"
 
-#define HOLIDAY_COUNTRIES "AT, AU, BE, CA, CH, DE, DK, ES, FR, GB, IT, NL, NO, PL, SE, US"
-
 struct country;
 
-/* By ISO 3166 code; NULL if its holidays are not known. */
-const struct country *country_named(const char *code);
+/* Finds a country by its ISO 3166 code, in any letter case. Returns NULL if its holidays are not known. */
+const struct country *country_find(const char *code);
 
-/* `local_ms` is a clock reading. A weekday given in lieu counts too. */
+/* The codes of all known countries, as in "AT, AU, BE". */
+const char *country_code_list(void);
+
+/* Whether the day is a holiday, or the substitute for one on a weekend. `local_ms` is a local clock reading. */
 bool country_has_holiday(const struct country *country, int64_t local_ms);
 
 #endif

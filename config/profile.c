@@ -4,31 +4,55 @@
 
 #include "common/number.h"
 
-enum { DAYS_LOOKED_BACK = 14 };
+/* How far back a gap is filled from the same hours of an earlier day. */
+enum { MAX_LOOKBACK_DAYS = 14 };
 
-static double mean_rate(const struct profile *profile, int64_t from_ms, int64_t to_ms)
+/* In a price estimate each day has the weight 1, and two days have more. */
+enum { LATEST_DAY_EXTRA_WEIGHT = 2, SAME_WEEKDAY_EXTRA_WEIGHT = 1 };
+
+/* Returns the rate at an instant, and lowers `until_ms` to the next instant at which it may change. */
+static double rate_at(const struct profile *profile, int64_t time_ms, int64_t *until_ms)
 {
-    double sum = 0;
-    for (int64_t at_ms = from_ms, until_ms; profile->rate_count && at_ms < to_ms; at_ms = until_ms) {
-        const struct rate *rate = profile->rates;
-        for (until_ms = to_ms;; rate++) {
-            until_ms = min_i64(until_ms, window_steady_until(profile->calendar, &rate->when, at_ms));
-            if (window_holds(profile->calendar, &rate->when, at_ms))
-                break;
-        }
-        sum += rate->value * (double)(until_ms - at_ms);
+    for (int i = 0;; i++) {
+        const struct rate *rate = &profile->rates[i];
+
+        *until_ms = min_i64(*until_ms, window_steady_until(profile->calendar, &rate->when, time_ms));
+        if (window_holds(profile->calendar, &rate->when, time_ms))
+            return rate->value;
     }
-    return sum / (double)(to_ms - from_ms);
 }
 
-static double compose(const struct profile *profile, double column_value, int64_t from_ms, int64_t to_ms)
+static double rate_integral(const struct profile *profile, int64_t from_ms, int64_t to_ms)
 {
-    return column_value * profile->scale + profile->offset + mean_rate(profile, from_ms, to_ms);
+    if (profile->rate_count == 0)
+        return 0;
+
+    double integral = 0;
+    int64_t time_ms = from_ms;
+    while (time_ms < to_ms) {
+        int64_t until_ms = to_ms;
+        double rate = rate_at(profile, time_ms, &until_ms);
+
+        integral += rate * (double)(until_ms - time_ms);
+        time_ms = until_ms;
+    }
+    return integral;
+}
+
+static double profile_value(const struct profile *profile, double column_value, int64_t from_ms, int64_t to_ms)
+{
+    double mean_rate = rate_integral(profile, from_ms, to_ms) / (double)(to_ms - from_ms);
+
+    return column_value * profile->scale + profile->offset + mean_rate;
 }
 
 double profile_mean(const struct profile *profile, int64_t from_ms, int64_t to_ms)
 {
-    return compose(profile, profile->column ? series_mean(profile->column, from_ms, to_ms) : 0, from_ms, to_ms);
+    double column_value = 0;
+    if (profile->column)
+        column_value = series_mean(profile->column, from_ms, to_ms);
+
+    return profile_value(profile, column_value, from_ms, to_ms);
 }
 
 double profile_at(const struct profile *profile, int64_t time_ms)
@@ -41,32 +65,80 @@ int64_t profile_known_until(const struct profile *profile, int64_t time_ms)
     const struct series *column = profile->column;
     if (!column)
         return time_ms;
+
     int64_t shift_ms = series_shift_ms(column, time_ms);
     int row = series_row(column, time_ms - shift_ms);
-    return row >= 0 && row < column->count ? column->stamps_ms[row] + shift_ms : time_ms;
+    if (row < 0 || row >= column->count)
+        return time_ms;
+    return column->stamps_ms[row] + shift_ms;
 }
 
-static double bridge(const struct series *column, int64_t from_ms, int64_t to_ms)
+/* The last value at or before the instant, or else the first value of the column. */
+static double last_known_value(const struct series *column, int64_t time_ms)
 {
-    int64_t data_end_ms = series_end_ms(column);
-    int64_t back_ms = column->repeats ? 0 : max_i64(0, floor_to(from_ms - data_end_ms, DAY_MS));
-    for (int day = 0; day <= DAYS_LOOKED_BACK; day++, back_ms += DAY_MS) {
-        double value = series_mean(column, from_ms - back_ms, to_ms - back_ms);
+    int last_row = (int)min_i64(series_row(column, time_ms), column->count - 1);
+
+    for (int row = last_row; row >= 0; row--) {
+        if (!isnan(column->values[row]))
+            return column->values[row];
+    }
+
+    for (int row = 0; row < column->count; row++) {
+        if (!isnan(column->values[row]))
+            return column->values[row];
+    }
+    return NAN;
+}
+
+static double gap_filled_mean(const struct series *column, int64_t from_ms, int64_t to_ms)
+{
+    /* Beyond the end of the data, the search starts on the data's last day. */
+    int64_t lag_ms = 0;
+    if (!column->repeats)
+        lag_ms = max_i64(0, floor_to(from_ms - series_end_ms(column), DAY_MS));
+
+    for (int day = 0; day <= MAX_LOOKBACK_DAYS; day++) {
+        double value = series_mean(column, from_ms - lag_ms, to_ms - lag_ms);
         if (!isnan(value))
             return value;
+        lag_ms += DAY_MS;
     }
-    for (int row = (int)min_i64(series_row(column, from_ms), column->count - 1); row >= 0; row--)
-        if (!isnan(column->values[row]))
-            return column->values[row];
-    for (int row = 0; row < column->count; row++)
-        if (!isnan(column->values[row]))
-            return column->values[row];
-    return NAN;
+    return last_known_value(column, from_ms);
 }
 
 double profile_bridged(const struct profile *profile, int64_t from_ms, int64_t to_ms)
 {
-    return compose(profile, profile->column ? bridge(profile->column, from_ms, to_ms) : 0, from_ms, to_ms);
+    double column_value = 0;
+    if (profile->column)
+        column_value = gap_filled_mean(profile->column, from_ms, to_ms);
+
+    return profile_value(profile, column_value, from_ms, to_ms);
+}
+
+/* The weighted mean of the same hours on seven days. The latest of them is `first_lag_ms` earlier. */
+static double weighted_week_mean(const struct series *column, int64_t from_ms, int64_t to_ms, int64_t first_lag_ms)
+{
+    double weighted_sum = 0;
+    double total_weight = 0;
+
+    for (int64_t lag_ms = first_lag_ms; lag_ms < first_lag_ms + WEEK_MS; lag_ms += DAY_MS) {
+        double value = series_mean(column, from_ms - lag_ms, to_ms - lag_ms);
+        if (isnan(value))
+            continue;
+
+        double weight = 1;
+        if (total_weight == 0)
+            weight += LATEST_DAY_EXTRA_WEIGHT;
+        if (lag_ms % WEEK_MS == 0)
+            weight += SAME_WEEKDAY_EXTRA_WEIGHT;
+
+        weighted_sum += weight * value;
+        total_weight += weight;
+    }
+
+    if (total_weight == 0)
+        return gap_filled_mean(column, from_ms - first_lag_ms, to_ms - first_lag_ms);
+    return weighted_sum / total_weight;
 }
 
 double profile_estimated(const struct profile *profile, int64_t from_ms, int64_t to_ms, int64_t known_until_ms)
@@ -74,16 +146,13 @@ double profile_estimated(const struct profile *profile, int64_t from_ms, int64_t
     const struct series *column = profile->column;
     if (!column)
         return profile_mean(profile, from_ms, to_ms);
-    known_until_ms = column->repeats ? known_until_ms : min_i64(known_until_ms, series_end_ms(column));
-    int64_t first_back_ms = max_i64(DAY_MS, -floor_to(known_until_ms - to_ms, DAY_MS));
-    double sum = 0, total = 0;
-    for (int64_t back_ms = first_back_ms; back_ms < first_back_ms + WEEK_MS; back_ms += DAY_MS) {
-        double value = series_mean(column, from_ms - back_ms, to_ms - back_ms);
-        double weight = isnan(value) ? 0 : 1 + 2 * (total == 0) + (back_ms % WEEK_MS == 0);
-        sum += weight ? weight * value : 0;
-        total += weight;
-    }
-    return compose(profile,
-                   total > 0 ? sum / total : bridge(column, from_ms - first_back_ms, to_ms - first_back_ms),
-                   from_ms, to_ms);
+
+    if (!column->repeats)
+        known_until_ms = min_i64(known_until_ms, series_end_ms(column));
+
+    /* Go back by full days, and by at least one, until the span ends within the known data. */
+    int64_t first_lag_ms = max_i64(DAY_MS, -floor_to(known_until_ms - to_ms, DAY_MS));
+    double column_value = weighted_week_mean(column, from_ms, to_ms, first_lag_ms);
+
+    return profile_value(profile, column_value, from_ms, to_ms);
 }

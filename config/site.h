@@ -1,6 +1,8 @@
-/* The plant, as its site file describes it: validated when loaded, then only read, from any thread.
+/* The plant, as its site file describes it. It is validated when it is loaded, and any thread may then read it.
  *
- * Power is kW, energy kWh. Assets refer to carriers, and to points, by index. docs/site-file.md has the keys. */
+ * Power is in kW and energy in kWh. Assets refer to carriers, I/O points and offers by index. An absent point is
+ * NO_POINT, and an asset that exists already has NO_OFFER. A `line` is where the site file defines the thing.
+ * docs/site-file.md describes the keys. */
 #ifndef RHEMS_CONFIG_SITE_H
 #define RHEMS_CONFIG_SITE_H
 
@@ -22,24 +24,26 @@ enum {
     POWER_CURVE_MAX_POINTS = 64,
 };
 
+/* A form of energy that has its own balance, such as electricity, heat or gas. */
 struct carrier {
     const char *name;
-    bool dump;
+    bool dump; /* A surplus may be released unused. */
     struct {
-        struct profile power;    /* not given: no reserve */
-        struct profile islanded; /* in its place while the carrier is cut off */
-        int64_t for_ms;
-        double shortfall_cost; /* per kW and hour */
+        struct profile power;    /* not given: no reserve is required */
+        struct profile islanded; /* replaces `power` while the carrier is islanded */
+        int64_t for_ms;          /* how long the reserve must last */
+        double shortfall_cost;   /* per kW and hour */
     } reserve;
 };
 
 #define DEFAULT_METERING_MS (15 * MINUTE_MS)
 
+/* A charge on the highest import of each billing period. */
 struct demand_charge {
     double price_per_kw, peak_so_far_kw;
     struct period billing;
     struct window when;
-    int64_t interval_ms; /* 0: not stated, so a plan takes each step's import */
+    int64_t interval_ms; /* The metering interval. If it is 0, a plan uses the import of each step. */
 };
 
 /* A limit on a total over each period: kWh of import, or kg of CO2. */
@@ -48,18 +52,22 @@ struct quota {
     struct period period; /* never PERIOD_ENDLESS */
 };
 
+/* A connection to a supplier, such as the grid or the gas main. */
 struct network {
     const char *name;
     int line, carrier;
-    struct profile buy, sell;              /* `sell` not given: no export */
+
+    struct profile buy, sell;              /* per kWh; without `sell` there is no export */
     struct profile max_import, max_export; /* INFINITY: no limit */
-    int64_t published_day_ms;              /* when the next day's prices appear; FOREVER_MS: as the data has them */
+    int64_t published_day_ms; /* the local time at which tomorrow's prices appear; FOREVER_MS: all data is known */
     struct profile co2_kg_per_kwh;
+
     struct demand_charge charges[NETWORK_MAX_CHARGES];
     struct quota quotas[NETWORK_MAX_QUOTAS];
     int charge_count, quota_count;
     double connection_cost;
-    int offer; /* in a study, or NO_OFFER */
+
+    int offer;
     struct {
         int power, connected;
     } io;
@@ -68,8 +76,11 @@ struct network {
 struct load {
     const char *name;
     int line, carrier;
-    struct profile power, forecast; /* `forecast` is an outside one, if it has a column */
-    double unserved_cost;
+
+    struct profile power;
+    struct profile forecast; /* an external forecast, if it has a column */
+    double unserved_cost;    /* per kWh */
+
     struct {
         int power, shed;
     } io;
@@ -77,6 +88,7 @@ struct load {
 
 enum renewable_kind { RENEWABLE_SOLAR, RENEWABLE_WIND, RENEWABLE_OTHER, RENEWABLE_UNSTATED };
 
+/* A wind turbine's power by wind speed. The speeds are in m/s, in rising order. */
 struct power_curve {
     double *wind_speeds, *powers_kw;
     int count;
@@ -86,51 +98,61 @@ struct renewable {
     const char *name;
     int line, carrier;
     enum renewable_kind kind;
-    struct profile power, forecast;
+
+    struct profile power;
+    struct profile forecast; /* an external forecast, if it has a column */
     struct power_curve power_curve;
     double max_power_kw; /* INFINITY: not stated */
     bool curtailable;
     struct incentive incentive;
-    int offer; /* in a study, or NO_OFFER */
+
+    int offer;
     struct {
         int power, limit;
     } io;
 };
 
-/* A state of charge that is due whenever `when` opens. */
+/* A state of charge that must be reached each time that the window `when` opens. */
 struct soc_target {
     struct window when;
     double soc;
-    bool exact; /* otherwise at least */
+    bool exact; /* false: `soc` is a minimum */
 };
 
+/* A battery or a thermal tank. Each state of charge (soc) is a fraction of the capacity. */
 struct storage {
     const char *name;
     int line, carrier;
+
     double capacity_kwh, max_charge_kw, max_discharge_kw;
     double charge_efficiency, discharge_efficiency, loss_per_hour;
     double min_soc, max_soc;
-    double initial_soc, final_soc; /* NAN: none */
+    double initial_soc, final_soc; /* NAN: not stated */
+
     double wear_cost;
-    double end_value;    /* per kWh left when the horizon ends */
-    bool end_value_auto; /* worked out from the prices instead */
+    double end_value;    /* per kWh that is left at the end of the horizon */
+    bool end_value_auto; /* The end value is derived from the prices instead. */
     struct soc_target *targets;
     int target_count;
-    int offer; /* in a study, or NO_OFFER */
+
+    int offer;
     struct {
         int soc, power, setpoint, fault, local;
     } io;
 };
 
 struct control_settings {
-    int64_t period_ms, replan_ms, solve_time_ms;
-    int64_t stale_after_ms;    /* a reading older than this is missing */
-    int64_t start_timeout_ms;  /* how long past its lead time a start may take */
+    int64_t period_ms;         /* of the control loop */
+    int64_t replan_ms;         /* between regular plans */
+    int64_t solve_time_ms;     /* the solver's time limit */
+    int64_t stale_after_ms;    /* An older reading counts as missing. */
+    int64_t start_timeout_ms;  /* how much longer than its lead time a start may take */
     int64_t follow_timeout_ms; /* how long equipment may be far from its setpoint */
-    double store_margin;       /* the share of each store's range that plans leave to the dispatcher */
+    double store_margin;       /* the share of each storage's range that plans leave to the dispatcher */
     const char *state_dir;
-    bool shadow;         /* nothing is written to real plant */
-    bool allow_commands; /* those that change the plant */
+
+    bool shadow;         /* Nothing is written to the real plant. */
+    bool allow_commands; /* Commands that change the plant are accepted. */
     bool exit_zeroes_storages, exit_stops_machines;
 };
 
@@ -140,9 +162,9 @@ struct simulation_settings {
     double noise;           /* a power meter's standard deviation, as a share of its reading */
 };
 
-/* Where a run of the site's columns comes from. */
+/* One entry under `data`. It supplies consecutive columns of site.columns. */
 struct data_source {
-    const char *path; /* NULL: only from MQTT */
+    const char *path; /* NULL: the column comes only from MQTT */
     struct data_format format;
     int first_column, column_count;
 };
@@ -151,22 +173,27 @@ enum weather { WEATHER_TEMPERATURE, WEATHER_IRRADIANCE, WEATHER_WIND_SPEED, WEAT
 extern const char *const weather_names[WEATHER_COUNT];
 
 struct site {
-    struct arena arena;
+    struct arena arena; /* owns all of the site's memory */
     const char *path, *name, *currency, *timezone;
+
     struct calendar calendar;
-    const struct country *presumed_country; /* the time zone's, for forecasts alone, if no holidays are given */
+    /* If the site file gives no holidays, forecasts use those of the time zone's country. Tariffs never do. */
+    const struct country *presumed_country;
     struct window *closures;
     int closure_count;
+
     struct {
         double latitude, longitude; /* degrees north and east; NAN: not known */
     } location;
-    struct profile weather[WEATHER_COUNT]; /* supplied if it has a column */
-    int64_t *step_ms;                      /* the horizon, step by step */
+    struct profile weather[WEATHER_COUNT]; /* Each is available if it has a column. */
+
+    int64_t *step_ms; /* the length of each step of the horizon */
     int step_count, horizon_line;
 
     struct data_source *sources;
     int source_count;
-    struct series *columns; /* the daemon replaces their rows, between plans, as new data comes */
+    struct series *columns; /* Between plans, the daemon replaces their rows with new data. */
+
     struct carrier *carriers;
     struct network *networks;
     struct load *loads;
@@ -184,23 +211,26 @@ struct site {
         struct quota cap;
         bool capped;
     } co2;
+
     struct control_settings control;
-    struct broker_settings mqtt; /* without a URL, nothing is published */
+    struct broker_settings mqtt; /* Without a URL, nothing is published. */
     struct simulation_settings simulation;
     struct study study;
 };
 
-/* NULL, with every error found, if the site file or its data are wrong. */
+/* Reads a site file and its data files. If any is wrong, adds every error found and returns NULL. */
 struct site *site_load(const char *path, struct diagnostics *errors);
 
-/* The same, from a file's tree. Paths in it are relative to `path`. */
+/* The same, from a YAML tree. Paths in it are relative to the folder of `path`. */
 struct node;
 struct site *site_read_tree(const char *path, const struct node *root, struct diagnostics *errors);
+
+/* `site` may be NULL. */
 void site_destroy(struct site *site);
 
 int64_t site_horizon_ms(const struct site *site);
 
-/* Multiplies everything that says how much it gives. */
+/* Multiplies its power, forecast, maximum and power curve by `size`. Arrays are first copied into the arena. */
 void renewable_resize(struct arena *arena, struct renewable *renewable, double size);
 
 static inline const struct unit *site_unit_of(const struct site *site, int machine)

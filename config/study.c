@@ -4,22 +4,33 @@
 
 double offer_largest_size(const struct offer *offer)
 {
-    return offer_is_whole(offer) ? offer->costs[offer->cost_count - 1].size : offer->up_to;
+    if (offer_is_whole(offer))
+        return offer->costs[offer->cost_count - 1].size;
+    return offer->up_to;
 }
 
 double offer_price(const struct offer *offer, double size)
 {
-    const struct cost_point *low = offer->costs;
     if (offer->cost_count == 1)
-        return low->cost;
-    while (low + 2 < offer->costs + offer->cost_count && size > low[1].size)
-        low++;
-    return low->cost + (low[1].cost - low->cost) * (size - low->size) / (low[1].size - low->size);
+        return offer->costs[0].cost;
+
+    int last_segment = offer->cost_count - 2;
+    int segment = 0;
+    while (segment < last_segment && size > offer->costs[segment + 1].size)
+        segment++;
+
+    struct cost_point low = offer->costs[segment];
+    struct cost_point high = offer->costs[segment + 1];
+    return low.cost + (high.cost - low.cost) * (size - low.size) / (high.size - low.size);
 }
 
-/* r / (1 - (1 + r)^-years) */
+/* annuity = r / (1 - (1 + r)^-years) */
 double offer_annuity(const struct study *study, const struct offer *offer)
 {
     double rate = study->discount_rate;
-    return rate > 0 ? rate / -expm1(-offer->lifetime_years * log1p(rate)) : 1 / offer->lifetime_years;
+
+    /* expm1() and log1p() keep the precision when the rate is small. */
+    if (rate > 0)
+        return rate / -expm1(-offer->lifetime_years * log1p(rate));
+    return 1 / offer->lifetime_years;
 }

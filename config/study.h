@@ -1,84 +1,105 @@
-/* A sizing study: what may be built, at what cost, and over which days it is judged. docs/sizing.md has the keys.
- */
+/* A sizing study: what may be built, at what cost, and on which days a design is evaluated.
+ * docs/sizing.md describes the keys. */
 #ifndef RHEMS_CONFIG_STUDY_H
 #define RHEMS_CONFIG_STUDY_H
 
 #include "config/curve.h"
 
-enum { STUDY_MAX_PERIODS = 366, STUDY_MAX_TYPICAL_DAYS = 100, STUDY_MAX_ACCOUNTS = 8 };
-enum { STUDY_MAX_OFFERS = 128, STUDY_MAX_NETWORKS = 32, STUDY_MAX_SPACES = 32, NO_OFFER = -1 };
+enum {
+    STUDY_MAX_PERIODS = 366,
+    STUDY_MAX_TYPICAL_DAYS = 100,
+    STUDY_MAX_ACCOUNTS = 8,
+    STUDY_MAX_OFFERS = 128,
+    STUDY_MAX_NETWORKS = 32,
+    STUDY_MAX_SPACES = 32,
+};
+
+enum { NO_OFFER = -1 };
 
 enum offer_kind { OFFER_UNIT, OFFER_STORAGE, OFFER_RENEWABLE, OFFER_NETWORK };
 
-/* A size is a multiple of the asset as described. */
+/* A point of a piecewise linear investment cost. A size is a multiple of the asset as the site file describes it.
+ */
 struct cost_point {
     double size, cost;
 };
 
-/* Slots for machines, or an area. */
+/* Limited room that new assets compete for: a number of slots for machines, or an area. */
 struct space {
     const char *name;
     double amount;
     bool is_area;
 };
 
-/* Units and networks come in whole copies. A store or renewable is one asset, whose size is its copies. */
+/* A candidate asset that the study may build. Units and networks are built in an integer number of copies.
+ * A storage or renewable is built as one asset, and its "copies" are its continuous size. */
 struct offer {
     enum offer_kind kind;
-    int asset, line;
-    const char *name, *choice; /* `choice` may be NULL */
-    double at_least, up_to;    /* copies */
-    struct cost_point *costs;  /* by rising size; a unit with several is built at any size between them */
+    int asset; /* an index into the site's assets of this kind */
+    int line;  /* in the site file */
+    const char *name;
+    const char *choice;     /* names a group of alternative offers; may be NULL */
+    double at_least, up_to; /* copies */
+
+    struct cost_point *costs; /* by rising size; a unit with several points may have any size between them */
     int cost_count;
-    double lifetime_years, upkeep, subsidy; /* the last two a year, at size 1 */
-    double takes[STUDY_MAX_SPACES];         /* slots by a machine of any size; area at size 1 */
-    double fixed_kw[CURVE_MAX_FLOWS];       /* by a unit's flow: the part that is the same at any size */
+    double lifetime_years;
+    double upkeep, subsidy; /* per year, at size 1 */
+
+    double takes[STUDY_MAX_SPACES];   /* by space: the slots of one machine of any size, or the area at size 1 */
+    double fixed_kw[CURVE_MAX_FLOWS]; /* by flow of a unit: the part that does not scale with its size */
 };
 
+/* A representative period. It has the length of the site's horizon. */
 struct study_period {
     int64_t start_ms;
     double weight;
 };
 
 struct study {
-    bool given;
+    bool given; /* false: the site file has no `design` section */
     int line;
     double lifetime_years, discount_rate;
-    int64_t year_from_ms; /* FOREVER_MS: as the data suggests */
+    int64_t year_from_ms; /* FOREVER_MS: taken from the data */
+
     struct study_period *periods;
     int period_count;
     struct {
-        int count, seed; /* `count` is 0 where only periods are given */
+        int count; /* 0 if only periods are given */
+        int seed;
         bool extremes;
     } typical;
+
     struct offer *offers;
     struct space spaces[STUDY_MAX_SPACES];
     int offer_count, space_count;
 };
 
-/* What is built of each offer. */
+/* A solution of a study: what is built of each offer. */
 struct design {
     double copies[STUDY_MAX_OFFERS];
-    double size[STUDY_MAX_OFFERS]; /* of each machine of a unit of free size; otherwise 1 */
+    double size[STUDY_MAX_OFFERS]; /* of each machine, for a unit whose size is chosen; otherwise 1 */
 };
 
+/* Whether its number of copies is an integer. */
 static inline bool offer_is_whole(const struct offer *offer)
 {
     return offer->kind == OFFER_UNIT || offer->kind == OFFER_NETWORK;
 }
 
+/* Whether it is a unit for which the study also chooses the size of the machines. */
 static inline bool offer_is_sized_unit(const struct offer *offer)
 {
     return offer->kind == OFFER_UNIT && offer->cost_count > 1;
 }
 
-/* The largest that one asset or machine can be. */
+/* The maximum size of one asset or machine. */
 double offer_largest_size(const struct offer *offer);
 
-/* The price of one asset or machine of that size. */
+/* The investment cost of one asset or machine of this size. */
 double offer_price(const struct offer *offer, double size);
 
-/* The share of its price that is paid each year. */
+/* The annuity factor (capital recovery factor): the share of the investment that is paid each year. */
 double offer_annuity(const struct study *study, const struct offer *offer);
 
 #endif

@@ -1,4 +1,7 @@
-/* A model of machine: anything that is switched on and off and turns some carriers into others. */
+/* Units and machines: equipment that is switched on and off, and converts some carriers into others.
+ *
+ * A unit describes one model, such as a type of boiler or CHP engine. A machine is one installed copy of it.
+ * A unit has one or more parts, each part has one or more modes, and each mode has a performance curve. */
 #ifndef RHEMS_CONFIG_UNIT_H
 #define RHEMS_CONFIG_UNIT_H
 
@@ -10,103 +13,111 @@ enum {
     PART_MAX_MODES = 8,
     UNIT_MAX_STARTS = 8,
     UNIT_MAX_REVISIONS = 8,
-    EVERY_MACHINE = -1
 };
 
+enum { EVERY_MACHINE = -1 };
+
+/* One way to run a part, such as heating or cooling for a reversible heat pump. */
 struct mode {
-    const char *name; /* NULL where the site file gives no `modes` */
+    const char *name; /* NULL if the site file gives no `modes` */
     struct curve curve;
 };
 
-/* All parts of a machine run together, each in one of its modes and at its own setpoint. The first part's main
- * output is the machine's: ramps, reserve, energy cost and incentives go by it. */
+/* All parts of a machine run together, each in one of its modes and at its own setpoint. The machine's main output
+ * is that of its first part. Ramp limits, reserve, energy cost and incentives refer to it. */
 struct part {
-    const char *name; /* NULL where the site file gives no `parts` */
+    const char *name; /* NULL if the site file gives no `parts` */
     struct mode *modes;
     int mode_count;
 };
 
 /* A hot, warm or cold start. */
 struct start_kind {
-    int64_t after_ms; /* applies from this long stopped */
+    int64_t after_ms; /* It applies once the machine has been stopped for this long. */
     double cost;
-    double *fuel_kwh; /* by carrier, drawn in the step of the start; NULL if none */
+    double *fuel_kwh; /* by carrier, consumed in the step of the start; NULL if there is none */
     int64_t lead_ms;  /* from the run command until the machine delivers */
-    /* Output is at most the larger of the least load and ramp x time since the start: in the step of the start,
-     * and in those that begin less than `ramp_for_ms` after it. */
+
+    /* output <= max(minimum load, ramp x time since the start)
+     * This applies in the step of the start, and in steps that begin less than `ramp_for_ms` after it. */
     double ramp_kw_per_h;
     int64_t ramp_for_ms;
 };
 
+/* The time of an outage, or a time when a machine must run. */
 struct machine_window {
     int machine; /* from 0 within the unit, or EVERY_MACHINE */
     struct window when;
 };
 
-/* Maintenance that the planner places. A machine's revisions happen in the order listed. */
+/* Maintenance whose time the planner chooses. A machine's revisions happen in the order listed. */
 struct revision {
     int machine; /* from 0 within the unit, or EVERY_MACHINE */
     struct span within;
     int64_t duration_ms;
-    int64_t spacing_ms; /* at least this long after the machine's previous revision ends */
+    int64_t spacing_ms; /* the minimum time since the end of the machine's previous revision */
 };
 
-/* Paid per kWh of main output: for all of it, and for what is exported. */
+/* Payments per kWh of main output: for all that is generated, and for the part that is exported. */
 struct incentive {
     struct profile generation, export;
 };
 
-/* A part's points. `mode` is written: the mode's place in its list, from 0. */
+/* A part's I/O points, as indexes into site.points or NO_POINT. */
 struct part_io {
     int output, second_output;
-    int setpoint, second_setpoint, mode;
+    int setpoint, second_setpoint;
+    int mode; /* The value written is the mode's position in its list, from 0. */
 };
 
-/* Without a `running` point, a machine runs if its output is above this share of its rating. */
+/* Without a `running` point, a machine counts as running if its output exceeds this share of its rating. */
 #define RUNNING_SHARE 0.01
 
 struct machine {
-    const char *name;               /* the unit's, with a number from 1 if it has several */
+    const char *name;               /* the unit's name, with a number from 1 if it has several machines */
     int unit, number;               /* `number` counts from 0 within the unit */
-    int running, run, fault, local; /* points */
+    int running, run, fault, local; /* I/O points */
     struct part_io parts[UNIT_MAX_PARTS];
 };
 
 struct unit {
     const char *name;
-    int line;
-    int count, first_machine; /* its machines are consecutive in site.machines */
+    int line;                 /* in the site file */
+    int count, first_machine; /* Its machines are consecutive in site.machines. */
     struct part *parts;
     int part_count;
 
-    struct start_kind *starts; /* at least one; the first applies from 0 */
+    struct start_kind *starts; /* from hot to cold; there is at least one, and its `after_ms` is 0 */
     int start_count;
     double stop_cost, running_cost_per_h, energy_cost_per_kwh;
     struct incentive incentive;
 
-    /* As they bind: min_up covers the longest start ramp, min_down the lead time of a hot start. */
+    /* The minimum up time is at least the longest start ramp.
+     * The minimum down time is at least the lead time of a hot start. */
     int64_t min_up_ms, min_down_ms;
-    double ramp_up_kw_per_h, ramp_down_kw_per_h, ramp_stop_kw_per_h; /* INFINITY: none */
-    int max_starts_per_day;                                          /* INT_MAX: none */
+    double ramp_up_kw_per_h, ramp_down_kw_per_h, ramp_stop_kw_per_h; /* INFINITY: no limit */
+    int max_starts_per_day;                                          /* INT_MAX: no limit */
 
     struct machine_window *outages, *must_runs;
     int outage_count, must_run_count;
     struct revision *revisions;
     int revision_count;
 
+    /* The state of each machine at the start of an offline plan. */
     struct {
         bool running;
-        int64_t for_ms; /* FOREVER_MS: long */
+        int64_t for_ms; /* how long it has been in this state; FOREVER_MS if not stated */
         double output_kw;
         int starts_today;
     } initial;
-    int offer; /* in a study, whose `count` is then the most that may be built; or NO_OFFER */
+
+    int offer; /* an index into study.offers, or NO_OFFER. With an offer, `count` is the most that may be built. */
 };
 
-/* The index of the start that applies after this long stopped. */
+/* The index of the kind of start that applies after being stopped for this long. */
 int unit_start_kind(const struct unit *unit, int64_t stopped_ms);
 
-/* Whether any of the windows that concern this machine touches the span. */
+/* Whether any window that applies to machine `number` overlaps the span. */
 bool machine_windows_touch(const struct calendar *calendar, const struct machine_window *windows, int count,
                            int number, struct span span);
 
@@ -115,17 +126,25 @@ static inline bool revision_concerns(const struct revision *revision, int number
     return revision->machine == EVERY_MACHINE || revision->machine == number;
 }
 
-/* The greatest value of any part's main output, or its second quantity, in any mode and table. */
+/* The maximum of the part's main output, or of its second output, over all modes and tables. */
 double part_rating_kw(const struct part *part, bool second);
 
 /* Whether any mode has a second setpoint. */
 bool part_has_second(const struct part *part);
 
-/* Whether the carrier is an output of any mode; and whether it is that, an input or a start fuel. */
+/* Whether the carrier is an output of any mode. */
 bool unit_produces(const struct unit *unit, int carrier);
+
+/* Whether the carrier is an output, an input or a start fuel. */
 bool unit_touches(const struct unit *unit, int carrier);
 
-/* Whether it can stay on at no output, flow or cost, like a valve. There is then no reason ever to stop it. */
+/* Whether the unit has a single part with a single mode. */
+bool unit_has_one_curve(const struct unit *unit);
+
+/* Whether any ramp is limited: up, down, at a start or at a stop. */
+bool unit_has_ramp_limit(const struct unit *unit);
+
+/* Whether it can stay on with no output, consumption or cost, like a valve. Such a unit never needs to stop. */
 bool unit_idles_for_free(const struct unit *unit);
 
 #endif

@@ -1,48 +1,67 @@
-/* The site's data files, and the columns that come over MQTT. */
-#include <string.h>
+/* Reads the `data` section of a site file: data files, and columns whose values arrive over MQTT. */
+#include "config/site/sections_private.h"
 
-#include "config/site/reader.h"
+enum { MAX_DATA_SOURCES = 64 };
 
-enum { MAX_DATA_FILES = 64 };
+/* Each enumeration of a data format has "unstated" as 0, and its list of words begins with the value 1. */
+static int read_format_choice(const struct source *source, const struct node *node, const char *const *words)
+{
+    return read_choice(source, node, words, -1) + 1;
+}
 
 static struct data_format read_format(struct site_reader *reader, struct fields *fields)
 {
     const struct source *source = reader->source;
     const struct node *timezone = fields_get(fields, "timezone");
-    struct data_format format = {timezone ? zone_load(source->arena, timezone->text) : reader->site->calendar.zone,
-                                 1 + read_choice(source, fields_get(fields, "dates"), date_order_words, -1),
-                                 1 + read_choice(source, fields_get(fields, "decimal"), decimal_mark_words, -1),
-                                 1 + read_choice(source, fields_get(fields, "stamps"), stamp_place_words, -1),
-                                 1 + read_choice(source, fields_get(fields, "energy"), energy_kind_words, -1)};
-    if (timezone && !format.zone)
+    struct data_format format = {.zone = reader->site->calendar.zone};
+
+    format.dates = read_format_choice(source, fields_get(fields, "dates"), date_order_words);
+    format.decimal = read_format_choice(source, fields_get(fields, "decimal"), decimal_mark_words);
+    format.stamps = read_format_choice(source, fields_get(fields, "stamps"), stamp_place_words);
+    format.energy = read_format_choice(source, fields_get(fields, "energy"), energy_kind_words);
+    if (!timezone)
+        return format;
+
+    format.zone = zone_load(source->arena, timezone->text);
+    if (!format.zone) {
         NODE_ERROR(source, timezone, "timezone: '%.60s' is not in tzdata; use an IANA name such as Europe/Berlin",
                    timezone->text);
+    }
     return format;
 }
 
-/* Until a message comes, its one row long ago is what gaps are bridged with. */
-static void add_awaited_column(struct site_reader *reader, const struct node *name, double first_guess)
+/* The column starts with one row in 1970 that holds the first guess. Gap filling uses it until a message comes. */
+static void add_mqtt_column(struct site_reader *reader, struct fields *fields, const struct node *name)
 {
     static const int64_t stamps_ms[] = {0, DAY_MS};
+    const struct source *source = reader->source;
     struct site *site = reader->site;
-    double *value = ARENA_ARRAY(&site->arena, double, 1);
-    *value = first_guess;
-    *ARENA_APPEND(&site->arena, site->columns, site->column_count) =
-        (struct series){.name = read_text(reader->source, name, "?"),
-                        .file = "MQTT",
-                        .unit = "",
-                        .to_site_unit = 1,
-                        .count = 1,
-                        .stamps_ms = stamps_ms,
-                        .values = value};
+
+    double *first_guess = ARENA_ARRAY(&site->arena, double, 1);
+    *first_guess = read_number(source, fields_require(fields, "first_guess"), ANY_NUMBER, 0);
+
+    struct series column = {
+        .name = read_text(source, name, "?"),
+        .file = "MQTT",
+        .unit = "",
+        .to_site_unit = 1,
+        .count = 1,
+        .stamps_ms = stamps_ms,
+        .values = first_guess,
+    };
+    *ARENA_APPEND(&site->arena, site->columns, site->column_count) = column;
 }
 
-static bool add_file(struct site_reader *reader, const struct data_source *file, bool repeats)
+static bool add_file_columns(struct site_reader *reader, const struct data_source *file, bool repeats)
 {
     struct site *site = reader->site;
     struct table table;
-    if (!file->format.zone || !table_read(&table, &site->arena, file->path, &file->format, reader->source->errors))
+
+    if (!file->format.zone)
         return false;
+    if (!table_read(&table, &site->arena, file->path, &file->format, reader->source->errors))
+        return false;
+
     for (int i = 0; i < table.column_count; i++) {
         table.columns[i].repeats = repeats;
         *ARENA_APPEND(&site->arena, site->columns, site->column_count) = table.columns[i];
@@ -50,28 +69,53 @@ static bool add_file(struct site_reader *reader, const struct data_source *file,
     return true;
 }
 
-void read_data(struct site_reader *reader, const struct node *node)
+static bool read_data_file(struct site_reader *reader, const struct node *item, struct fields *fields,
+                           struct data_source *file)
 {
     const struct source *source = reader->source;
+    const struct node *path = item;
+    if (item->kind == NODE_MAP)
+        path = fields_require(fields, "file");
+
+    file->path = read_path(source, path, NULL);
+    bool repeats = read_flag(source, fields_get(fields, "repeat"), false);
+    if (!file->path)
+        return false;
+
+    if (!add_file_columns(reader, file, repeats)) {
+        NODE_ERROR(source, item, "data: cannot use %s", file->path);
+        return false;
+    }
+    return true;
+}
+
+/* An item is either a bare path, or a map with `file` or `mqtt`. */
+static struct data_source read_data_source(struct site_reader *reader, const struct node *item)
+{
+    const struct node *map = item->kind == NODE_MAP ? item : NULL;
+    struct fields fields = fields_open(reader->source, map);
+    const struct node *mqtt_name = fields_get(&fields, "mqtt");
+
+    struct data_source data_source = {.first_column = reader->site->column_count};
+    data_source.format = read_format(reader, &fields);
+
+    if (mqtt_name)
+        add_mqtt_column(reader, &fields, mqtt_name);
+    else if (!read_data_file(reader, item, &fields, &data_source))
+        reader->data_failed = true;
+    fields_close(&fields);
+
+    data_source.column_count = reader->site->column_count - data_source.first_column;
+    return data_source;
+}
+
+void read_data(struct site_reader *reader, const struct node *node)
+{
     struct site *site = reader->site;
-    struct items items = read_list(source, node, MAX_DATA_FILES);
-    for (const struct node *item = items.at; item && item < items.at + items.count; item++) {
-        struct fields fields = fields_open(source, item->kind == NODE_MAP ? item : NULL);
-        const struct node *topic = fields_get(&fields, "mqtt");
-        struct data_source file = {.format = read_format(reader, &fields), .first_column = site->column_count};
-        if (topic) {
-            add_awaited_column(reader, topic,
-                               read_number(source, fields_require(&fields, "first_guess"), ANY_NUMBER, 0));
-        } else {
-            file.path = read_path(source, fields.map ? fields_require(&fields, "file") : item, NULL);
-            bool repeats = read_flag(source, fields_get(&fields, "repeat"), false),
-                 read = file.path && add_file(reader, &file, repeats);
-            if (file.path && !read)
-                NODE_ERROR(source, item, "data: cannot use %s", file.path);
-            reader->data_failed |= !read;
-        }
-        fields_close(&fields);
-        file.column_count = site->column_count - file.first_column;
-        *ARENA_APPEND(&site->arena, site->sources, site->source_count) = file;
+    struct items items = read_list(reader->source, node, MAX_DATA_SOURCES);
+
+    for (int i = 0; i < items.count; i++) {
+        struct data_source data_source = read_data_source(reader, &items.at[i]);
+        *ARENA_APPEND(&site->arena, site->sources, site->source_count) = data_source;
     }
 }

@@ -1,8 +1,14 @@
 /* Strict, typed reading of a YAML tree.
  *
- * Every function takes NULL for an absent node and then returns its fallback. A wrong value adds an error and also
- * returns the fallback, so reading goes on and the user gets all errors at once. The keys a reader asks a map for
- * are its schema: fields_close() refuses the rest. */
+ *     struct fields fields = fields_open(source, node);
+ *     double price = read_number(source, fields_require(&fields, "price"), NOT_NEGATIVE, 0);
+ *     bool enabled = read_flag(source, fields_get(&fields, "enabled"), true);
+ *     fields_close(&fields);
+ *
+ * The keys that the code asks for are the schema of the map: fields_close() reports all others as unknown.
+ *
+ * Each read function accepts NULL for an absent node, and then returns its fallback. For a wrong value it adds an
+ * error and also returns the fallback. Reading can therefore continue, and the user sees all errors at once. */
 #ifndef RHEMS_CONFIG_YAML_FIELDS_H
 #define RHEMS_CONFIG_YAML_FIELDS_H
 
@@ -13,55 +19,70 @@
 
 enum { FIELDS_MAX_KNOWN = 48, NAME_MAX_BYTES = 64 };
 
+/* The file that is being read. */
 struct source {
     const char *path;
     struct diagnostics *errors;
-    struct arena *arena;   /* for text that outlives the tree */
-    struct arena *scratch; /* the tree's */
+    struct arena *arena;   /* for results that outlive the tree */
+    struct arena *scratch; /* for what is needed only during reading */
 };
 
 #define NODE_ERROR(source, node, ...) diagnostics_add((source)->errors, (source)->path, (node)->line, __VA_ARGS__)
 
+/* A map that is being read, with the keys that have been asked for. */
 struct fields {
     const struct source *source;
-    const struct node *map; /* NULL if absent, or not a map */
+    const struct node *map; /* NULL if the node is absent, or is not a map */
     const char *known[FIELDS_MAX_KNOWN];
     int known_count;
 };
 
 /* An empty value counts as an empty map. */
 struct fields fields_open(const struct source *source, const struct node *node);
+
+/* Both return NULL for an absent key. fields_require() then adds an error, unless the map itself is absent. */
 const struct node *fields_get(struct fields *fields, const char *key);
 const struct node *fields_require(struct fields *fields, const char *key);
+
 void fields_close(struct fields *fields);
 
+/* The values that a number may have. */
 struct range {
     double low, high;
     bool above_low; /* `low` itself is excluded */
 };
 
-/* Beyond this a figure is a slip, and would cost the solver its precision. */
-#define LARGEST_FIGURE 1e12
-#define ANY_NUMBER ((struct range){-LARGEST_FIGURE, LARGEST_FIGURE, false})
-#define NOT_NEGATIVE ((struct range){0, LARGEST_FIGURE, false})
-#define POSITIVE ((struct range){0, LARGEST_FIGURE, true})
-#define FRACTION ((struct range){0, 1, false})
+/* A larger number is a typing mistake, and the solver would lose precision with it. */
+#define MAX_MAGNITUDE 1e12
+
+#define BETWEEN(low, high) ((struct range){(low), (high), false})
+#define ANY_NUMBER BETWEEN(-MAX_MAGNITUDE, MAX_MAGNITUDE)
+#define NOT_NEGATIVE BETWEEN(0, MAX_MAGNITUDE)
+#define FRACTION BETWEEN(0, 1)
+#define POSITIVE ((struct range){0, MAX_MAGNITUDE, true})
 
 double read_number(const struct source *source, const struct node *node, struct range range, double fallback);
+
+/* Also accepts hexadecimal, as in 0x1F. */
 int read_integer(const struct source *source, const struct node *node, int low, int high, int fallback);
+
 bool read_flag(const struct source *source, const struct node *node, bool fallback);
-int64_t read_duration(const struct source *source, const struct node *node, int64_t least_ms, int64_t fallback_ms);
+int64_t read_duration(const struct source *source, const struct node *node, int64_t min_ms, int64_t fallback_ms);
+
+/* A date and time. Without an offset, it is local to `zone`. */
 int64_t read_time(const struct source *source, const struct node *node, const struct zone *zone,
                   int64_t fallback_ms);
+
+/* One line of printable text, which is not empty. */
 const char *read_text(const struct source *source, const struct node *node, const char *fallback);
 
-/* The place of the value in `words`, which ends in NULL. Letter case does not matter. */
+/* Returns the index of the value in `words`, which ends in NULL. Letter case does not matter. */
 int read_choice(const struct source *source, const struct node *node, const char *const *words, int fallback);
 
-/* The key of a map entry that the user names. */
+/* The key of a map entry whose name the user chooses, such as an asset. */
 const char *read_name(const struct source *source, const struct node *entry);
 
-/* A path, taken from the folder of the file being read. */
+/* A relative path starts at the folder of the file that is being read. */
 const char *read_path(const struct source *source, const struct node *node, const char *fallback);
 
 struct items {
@@ -69,10 +90,10 @@ struct items {
     int count;
 };
 
-/* The entries of a map of named things. Past `limit`, an error and none. */
+/* The entries of a map of named things. If there are more than `limit`, adds an error and returns none. */
 struct items read_entries(const struct source *source, const struct node *node, int limit);
 
-/* The items of a list; a lone value counts as a list of one. Past `limit`, an error and none. */
+/* The same for the items of a list. A single value counts as a list of one. */
 struct items read_list(const struct source *source, const struct node *node, int limit);
 
 #endif

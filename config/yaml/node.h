@@ -1,4 +1,5 @@
-/* A YAML file as a tree that remembers its line numbers. No aliases, no repeated keys, one document. */
+/* Reads a YAML file into a tree that keeps its line numbers.
+ * The file must be one document, with no aliases and no repeated keys. */
 #ifndef RHEMS_CONFIG_YAML_NODE_H
 #define RHEMS_CONFIG_YAML_NODE_H
 
@@ -13,16 +14,20 @@ enum node_kind { NODE_SCALAR, NODE_LIST, NODE_MAP };
 struct node {
     enum node_kind kind;
     int line;         /* of its key, if it has one */
-    const char *key;  /* its own in a map; its list's in a list */
-    const char *text; /* of a scalar; "" otherwise */
+    const char *key;  /* An item of a list has the key of the list. */
+    const char *text; /* of a scalar; "" for null, a list or a map */
     struct node *children;
     int count;
 };
 
-/* NULL if the file cannot be read as YAML. A repeated key is an error too, but still gives a tree. */
+/* Returns NULL, with an error, if the file cannot be read as YAML. A repeated key is an error too, but the tree is
+ * still returned. */
 const struct node *node_read_file(struct arena *arena, const char *path, struct diagnostics *errors);
 
-/* NULL if `map` is not a map or lacks the key. */
+/* Returns NULL if `map` is NULL, is not a map, or does not have the key. */
 const struct node *node_find(const struct node *map, const char *key);
+
+/* Whether YAML reads this text as null when it has no quotation marks. */
+bool node_text_means_null(const char *text);
 
 #endif

@@ -1,137 +1,198 @@
-/* Curves given as polynomials in the load x and the condition c, sampled into tables. */
-#include "config/site/reader.h"
+/* Reads curves that are given as polynomials in the load x and the condition c. They are sampled into piecewise
+ * linear tables, and the error of this linearisation is measured. */
+#include "common/number.h"
+#include "config/site/curves/curves_private.h"
 
-enum { MAX_TERMS = 6, SAMPLES_AN_INTERVAL = 16 };
+enum { MAX_TERMS = 6, ERROR_SAMPLES_PER_INTERVAL = 16 };
 
-/* scale x sum of terms[i][j] x^i c^j */
+/* flow = scale x sum over i and j of terms[i][j] x^i c^j */
 struct polynomial {
-    double scale, terms[MAX_TERMS][MAX_TERMS];
+    double scale;
+    double terms[MAX_TERMS][MAX_TERMS];
 };
 
 struct polynomial_curve {
-    double from[MAX_TERMS], to[MAX_TERMS]; /* the range of x, as polynomials in c */
+    double from[MAX_TERMS], to[MAX_TERMS]; /* the minimum and maximum of x, as polynomials in c */
     struct polynomial flows[CURVE_MAX_FLOWS];
 };
 
-static double power_series(const double *terms, double value)
+/* Horner's method. */
+static double evaluate_terms(const double *terms, double variable)
 {
     double sum = 0;
+
     for (int i = MAX_TERMS - 1; i >= 0; i--)
-        sum = sum * value + terms[i];
+        sum = sum * variable + terms[i];
     return sum;
 }
 
-/* Every flow at a share of the way from least to full load. */
-static void evaluate(const struct polynomial_curve *formulas, int flow_count, double share, double condition,
-                     double *flows_kw)
+/* `load_fraction` is 0 at minimum load and 1 at full load. */
+static void evaluate_flows(const struct polynomial_curve *formulas, int flow_count, double load_fraction,
+                           double condition, double *flows_kw)
 {
-    double x =
-        (1 - share) * power_series(formulas->from, condition) + share * power_series(formulas->to, condition);
+    double min_x = evaluate_terms(formulas->from, condition);
+    double max_x = evaluate_terms(formulas->to, condition);
+    double x = (1 - load_fraction) * min_x + load_fraction * max_x;
+
     for (int flow = 0; flow < flow_count; flow++) {
-        double in_x[MAX_TERMS];
+        const struct polynomial *formula = &formulas->flows[flow];
+        double terms_in_x[MAX_TERMS];
+
         for (int i = 0; i < MAX_TERMS; i++)
-            in_x[i] = power_series(formulas->flows[flow].terms[i], condition);
-        flows_kw[flow] = formulas->flows[flow].scale * power_series(in_x, x);
+            terms_in_x[i] = evaluate_terms(formula->terms[i], condition);
+        flows_kw[flow] = formula->scale * evaluate_terms(terms_in_x, x);
     }
 }
 
-static void read_terms(struct site_reader *reader, const struct node *node, const struct curve *curve,
-                       double *terms)
+/* Reads the coefficients of a polynomial in the condition, from the constant term upwards. */
+static void read_terms(const struct curve_builder *builder, const struct node *node, double *terms)
 {
-    struct items items = read_list(reader->source, node, MAX_TERMS);
-    if (items.count > 1 && !curve->condition.given)
-        NODE_ERROR(reader->source, node, "%s: terms in a condition need varies_with", node->key);
+    const struct source *source = builder->reader->source;
+    struct items items = read_list(source, node, MAX_TERMS);
+
+    if (items.count > 1 && !builder->curve->condition.given)
+        NODE_ERROR(source, node, "%s: terms in a condition need varies_with", node->key);
     for (int i = 0; i < items.count; i++)
-        terms[i] = read_number(reader->source, &items.at[i], ANY_NUMBER, 0);
+        terms[i] = read_number(source, &items.at[i], ANY_NUMBER, 0);
 }
 
-static void read_formula(struct site_reader *reader, const struct node *node, const struct curve *curve, int sign,
+static void read_formula(const struct curve_builder *builder, const struct node *node, int sign,
                          struct polynomial *formula)
 {
-    struct fields fields = fields_open(reader->source, node);
-    formula->scale = sign * read_number(reader->source, fields_get(&fields, "scale"), POSITIVE, 1);
-    struct items powers = read_list(reader->source, fields_require(&fields, "terms"), MAX_TERMS);
-    for (int i = 0; i < powers.count; i++)
-        read_terms(reader, &powers.at[i], curve, formula->terms[i]);
+    const struct source *source = builder->reader->source;
+    struct fields fields = fields_open(source, node);
+    formula->scale = sign * read_number(source, fields_get(&fields, "scale"), POSITIVE, 1);
+
+    struct items powers_of_x = read_list(source, fields_require(&fields, "terms"), MAX_TERMS);
+    for (int i = 0; i < powers_of_x.count; i++)
+        read_terms(builder, &powers_of_x.at[i], formula->terms[i]);
     fields_close(&fields);
 }
 
-static void read_conditions(struct site_reader *reader, const struct node *node, struct curve *curve)
+/* Reads `at`: the values of the condition at which tables are sampled. */
+static void read_table_conditions(struct curve_builder *builder, struct fields *fields)
 {
-    struct items items = read_list(reader->source, node, CURVE_MAX_TABLES);
-    curve->table_count = items.count ? items.count : 1;
-    curve->table_at = ARENA_ARRAY(&reader->site->arena, double, curve->table_count);
+    const struct source *source = builder->reader->source;
+    struct curve *curve = builder->curve;
+    if (curve->condition.given)
+        fields_require(fields, "at");
+
+    struct items items = read_list(source, fields_get(fields, "at"), CURVE_MAX_TABLES);
+    curve->table_count = (int)max_i64(items.count, 1);
+    curve->table_at = ARENA_ARRAY(&builder->reader->site->arena, double, curve->table_count);
+
     for (int i = 0; i < items.count; i++) {
-        curve->table_at[i] = read_number(reader->source, &items.at[i], ANY_NUMBER, NAN);
-        if (i && curve->table_at[i] <= curve->table_at[i - 1])
-            NODE_ERROR(reader->source, &items.at[i], "at: the values must rise");
+        curve->table_at[i] = read_number(source, &items.at[i], ANY_NUMBER, NAN);
+        if (i > 0 && curve->table_at[i] <= curve->table_at[i - 1])
+            NODE_ERROR(source, &items.at[i], "at: the values must rise");
     }
 }
 
-static bool sample(struct site_reader *reader, const struct node *node, const struct polynomial_curve *formulas,
-                   struct curve *curve, const int *signs)
+static bool check_sampled_point(const struct curve_builder *builder, const struct node *node, int table, int point)
 {
-    curve->kw =
-        ARENA_ARRAY(&reader->site->arena, double, curve->table_count * curve->point_count * curve->flow_count);
-    double *flows_kw = curve->kw;
-    for (int table = 0; table < curve->table_count; table++)
-        for (int point = 0; point < curve->point_count; point++, flows_kw += curve->flow_count) {
-            evaluate(formulas, curve->flow_count, point / (curve->point_count - 1.0), curve->table_at[table],
-                     flows_kw);
-            for (int flow = 0; flow < curve->flow_count; flow++) {
-                double kw = signs[flow] * flows_kw[flow];
-                if (kw >= 0 && kw <= LARGEST_FIGURE)
-                    continue;
-                NODE_ERROR(reader->source, node, "polynomial: %s comes to %g kW at point %d and condition %g",
-                           reader->site->carriers[curve->carriers[flow]].name, kw, point + 1,
-                           curve->table_at[table]);
-                return false;
-            }
-        }
+    const struct curve *curve = builder->curve;
+    const double *flows_kw = curve_point_flows_kw(curve, table, point);
+
+    for (int flow = 0; flow < curve->flow_count; flow++) {
+        double magnitude_kw = builder->signs[flow] * flows_kw[flow];
+        if (magnitude_kw >= 0 && magnitude_kw <= MAX_MAGNITUDE)
+            continue;
+
+        const struct carrier *carrier = &builder->reader->site->carriers[curve->carriers[flow]];
+        NODE_ERROR(builder->reader->source, node, "polynomial: %s comes to %g kW at point %d and condition %g",
+                   carrier->name, magnitude_kw, point + 1, curve->table_at[table]);
+        return false;
+    }
     return true;
 }
 
-/* Compares at equal x: at each table, and midway to the next. */
-static void measure_error(const struct polynomial_curve *formulas, struct curve *curve)
+static bool sample_tables(struct curve_builder *builder, const struct node *node,
+                          const struct polynomial_curve *formulas)
 {
-    int samples = SAMPLES_AN_INTERVAL * (curve->point_count - 1);
-    for (int half = 0; half < 2 * curve->table_count - 1; half++) {
-        double condition = (curve->table_at[half / 2] + curve->table_at[(half + 1) / 2]) / 2;
-        struct curve_points points = curve_at(curve, condition);
-        for (int i = 0; i < samples; i++) {
-            int point = i / SAMPLES_AN_INTERVAL;
-            double exact_kw[CURVE_MAX_FLOWS], share = (double)(i % SAMPLES_AN_INTERVAL) / SAMPLES_AN_INTERVAL;
-            evaluate(formulas, curve->flow_count, (double)i / samples, condition, exact_kw);
-            for (int flow = 0; flow < curve->flow_count; flow++) {
-                double line_kw =
-                    (1 - share) * curve_kw(&points, point, flow) + share * curve_kw(&points, point + 1, flow);
-                curve->linearisation_error_kw[flow] =
-                    fmax(curve->linearisation_error_kw[flow], fabs(line_kw - exact_kw[flow]));
-            }
+    struct curve *curve = builder->curve;
+    double interval_count = curve->point_count - 1;
+    allocate_curve_values(builder);
+
+    for (int table = 0; table < curve->table_count; table++) {
+        for (int point = 0; point < curve->point_count; point++) {
+            double *flows_kw = curve_point_flows_kw(curve, table, point);
+
+            evaluate_flows(formulas, curve->flow_count, point / interval_count, curve->table_at[table], flows_kw);
+            if (!check_sampled_point(builder, node, table, point))
+                return false;
+        }
+    }
+    return true;
+}
+
+/* Compares the tables with the polynomials at equal load, and keeps the largest difference of each flow. */
+static void measure_error_at(const struct polynomial_curve *formulas, struct curve *curve, double condition)
+{
+    struct curve_points points = curve_at(curve, condition);
+    int sample_count = ERROR_SAMPLES_PER_INTERVAL * (curve->point_count - 1);
+
+    for (int sample = 0; sample < sample_count; sample++) {
+        int point = sample / ERROR_SAMPLES_PER_INTERVAL;
+        double fraction = (double)(sample % ERROR_SAMPLES_PER_INTERVAL) / ERROR_SAMPLES_PER_INTERVAL;
+        double exact_kw[CURVE_MAX_FLOWS];
+        evaluate_flows(formulas, curve->flow_count, (double)sample / sample_count, condition, exact_kw);
+
+        for (int flow = 0; flow < curve->flow_count; flow++) {
+            double linear_kw =
+                (1 - fraction) * curve_kw(&points, point, flow) + fraction * curve_kw(&points, point + 1, flow);
+            double error_kw = fabs(linear_kw - exact_kw[flow]);
+            curve->linearisation_error_kw[flow] = fmax(curve->linearisation_error_kw[flow], error_kw);
         }
     }
 }
 
-bool read_polynomial(struct site_reader *reader, const struct node *node, struct curve *curve,
-                     int signs[CURVE_MAX_FLOWS])
+/* Measures at each table, and halfway between neighbouring tables. */
+static void measure_linearisation_error(const struct polynomial_curve *formulas, struct curve *curve)
 {
-    int errors_before = reader->source->errors->count;
-    struct fields fields = fields_open(reader->source, node);
-    struct polynomial_curve formulas = {.to = {1}};
+    const double *table_at = curve->table_at;
+
+    for (int table = 0; table < curve->table_count; table++) {
+        measure_error_at(formulas, curve, table_at[table]);
+        if (table + 1 < curve->table_count)
+            measure_error_at(formulas, curve, (table_at[table] + table_at[table + 1]) / 2);
+    }
+}
+
+static bool read_formulas(struct curve_builder *builder, struct fields *fields, struct polynomial_curve *formulas)
+{
     const struct node *values[CURVE_MAX_FLOWS] = {0};
-    int intervals = read_integer(reader->source, fields_require(&fields, "intervals"), 1, CURVE_MAX_POINTS - 1, 1);
+    if (!read_flows(builder, fields, values))
+        return false;
+
+    for (int flow = 0; flow < builder->curve->flow_count; flow++)
+        read_formula(builder, values[flow], builder->signs[flow], &formulas->flows[flow]);
+    return true;
+}
+
+bool read_polynomial(struct curve_builder *builder, const struct node *node)
+{
+    const struct source *source = builder->reader->source;
+    struct curve *curve = builder->curve;
+    int errors_before = source->errors->count;
+    struct fields fields = fields_open(source, node);
+
+    int interval_count = read_integer(source, fields_require(&fields, "intervals"), 1, CURVE_MAX_POINTS - 1, 1);
     curve->from_polynomial = true;
     curve->row_count = 1;
-    curve->point_count = curve->column_count = intervals + 1;
-    read_terms(reader, fields_require(&fields, "from"), curve, formulas.from);
-    read_terms(reader, fields_get(&fields, "to"), curve, formulas.to);
-    read_conditions(reader, (curve->condition.given ? fields_require : fields_get)(&fields, "at"), curve);
-    bool read = read_flows(reader, &fields, curve, values, signs);
-    for (int flow = 0; read && flow < curve->flow_count; flow++)
-        read_formula(reader, values[flow], curve, signs[flow], &formulas.flows[flow]);
+    curve->column_count = interval_count + 1;
+    curve->point_count = interval_count + 1;
+
+    struct polynomial_curve formulas = {.to = {1}};
+    read_terms(builder, fields_require(&fields, "from"), formulas.from);
+    read_terms(builder, fields_get(&fields, "to"), formulas.to);
+    read_table_conditions(builder, &fields);
+    bool has_formulas = read_formulas(builder, &fields, &formulas);
     fields_close(&fields);
-    if (!read || reader->source->errors->count > errors_before || !sample(reader, node, &formulas, curve, signs))
+    if (!has_formulas || source->errors->count > errors_before)
         return false;
-    measure_error(&formulas, curve);
+
+    if (!sample_tables(builder, node, &formulas))
+        return false;
+    measure_linearisation_error(&formulas, curve);
     return true;
 }

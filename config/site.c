@@ -1,0 +1,55 @@
+/* Operations on a site that has been read. The reader itself is in config/site/. */
+#include "config/site.h"
+
+#include <stdlib.h>
+
+const char *const weather_names[] = {
+    [WEATHER_TEMPERATURE] = "temperature",
+    [WEATHER_IRRADIANCE] = "irradiance",
+    [WEATHER_WIND_SPEED] = "wind_speed",
+};
+
+void site_destroy(struct site *site)
+{
+    if (!site)
+        return;
+
+    arena_release(&site->arena);
+    free(site);
+}
+
+int64_t site_horizon_ms(const struct site *site)
+{
+    int64_t horizon_ms = 0;
+
+    for (int step = 0; step < site->step_count; step++)
+        horizon_ms += site->step_ms[step];
+    return horizon_ms;
+}
+
+static void scale_profile(struct arena *arena, struct profile *profile, double factor)
+{
+    profile->scale *= factor;
+    profile->offset *= factor;
+
+    profile->rates = ARENA_COPY(arena, profile->rates, profile->rate_count);
+    for (int i = 0; i < profile->rate_count; i++)
+        profile->rates[i].value *= factor;
+}
+
+void renewable_resize(struct arena *arena, struct renewable *renewable, double size)
+{
+    scale_profile(arena, &renewable->power, size);
+    scale_profile(arena, &renewable->forecast, size);
+
+    /* The maximum may be INFINITY, and zero times that is not a number. */
+    if (size > 0)
+        renewable->max_power_kw *= size;
+    else
+        renewable->max_power_kw = 0;
+
+    struct power_curve *curve = &renewable->power_curve;
+    curve->powers_kw = ARENA_COPY(arena, curve->powers_kw, curve->count);
+    for (int i = 0; i < curve->count; i++)
+        curve->powers_kw[i] *= size;
+}

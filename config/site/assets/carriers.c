@@ -1,0 +1,87 @@
+/* Reads the `carriers` section of a site file, and finds the carriers that other sections name. */
+#include <string.h>
+
+#include "common/text.h"
+#include "config/site/assets/assets_private.h"
+
+#define DEFAULT_RESERVE_DURATION_MS HOUR_MS
+
+/* It is below the default cost of unserved load, so a plan gives up its reserve before it sheds load. */
+#define DEFAULT_SHORTFALL_COST_PER_KWH 5
+
+static void read_reserve(struct site_reader *reader, const struct node *node, struct carrier *carrier)
+{
+    const struct source *source = reader->source;
+    struct fields fields = fields_open(source, node);
+    const struct node *islanded = fields_get(&fields, "islanded");
+
+    if (islanded) {
+        /* Without `power`, the reserve is zero while the carrier is connected. */
+        carrier->reserve.power = read_profile(reader, fields_get(&fields, "power"), NOT_NEGATIVE, 0);
+        carrier->reserve.power.given = true;
+        carrier->reserve.islanded = read_profile(reader, islanded, NOT_NEGATIVE, 0);
+    } else {
+        carrier->reserve.power = read_profile(reader, fields_require(&fields, "power"), NOT_NEGATIVE, 0);
+        carrier->reserve.islanded = carrier->reserve.power;
+    }
+
+    carrier->reserve.for_ms =
+        read_duration(source, fields_get(&fields, "for"), SECOND_MS, DEFAULT_RESERVE_DURATION_MS);
+    carrier->reserve.shortfall_cost =
+        read_number(source, fields_get(&fields, "shortfall_cost"), NOT_NEGATIVE, DEFAULT_SHORTFALL_COST_PER_KWH);
+    fields_close(&fields);
+}
+
+void read_carriers(struct site_reader *reader, const struct node *node)
+{
+    const struct source *source = reader->source;
+    struct site *site = reader->site;
+    struct items entries = read_entries(source, node, SITE_MAX_CARRIERS);
+    if (node && node->count == 0)
+        NODE_ERROR(source, node, "carriers: name at least one, such as 'electricity: {}'");
+
+    /* An unknown carrier is read as carrier 0, so that one must have a name even if the section is empty. */
+    site->carriers = ARENA_ARRAY(&site->arena, struct carrier, entries.count + 1);
+    site->carriers[0].name = "?";
+    site->carrier_count = entries.count;
+
+    for (int i = 0; i < entries.count; i++) {
+        struct carrier *carrier = &site->carriers[i];
+        struct fields fields = fields_open(source, &entries.at[i]);
+
+        carrier->name = read_name(source, &entries.at[i]);
+        carrier->dump = read_flag(source, fields_get(&fields, "dump"), false);
+        read_reserve(reader, fields_get(&fields, "reserve"), carrier);
+        fields_close(&fields);
+    }
+}
+
+int read_carrier_named(struct site_reader *reader, const struct node *node, const char *name)
+{
+    const struct site *site = reader->site;
+    struct nearest_word nearest = {.word = name};
+
+    for (int i = 0; i < site->carrier_count; i++) {
+        if (strcmp(site->carriers[i].name, name) == 0)
+            return i;
+        nearest_word_consider(&nearest, site->carriers[i].name);
+    }
+
+    /* If there are no carriers at all, that has been reported already. */
+    if (nearest.best) {
+        NODE_ERROR(reader->source, node,
+                   "unknown carrier '%.60s'; the nearest under 'carriers' is '%s', or add it there", name,
+                   nearest.best);
+    }
+    return 0;
+}
+
+int read_carrier(struct site_reader *reader, struct fields *fields)
+{
+    const struct node *node = fields_require(fields, "carrier");
+    const char *name = read_text(reader->source, node, NULL);
+
+    if (!name)
+        return 0;
+    return read_carrier_named(reader, node, name);
+}

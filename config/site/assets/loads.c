@@ -1,0 +1,44 @@
+/* Reads the `loads` section of a site file. */
+#include "config/site/assets/assets_private.h"
+
+/* It is far above ordinary energy prices, so a plan sheds load only as a last resort. */
+#define DEFAULT_UNSERVED_COST_PER_KWH 10
+
+static void read_load_io(struct site_reader *reader, struct fields *fields, struct load *load)
+{
+    struct io_reader io = open_asset_io(reader, fields, "loads");
+
+    load->io.power = io_role(&io, "power", ROLE_METER_POWER, 0, stated_constant_kw(&load->power));
+    io_presume_range(&io, load->io.power, -MAX_PLAUSIBLE_KW, MAX_PLAUSIBLE_KW);
+    load->io.shed = io_point(&io, "shed", WRITES_STATE, 0, 1);
+    fields_close(&io.fields);
+}
+
+static void read_load(struct site_reader *reader, const struct node *entry, struct load *load)
+{
+    const struct source *source = reader->source;
+    struct fields fields = fields_open(source, entry);
+
+    load->name = read_name(source, entry);
+    load->line = entry->line;
+    load->carrier = read_carrier(reader, &fields);
+
+    load->power = read_profile(reader, fields_require(&fields, "power"), NOT_NEGATIVE, 0);
+    load->forecast = read_external_forecast(reader, &fields);
+    load->unserved_cost =
+        read_number(source, fields_get(&fields, "unserved_cost"), NOT_NEGATIVE, DEFAULT_UNSERVED_COST_PER_KWH);
+
+    read_load_io(reader, &fields, load);
+    fields_close(&fields);
+}
+
+void read_loads(struct site_reader *reader, const struct node *node)
+{
+    struct site *site = reader->site;
+    struct items entries = read_entries(reader->source, node, SITE_MAX_ASSETS);
+
+    site->loads = ARENA_ARRAY(&site->arena, struct load, entries.count);
+    site->load_count = entries.count;
+    for (int i = 0; i < entries.count; i++)
+        read_load(reader, &entries.at[i], &site->loads[i]);
+}

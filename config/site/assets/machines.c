@@ -1,0 +1,92 @@
+/* Creates the machines of a unit, and reads the I/O points of each. */
+#include "config/site/assets/assets_private.h"
+
+static int read_output_point(struct io_reader *io, const char *key, double rating_kw)
+{
+    double min_plausible_kw = -rating_kw - PLAUSIBLE_MARGIN_KW;
+    double max_plausible_kw = MAX_PLAUSIBLE_OVERLOAD * rating_kw + PLAUSIBLE_MARGIN_KW;
+
+    int point = io_point(io, key, READS_VALUE, 0, rating_kw);
+    io_presume_range(io, point, min_plausible_kw, max_plausible_kw);
+    return point;
+}
+
+static struct part_io read_part_io(struct io_reader *io, const struct part *part)
+{
+    struct part_io points = {.second_output = NO_POINT, .second_setpoint = NO_POINT, .mode = NO_POINT};
+
+    double rating_kw = part_rating_kw(part, false);
+    points.output = read_output_point(io, "output", rating_kw);
+    points.setpoint = io_point(io, "setpoint", WRITES_VALUE, 0, rating_kw);
+
+    if (part_has_second(part)) {
+        double second_rating_kw = part_rating_kw(part, true);
+        points.second_output = read_output_point(io, "second_output", second_rating_kw);
+        points.second_setpoint = io_point(io, "second_setpoint", WRITES_VALUE, 0, second_rating_kw);
+    }
+
+    if (part->mode_count > 1)
+        points.mode = io_point(io, "mode", WRITES_STATE, 0, part->mode_count - 1);
+    return points;
+}
+
+/* Each part has its own map under `parts`. It uses the same device as the machine. */
+static void read_named_parts_io(struct site_reader *reader, struct io_reader *machine_io, const struct unit *unit,
+                                struct machine *machine)
+{
+    struct fields parts = fields_open(reader->source, fields_get(&machine_io->fields, "parts"));
+
+    for (int i = 0; i < unit->part_count; i++) {
+        const struct part *part = &unit->parts[i];
+        struct io_reader io = *machine_io;
+        io.fields = fields_open(reader->source, fields_get(&parts, part->name));
+        io.prefix = arena_printf(&reader->site->arena, "%s.%s", machine_io->prefix, part->name);
+
+        machine->parts[i] = read_part_io(&io, part);
+        fields_close(&io.fields);
+    }
+    fields_close(&parts);
+}
+
+static void read_machine_io(struct site_reader *reader, const struct node *node, const struct unit *unit,
+                            struct machine *machine)
+{
+    const char *prefix = arena_printf(&reader->site->arena, "units.%s.%d", unit->name, machine->number + 1);
+    struct io_reader io = io_open(reader, node, prefix);
+
+    machine->running = io_point(&io, "running", READS_STATE, 0, 1);
+    machine->fault = io_point(&io, "fault", READS_STATE, 0, 1);
+    machine->local = io_point(&io, "local", READS_STATE, 0, 1);
+
+    bool has_named_parts = unit->parts[0].name != NULL;
+    if (has_named_parts)
+        read_named_parts_io(reader, &io, unit, machine);
+    else
+        machine->parts[0] = read_part_io(&io, &unit->parts[0]);
+
+    /* Points are written in the order of their creation. `run` is last, so a machine has its setpoints first. */
+    machine->run = io_point(&io, "run", WRITES_STATE, 0, 1);
+    if (machine->run != NO_POINT)
+        reader->site->points[machine->run].zero_is_safe = true;
+    fields_close(&io.fields);
+}
+
+void add_machines(struct site_reader *reader, const struct node *io, struct unit *unit)
+{
+    struct site *site = reader->site;
+    struct items io_items = read_list(reader->source, io, UNIT_MAX_COUNT);
+    if (io && io_items.count != unit->count)
+        NODE_ERROR(reader->source, io, "io: %d entries for %d machines; list one a machine", io_items.count,
+                   unit->count);
+
+    unit->first_machine = site->machine_count;
+    for (int number = 0; number < unit->count; number++) {
+        struct machine machine = {.name = unit->name, .unit = (int)(unit - site->units), .number = number};
+        if (unit->count > 1)
+            machine.name = arena_printf(&site->arena, "%s %d", unit->name, number + 1);
+
+        const struct node *machine_io = number < io_items.count ? &io_items.at[number] : NULL;
+        read_machine_io(reader, machine_io, unit, &machine);
+        *ARENA_APPEND(&site->arena, site->machines, site->machine_count) = machine;
+    }
+}

@@ -1,0 +1,102 @@
+/* Reads the `networks` section of a site file: prices, limits, demand charges and quotas. */
+#include "config/site/assets/assets_private.h"
+
+/* A limit is a contract, so the real exchange can be far above it. Only this multiple counts as a meter fault. */
+#define MAX_PLAUSIBLE_LIMIT_MULTIPLE 20
+
+static struct demand_charge read_demand_charge(struct site_reader *reader, const struct node *node)
+{
+    const struct source *source = reader->source;
+    struct fields fields = fields_open(source, node);
+    struct demand_charge charge;
+
+    charge.price_per_kw = read_number(source, fields_require(&fields, "price"), NOT_NEGATIVE, 0);
+    charge.peak_so_far_kw = read_number(source, fields_get(&fields, "peak_so_far"), NOT_NEGATIVE, 0);
+    charge.billing = read_period(reader, &fields, fields_get(&fields, "per"));
+    charge.when = read_window(reader, &fields);
+
+    const struct node *interval = fields_get(&fields, "interval");
+    charge.interval_ms = read_duration(source, interval, MINUTE_MS, 0);
+    if (charge.interval_ms != 0 && HOUR_MS % charge.interval_ms != 0)
+        NODE_ERROR(source, interval, "interval: %s does not divide an hour", interval->text);
+
+    fields_close(&fields);
+    return charge;
+}
+
+static void read_charges_and_quotas(struct site_reader *reader, struct fields *fields, struct network *network)
+{
+    struct items charges = read_list(reader->source, fields_get(fields, "demand_charge"), NETWORK_MAX_CHARGES);
+    network->charge_count = charges.count;
+    for (int i = 0; i < charges.count; i++)
+        network->charges[i] = read_demand_charge(reader, &charges.at[i]);
+
+    struct items quotas = read_list(reader->source, fields_get(fields, "quota"), NETWORK_MAX_QUOTAS);
+    network->quota_count = quotas.count;
+    for (int i = 0; i < quotas.count; i++)
+        network->quotas[i] = read_quota(reader, &quotas.at[i], "energy");
+}
+
+static void read_limits(struct site_reader *reader, struct fields *fields, struct network *network)
+{
+    network->max_import = read_profile(reader, fields_get(fields, "max_import"), NOT_NEGATIVE, INFINITY);
+    network->max_export = read_profile(reader, fields_get(fields, "max_export"), NOT_NEGATIVE, INFINITY);
+
+    /* Without a selling price, nothing may be exported. */
+    if (!network->sell.given)
+        network->max_export = read_profile(reader, NULL, NOT_NEGATIVE, 0);
+}
+
+static void read_network_io(struct site_reader *reader, struct fields *fields, struct network *network)
+{
+    double import_kw = stated_constant_kw(&network->max_import);
+    double export_kw = stated_constant_kw(&network->max_export);
+
+    /* Even without an export limit, the meter must be able to show a negative value. Otherwise it hides exports. */
+    if (network->sell.given && !network->max_export.given)
+        export_kw = 1;
+
+    double plausible_kw = MAX_PLAUSIBLE_KW;
+    if (import_kw != 0)
+        plausible_kw = MAX_PLAUSIBLE_LIMIT_MULTIPLE * fmax(import_kw, export_kw);
+
+    struct io_reader io = open_asset_io(reader, fields, "networks");
+    network->io.power = io_role(&io, "power", ROLE_METER_POWER, -export_kw, import_kw);
+    io_presume_range(&io, network->io.power, -plausible_kw, plausible_kw);
+    network->io.connected = io_point(&io, "connected", READS_STATE, 0, 1);
+    fields_close(&io.fields);
+}
+
+static void read_network(struct site_reader *reader, const struct node *entry, int index)
+{
+    const struct source *source = reader->source;
+    struct network *network = &reader->site->networks[index];
+    struct fields fields = fields_open(source, entry);
+
+    network->name = read_name(source, entry);
+    network->line = entry->line;
+    network->carrier = read_carrier(reader, &fields);
+
+    network->buy = read_profile(reader, fields_require(&fields, "buy"), ANY_NUMBER, 0);
+    network->sell = read_profile(reader, fields_get(&fields, "sell"), ANY_NUMBER, 0);
+    network->published_day_ms = read_time_of_day(reader, fields_get(&fields, "prices_published"), FOREVER_MS);
+    read_limits(reader, &fields, network);
+    network->co2_kg_per_kwh = read_profile(reader, fields_get(&fields, "co2"), NOT_NEGATIVE, 0);
+    network->connection_cost = read_number(source, fields_get(&fields, "connection_cost"), NOT_NEGATIVE, 0);
+
+    network->offer = read_offer(reader, &fields, OFFER_NETWORK, index);
+    read_charges_and_quotas(reader, &fields, network);
+    read_network_io(reader, &fields, network);
+    fields_close(&fields);
+}
+
+void read_networks(struct site_reader *reader, const struct node *node)
+{
+    struct site *site = reader->site;
+    struct items entries = read_entries(reader->source, node, SITE_MAX_ASSETS);
+
+    site->networks = ARENA_ARRAY(&site->arena, struct network, entries.count);
+    site->network_count = entries.count;
+    for (int i = 0; i < entries.count; i++)
+        read_network(reader, &entries.at[i], i);
+}

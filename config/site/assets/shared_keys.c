@@ -1,0 +1,41 @@
+/* Reads the keys that several kinds of asset have. */
+#include "config/site/assets/assets_private.h"
+
+struct io_reader open_asset_io(struct site_reader *reader, struct fields *asset, const char *section)
+{
+    const char *asset_name = asset->map ? asset->map->key : "";
+    const char *prefix = arena_printf(&reader->site->arena, "%s.%s", section, asset_name);
+
+    return io_open(reader, fields_get(asset, "io"), prefix);
+}
+
+double stated_constant_kw(const struct profile *profile)
+{
+    if (!profile->given || profile->column)
+        return 0;
+    return profile->offset;
+}
+
+struct profile read_external_forecast(struct site_reader *reader, struct fields *asset)
+{
+    const struct source *source = reader->source;
+    const struct node *node = fields_get(asset, "forecast");
+    int errors_before = source->errors->count;
+
+    struct profile profile = read_profile(reader, node, NOT_NEGATIVE, 0);
+    bool already_reported = reader->data_failed || source->errors->count > errors_before;
+    if (node && !profile.column && !already_reported)
+        NODE_ERROR(source, node, "forecast: name a data column; a first guess goes under 'power'");
+    return profile;
+}
+
+struct incentive read_incentive(struct site_reader *reader, const struct node *node)
+{
+    struct fields fields = fields_open(reader->source, node);
+    struct incentive incentive;
+
+    incentive.generation = read_profile(reader, fields_get(&fields, "generation"), NOT_NEGATIVE, 0);
+    incentive.export = read_profile(reader, fields_get(&fields, "export"), NOT_NEGATIVE, 0);
+    fields_close(&fields);
+    return incentive;
+}

@@ -1,0 +1,183 @@
+/* Reads the `units` section of a site file: parts and modes, costs, operating limits and maintenance. */
+#include <limits.h>
+
+#include "common/number.h"
+#include "config/site/assets/assets_private.h"
+#include "config/site/curves/curves.h"
+
+enum { MAX_WINDOWS = 64, MAX_STARTS_PER_DAY = 10000 };
+
+/* Without `modes`, the part has one unnamed mode, and the keys of its curve are in `fields` itself. */
+static void read_modes(struct site_reader *reader, struct fields *fields, struct part *part)
+{
+    struct items entries = read_entries(reader->source, fields_get(fields, "modes"), PART_MAX_MODES);
+    part->mode_count = (int)max_i64(entries.count, 1);
+    part->modes = ARENA_ARRAY(&reader->site->arena, struct mode, part->mode_count);
+
+    if (entries.count == 0)
+        read_curve(reader, fields, &part->modes[0].curve);
+
+    for (int i = 0; i < entries.count; i++) {
+        struct fields mode_fields = fields_open(reader->source, &entries.at[i]);
+        part->modes[i].name = read_name(reader->source, &entries.at[i]);
+        read_curve(reader, &mode_fields, &part->modes[i].curve);
+        fields_close(&mode_fields);
+    }
+}
+
+/* Without `parts`, the unit has one unnamed part, and the keys of that part are in `fields` itself. */
+static void read_parts(struct site_reader *reader, struct fields *fields, struct unit *unit)
+{
+    struct items entries = read_entries(reader->source, fields_get(fields, "parts"), UNIT_MAX_PARTS);
+    unit->part_count = (int)max_i64(entries.count, 1);
+    unit->parts = ARENA_ARRAY(&reader->site->arena, struct part, unit->part_count);
+
+    if (entries.count == 0)
+        read_modes(reader, fields, &unit->parts[0]);
+
+    for (int i = 0; i < entries.count; i++) {
+        struct fields part_fields = fields_open(reader->source, &entries.at[i]);
+        unit->parts[i].name = read_name(reader->source, &entries.at[i]);
+        read_modes(reader, &part_fields, &unit->parts[i]);
+        fields_close(&part_fields);
+    }
+}
+
+static void read_costs(struct site_reader *reader, struct fields *fields, struct unit *unit)
+{
+    const struct source *source = reader->source;
+
+    unit->running_cost_per_h = read_number(source, fields_get(fields, "running_cost"), NOT_NEGATIVE, 0);
+    unit->energy_cost_per_kwh = read_number(source, fields_get(fields, "energy_cost"), ANY_NUMBER, 0);
+    unit->stop_cost = read_number(source, fields_get(fields, "stop_cost"), NOT_NEGATIVE, 0);
+    unit->incentive = read_incentive(reader, fields_get(fields, "incentive"));
+}
+
+static void read_operating_limits(const struct source *source, struct fields *fields, struct unit *unit)
+{
+    unit->min_up_ms = read_duration(source, fields_get(fields, "min_up"), 0, 0);
+    unit->min_down_ms = read_duration(source, fields_get(fields, "min_down"), 0, 0);
+    unit->max_starts_per_day =
+        read_integer(source, fields_get(fields, "max_starts_per_day"), 0, MAX_STARTS_PER_DAY, INT_MAX);
+
+    double ramp_kw_per_h = read_number(source, fields_get(fields, "ramp"), POSITIVE, INFINITY);
+    unit->ramp_up_kw_per_h = read_number(source, fields_get(fields, "ramp_up"), POSITIVE, ramp_kw_per_h);
+    unit->ramp_down_kw_per_h = read_number(source, fields_get(fields, "ramp_down"), POSITIVE, ramp_kw_per_h);
+    unit->ramp_stop_kw_per_h =
+        read_number(source, fields_get(fields, "ramp_stop"), POSITIVE, unit->ramp_down_kw_per_h);
+}
+
+static void read_initial_state(const struct source *source, const struct node *node, struct unit *unit)
+{
+    struct fields fields = fields_open(source, node);
+    const struct node *output = fields_get(&fields, "output");
+
+    unit->initial.running = read_flag(source, fields_get(&fields, "running"), false);
+    unit->initial.for_ms = read_duration(source, fields_get(&fields, "for"), 0, FOREVER_MS);
+    unit->initial.output_kw = read_number(source, output, NOT_NEGATIVE, 0);
+    unit->initial.starts_today =
+        read_integer(source, fields_get(&fields, "starts_today"), 0, MAX_STARTS_PER_DAY, 0);
+
+    if (unit->initial.output_kw > 0 && !unit->initial.running)
+        NODE_ERROR(source, output, "output: a machine with an output needs 'running: true'");
+    fields_close(&fields);
+}
+
+/* The site file counts machines from 1. The result counts from 0, or is EVERY_MACHINE. */
+static int read_machine_number(const struct source *source, struct fields *fields, const struct unit *unit)
+{
+    int number = read_integer(source, fields_get(fields, "machine"), 1, unit->count, 0);
+
+    if (number == 0)
+        return EVERY_MACHINE;
+    return number - 1;
+}
+
+static struct machine_window *read_machine_windows(struct site_reader *reader, const struct node *node,
+                                                   const struct unit *unit, int *count)
+{
+    struct items items = read_list(reader->source, node, MAX_WINDOWS);
+    struct machine_window *windows = ARENA_ARRAY(&reader->site->arena, struct machine_window, items.count);
+
+    for (int i = 0; i < items.count; i++) {
+        struct fields fields = fields_open(reader->source, &items.at[i]);
+        windows[i].machine = read_machine_number(reader->source, &fields, unit);
+        windows[i].when = read_window(reader, &fields);
+        fields_close(&fields);
+    }
+
+    *count = items.count;
+    return windows;
+}
+
+static struct revision read_revision(struct site_reader *reader, const struct node *item, const struct unit *unit)
+{
+    const struct source *source = reader->source;
+    const struct zone *zone = reader->site->calendar.zone;
+    struct fields fields = fields_open(source, item);
+    struct revision revision = {0};
+
+    revision.machine = read_machine_number(source, &fields, unit);
+    revision.duration_ms = read_duration(source, fields_require(&fields, "duration"), MINUTE_MS, MINUTE_MS);
+    revision.within.from_ms = read_time(source, fields_get(&fields, "from"), zone, -FOREVER_MS);
+    revision.within.to_ms = read_time(source, fields_require(&fields, "to"), zone, FOREVER_MS);
+    revision.spacing_ms = read_duration(source, fields_get(&fields, "spacing"), 0, 0);
+
+    if (revision.within.to_ms - revision.within.from_ms < revision.duration_ms)
+        NODE_ERROR(source, item, "revisions: the duration does not fit between 'from' and 'to'");
+    fields_close(&fields);
+    return revision;
+}
+
+static void read_availability(struct site_reader *reader, struct fields *fields, struct unit *unit)
+{
+    unit->outages = read_machine_windows(reader, fields_get(fields, "outages"), unit, &unit->outage_count);
+    unit->must_runs = read_machine_windows(reader, fields_get(fields, "must_run"), unit, &unit->must_run_count);
+
+    struct items revisions = read_list(reader->source, fields_get(fields, "revisions"), UNIT_MAX_REVISIONS);
+    unit->revisions = ARENA_ARRAY(&reader->site->arena, struct revision, revisions.count);
+    unit->revision_count = revisions.count;
+    for (int i = 0; i < revisions.count; i++)
+        unit->revisions[i] = read_revision(reader, &revisions.at[i], unit);
+}
+
+/* Returns false if the site has no room for the unit's machines. */
+static bool read_unit(struct site_reader *reader, const struct node *entry, struct unit *unit)
+{
+    const struct source *source = reader->source;
+    struct fields fields = fields_open(source, entry);
+
+    unit->name = read_name(source, entry);
+    unit->line = entry->line;
+    unit->count = read_integer(source, fields_get(&fields, "count"), 0, UNIT_MAX_COUNT, 1);
+    unit->offer = read_unit_offer(reader, &fields, unit);
+    if (reader->site->machine_count + unit->count > SITE_MAX_MACHINES) {
+        NODE_ERROR(source, entry, "more machines than the limit of %d", SITE_MAX_MACHINES);
+        return false;
+    }
+
+    read_parts(reader, &fields, unit);
+    read_costs(reader, &fields, unit);
+    read_operating_limits(source, &fields, unit);
+    read_starts(reader, &fields, unit);
+    read_initial_state(source, fields_get(&fields, "initial"), unit);
+    read_availability(reader, &fields, unit);
+
+    finish_unit_offer(reader, &fields, unit);
+    add_machines(reader, fields_get(&fields, "io"), unit);
+    fields_close(&fields);
+    return true;
+}
+
+void read_units(struct site_reader *reader, const struct node *node)
+{
+    struct site *site = reader->site;
+    struct items entries = read_entries(reader->source, node, SITE_MAX_MACHINES);
+    site->units = ARENA_ARRAY(&site->arena, struct unit, entries.count);
+
+    for (int i = 0; i < entries.count; i++) {
+        site->unit_count++;
+        if (!read_unit(reader, &entries.at[i], &site->units[i]))
+            return;
+    }
+}

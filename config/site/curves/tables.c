@@ -1,0 +1,130 @@
+/* Reads curves that are given as operating points. Each flow has a list of kW, or in a grid a list of such lists.
+ */
+#include "config/site/curves/curves_private.h"
+
+static bool is_grid(const struct node *values)
+{
+    return values->kind == NODE_LIST && values->count > 0 && values->children[0].kind == NODE_LIST;
+}
+
+/* The first flow that is a grid sets the dimensions of the curve. If there is none, the main output does. */
+static const struct node *find_defining_flow(const struct node *const *values, int flow_count)
+{
+    for (int flow = 0; flow < flow_count; flow++) {
+        if (values[flow] && is_grid(values[flow]))
+            return values[flow];
+    }
+    return values[CURVE_MAIN_FLOW];
+}
+
+static bool set_dimensions(struct curve_builder *builder, const struct node *values)
+{
+    const struct source *source = builder->reader->source;
+    struct curve *curve = builder->curve;
+
+    if (is_grid(values)) {
+        curve->row_count = values->count;
+        curve->column_count = values->children[0].count;
+    } else {
+        curve->row_count = 1;
+        curve->column_count = values->count;
+    }
+
+    if (values->kind != NODE_LIST || curve->column_count == 0) {
+        NODE_ERROR(source, values, "%s: expected a list of kW from least to full load", values->key);
+        return false;
+    }
+    if (curve->row_count > CURVE_MAX_POINTS / curve->column_count) {
+        NODE_ERROR(source, values, "%s: more points than the limit of %d", values->key, CURVE_MAX_POINTS);
+        return false;
+    }
+
+    curve->point_count = curve->row_count * curve->column_count;
+    allocate_curve_values(builder);
+    return true;
+}
+
+static void read_row(struct curve_builder *builder, const struct node *list, int table, int row, int flow)
+{
+    const struct source *source = builder->reader->source;
+    struct curve *curve = builder->curve;
+
+    if (list->kind != NODE_LIST || list->count != curve->column_count) {
+        int length = list->kind == NODE_LIST ? list->count : 1;
+        NODE_ERROR(source, list, "%s: a list of %d, but the main output's has %d; they must be of equal length",
+                   list->key, length, curve->column_count);
+        return;
+    }
+
+    for (int column = 0; column < list->count; column++) {
+        double magnitude_kw = read_number(source, &list->children[column], NOT_NEGATIVE, 0);
+        double *flows_kw = curve_point_flows_kw(curve, table, row * curve->column_count + column);
+        flows_kw[flow] = builder->signs[flow] * magnitude_kw;
+    }
+}
+
+/* In a grid, a flow that is the same in every row may be given as a single list. */
+static void read_flow_values(struct curve_builder *builder, const struct node *values, int table, int flow)
+{
+    const struct source *source = builder->reader->source;
+    int row_count = builder->curve->row_count;
+    int errors_before = source->errors->count;
+
+    if (is_grid(values) && values->count != row_count) {
+        NODE_ERROR(source, values, "%s: %d rows, but the main output has %d", values->key, values->count,
+                   row_count);
+        return;
+    }
+
+    for (int row = 0; row < row_count; row++) {
+        const struct node *list = is_grid(values) ? &values->children[row] : values;
+        read_row(builder, list, table, row, flow);
+
+        /* A single list would cause the same error in every row. */
+        if (source->errors->count > errors_before)
+            return;
+    }
+}
+
+bool read_table(struct curve_builder *builder, struct fields *fields, int table)
+{
+    struct curve *curve = builder->curve;
+    const struct node *values[CURVE_MAX_FLOWS] = {0};
+    if (!read_flows(builder, fields, values) || !values[CURVE_MAIN_FLOW])
+        return false;
+
+    bool is_first_table = curve->kw == NULL;
+    if (is_first_table && !set_dimensions(builder, find_defining_flow(values, curve->flow_count)))
+        return false;
+
+    for (int flow = 0; flow < curve->flow_count && values[flow]; flow++)
+        read_flow_values(builder, values[flow], table, flow);
+    return true;
+}
+
+bool read_tables(struct curve_builder *builder, const struct node *node)
+{
+    const struct source *source = builder->reader->source;
+    struct curve *curve = builder->curve;
+    struct items items = read_list(source, node, CURVE_MAX_TABLES);
+    if (items.count == 0) {
+        NODE_ERROR(source, node, "tables: list from 1 to %d tables", CURVE_MAX_TABLES);
+        return false;
+    }
+
+    curve->table_count = items.count;
+    curve->table_at = ARENA_ARRAY(&builder->reader->site->arena, double, items.count);
+
+    for (int table = 0; table < items.count; table++) {
+        struct fields fields = fields_open(source, &items.at[table]);
+        curve->table_at[table] = read_number(source, fields_require(&fields, "at"), ANY_NUMBER, NAN);
+        if (table > 0 && curve->table_at[table] <= curve->table_at[table - 1])
+            NODE_ERROR(source, &items.at[table], "tables: 'at' must rise from one table to the next");
+
+        bool table_is_read = read_table(builder, &fields, table);
+        fields_close(&fields);
+        if (!table_is_read)
+            return false;
+    }
+    return true;
+}

@@ -1,0 +1,35 @@
+/* Readers for the kinds of value that occur in several sections of a site file. Private to config/site/. */
+#ifndef RHEMS_CONFIG_SITE_VALUES_PRIVATE_H
+#define RHEMS_CONFIG_SITE_VALUES_PRIVATE_H
+
+#include "config/site/reader.h"
+
+/* profiles.c: a number, the name of a data column, or a map that combines them with time-of-use rates.
+ * `range` applies to plain numbers. Without a node, the profile is the constant `fallback`. */
+struct profile read_profile(struct site_reader *reader, const struct node *node, struct range range,
+                            double fallback);
+
+/* windows.c: whether the value is too short to have a date, so that it can only be a time of day. */
+bool is_time_of_day(const struct node *node);
+
+/* Returns the milliseconds since midnight. */
+int64_t read_time_of_day(struct site_reader *reader, const struct node *node, int64_t fallback_ms);
+
+/* Returns a bit mask of day kinds. Without a node, it is every day. */
+unsigned read_days(struct site_reader *reader, const struct node *node);
+
+/* Reads the keys `days`, `months`, `from` and `to`. */
+struct window read_window(struct site_reader *reader, struct fields *fields);
+
+/* Reads `per` and the key `first_day`. Without `per`, the period is endless. */
+struct period read_period(struct site_reader *reader, struct fields *fields, const struct node *per);
+
+struct quota read_quota(struct site_reader *reader, const struct node *node, const char *amount_key);
+
+/* assets/carriers.c: returns the index of a carrier. For an unknown name, adds an error at `node` and returns 0. */
+int read_carrier_named(struct site_reader *reader, const struct node *node, const char *name);
+
+/* The same for the required key `carrier`. */
+int read_carrier(struct site_reader *reader, struct fields *fields);
+
+#endif
