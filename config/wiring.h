@@ -11,8 +11,7 @@ void wiring_check(const struct site *site, struct diagnostics *errors);
  * same site always gets the same register map. Call it before the site is shared. */
 void wiring_complete(struct site *site);
 
-/* For simulation: lengthens control.period if it is shorter, and with it every time that must span a few periods.
- */
+/* For simulation: lengthens control.period if it is shorter, and every time that must span a few periods. */
 void site_lengthen_period(struct site *site, int64_t period_ms);
 
 #endif

@@ -43,8 +43,8 @@ struct stored_value {
 void database_read_history(struct database *database, int64_t from_ms, int64_t to_ms,
                            void (*visit)(void *context, const struct stored_value *value), void *context);
 
-/* Queues a copy of evenly spaced values; NAN is skipped. A value that was not measured never replaces one that was.
- */
+/* Queues a copy of evenly spaced values; NAN is skipped. A measured value is never replaced by one that was not
+ * measured. */
 void database_put_history(struct database *database, const char *track, int64_t first_ms, int64_t step_ms,
                           const float *values, int count, bool measured);
 

@@ -6,8 +6,7 @@
 #include "io/field/link.h"
 
 enum {
-    /* The pause after a failed retry, in lengths of that retry. Silent devices so take at most a fifth of the time.
-     */
+    /* A failed retry is followed by a pause four times as long, so retries take at most a fifth of the time. */
     PAUSE_PER_RETRY = 4,
 
     /* Unchanged setpoints are still read back now and then, because another master may have written them. */

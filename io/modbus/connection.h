@@ -26,8 +26,7 @@ int connection_open(struct connection *connection, const struct device *device);
 int connection_read(struct connection *connection, const struct device *device, enum register_table table,
                     int address, int count, uint16_t *registers);
 
-/* A coil is written from one register. A single register is written with function 6, unless `function_16` is set.
- */
+/* A coil's value is in one register. A single register is written with function 6, unless `function_16`. */
 int connection_write(struct connection *connection, const struct device *device, enum register_table table,
                      int address, int count, bool function_16, const uint16_t *registers);
 

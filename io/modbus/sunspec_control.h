@@ -5,8 +5,7 @@
 
 #include "io/modbus/sunspec.h"
 
-/* The model through which a written role is controlled: 704, or else the older 123 or 124. NULL if there is none.
- */
+/* The model that controls a written role: 704, or else the older 123 or 124. NULL if there is none. */
 const struct sunspec_model *sunspec_control_model(const struct sunspec *sunspec, enum point_role role);
 
 /* For storage, positive is discharge. A limit at or above the inverter's maximum power is released. */

@@ -7,8 +7,7 @@
 
 #include "config/site.h"
 
-/* `values` is by point, with NAN for none. Appends a sentence to `findings` for each carrier that does not add up.
- */
+/* `values` is by point, with NAN for none. Adds a sentence to `findings` for each carrier that is off. */
 void probe_balances(const struct site *site, const double *values, json_t *findings);
 
 #endif

@@ -249,8 +249,7 @@ static bool share_registers(const struct site *site, const struct point *a, cons
     return a_device->modbus.unit_id == b_device->modbus.unit_id && device_same_endpoint(a_device, b_device);
 }
 
-/* A reading may lie exactly on a written point, as its echo. Any other overlap with a written point is a mistake.
- */
+/* A reading may lie exactly on a written point, as its echo. Nothing else may overlap a written point. */
 static bool conflict(const struct site *site, const struct point *a, const struct point *b)
 {
     if (!a->written && !b->written)
