@@ -42,7 +42,10 @@ static void a_daily_fuel_quota_is_used_and_kept(void **state)
     (void)state;
     struct closed_loop loop = open_example(FEATURES "hydro-and-fuel-limits.yaml", MIDNIGHT_MS);
     closed_loop_run(&loop, DAY_MS);
-    assert_near(plant_audit(loop.plant)->networks[2].import_kwh, 5900, 110);
+
+    double biogas_kwh = plant_audit(loop.plant)->networks[2].import_kwh;
+    assert_true(biogas_kwh <= 6000);
+    assert_true(biogas_kwh > 5790);
     finish(&loop);
 }
 
@@ -51,7 +54,10 @@ static void the_co2_cap_is_kept(void **state)
     (void)state;
     struct closed_loop loop = open_example(FEATURES "carbon.yaml", MIDNIGHT_MS);
     closed_loop_run(&loop, DAY_MS);
-    assert_near(plant_audit(loop.plant)->co2_kg, 2600, 26);
+
+    double co2_kg = plant_audit(loop.plant)->co2_kg;
+    assert_true(co2_kg <= 2600);
+    assert_true(co2_kg > 0.99 * 2600);
     finish(&loop);
 }
 
