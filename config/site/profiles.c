@@ -47,26 +47,32 @@ static struct series *find_column(struct site_reader *reader, const struct node 
     const struct source *source = reader->source;
     const struct site *site = reader->site;
     bool exact_only = has_exact_column(site, node->text);
-    struct series *found = NULL;
+    int found = -1;
 
     for (int i = 0; i < site->column_count; i++) {
-        struct series *column = &site->columns[i];
-        if (!column_is_named(column, node->text))
+        const struct series *candidate = &site->columns[i];
+        if (!column_is_named(candidate, node->text))
             continue;
-        if (exact_only && strcasecmp(column->name, node->text) != 0)
+        if (exact_only && strcasecmp(candidate->name, node->text) != 0)
             continue;
 
-        if (found)
-            NODE_ERROR(source, node, "the column '%s' is in both %s and %s", column->name, found->file,
-                       column->file);
-        found = column;
+        if (found >= 0) {
+            NODE_ERROR(source, node, "the column '%s' is in both %s and %s", candidate->name,
+                       site->columns[found].file, candidate->file);
+        }
+        found = i;
     }
 
-    if (found && found->fault)
-        diagnostics_add(source->errors, found->file, found->fault_line, "%s: %s", found->name, found->fault);
-    if (!found && !reader->data_failed)
-        report_unknown_column(reader, node);
-    return found;
+    if (found < 0) {
+        if (!reader->data_failed)
+            report_unknown_column(reader, node);
+        return NULL;
+    }
+
+    struct series *column = &site->columns[found];
+    if (column->fault)
+        diagnostics_add(source->errors, column->file, column->fault_line, "%s: %s", column->name, column->fault);
+    return column;
 }
 
 /* A column is converted to the site's units. A `scale` replaces that conversion. `column` may be NULL. */

@@ -69,7 +69,7 @@ static void read_cost_curve(const struct source *source, const struct node *node
     }
 
     /* A unit's `up_to` is a number of machines, not a size. */
-    if (items.count == 0 || offer->kind == OFFER_UNIT)
+    if (items.count < 1 || offer->kind == OFFER_UNIT)
         return;
     if (offer->up_to < offer->costs[0].size || offer->up_to > offer->costs[items.count - 1].size)
         NODE_ERROR(source, node, "cost: the curve's sizes must take in up_to, which is %g", offer->up_to);
