@@ -55,8 +55,8 @@ bool clock_condition_wait(pthread_cond_t *condition, pthread_mutex_t *mutex, int
 
 int64_t plant_clock_at(const struct plant_clock *clock, int64_t monotonic_us)
 {
-    if (clock->by_hand_ms)
-        return *clock->by_hand_ms;
+    if (clock->manual_ms)
+        return *clock->manual_ms;
 
     double real_elapsed_us = (double)(monotonic_us - clock->anchor_us);
     return clock->start_ms + (int64_t)floor(real_elapsed_us * clock->speed / US_PER_MS);

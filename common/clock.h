@@ -29,7 +29,7 @@ struct plant_clock {
     double speed;
 
     /* If this is not NULL, the clock is manual: plant time is this value, and passes only when it is changed. */
-    _Atomic int64_t *by_hand_ms;
+    _Atomic int64_t *manual_ms;
 };
 
 /* Plant time at a monotonic time. */

@@ -33,7 +33,7 @@ void log_use_clock(const struct plant_clock *clock)
     simulated_clock = *clock;
 }
 
-void log_set_least_level(enum log_level level)
+void log_set_min_level(enum log_level level)
 {
     min_level = level;
 }

@@ -14,7 +14,7 @@ enum log_level { LOG_INFO, LOG_WARNING, LOG_ERROR, LOG_NOTHING };
 void log_use_clock(const struct plant_clock *clock);
 
 /* Hides the messages below this level. LOG_NOTHING hides all. Call it before any thread starts. */
-void log_set_least_level(enum log_level level);
+void log_set_min_level(enum log_level level);
 
 void log_message(enum log_level level, const char *format, ...) PRINTF_LIKE(2);
 

@@ -34,7 +34,7 @@ void *memory_alloc(size_t count, size_t size)
     return or_abort(calloc(count > 0 ? count : 1, size));
 }
 
-char *memory_text(const char *text)
+char *memory_strdup(const char *text)
 {
     return or_abort(strdup(text));
 }

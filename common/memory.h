@@ -18,7 +18,7 @@ void *memory_alloc(size_t count, size_t size) NEVER_NULL;
 #define NEW(type) NEW_ARRAY(type, 1)
 
 /* Returns a copy of the text, to be released with free(). */
-char *memory_text(const char *text) NEVER_NULL;
+char *memory_strdup(const char *text) NEVER_NULL;
 
 /* Grows a heap array, if necessary, to hold `needed` items. The array may move. New items are not zeroed. */
 void *memory_reserve(void *items, int *capacity, int needed, size_t size) NEVER_NULL;

@@ -20,7 +20,7 @@ struct series {
     const char *fault; /* why it cannot be used, or NULL */
     int fault_line;
     bool is_text;         /* it holds no number at all */
-    bool energy_presumed; /* its unit showed it to be energy per interval, and its values were changed to power */
+    bool energy_inferred; /* its unit showed it to be energy per interval, and its values were changed to power */
 
     /* How the site uses it. */
     bool used;

@@ -57,7 +57,7 @@ static void *run_tasks(void *context)
     }
 }
 
-void threads_share(int threads, int count, void (*task)(void *context, int index), void *context)
+void threads_parallel_for(int threads, int count, void (*task)(void *context, int index), void *context)
 {
     struct task_queue queue = {.count = count, .task = task, .context = context};
     int useful_threads = threads < count ? threads : count;

@@ -10,7 +10,7 @@ pthread_t thread_start(void *(*run)(void *context), void *context);
 
 /* A parallel loop. It calls `task` once with each index below `count`, in any order, and returns when all are done.
  * It uses up to `threads` threads, of which the caller's is one. */
-void threads_share(int threads, int count, void (*task)(void *context, int index), void *context);
+void threads_parallel_for(int threads, int count, void (*task)(void *context, int index), void *context);
 
 /* The number of cores that this process may use. */
 int threads_available(void);

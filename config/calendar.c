@@ -44,7 +44,7 @@ static bool contains_time_of_day(const struct window *window, int64_t day_ms)
     return after_start && before_end;
 }
 
-bool window_holds(const struct calendar *calendar, const struct window *window, int64_t time_ms)
+bool window_contains(const struct calendar *calendar, const struct window *window, int64_t time_ms)
 {
     if (time_ms < window->from_ms || time_ms >= window->to_ms)
         return false;
@@ -59,9 +59,9 @@ bool window_holds(const struct calendar *calendar, const struct window *window, 
     return (window->days & day_bit) != 0;
 }
 
-int64_t window_steady_until(const struct calendar *calendar, const struct window *window, int64_t time_ms)
+int64_t window_next_edge_ms(const struct calendar *calendar, const struct window *window, int64_t time_ms)
 {
-    int64_t midnight_ms = interval_around(calendar, DAY_MS, time_ms).from_ms;
+    int64_t midnight_ms = interval_containing(calendar, DAY_MS, time_ms).from_ms;
     int64_t edges_ms[] = {window->from_ms, window->to_ms, midnight_ms + window->from_day_ms,
                           midnight_ms + window->to_day_ms};
 
@@ -73,15 +73,15 @@ int64_t window_steady_until(const struct calendar *calendar, const struct window
     return next_edge_ms;
 }
 
-bool window_touches(const struct calendar *calendar, const struct window *window, struct span span)
+bool window_overlaps(const struct calendar *calendar, const struct window *window, struct span span)
 {
     int64_t time_ms = max_i64(span.from_ms, window->from_ms);
     int64_t end_ms = min_i64(span.to_ms, window->to_ms);
 
     while (time_ms < end_ms) {
-        if (window_holds(calendar, window, time_ms))
+        if (window_contains(calendar, window, time_ms))
             return true;
-        time_ms = window_steady_until(calendar, window, time_ms);
+        time_ms = window_next_edge_ms(calendar, window, time_ms);
     }
     return false;
 }
@@ -111,7 +111,7 @@ static struct span local_period(struct period period, int64_t local_ms)
     return (struct span){timestamp_of_date(date.year, 1, 1), timestamp_of_date(date.year + 1, 1, 1)};
 }
 
-struct span period_around(const struct calendar *calendar, struct period period, int64_t time_ms)
+struct span period_containing(const struct calendar *calendar, struct period period, int64_t time_ms)
 {
     if (period.kind == PERIOD_ENDLESS)
         return (struct span){-FOREVER_MS, FOREVER_MS};
@@ -124,7 +124,7 @@ struct span period_around(const struct calendar *calendar, struct period period,
     return (struct span){from_ms, max_i64(to_ms, time_ms + 1)};
 }
 
-struct span interval_around(const struct calendar *calendar, int64_t interval_ms, int64_t time_ms)
+struct span interval_containing(const struct calendar *calendar, int64_t interval_ms, int64_t time_ms)
 {
     int64_t local_ms = zone_to_local(calendar->zone, time_ms);
     int64_t elapsed_ms = local_ms - floor_to(local_ms, interval_ms);

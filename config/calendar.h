@@ -51,18 +51,18 @@ double span_overlap_hours(struct span one, struct span other);
 int calendar_day_kind(const struct calendar *calendar, int64_t local_ms);
 
 /* Whether the window contains the instant. */
-bool window_holds(const struct calendar *calendar, const struct window *window, int64_t time_ms);
+bool window_contains(const struct calendar *calendar, const struct window *window, int64_t time_ms);
 
 /* The next instant after `time_ms` at which the window may open or close. */
-int64_t window_steady_until(const struct calendar *calendar, const struct window *window, int64_t time_ms);
+int64_t window_next_edge_ms(const struct calendar *calendar, const struct window *window, int64_t time_ms);
 
 /* Whether the window contains any instant of the span. */
-bool window_touches(const struct calendar *calendar, const struct window *window, struct span span);
+bool window_overlaps(const struct calendar *calendar, const struct window *window, struct span span);
 
 /* The period that contains the instant. Weeks begin on Monday, and all periods begin at local midnight. */
-struct span period_around(const struct calendar *calendar, struct period period, int64_t time_ms);
+struct span period_containing(const struct calendar *calendar, struct period period, int64_t time_ms);
 
 /* The metering interval that contains the instant. Intervals are aligned to the local clock. */
-struct span interval_around(const struct calendar *calendar, int64_t interval_ms, int64_t time_ms);
+struct span interval_containing(const struct calendar *calendar, int64_t interval_ms, int64_t time_ms);
 
 #endif

@@ -174,7 +174,7 @@ static bool parse_line(char *line)
 /* A wrong line is a developer's mistake, so it ends the program. Any test that uses a holiday shows it. */
 static void parse_rules_file(void)
 {
-    char *text = memory_text(holiday_rules_text);
+    char *text = memory_strdup(holiday_rules_text);
     char *rest = text;
 
     for (int line_number = 1; rest; line_number++) {

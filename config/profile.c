@@ -16,8 +16,8 @@ static double rate_at(const struct profile *profile, int64_t time_ms, int64_t *u
     for (int i = 0;; i++) {
         const struct rate *rate = &profile->rates[i];
 
-        *until_ms = min_i64(*until_ms, window_steady_until(profile->calendar, &rate->when, time_ms));
-        if (window_holds(profile->calendar, &rate->when, time_ms))
+        *until_ms = min_i64(*until_ms, window_next_edge_ms(profile->calendar, &rate->when, time_ms));
+        if (window_contains(profile->calendar, &rate->when, time_ms))
             return rate->value;
     }
 }
@@ -106,7 +106,7 @@ static double gap_filled_mean(const struct series *column, int64_t from_ms, int6
     return last_known_value(column, from_ms);
 }
 
-double profile_bridged(const struct profile *profile, int64_t from_ms, int64_t to_ms)
+double profile_mean_filled(const struct profile *profile, int64_t from_ms, int64_t to_ms)
 {
     double column_value = 0;
     if (profile->column)

@@ -37,7 +37,7 @@ int64_t profile_known_until(const struct profile *profile, int64_t time_ms);
 /* As profile_mean(), but a gap in the column is filled. It takes the same hours of the nearest earlier day that
  * has them, or else the last value before the gap, or else the first one after. Returns NAN only if the column is
  * empty. */
-double profile_bridged(const struct profile *profile, int64_t from_ms, int64_t to_ms);
+double profile_mean_filled(const struct profile *profile, int64_t from_ms, int64_t to_ms);
 
 /* Estimates a price that is not published yet, from the same hours of the last seven days before
  * `known_until_ms`. The most recent day and the same weekday have the largest weights. */

@@ -148,7 +148,7 @@ struct control_settings {
     int64_t stale_after_ms;    /* An older reading counts as missing. */
     int64_t start_timeout_ms;  /* how much longer than its lead time a start may take */
     int64_t follow_timeout_ms; /* how long equipment may be far from its setpoint */
-    double store_margin;       /* the share of each storage's range that plans leave to the dispatcher */
+    double storage_margin;     /* the share of each storage's range that plans leave to the dispatcher */
     const char *state_dir;
 
     bool shadow;         /* Nothing is written to the real plant. */
@@ -178,7 +178,7 @@ struct site {
 
     struct calendar calendar;
     /* If the site file gives no holidays, forecasts use those of the time zone's country. Tariffs never do. */
-    const struct country *presumed_country;
+    const struct country *inferred_country;
     struct window *closures;
     int closure_count;
 

@@ -2,14 +2,14 @@
 
 #include <math.h>
 
-double offer_largest_size(const struct offer *offer)
+double offer_max_size(const struct offer *offer)
 {
-    if (offer_is_whole(offer))
+    if (offer_is_integer(offer))
         return offer->costs[offer->cost_count - 1].size;
     return offer->up_to;
 }
 
-double offer_price(const struct offer *offer, double size)
+double offer_investment_cost(const struct offer *offer, double size)
 {
     if (offer->cost_count == 1)
         return offer->costs[0].cost;

@@ -82,7 +82,7 @@ struct design {
 };
 
 /* Whether its number of copies is an integer. */
-static inline bool offer_is_whole(const struct offer *offer)
+static inline bool offer_is_integer(const struct offer *offer)
 {
     return offer->kind == OFFER_UNIT || offer->kind == OFFER_NETWORK;
 }
@@ -94,10 +94,10 @@ static inline bool offer_is_sized_unit(const struct offer *offer)
 }
 
 /* The maximum size of one asset or machine. */
-double offer_largest_size(const struct offer *offer);
+double offer_max_size(const struct offer *offer);
 
 /* The investment cost of one asset or machine of this size. */
-double offer_price(const struct offer *offer, double size);
+double offer_investment_cost(const struct offer *offer, double size);
 
 /* The annuity factor (capital recovery factor): the share of the investment that is paid each year. */
 double offer_annuity(const struct study *study, const struct offer *offer);

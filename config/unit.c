@@ -12,12 +12,12 @@ int unit_start_kind(const struct unit *unit, int64_t stopped_ms)
     return kind;
 }
 
-bool machine_windows_touch(const struct calendar *calendar, const struct machine_window *windows, int count,
-                           int number, struct span span)
+bool machine_windows_overlap(const struct calendar *calendar, const struct machine_window *windows, int count,
+                             int number, struct span span)
 {
     for (int i = 0; i < count; i++) {
         bool applies = windows[i].machine == EVERY_MACHINE || windows[i].machine == number;
-        if (applies && window_touches(calendar, &windows[i].when, span))
+        if (applies && window_overlaps(calendar, &windows[i].when, span))
             return true;
     }
     return false;
@@ -91,7 +91,7 @@ bool unit_produces(const struct unit *unit, int carrier)
     return unit_has_flow(unit, carrier, true);
 }
 
-bool unit_touches(const struct unit *unit, int carrier)
+bool unit_uses_carrier(const struct unit *unit, int carrier)
 {
     for (int kind = 0; kind < unit->start_count; kind++) {
         const double *fuel_kwh = unit->starts[kind].fuel_kwh;

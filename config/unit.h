@@ -118,10 +118,10 @@ struct unit {
 int unit_start_kind(const struct unit *unit, int64_t stopped_ms);
 
 /* Whether any window that applies to machine `number` overlaps the span. */
-bool machine_windows_touch(const struct calendar *calendar, const struct machine_window *windows, int count,
-                           int number, struct span span);
+bool machine_windows_overlap(const struct calendar *calendar, const struct machine_window *windows, int count,
+                             int number, struct span span);
 
-static inline bool revision_concerns(const struct revision *revision, int number)
+static inline bool revision_applies_to(const struct revision *revision, int number)
 {
     return revision->machine == EVERY_MACHINE || revision->machine == number;
 }
@@ -136,7 +136,7 @@ bool part_has_second(const struct part *part);
 bool unit_produces(const struct unit *unit, int carrier);
 
 /* Whether the carrier is an output, an input or a start fuel. */
-bool unit_touches(const struct unit *unit, int carrier);
+bool unit_uses_carrier(const struct unit *unit, int carrier);
 
 /* Whether the unit has a single part with a single mode. */
 bool unit_has_one_curve(const struct unit *unit);

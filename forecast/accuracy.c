@@ -6,45 +6,45 @@
 
 enum { SCORE_HALF_LIFE_HOURS = 7 * 24 };
 
-void tally_add(struct tally *tally, double hours, double outcome_kw, double p10, double p50, double p90)
+void error_sums_add(struct error_sums *sums, double hours, double outcome_kw, double p10, double p50, double p90)
 {
     if (isnan(outcome_kw) || isnan(p50))
         return;
 
-    tally->error_kwh += hours * fabs(outcome_kw - p50);
-    tally->outcome_kwh += hours * fabs(outcome_kw);
+    sums->error_kwh += hours * fabs(outcome_kw - p50);
+    sums->outcome_kwh += hours * fabs(outcome_kw);
 
     /* A solar array's nights would flatter the coverage. */
     if (outcome_kw == 0 && p50 == 0)
         return;
 
-    tally->banded_hours += hours;
+    sums->scored_hours += hours;
     if (outcome_kw >= p10 && outcome_kw <= p90)
-        tally->covered_hours += hours;
+        sums->covered_hours += hours;
 }
 
-double tally_error(const struct tally *tally)
+double error_sums_relative_error(const struct error_sums *sums)
 {
-    if (tally->outcome_kwh > 0)
-        return tally->error_kwh / tally->outcome_kwh;
+    if (sums->outcome_kwh > 0)
+        return sums->error_kwh / sums->outcome_kwh;
     return NAN;
 }
 
-double tally_coverage(const struct tally *tally)
+double error_sums_coverage(const struct error_sums *sums)
 {
-    if (tally->banded_hours > 0)
-        return tally->covered_hours / tally->banded_hours;
+    if (sums->scored_hours > 0)
+        return sums->covered_hours / sums->scored_hours;
     return NAN;
 }
 
-static void decay_by_one_hour(struct tally *tally)
+static void decay_by_one_hour(struct error_sums *sums)
 {
     double decay = exp2(-1.0 / SCORE_HALF_LIFE_HOURS);
 
-    tally->error_kwh *= decay;
-    tally->outcome_kwh *= decay;
-    tally->banded_hours *= decay;
-    tally->covered_hours *= decay;
+    sums->error_kwh *= decay;
+    sums->outcome_kwh *= decay;
+    sums->scored_hours *= decay;
+    sums->covered_hours *= decay;
 }
 
 /* The mean over one hour of values that go by step. NAN if the horizon ends before the hour does. */
@@ -67,8 +67,8 @@ static float hourly_mean_kw(const struct site *site, const double *values_kw, in
     return (float)energy_kwh;
 }
 
-void accuracy_note(struct accuracy *accuracy, const struct site *site, const struct forecast *forecast,
-                   int64_t made_ms)
+void accuracy_add_forecast(struct accuracy *accuracy, const struct site *site, const struct forecast *forecast,
+                           int64_t made_ms)
 {
     int64_t first_hour_ms = floor_to(made_ms, HOUR_MS) + HOUR_MS;
     int slot = (int)(first_hour_ms / HOUR_MS % COUNT_OF(accuracy->pending));
@@ -86,7 +86,7 @@ void accuracy_note(struct accuracy *accuracy, const struct site *site, const str
     }
 }
 
-void accuracy_judge(struct accuracy *accuracy, const struct history *history, int64_t now_ms)
+void accuracy_score_last_hour(struct accuracy *accuracy, const struct history *history, int64_t now_ms)
 {
     int64_t hour_ms = floor_to(now_ms, HOUR_MS) - HOUR_MS;
     if (hour_ms < accuracy->scored_until_ms)
@@ -104,8 +104,8 @@ void accuracy_judge(struct accuracy *accuracy, const struct history *history, in
             continue;
 
         const struct hourly_quantiles *hour = &pending->hours[lead_hours];
-        tally_add(&accuracy->next_day, 1, outcome_kw, hour->p10_kw, hour->p50_kw, hour->p90_kw);
+        error_sums_add(&accuracy->next_day, 1, outcome_kw, hour->p10_kw, hour->p50_kw, hour->p90_kw);
         if (lead_hours == 0)
-            tally_add(&accuracy->next_hour, 1, outcome_kw, hour->p10_kw, hour->p50_kw, hour->p90_kw);
+            error_sums_add(&accuracy->next_hour, 1, outcome_kw, hour->p10_kw, hour->p50_kw, hour->p90_kw);
     }
 }

@@ -5,20 +5,20 @@
 #include "forecast/forecast.h"
 
 /* Running sums over forecasts and their outcomes. It starts as {0}. */
-struct tally {
+struct error_sums {
     double error_kwh, outcome_kwh;
-    double banded_hours;  /* without hours in which both forecast and outcome were zero, such as nights */
+    double scored_hours;  /* without hours in which both forecast and outcome were zero, such as nights */
     double covered_hours; /* those of them in which the outcome was between p10 and p90 */
 };
 
 /* Adds one forecast step. An outcome or a median of NAN is ignored. */
-void tally_add(struct tally *tally, double hours, double outcome_kw, double p10, double p50, double p90);
+void error_sums_add(struct error_sums *sums, double hours, double outcome_kw, double p10, double p50, double p90);
 
 /* The mean absolute error divided by the mean outcome. NAN if there were no outcomes. */
-double tally_error(const struct tally *tally);
+double error_sums_relative_error(const struct error_sums *sums);
 
 /* The share of the outcomes that were between p10 and p90. NAN if there were none. */
-double tally_coverage(const struct tally *tally);
+double error_sums_coverage(const struct error_sums *sums);
 
 enum { ACCURACY_HOURS = 24 };
 
@@ -33,16 +33,16 @@ struct pending_forecast {
 /* The live score of one quantity. One forecast is kept each hour, and is scored hour by hour as the outcomes come
  * in. The weight of an outcome halves each week. It starts as {0}. */
 struct accuracy {
-    struct tally next_hour, next_day;
+    struct error_sums next_hour, next_day;
     int64_t scored_until_ms;
     struct pending_forecast pending[ACCURACY_HOURS + 1]; /* a ring, indexed by the hour */
 };
 
 /* Keeps the forecast if it is the first of its hour. It must cover the site's horizon from `made_ms`. */
-void accuracy_note(struct accuracy *accuracy, const struct site *site, const struct forecast *forecast,
-                   int64_t made_ms);
+void accuracy_add_forecast(struct accuracy *accuracy, const struct site *site, const struct forecast *forecast,
+                           int64_t made_ms);
 
 /* Scores the pending forecasts against the last complete hour. Further calls in the same hour do nothing. */
-void accuracy_judge(struct accuracy *accuracy, const struct history *history, int64_t now_ms);
+void accuracy_score_last_hour(struct accuracy *accuracy, const struct history *history, int64_t now_ms);
 
 #endif

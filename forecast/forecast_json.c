@@ -41,9 +41,11 @@ static json_t *accuracy_json(const struct accuracy *accuracy)
 {
     json_t *json = json_object();
 
-    json_object_set_new(json, "next_hour", json_rounded(tally_error(&accuracy->next_hour), SCORE_DECIMALS));
-    json_object_set_new(json, "next_day", json_rounded(tally_error(&accuracy->next_day), SCORE_DECIMALS));
-    json_object_set_new(json, "coverage", json_rounded(tally_coverage(&accuracy->next_day), SCORE_DECIMALS));
+    json_object_set_new(json, "next_hour",
+                        json_rounded(error_sums_relative_error(&accuracy->next_hour), SCORE_DECIMALS));
+    json_object_set_new(json, "next_day",
+                        json_rounded(error_sums_relative_error(&accuracy->next_day), SCORE_DECIMALS));
+    json_object_set_new(json, "coverage", json_rounded(error_sums_coverage(&accuracy->next_day), SCORE_DECIMALS));
     return json;
 }
 

@@ -56,7 +56,7 @@ void records_seed(struct records *records, int64_t until_ms)
         history_seed(&records->tracks[i], track_profile(records->site, i), until_ms);
 }
 
-void records_take_over(struct records *records, const struct records *old)
+void records_merge(struct records *records, const struct records *old)
 {
     struct arena arena = {0};
     const char **old_names = ARENA_ARRAY(&arena, const char *, old->count);

@@ -56,7 +56,7 @@ struct records records_create(const struct site *site);
 void records_seed(struct records *records, int64_t until_ms);
 
 /* After a reload, merges in the old site's tracks of the same name. Their values replace those from data files. */
-void records_take_over(struct records *records, const struct records *old);
+void records_merge(struct records *records, const struct records *old);
 
 struct records records_copy(const struct records *records);
 void records_release(struct records *records);

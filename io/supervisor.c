@@ -80,7 +80,7 @@ void supervisor_close(struct supervisor *supervisor)
     free(supervisor);
 }
 
-void supervisor_tell(struct supervisor *supervisor, const char *format, ...)
+void supervisor_notify(struct supervisor *supervisor, const char *format, ...)
 {
     if (!supervisor)
         return;
@@ -95,7 +95,7 @@ void supervisor_tell(struct supervisor *supervisor, const char *format, ...)
            supervisor->address_size);
 }
 
-void supervisor_expect(struct supervisor *supervisor, int64_t period_us)
+void supervisor_extend_watchdog(struct supervisor *supervisor, int64_t period_us)
 {
     if (!supervisor || supervisor->watchdog_timeout_us == 0)
         return;
@@ -103,18 +103,18 @@ void supervisor_expect(struct supervisor *supervisor, int64_t period_us)
     int64_t needed_us = MIN_PERIODS_PER_TIMEOUT * period_us;
     if (supervisor->watchdog_timeout_us < needed_us) {
         supervisor->watchdog_timeout_us = needed_us;
-        supervisor_tell(supervisor, "WATCHDOG_USEC=%lld", (long long)needed_us);
+        supervisor_notify(supervisor, "WATCHDOG_USEC=%lld", (long long)needed_us);
     }
 }
 
-void supervisor_feed(struct supervisor *supervisor, const char *status)
+void supervisor_feed_watchdog(struct supervisor *supervisor, const char *status)
 {
     if (!supervisor)
         return;
 
     if (strcmp(status, supervisor->last_status) != 0) {
         supervisor->last_status = status;
-        supervisor_tell(supervisor, "STATUS=%s", status);
+        supervisor_notify(supervisor, "STATUS=%s", status);
     }
     if (supervisor->watchdog_timeout_us == 0)
         return;
@@ -122,6 +122,6 @@ void supervisor_feed(struct supervisor *supervisor, const char *status)
     int64_t now_us = clock_monotonic_us();
     if (now_us - supervisor->last_fed_us >= supervisor->watchdog_timeout_us / MAX_FEEDS_PER_TIMEOUT) {
         supervisor->last_fed_us = now_us;
-        supervisor_tell(supervisor, "WATCHDOG=1");
+        supervisor_notify(supervisor, "WATCHDOG=1");
     }
 }

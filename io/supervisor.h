@@ -14,12 +14,12 @@ struct supervisor *supervisor_open(void);
 void supervisor_close(struct supervisor *supervisor);
 
 /* Sends lines such as "READY=1". */
-void supervisor_tell(struct supervisor *supervisor, const char *format, ...) PRINTF_LIKE(2);
+void supervisor_notify(struct supervisor *supervisor, const char *format, ...) PRINTF_LIKE(2);
 
 /* Lengthens the watchdog's timeout, if it is shorter than a few control periods. */
-void supervisor_expect(struct supervisor *supervisor, int64_t period_us);
+void supervisor_extend_watchdog(struct supervisor *supervisor, int64_t period_us);
 
 /* Call it after each control period. systemctl shows `status`, which must stay valid. */
-void supervisor_feed(struct supervisor *supervisor, const char *status);
+void supervisor_feed_watchdog(struct supervisor *supervisor, const char *status);
 
 #endif

@@ -54,7 +54,7 @@ static void lay_out_machine(struct plan *plan, int index)
     machine->revision_step = next_values(plan, plan->problem->machines[index].task_count);
 
     for (int carrier = 0; carrier < site->carrier_count; carrier++)
-        if (unit_touches(unit, carrier))
+        if (unit_uses_carrier(unit, carrier))
             machine->flow_kw[carrier] = next_values(plan, steps);
 
     for (int part = 0; part < unit->part_count; part++) {

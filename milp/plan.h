@@ -45,7 +45,7 @@ extern const char *const soft_rule_units[SOFT_RULE_COUNT];
 extern const char *const cost_kind_names[COST_KIND_COUNT];
 
 /* One asset's violation of a soft rule. The plan's JSON lists these under `gave_way`. */
-struct concession {
+struct rule_violation {
     enum soft_rule rule;
     const char *asset;
     int step;      /* the first in which it is violated */
@@ -62,10 +62,10 @@ struct cost_item {
 /* What the solver says about its plan. */
 struct plan_header {
     double claimed_cost;
-    double bound;      /* no plan costs less */
-    double penalty;    /* what violations and tie-breaks added to the objective */
-    unsigned conceded; /* a bit for each soft rule that it violated */
-    bool priced;       /* the carriers' `price` and the storages' `value` are known */
+    double bound;            /* no plan costs less */
+    double penalty;          /* what violations and tie-breaks added to the objective */
+    unsigned violated_rules; /* a bit for each soft rule that it violated */
+    bool priced;             /* the carriers' `price` and the storages' `value` are known */
 };
 
 struct network_plan {
@@ -113,8 +113,8 @@ struct plan {
     /* From the checker. */
     double cost, co2_kg;
     struct cost_item *costs;
-    struct concession *concessions;
-    int cost_count, concession_count;
+    struct rule_violation *violations;
+    int cost_count, violation_count;
 
     /* From the planner. */
     bool optimal; /* proven within the gap that was asked for */

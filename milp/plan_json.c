@@ -212,8 +212,8 @@ static void add_violations(json_t *out, const struct plan *plan)
 {
     json_t *list = add_array(out, "gave_way");
 
-    for (int i = 0; i < plan->concession_count; i++) {
-        const struct concession *violation = &plan->concessions[i];
+    for (int i = 0; i < plan->violation_count; i++) {
+        const struct rule_violation *violation = &plan->violations[i];
         json_t *entry = json_object();
         json_object_set_new(entry, "rule", json_string(soft_rule_names[violation->rule]));
         json_object_set_new(entry, "asset", json_string(violation->asset));

@@ -138,13 +138,13 @@ static void energy_to_power(struct series *column, double *values, enum energy_k
         values[row] /= hours_of(length_ms);
 
         if (kind == ENERGY_UNSTATED && length_ms != HOUR_MS)
-            column->energy_presumed = true;
+            column->energy_inferred = true;
     }
 }
 
 static bool holds_energy(const struct unit_conversion *unit, enum energy_kind kind)
 {
-    if (kind == ENERGY_NO)
+    if (kind == ENERGY_NONE)
         return false;
     if (kind == ENERGY_UNSTATED)
         return unit->is_energy;

@@ -20,7 +20,7 @@ enum decimal_mark { DECIMAL_UNSTATED, DECIMAL_POINT, DECIMAL_COMMA };
 enum stamp_place { STAMPS_UNSTATED, STAMPS_START, STAMPS_END };
 
 /* Whether values are left as they are, or converted to power from energy per interval or from a meter's total. */
-enum energy_kind { ENERGY_UNSTATED, ENERGY_NO, ENERGY_INTERVAL, ENERGY_COUNTER };
+enum energy_kind { ENERGY_UNSTATED, ENERGY_NONE, ENERGY_INTERVAL, ENERGY_COUNTER };
 
 /* The user's words for these values. "Unstated" has no word, so word 0 is value 1. Each list ends in NULL. */
 extern const char *const date_order_words[];

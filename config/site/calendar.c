@@ -106,7 +106,7 @@ static void infer_location_and_country(struct site *site)
         const char *cursor = coordinates;
         site->location.latitude = parse_degrees(&cursor, LATITUDE_DEGREE_DIGITS);
         site->location.longitude = parse_degrees(&cursor, LONGITUDE_DEGREE_DIGITS);
-        site->presumed_country = country_find(code);
+        site->inferred_country = country_find(code);
         break;
     }
     fclose(table);
@@ -138,7 +138,7 @@ void read_calendar(struct site_reader *reader, struct fields *top)
 
     /* Even an empty list replaces the holidays of the time zone's country. */
     if (holidays)
-        reader->site->presumed_country = NULL;
+        reader->site->inferred_country = NULL;
 
     read_closures(reader, fields_get(top, "closures"));
 }

@@ -1,10 +1,10 @@
-/* Rewrites the YAML tree of a sizing study as the site file of one design. config/built.h has the contract. */
+/* Rewrites the YAML tree of a sizing study as the site file of one design. config/design.h has the contract. */
 #include <limits.h>
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
-#include "config/built.h"
+#include "config/design.h"
 #include "config/yaml/edit.h"
 
 /* An offer with what the design builds of it. */
@@ -193,8 +193,8 @@ static void rebase_paths(struct arena *arena, struct node *root, const struct si
     rebase_path(arena, node_find_mutable(mqtt, "key_file"), study->mqtt.key_file, folder);
 }
 
-const struct node *built_site_tree(struct arena *arena, const struct site *study, const struct node *root,
-                                   const struct design *design, const char *folder)
+const struct node *design_site_tree(struct arena *arena, const struct site *study, const struct node *root,
+                                    const struct design *design, const char *folder)
 {
     static const char *const section_keys[] = {
         [OFFER_UNIT] = "units",

@@ -91,7 +91,7 @@ static void use_column(struct site_reader *reader, struct series *column, const 
 
     /* The user's scale may already convert energy to power, and that must not happen twice. */
     column->scaled = true;
-    if (column->energy_presumed) {
+    if (column->energy_inferred) {
         NODE_ERROR(reader->source, scale,
                    "scale: '%.60s' is in %s; say whether rhems turns that into power, with 'energy: interval' or "
                    "'energy: none' on its file",

@@ -3,7 +3,7 @@
 #ifndef RHEMS_CONFIG_SITE_SECTIONS_PRIVATE_H
 #define RHEMS_CONFIG_SITE_SECTIONS_PRIVATE_H
 
-#include "config/site/reader.h"
+#include "config/site/reader_private.h"
 
 /* calendar.c: reads `timezone`, `holidays` and `closures`. It also sets the default location. */
 void read_calendar(struct site_reader *reader, struct fields *top);

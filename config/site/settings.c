@@ -76,8 +76,8 @@ void read_control(struct site_reader *reader, const struct node *node)
     struct fields fields = fields_open(source, node);
 
     read_timing(source, &fields, control);
-    control->store_margin = read_number(source, fields_get(&fields, "store_margin"), BETWEEN(0, MAX_STORAGE_MARGIN),
-                                        DEFAULT_STORAGE_MARGIN);
+    control->storage_margin = read_number(source, fields_get(&fields, "store_margin"),
+                                          BETWEEN(0, MAX_STORAGE_MARGIN), DEFAULT_STORAGE_MARGIN);
     control->shadow = read_flag(source, fields_get(&fields, "shadow"), false);
     control->allow_commands = read_flag(source, fields_get(&fields, "allow_commands"), false);
     control->state_dir = read_path(source, fields_get(&fields, "state_dir"), "state");

@@ -2,7 +2,7 @@
 #ifndef RHEMS_CONFIG_SITE_VALUES_PRIVATE_H
 #define RHEMS_CONFIG_SITE_VALUES_PRIVATE_H
 
-#include "config/site/reader.h"
+#include "config/site/reader_private.h"
 
 /* profiles.c: a number, the name of a data column, or a map that combines them with time-of-use rates.
  * `range` applies to plain numbers. Without a node, the profile is the constant `fallback`. */

@@ -25,7 +25,7 @@ static int find_track(struct loader *loader, const char *name)
     return -1;
 }
 
-static void load_value(void *context, const struct stored_value *saved)
+static void load_value(void *context, const struct history_value *saved)
 {
     struct loader *loader = context;
     int track = find_track(loader, saved->track);

@@ -50,7 +50,7 @@ struct daemon {
 
 static bool uses_manual_clock(const struct daemon *daemon)
 {
-    return daemon->options.clock.by_hand_ms != NULL;
+    return daemon->options.clock.manual_ms != NULL;
 }
 
 static bool runs_in_shadow(const struct daemon *daemon, const struct site *site)
@@ -95,7 +95,7 @@ static void attach_site(struct daemon *daemon, json_t *snapshot, json_t *plan)
     daemon->field = field_open(site, &daemon->options.clock, shadow);
 
     int64_t real_period_us = llround(1000 * (double)site->control.period_ms / daemon->options.clock.speed);
-    supervisor_expect(daemon->supervisor, real_period_us);
+    supervisor_extend_watchdog(daemon->supervisor, real_period_us);
 }
 
 /* Undoes attach_site(), except that the core and the broker connection remain. With `hand_over`, the plant is first
@@ -140,7 +140,7 @@ static void switch_site(struct daemon *daemon, struct site *new_site)
 
     if (daemon->database)
         archive_seed(daemon->database, core_records(daemon->core));
-    records_take_over(core_records(daemon->core), core_records(old_core));
+    records_merge(core_records(daemon->core), core_records(old_core));
 
     core_destroy(old_core);
     if (daemon->owns_site)
@@ -154,13 +154,13 @@ static void handle_reload(struct daemon *daemon)
         struct site *new_site = reloader_collect(daemon->reloader, core_alarms(daemon->core));
         if (new_site)
             switch_site(daemon, new_site);
-        supervisor_tell(daemon->supervisor, "READY=1");
+        supervisor_notify(daemon->supervisor, "READY=1");
     }
 
     bool requested = daemon->options.reload && *daemon->options.reload;
     if (requested && !reloader_is_busy(daemon->reloader)) {
         *daemon->options.reload = false;
-        supervisor_tell(daemon->supervisor, "RELOADING=1\nMONOTONIC_USEC=%lld", (long long)clock_monotonic_us());
+        supervisor_notify(daemon->supervisor, "RELOADING=1\nMONOTONIC_USEC=%lld", (long long)clock_monotonic_us());
         reloader_start(daemon->reloader);
     }
 }
@@ -300,7 +300,7 @@ static bool run_period(struct daemon *daemon, int64_t plant_ms)
 
     if (core_wants_plan(daemon->core))
         start_plan(daemon);
-    supervisor_feed(daemon->supervisor, control_mode_names[core_mode(daemon->core)]);
+    supervisor_feed_watchdog(daemon->supervisor, control_mode_names[core_mode(daemon->core)]);
 
     if (uses_manual_clock(daemon)) {
         field_wait(daemon->field);
@@ -316,7 +316,7 @@ static bool run_period(struct daemon *daemon, int64_t plant_ms)
 /* Runs one period straight after the other. Returns false if a hook ends the run. */
 static bool loop_on_manual_clock(struct daemon *daemon)
 {
-    _Atomic int64_t *plant_ms = daemon->options.clock.by_hand_ms;
+    _Atomic int64_t *plant_ms = daemon->options.clock.manual_ms;
 
     while (!*daemon->options.stop) {
         prepare_period(daemon, *plant_ms);
@@ -382,13 +382,13 @@ static void start_up(struct daemon *daemon)
 
     attach_site(daemon, persistence_read_snapshot(daemon->persistence), persistence_read_plan(daemon->persistence));
     persistence_load_history(daemon->persistence, daemon->core, loop_clock_now_ms(&daemon->clock));
-    supervisor_tell(daemon->supervisor, "READY=1");
+    supervisor_notify(daemon->supervisor, "READY=1");
 }
 
 /* A stop that is not orderly imitates a crash: it saves nothing more and writes no last setpoints. */
 static void shut_down(struct daemon *daemon, bool orderly)
 {
-    supervisor_tell(daemon->supervisor, "STOPPING=1");
+    supervisor_notify(daemon->supervisor, "STOPPING=1");
 
     /* A hand-over saves the state itself, after it has set the last setpoints. */
     bool hand_over = orderly && core_in_control(daemon->core);

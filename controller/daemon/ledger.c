@@ -189,7 +189,7 @@ char *ledger_record(struct ledger *ledger, const struct core *core, json_t *stat
         return NULL;
 
     enter_period(&ledger->today, zone_day(calendar->zone, now_ms));
-    enter_period(&ledger->month, period_around(calendar, (struct period){PERIOD_MONTH, 1}, now_ms).from_ms);
+    enter_period(&ledger->month, period_containing(calendar, (struct period){PERIOD_MONTH, 1}, now_ms).from_ms);
 
     char *record = NULL;
     if (ledger->quarter.period != 0)

@@ -109,7 +109,7 @@ void mqtt_input_receive(struct mqtt_input *input, struct mqtt *mqtt, struct core
 static void send_oldest_replies(struct mqtt_input *input, struct mqtt *mqtt, int count)
 {
     for (int i = 0; i < count; i++) {
-        mqtt_send(mqtt, REPLY_TOPIC, input->replies[i].text, 0);
+        mqtt_enqueue(mqtt, REPLY_TOPIC, input->replies[i].text, 0);
         free(input->replies[i].text);
     }
 

@@ -39,8 +39,8 @@ static void restore_message(void *outbox, int64_t id, const char *topic, const c
 {
     struct outbox_message message = {
         .id = id,
-        .topic = memory_text(topic),
-        .body = memory_text(body),
+        .topic = memory_strdup(topic),
+        .body = memory_strdup(body),
         .is_saved = true,
     };
     append_message(outbox, message);
@@ -92,7 +92,7 @@ void outbox_add(struct outbox *outbox, const char *topic, char *body)
     struct outbox_message message = {
         .id = outbox->last_added_id + 1,
         .added_us = clock_monotonic_us(),
-        .topic = memory_text(topic),
+        .topic = memory_strdup(topic),
         .body = body,
     };
     append_message(outbox, message);
@@ -110,7 +110,7 @@ static void send_next_messages(struct outbox *outbox, struct mqtt *mqtt)
         if (message->id <= outbox->last_sent_id)
             continue;
 
-        bool queued = mqtt_send(mqtt, message->topic, message->body, message->id);
+        bool queued = mqtt_enqueue(mqtt, message->topic, message->body, message->id);
         if (!queued)
             return;
 

@@ -124,7 +124,7 @@ static void announce_to_home_assistant(struct publisher *publisher, const char *
 
     char *payload = point_discovery(&arena, publisher->site, path, &topic);
     if (payload)
-        mqtt_publish_outside(publisher->mqtt, topic, payload);
+        mqtt_publish_absolute(publisher->mqtt, topic, payload);
 
     arena_release(&arena);
 }
@@ -147,7 +147,7 @@ static void send_point(void *context, const char *path, double value)
     char number[32];
     snprintf(number, sizeof number, "%.12g", value + 0.0);
 
-    mqtt_publish(publisher->mqtt, topic, memory_text(number), false);
+    mqtt_publish(publisher->mqtt, topic, memory_strdup(number), false);
 }
 
 static void send_state(struct publisher *publisher, const struct core *core, const struct reading *readings,

@@ -44,7 +44,7 @@ static const struct json_field network_fields[] = {
 
 static const struct json_field plan_fields[] = {
     JSON_FIELD("priced", FIELD_FLAG, struct plan, header.priced),
-    JSON_FIELD("conceded", FIELD_COUNT, struct plan, header.conceded),
+    JSON_FIELD("conceded", FIELD_COUNT, struct plan, header.violated_rules),
     JSON_FIELD("seconds", FIELD_NUMBER, struct plan, seconds),
     {0},
 };

@@ -54,7 +54,7 @@ void live_history_record(struct live_history *history, const struct state_estima
 
     for (int i = 0; i < quantity_count; i++) {
         record(history, estimate, i, measured_quantity_kw(estimate, i));
-        accuracy_judge(&history->accuracies[i], &history->records.tracks[i], estimate->now_ms);
+        accuracy_score_last_hour(&history->accuracies[i], &history->records.tracks[i], estimate->now_ms);
     }
 
     /* The weather and outside forecasts are recorded too, because their files seldom reach back. */

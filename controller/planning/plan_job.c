@@ -211,7 +211,8 @@ static double persistence_forecast_kw(const struct state_estimate *estimate, int
 
     if (isnan(power_kw)) {
         int64_t yesterday_ms = estimate->now_ms - DAY_MS;
-        power_kw = profile_bridged(track_profile(estimate->site, quantity), yesterday_ms, yesterday_ms + HOUR_MS);
+        power_kw =
+            profile_mean_filled(track_profile(estimate->site, quantity), yesterday_ms, yesterday_ms + HOUR_MS);
     }
     return fmax(0, power_kw);
 }

@@ -196,12 +196,12 @@ struct plan_job *replanner_begin(struct replanner *replanner)
 
 /* The first rule that the plan could not keep and that an operator should hear of, or NULL. A storage's range has
  * its own alarm, and its level at the end of a receding horizon is only a preference. */
-static const struct concession *reportable_concession(const struct plan *plan)
+static const struct rule_violation *reportable_violation(const struct plan *plan)
 {
-    for (int i = 0; i < plan->concession_count; i++) {
-        enum soft_rule rule = plan->concessions[i].rule;
+    for (int i = 0; i < plan->violation_count; i++) {
+        enum soft_rule rule = plan->violations[i].rule;
         if (rule != RULE_FINAL_SOC && rule != RULE_MIN_SOC && rule != RULE_MAX_SOC)
-            return &plan->concessions[i];
+            return &plan->violations[i];
     }
     return NULL;
 }
@@ -209,12 +209,12 @@ static const struct concession *reportable_concession(const struct plan *plan)
 static void update_plan_alarms(const struct plan *plan, struct alarms *alarms)
 {
     const struct site *site = plan->problem->site;
-    const struct concession *concession = reportable_concession(plan);
+    const struct rule_violation *violation = reportable_violation(plan);
 
-    if (concession)
+    if (violation)
         alarm_set(alarms, ALARM_GAVE_WAY, site->name, true, "the plan cannot keep %s for %s, by %.1f %s",
-                  soft_rule_names[concession->rule], concession->asset, concession->amount,
-                  soft_rule_units[concession->rule]);
+                  soft_rule_names[violation->rule], violation->asset, violation->amount,
+                  soft_rule_units[violation->rule]);
     else
         alarm_clear(alarms, ALARM_GAVE_WAY, site->name);
 
@@ -248,7 +248,7 @@ bool replanner_finish(struct replanner *replanner, struct plan_job *job)
     replanner->job = job;
 
     for (int i = 0; i < forecast_quantity_count(site); i++)
-        accuracy_note(&replanner->history.accuracies[i], site, &job->forecasts[i], job->start_ms);
+        accuracy_add_forecast(&replanner->history.accuracies[i], site, &job->forecasts[i], job->start_ms);
     update_plan_alarms(job->plan, replanner->alarms);
     return true;
 }

@@ -6,13 +6,13 @@ static bool is_holiday(const struct site *site, int64_t local_ms)
 {
     if (calendar_day_kind(&site->calendar, local_ms) == DAY_HOLIDAY)
         return true;
-    return site->presumed_country && country_has_holiday(site->presumed_country, local_ms);
+    return site->inferred_country && country_has_holiday(site->inferred_country, local_ms);
 }
 
 static bool is_closed(const struct site *site, int64_t utc_ms)
 {
     for (int i = 0; i < site->closure_count; i++)
-        if (window_holds(&site->calendar, &site->closures[i], utc_ms))
+        if (window_contains(&site->calendar, &site->closures[i], utc_ms))
             return true;
     return false;
 }

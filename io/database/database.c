@@ -227,7 +227,7 @@ static void query_end(const struct query *query)
 }
 
 void database_read_history(struct database *database, int64_t from_ms, int64_t to_ms,
-                           void (*visit)(void *context, const struct stored_value *value), void *context)
+                           void (*visit)(void *context, const struct history_value *value), void *context)
 {
     struct query query =
         query_begin(database, "SELECT name, time_s, value, measured FROM history CROSS JOIN tracks ON track = id"
@@ -236,7 +236,7 @@ void database_read_history(struct database *database, int64_t from_ms, int64_t t
     sqlite3_bind_double(query.rows, 2, (double)to_ms / SECOND_MS);
 
     while (query_next_row(&query)) {
-        struct stored_value value = {
+        struct history_value value = {
             .track = query_text(&query, 0),
             .time_ms = sqlite3_column_int64(query.rows, 1) * SECOND_MS,
             .value = sqlite3_column_double(query.rows, 2),
@@ -299,7 +299,7 @@ void database_put_history(struct database *database, const char *track, int64_t 
 
     struct change change = {
         .kind = CHANGE_PUT_HISTORY,
-        .name = memory_text(track),
+        .name = memory_strdup(track),
         .first_ms = first_ms,
         .step_ms = step_ms,
         .values = NEW_ARRAY(float, count),
@@ -316,14 +316,14 @@ int64_t database_put_document(struct database *database, const char *name, char 
     if (!body)
         return last_ticket(database);
 
-    struct change change = {.kind = CHANGE_PUT_DOCUMENT, .name = memory_text(name), .body = body};
+    struct change change = {.kind = CHANGE_PUT_DOCUMENT, .name = memory_strdup(name), .body = body};
     return queue_change(database, change);
 }
 
 void database_put_message(struct database *database, int64_t id, const char *topic, const char *body)
 {
     struct change change = {
-        .kind = CHANGE_PUT_MESSAGE, .name = memory_text(topic), .body = memory_text(body), .message_id = id};
+        .kind = CHANGE_PUT_MESSAGE, .name = memory_strdup(topic), .body = memory_strdup(body), .message_id = id};
     queue_change(database, change);
 }
 

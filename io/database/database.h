@@ -32,7 +32,7 @@ void database_close(struct database *database);
 
 struct database_health database_health(struct database *database);
 
-struct stored_value {
+struct history_value {
     const char *track; /* the name of its time series */
     int64_t time_ms;
     double value;
@@ -41,7 +41,7 @@ struct stored_value {
 
 /* Visits the values from `from_ms` and before `to_ms`, in order of time. */
 void database_read_history(struct database *database, int64_t from_ms, int64_t to_ms,
-                           void (*visit)(void *context, const struct stored_value *value), void *context);
+                           void (*visit)(void *context, const struct history_value *value), void *context);
 
 /* Queues a copy of evenly spaced values; NAN is skipped. A measured value is never replaced by one that was not
  * measured. */

@@ -272,7 +272,7 @@ static void flush(struct mqtt *mqtt, int64_t deadline_us)
 
 static void say_offline(struct mqtt *mqtt)
 {
-    client_set_payload(mqtt->status, memory_text("offline"), true);
+    client_set_payload(mqtt->status, memory_strdup("offline"), true);
 
     /* Disconnecting cancels the will, so "offline" cannot wait for a stalled broker to acknowledge "online". */
     mqtt->status->in_flight = false;

@@ -43,7 +43,7 @@ struct mqtt {
     struct topic *status;
     struct topic *last_published;
 
-    struct queue outbox;   /* from mqtt_send() */
+    struct queue outbox;   /* from mqtt_enqueue() */
     bool outbox_in_flight; /* Paho has its first message. */
     int64_t delivered_ticket;
 

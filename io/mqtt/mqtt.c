@@ -56,7 +56,7 @@ struct mqtt *mqtt_open(const struct broker_settings *settings, const char *const
     mqtt->status = create_topic(mqtt, "status", UNDER_PREFIX);
     mqtt->topics = mqtt->status;
     mqtt->last_published = mqtt->status;
-    client_set_payload(mqtt->status, memory_text("online"), true);
+    client_set_payload(mqtt->status, memory_strdup("online"), true);
 
     mqtt->thread = thread_start(client_run, mqtt);
     return mqtt;
@@ -77,12 +77,12 @@ void mqtt_publish(struct mqtt *mqtt, const char *subtopic, char *payload, bool r
         publish(mqtt, subtopic, UNDER_PREFIX, payload, retained);
 }
 
-void mqtt_publish_outside(struct mqtt *mqtt, const char *topic, char *payload)
+void mqtt_publish_absolute(struct mqtt *mqtt, const char *topic, char *payload)
 {
     publish(mqtt, topic, OUTSIDE_PREFIX, payload, true);
 }
 
-bool mqtt_send(struct mqtt *mqtt, const char *subtopic, const char *payload, int64_t ticket)
+bool mqtt_enqueue(struct mqtt *mqtt, const char *subtopic, const char *payload, int64_t ticket)
 {
     pthread_mutex_lock(&mqtt->lock);
     struct mqtt_message *message = queue_add(&mqtt->outbox, subtopic, payload, strlen(payload));

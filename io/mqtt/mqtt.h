@@ -1,8 +1,8 @@
 /* The connection to the MQTT broker, kept up by a thread of its own. No call here waits for the network, except
  * mqtt_close().
  *
- * There are two ways to send. mqtt_publish() is for state, where only the newest value matters. mqtt_send() is for
- * events, where every message does. */
+ * There are two ways to send. mqtt_publish() is for state, where only the newest value matters. mqtt_enqueue() is
+ * for events, where every message does. */
 #ifndef RHEMS_IO_MQTT_MQTT_H
 #define RHEMS_IO_MQTT_MQTT_H
 
@@ -44,11 +44,11 @@ struct mqtt *mqtt_open(const struct broker_settings *settings, const char *const
 void mqtt_publish(struct mqtt *mqtt, const char *subtopic, char *payload, bool retained);
 
 /* The same for a retained topic outside the prefix. */
-void mqtt_publish_outside(struct mqtt *mqtt, const char *topic, char *payload);
+void mqtt_publish_absolute(struct mqtt *mqtt, const char *topic, char *payload);
 
 /* Queues a copy of a message. Such messages go out in order, each at least once. Returns false if the queue is
  * full. The ticket is the caller's own number for it. */
-bool mqtt_send(struct mqtt *mqtt, const char *subtopic, const char *payload, int64_t ticket);
+bool mqtt_enqueue(struct mqtt *mqtt, const char *subtopic, const char *payload, int64_t ticket);
 
 /* The greatest ticket that the broker has acknowledged. */
 int64_t mqtt_delivered(struct mqtt *mqtt);

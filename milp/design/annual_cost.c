@@ -89,9 +89,9 @@ double offer_investment(const struct offer *offer, double copies, double size)
 {
     if (copies == 0)
         return 0;
-    if (offer_is_whole(offer))
-        return copies * offer_price(offer, size);
+    if (offer_is_integer(offer))
+        return copies * offer_investment_cost(offer, size);
 
     /* A storage or a renewable is one asset, whose size is its number of copies. */
-    return offer_price(offer, copies);
+    return offer_investment_cost(offer, copies);
 }

@@ -2,11 +2,11 @@
 
 #include <math.h>
 
-#include "config/built.h"
+#include "config/design.h"
 
 struct site *cyclic_site_create(struct arena *arena, const struct site *study, const struct design *design)
 {
-    struct site *site = site_resized(arena, study, design);
+    struct site *site = site_with_design(arena, study, design);
 
     for (int i = 0; i < site->unit_count; i++) {
         struct unit *unit = &site->units[i];

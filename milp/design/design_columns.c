@@ -3,9 +3,9 @@
 #include <math.h>
 #include <string.h>
 
-/* The arrays hold column numbers, or NO_COLUMN. struct links says what they mean. */
+/* The arrays hold column numbers, or NO_COLUMN. struct design_columns says what they mean. */
 struct design_builder {
-    struct catalogue *models;
+    struct study_models *models;
     const struct site *site;
     struct model *model;
     int *machine, *machine_share, *storage, *renewable, *network, *connection;
@@ -24,7 +24,7 @@ static int *column_array(struct arena *arena, int count)
 /* cost = annuity x price + (upkeep - subsidy) x size */
 static double annual_ownership_cost(const struct design_builder *builder, const struct offer *offer, double size)
 {
-    double capital_cost = offer_annuity(&builder->site->study, offer) * offer_price(offer, size);
+    double capital_cost = offer_annuity(&builder->site->study, offer) * offer_investment_cost(offer, size);
 
     return capital_cost + (offer->upkeep - offer->subsidy) * size;
 }
@@ -70,7 +70,7 @@ static int add_cost_curve(struct design_builder *builder, const struct offer *of
     model_row(model, "one_piece", 0, 0);
 
     /* Σ (chosen x its first size + fraction x its width) / the largest size = share */
-    double largest_size = offer_largest_size(offer);
+    double largest_size = offer_max_size(offer);
     for (int i = 0; i < segment_count; i++) {
         double width = offer->costs[i + 1].size - offer->costs[i].size;
 
@@ -211,7 +211,7 @@ static void add_space_taken(struct design_builder *builder, const struct offer *
     bool is_area = builder->site->study.spaces[space].is_area;
     double taken = offer->takes[space];
     if (is_area)
-        taken *= offer_largest_size(offer);
+        taken *= offer_max_size(offer);
 
     switch (offer->kind) {
     case OFFER_UNIT: {
@@ -280,16 +280,16 @@ static int add_allowance_column(struct design_builder *builder, const struct pro
 static void link_period(struct design_builder *builder, struct period_model *period)
 {
     const struct site *site = builder->site;
-    struct links *links = &period->links;
+    struct design_columns *links = &period->links;
 
-    *links = (struct links){.design = builder->model,
-                            .machine = builder->machine,
-                            .network = builder->network,
-                            .machine_share = builder->machine_share,
-                            .storage = builder->storage,
-                            .renewable = builder->renewable,
-                            .connection = builder->connection,
-                            .co2_allowance = NO_COLUMN};
+    *links = (struct design_columns){.design = builder->model,
+                                     .machine = builder->machine,
+                                     .network = builder->network,
+                                     .machine_share = builder->machine_share,
+                                     .storage = builder->storage,
+                                     .renewable = builder->renewable,
+                                     .connection = builder->connection,
+                                     .co2_allowance = NO_COLUMN};
 
     for (int i = 0; i < site->network_count; i++) {
         for (int j = 0; j < site->networks[i].charge_count; j++)
@@ -321,7 +321,7 @@ static void add_demand_bill(struct design_builder *builder, const struct demand_
 static void add_budget_limit(struct design_builder *builder, const struct budget_limit *limit)
 {
     for (int p = 0; p < builder->models->period_count; p++) {
-        int allowance = links_allowance(&builder->models->periods[p].links, limit->network, limit->quota);
+        int allowance = design_allowance_column(&builder->models->periods[p].links, limit->network, limit->quota);
         model_add(builder->model, allowance, limit->occurrences[p]);
     }
     model_row(builder->model, "limit", -INFINITY, limit->amount);
@@ -330,7 +330,7 @@ static void add_budget_limit(struct design_builder *builder, const struct budget
 /* At worst, a higher peak in one period raises every bill that includes the period. */
 static double *peak_prices(const struct design_builder *builder)
 {
-    struct catalogue *models = builder->models;
+    struct study_models *models = builder->models;
     double *prices = ARENA_ARRAY(&models->arena, double, builder->model->column_count);
     for (int i = 0; i < builder->model->column_count; i++)
         prices[i] = INFINITY;
@@ -354,7 +354,7 @@ static double *peak_prices(const struct design_builder *builder)
     return prices;
 }
 
-void design_columns_add(struct catalogue *models)
+void design_columns_add(struct study_models *models)
 {
     const struct site *site = models->study;
     const struct study *study = &site->study;

@@ -7,6 +7,6 @@
 #include "milp/design/study_models.h"
 
 /* Fills `design`, `peak_price` and each period's `links`. The periods' problems must exist already. */
-void design_columns_add(struct catalogue *models);
+void design_columns_add(struct study_models *models);
 
 #endif

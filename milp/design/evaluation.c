@@ -4,7 +4,7 @@
 
 #include "common/number.h"
 #include "milp/design/cyclic_site.h"
-#include "milp/sequel.h"
+#include "milp/rolling_window.h"
 #include "milp/verify/verify.h"
 
 /* A quota or cap may be exceeded by the solver's rounding: a share of it, plus some kWh or kg. */
@@ -12,12 +12,12 @@
 #define LIMIT_ABSOLUTE_TOLERANCE 0.01
 
 struct evaluator {
-    const struct catalogue *models;
+    const struct study_models *models;
     const struct site *site; /* with the design built */
     struct plant_state state;
     double *excess_kw; /* by bill: the highest peak so far, above the bill's free peak */
     double *used;      /* by limit: the kWh or kg so far */
-    struct appraisal *evaluation;
+    struct evaluation *evaluation;
 };
 
 /* After this many cycles, each machine's last switch is one of the cycle's own, or is too long ago to matter. */
@@ -42,7 +42,7 @@ static struct plan *steady_state_plan(const struct period_model *period, const d
 
     formulation_extract(period->formulation, values, NULL, -INFINITY, plan);
     for (int cycles = cycles_to_steady_state(site); cycles > 0; cycles--) {
-        plan_carry(plan, &problem->state, NULL);
+        rolling_window_advance(plan, &problem->state, NULL);
         formulation_extract(period->formulation, values, NULL, -INFINITY, plan);
     }
 
@@ -98,9 +98,9 @@ static void add_to_bills_and_limits(struct evaluator *evaluator, int period, con
     }
 }
 
-static void describe_first_violation(const struct plan *plan, struct appraisal *evaluation)
+static void describe_first_violation(const struct plan *plan, struct evaluation *evaluation)
 {
-    const struct concession *first = &plan->concessions[0];
+    const struct rule_violation *first = &plan->violations[0];
     const struct zone *zone = plan->problem->site->calendar.zone;
     int64_t time_ms = plan->problem->steps[first->step].start_ms;
 
@@ -118,13 +118,13 @@ static void add_verified_plan(struct evaluator *evaluator, int period, const str
 
     annual_add_plan(&evaluator->evaluation->annual, plan, weight);
     add_to_bills_and_limits(evaluator, period, plan);
-    if (plan->concession_count > 0)
+    if (plan->violation_count > 0)
         describe_first_violation(plan, evaluator->evaluation);
 }
 
 static bool evaluate_period(struct evaluator *evaluator, int period, const double *values)
 {
-    const struct catalogue *models = evaluator->models;
+    const struct study_models *models = evaluator->models;
     struct problem_request request = {.site = evaluator->site,
                                       .state = &evaluator->state,
                                       .start_ms = models->period_set->periods[period].start_ms,
@@ -134,7 +134,7 @@ static bool evaluate_period(struct evaluator *evaluator, int period, const doubl
     struct plan *plan = steady_state_plan(&models->periods[period], values, problem);
 
     bool accepted = plan_verify(plan).accepted;
-    bool feasible = accepted && (models->minimises_shortfall || plan->concession_count == 0);
+    bool feasible = accepted && (models->minimises_shortfall || plan->violation_count == 0);
     if (feasible)
         add_verified_plan(evaluator, period, plan);
 
@@ -147,7 +147,7 @@ static bool evaluate_period(struct evaluator *evaluator, int period, const doubl
 static void add_demand_charges(const struct evaluator *evaluator)
 {
     const struct coupling *coupling = &evaluator->models->coupling;
-    struct appraisal *evaluation = evaluator->evaluation;
+    struct evaluation *evaluation = evaluator->evaluation;
 
     for (int i = 0; i < coupling->bill_count; i++) {
         const struct demand_bill *bill = &coupling->bills[i];
@@ -159,7 +159,7 @@ static void add_demand_charges(const struct evaluator *evaluator)
 }
 
 static void describe_excess(const struct site *study, const struct budget_limit *limit, double excess,
-                            struct appraisal *evaluation)
+                            struct evaluation *evaluation)
 {
     if (limit->network == ALL_NETWORKS_CO2) {
         snprintf(evaluation->violation, sizeof evaluation->violation, "the CO2 cap of %.0f kg is passed by %.0f kg",
@@ -231,7 +231,7 @@ static struct plant_state state_of_design(struct arena *arena, const struct site
     return state;
 }
 
-static double total_objective(const struct catalogue *models, const double *design_values,
+static double total_objective(const struct study_models *models, const double *design_values,
                               double *const *period_values)
 {
     double objective = model_objective(&models->design, design_values);
@@ -241,10 +241,10 @@ static double total_objective(const struct catalogue *models, const double *desi
     return objective;
 }
 
-bool evaluate_design(const struct catalogue *models, const double *design_values, double *const *period_values,
-                     struct appraisal *evaluation)
+bool evaluate_design(const struct study_models *models, const double *design_values, double *const *period_values,
+                     struct evaluation *evaluation)
 {
-    *evaluation = (struct appraisal){.design = study_models_design(models, design_values)};
+    *evaluation = (struct evaluation){.design = study_models_design(models, design_values)};
 
     struct arena arena = {0};
     const struct site *site = site_without_coupling(&arena, models->study, &evaluation->design);

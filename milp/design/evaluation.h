@@ -9,7 +9,7 @@
 enum { EVALUATION_MAX_BILLS = 96 };
 
 /* It holds no pointers, so that it can be sent between processes. */
-struct appraisal {
+struct evaluation {
     struct design design;
     struct annual_totals annual;
     double cost;         /* the annual cost, or the objective when the shortfall is minimised */
@@ -22,7 +22,7 @@ struct appraisal {
 
 /* `design_values` are the values of the design columns, and `period_values[p]` those of period p's model. Returns
  * false if any constraint is violated that may not be. */
-bool evaluate_design(const struct catalogue *models, const double *design_values, double *const *period_values,
-                     struct appraisal *evaluation);
+bool evaluate_design(const struct study_models *models, const double *design_values, double *const *period_values,
+                     struct evaluation *evaluation);
 
 #endif

@@ -11,7 +11,7 @@
 
 enum { REPORT_INTERVAL_US = 100000 };
 
-struct sizing_run *sizing_run_create(const struct catalogue *models, const struct sizing_settings *settings)
+struct sizing_run *sizing_run_create(const struct study_models *models, const struct sizing_settings *settings)
 {
     struct sizing_run *run = NEW(struct sizing_run);
 
@@ -60,7 +60,7 @@ static bool same_discrete_choices(const struct study *study, const struct design
         const struct offer *offer = &study->offers[i];
         bool only_one_builds_it = (a->copies[i] == 0) != (b->copies[i] == 0);
 
-        if (offer_is_whole(offer) && a->copies[i] != b->copies[i])
+        if (offer_is_integer(offer) && a->copies[i] != b->copies[i])
             return false;
         if (offer->choice && only_one_builds_it)
             return false;
@@ -91,7 +91,7 @@ static void update_proof(struct sizing_run *run)
     result->proven = result->bound >= incumbents_cutoff(run);
 }
 
-static void rank_design(struct sizing_run *run, const struct appraisal *evaluation)
+static void rank_design(struct sizing_run *run, const struct evaluation *evaluation)
 {
     struct sizing_result *result = &run->result;
     int place = contested_place(run, &evaluation->design);
@@ -113,7 +113,7 @@ static void rank_design(struct sizing_run *run, const struct appraisal *evaluati
 
 double incumbents_submit(struct sizing_run *run, const double *design_values, double *const *period_values)
 {
-    struct appraisal *evaluation = NEW(struct appraisal);
+    struct evaluation *evaluation = NEW(struct evaluation);
     double cost = INFINITY;
 
     bool feasible = evaluate_design(run->models, design_values, period_values, evaluation);

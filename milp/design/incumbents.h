@@ -6,7 +6,7 @@
 #include "milp/design/sizing.h"
 
 struct sizing_run {
-    const struct catalogue *models;
+    const struct study_models *models;
     const struct sizing_settings *settings;
     struct sizing_result result;
     int64_t start_us, last_report_us;
@@ -17,7 +17,7 @@ struct sizing_run {
 };
 
 /* Starts the clock. Release the result with free(). */
-struct sizing_run *sizing_run_create(const struct catalogue *models, const struct sizing_settings *settings);
+struct sizing_run *sizing_run_create(const struct study_models *models, const struct sizing_settings *settings);
 double sizing_run_seconds(const struct sizing_run *run);
 bool sizing_run_timed_out(const struct sizing_run *run);
 

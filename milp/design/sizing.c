@@ -22,7 +22,7 @@ static void search_in_child(void *context)
     incumbents_report(run);
 }
 
-void sizing_solve(const struct catalogue *models, const struct sizing_settings *settings,
+void sizing_solve(const struct study_models *models, const struct sizing_settings *settings,
                   struct sizing_result *result, struct solver_failure *failure)
 {
     struct sizing_run *run = sizing_run_create(models, settings);

@@ -29,7 +29,7 @@ struct sizing_result {
     int pruned[LEVEL_COUNT]; /* how many branches or designs went no further than each level */
 
     int ranked;
-    struct appraisal ranking[SIZING_MAX_RANKED]; /* the cheapest first */
+    struct evaluation ranking[SIZING_MAX_RANKED]; /* the cheapest first */
 };
 
 struct sizing_settings {
@@ -43,7 +43,7 @@ struct sizing_settings {
 };
 
 /* Fills `result` with the best that was found, whatever ends the search. */
-void sizing_solve(const struct catalogue *models, const struct sizing_settings *settings,
+void sizing_solve(const struct study_models *models, const struct sizing_settings *settings,
                   struct sizing_result *result, struct solver_failure *failure);
 
 /* (cost - bound) / cost, or INFINITY if there is no design. */

@@ -3,7 +3,7 @@
 #include <math.h>
 #include <stdlib.h>
 
-#include "config/built.h"
+#include "config/design.h"
 #include "milp/design/cyclic_site.h"
 #include "milp/design/design_columns.h"
 
@@ -17,7 +17,7 @@
 
 /* An elastic column is the amount by which a soft constraint is violated. A study holds it at zero, unless it
  * minimises the shortfall. A violation then counts even in a period of weight zero. */
-static void convert_elastic_column(const struct catalogue *models, const struct period_model *period,
+static void convert_elastic_column(const struct study_models *models, const struct period_model *period,
                                    double penalty, struct column *column)
 {
     if (column->name == soft_rule_names[RULE_QUOTA] || column->name == soft_rule_names[RULE_CO2_CAP])
@@ -29,14 +29,14 @@ static void convert_elastic_column(const struct catalogue *models, const struct 
         column->high = 0;
 }
 
-static void build_period_model(struct catalogue *models, struct period_model *period)
+static void build_period_model(struct study_models *models, struct period_model *period)
 {
     int design_columns = models->design.column_count;
     double cost_factor = period->weight;
     if (models->minimises_shortfall)
         cost_factor *= SHORTFALL_COST_OF_MONEY;
 
-    period->formulation = formulation_create_linked(period->problem, &period->links);
+    period->formulation = formulation_create_for_study(period->problem, &period->links);
     const struct model *operation = formulation_model(period->formulation);
 
     struct model *model = &period->model;
@@ -59,7 +59,7 @@ static void build_period_model(struct catalogue *models, struct period_model *pe
 }
 
 /* False, with an error, if the models are too large. */
-static bool build_models(struct catalogue *models, struct diagnostics *errors)
+static bool build_models(struct study_models *models, struct diagnostics *errors)
 {
     const struct site *study = models->study;
 
@@ -85,7 +85,7 @@ static bool build_models(struct catalogue *models, struct diagnostics *errors)
 }
 
 /* False, with errors, if the results would not fit their arrays. */
-static bool check_counts(const struct catalogue *models, struct diagnostics *errors)
+static bool check_counts(const struct study_models *models, struct diagnostics *errors)
 {
     const struct site *study = models->study;
     int errors_before = errors->count;
@@ -102,9 +102,9 @@ static bool check_counts(const struct catalogue *models, struct diagnostics *err
 }
 
 /* False, with errors, if a period lacks data. */
-static bool create_problems(struct catalogue *models, struct diagnostics *errors)
+static bool create_problems(struct study_models *models, struct diagnostics *errors)
 {
-    const struct timetable *period_set = models->period_set;
+    const struct period_set *period_set = models->period_set;
     struct design largest = design_largest(&models->study->study);
     const struct site *site = cyclic_site_create(&models->arena, models->study, &largest);
     struct plant_state state = cyclic_state_create(&models->arena, site);
@@ -127,10 +127,10 @@ static bool create_problems(struct catalogue *models, struct diagnostics *errors
     return true;
 }
 
-struct catalogue *catalogue_create(const struct timetable *period_set, bool minimises_shortfall,
-                                   struct diagnostics *errors)
+struct study_models *study_models_create(const struct period_set *period_set, bool minimises_shortfall,
+                                         struct diagnostics *errors)
 {
-    struct catalogue *models = NEW(struct catalogue);
+    struct study_models *models = NEW(struct study_models);
     models->study = period_set->site;
     models->period_set = period_set;
     models->minimises_shortfall = minimises_shortfall;
@@ -138,13 +138,13 @@ struct catalogue *catalogue_create(const struct timetable *period_set, bool mini
 
     bool built = check_counts(models, errors) && create_problems(models, errors) && build_models(models, errors);
     if (!built) {
-        catalogue_destroy(models);
+        study_models_destroy(models);
         return NULL;
     }
     return models;
 }
 
-void catalogue_destroy(struct catalogue *models)
+void study_models_destroy(struct study_models *models)
 {
     if (!models)
         return;
@@ -163,7 +163,7 @@ void catalogue_destroy(struct catalogue *models)
     free(models);
 }
 
-struct model catalogue_join(const struct catalogue *models, int *shifts)
+struct model study_models_join(const struct study_models *models, int *shifts)
 {
     int design_columns = models->design.column_count;
     struct model joint = {0};
@@ -174,7 +174,7 @@ struct model catalogue_join(const struct catalogue *models, int *shifts)
     for (int p = 0; p < models->period_count; p++) {
         const struct period_model *period = &models->periods[p];
         int first_column = joint.column_count;
-        int first_choice = joint.choice_count;
+        int first_choice = joint.disjunction_count;
 
         shifts[p] = model_append_columns(&joint, &period->model, design_columns, 1);
         model_append_rows(&joint, formulation_model(period->formulation), design_columns, shifts[p]);
@@ -183,14 +183,14 @@ struct model catalogue_join(const struct catalogue *models, int *shifts)
         for (int i = first_column; i < joint.column_count; i++)
             if (joint.columns[i].place.step != NO_STEP)
                 joint.columns[i].place.step += first_step;
-        for (int i = first_choice; i < joint.choice_count; i++)
-            joint.choices[i].place.step += first_step;
+        for (int i = first_choice; i < joint.disjunction_count; i++)
+            joint.disjunctions[i].place.step += first_step;
         first_step += period->problem->step_count;
     }
     return joint;
 }
 
-bool study_models_have_continuous_design(const struct catalogue *models)
+bool study_models_have_continuous_design(const struct study_models *models)
 {
     for (int i = 0; i < models->design.column_count; i++)
         if (!column_is_integer(&models->design.columns[i]))
@@ -198,10 +198,10 @@ bool study_models_have_continuous_design(const struct catalogue *models)
     return false;
 }
 
-static double copies_built(const struct catalogue *models, const struct offer *offer, const double *values)
+static double copies_built(const struct study_models *models, const struct offer *offer, const double *values)
 {
     /* Every period has the same columns for the assets. */
-    const struct links *links = &models->periods[0].links;
+    const struct design_columns *links = &models->periods[0].links;
 
     if (offer->kind == OFFER_NETWORK)
         return round(values[links->network[offer->asset]]);
@@ -222,7 +222,7 @@ static double copies_built(const struct catalogue *models, const struct offer *o
     return 0;
 }
 
-struct design study_models_design(const struct catalogue *models, const double *values)
+struct design study_models_design(const struct study_models *models, const double *values)
 {
     const struct site *site = models->study;
     struct design design = {0};
@@ -236,7 +236,7 @@ struct design study_models_design(const struct catalogue *models, const double *
             int first_machine = site->units[offer->asset].first_machine;
             int share_column = models->periods[0].links.machine_share[first_machine];
 
-            design.size[i] = values[share_column] * offer_largest_size(offer);
+            design.size[i] = values[share_column] * offer_max_size(offer);
         }
     }
     return design;

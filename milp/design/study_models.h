@@ -11,8 +11,8 @@ enum { STUDY_MODELS_MAX_COLUMNS = 400000 };
 
 struct period_model {
     double weight;
-    struct problem *problem; /* with every offer built at its largest */
-    struct links links;      /* the design columns that limit its operation */
+    struct problem *problem;     /* with every offer built at its largest */
+    struct design_columns links; /* the design columns that limit its operation */
     struct formulation *formulation;
 
     /* The design's columns and rows, at no cost, and then the operation, with its costs multiplied by the weight.
@@ -21,10 +21,10 @@ struct period_model {
     bool *depends_on; /* by design column: whether it appears in a row of the operation */
 };
 
-struct catalogue {
+struct study_models {
     struct arena arena;
     const struct site *study;
-    const struct timetable *period_set;
+    const struct period_set *period_set;
     struct coupling coupling;
     bool minimises_shortfall;
 
@@ -40,19 +40,19 @@ struct catalogue {
  *
  * Returns NULL, with errors, if a period lacks data or the study is too large. The period set must outlive the
  * result. */
-struct catalogue *catalogue_create(const struct timetable *period_set, bool minimises_shortfall,
-                                   struct diagnostics *errors);
-void catalogue_destroy(struct catalogue *models);
+struct study_models *study_models_create(const struct period_set *period_set, bool minimises_shortfall,
+                                         struct diagnostics *errors);
+void study_models_destroy(struct study_models *models);
 
 /* The design and all periods as one MILP, which the caller releases. Operation column i of period p becomes column
  * i + shifts[p]; this fills `shifts`. */
-struct model catalogue_join(const struct catalogue *models, int *shifts);
+struct model study_models_join(const struct study_models *models, int *shifts);
 
 /* Whether any design column is continuous: a size, a peak or an allowance. If none is, fixing the integer columns
  * makes the periods independent. */
-bool study_models_have_continuous_design(const struct catalogue *models);
+bool study_models_have_continuous_design(const struct study_models *models);
 
 /* What is built by these values of the design columns. */
-struct design study_models_design(const struct catalogue *models, const double *values);
+struct design study_models_design(const struct study_models *models, const double *values);
 
 #endif

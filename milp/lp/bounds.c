@@ -7,9 +7,9 @@
 
 #define ZERO_TOLERANCE 1e-9
 
-struct box box_of(const struct model *model)
+struct bounds bounds_of(const struct model *model)
 {
-    struct box bounds = {NEW_ARRAY(double, model->column_count), NEW_ARRAY(double, model->column_count)};
+    struct bounds bounds = {NEW_ARRAY(double, model->column_count), NEW_ARRAY(double, model->column_count)};
 
     for (int i = 0; i < model->column_count; i++) {
         bounds.low[i] = model->columns[i].low;
@@ -18,14 +18,14 @@ struct box box_of(const struct model *model)
     return bounds;
 }
 
-void box_release(struct box *bounds)
+void bounds_release(struct bounds *bounds)
 {
     free(bounds->low);
     free(bounds->high);
-    *bounds = (struct box){0};
+    *bounds = (struct bounds){0};
 }
 
-void bounds_fix_disjunction(struct box *bounds, const struct model *model, const struct disjunction *disjunction,
+void bounds_fix_disjunction(struct bounds *bounds, const struct model *model, const struct disjunction *disjunction,
                             const double *values)
 {
     double first = disjunction_activity(model, disjunction, 0, values);

@@ -4,21 +4,21 @@
 
 #include "milp/lp/model.h"
 
-struct box {
+struct bounds {
     double *low, *high; /* by column */
 };
 
-struct box box_of(const struct model *model);
-void box_release(struct box *bounds);
+struct bounds bounds_of(const struct model *model);
+void bounds_release(struct bounds *bounds);
 
-static inline void bounds_fix(struct box *bounds, int column, double value)
+static inline void bounds_fix(struct bounds *bounds, int column, double value)
 {
     bounds->low[column] = value;
     bounds->high[column] = value;
 }
 
 /* Sets to zero the side of the disjunction that `values` do not use. If they use neither, both stay free. */
-void bounds_fix_disjunction(struct box *bounds, const struct model *model, const struct disjunction *disjunction,
+void bounds_fix_disjunction(struct bounds *bounds, const struct model *model, const struct disjunction *disjunction,
                             const double *values);
 
 #endif

@@ -101,10 +101,10 @@ void model_disjunction(struct model *model, int indicator)
         return;
     }
 
-    RESERVE(model->choices, model->disjunction_capacity, model->choice_count + 1);
-    model->choices[model->choice_count] =
+    RESERVE(model->disjunctions, model->disjunction_capacity, model->disjunction_count + 1);
+    model->disjunctions[model->disjunction_count] =
         (struct disjunction){model->place, indicator, model->sum.first, {first_count, second_count}};
-    model->choice_count++;
+    model->disjunction_count++;
 
     open_new_sum(model, model->term_count);
 }
@@ -142,8 +142,8 @@ void model_append_rows(struct model *model, const struct model *other, int share
         model_row(model, row->name, row->low, row->high);
     }
 
-    for (int i = 0; i < other->choice_count; i++) {
-        const struct disjunction *disjunction = &other->choices[i];
+    for (int i = 0; i < other->disjunction_count; i++) {
+        const struct disjunction *disjunction = &other->disjunctions[i];
         model->place = disjunction->place;
         add_shifted_terms(model, disjunction_terms(other, disjunction, 0), disjunction->count[0], shared, shift);
         model_or(model);
@@ -156,7 +156,7 @@ void model_release(struct model *model)
 {
     free(model->columns);
     free(model->rows);
-    free(model->choices);
+    free(model->disjunctions);
     free(model->terms);
     free(model->sum.term_of_column);
     *model = (struct model){0};
@@ -179,7 +179,7 @@ double model_objective(const struct model *model, const double *values)
 }
 
 /* bound = fixed cost + sum of dual x the row's active side + sum of reduced cost x the column's cheaper bound */
-double model_priced_bound(const struct model *model, const struct pricing *pricing, double *slopes)
+double model_lagrangian_bound(const struct model *model, const struct pricing *pricing, double *slopes)
 {
     double bound = pricing->cost_factor * model->fixed_cost;
     double *reduced_costs = NEW_ARRAY(double, model->column_count);

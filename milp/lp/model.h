@@ -62,9 +62,9 @@ struct open_sum {
 struct model {
     struct column *columns;
     struct row *rows;
-    struct disjunction *choices;
+    struct disjunction *disjunctions;
     struct term *terms;
-    int column_count, row_count, choice_count, term_count;
+    int column_count, row_count, disjunction_count, term_count;
     int column_capacity, row_capacity, disjunction_capacity, term_capacity;
     double fixed_cost;
 
@@ -137,7 +137,7 @@ struct pricing {
 
 /* The Lagrangian bound on cost_factor x cost, with the elastic columns at zero. It is valid for any duals, optimal
  * or not. With `slopes`, the leading columns are left out, and each adds its slope x its value to the bound. */
-double model_priced_bound(const struct model *model, const struct pricing *pricing, double *slopes);
+double model_lagrangian_bound(const struct model *model, const struct pricing *pricing, double *slopes);
 
 /* The matrix by columns. A column's entries run from first[column] to just before first[column + 1]. */
 struct column_index {

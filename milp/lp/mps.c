@@ -18,8 +18,8 @@ static void add_side(struct model *model, const struct disjunction *disjunction,
 /* side 0 <= binary;  side 1 <= indicator - binary */
 static void replace_disjunctions_by_binaries(struct model *model)
 {
-    for (int i = 0; i < model->choice_count; i++) {
-        const struct disjunction *disjunction = &model->choices[i];
+    for (int i = 0; i < model->disjunction_count; i++) {
+        const struct disjunction *disjunction = &model->disjunctions[i];
         model->place = disjunction->place;
         int binary = model_column(model, "choice", COLUMN_DETAIL, 0, 1, 0);
 
@@ -32,7 +32,7 @@ static void replace_disjunctions_by_binaries(struct model *model)
         model_add(model, disjunction->indicator, -1);
         model_row(model, "or", -INFINITY, disjunction->indicator == NO_COLUMN ? 1 : 0);
     }
-    model->choice_count = 0;
+    model->disjunction_count = 0;
 }
 
 static void replace_fixed_cost_by_column(struct model *model)

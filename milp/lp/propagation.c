@@ -8,7 +8,8 @@
 #define FEASIBILITY_TOLERANCE 1e-7 /* relative */
 #define INTEGRALITY_TOLERANCE 1e-6
 
-struct propagator propagator_create(const struct model *model, const struct column_index *index, struct box *bounds)
+struct propagator propagator_create(const struct model *model, const struct column_index *index,
+                                    struct bounds *bounds)
 {
     struct propagator propagator = {.model = model,
                                     .index = index,
@@ -170,7 +171,7 @@ void propagator_run(struct propagator *propagator)
     } while (propagator->changed && !propagator->infeasible);
 }
 
-bool box_propagate(struct box *bounds, const struct model *model, const struct column_index *index)
+bool bounds_propagate(struct bounds *bounds, const struct model *model, const struct column_index *index)
 {
     struct propagator propagator = propagator_create(model, index, bounds);
     propagator_run(&propagator);

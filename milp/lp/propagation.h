@@ -9,7 +9,7 @@
 #define PROPAGATION_EPSILON 1e-10
 
 /* Propagates once, in place. False if the bounds are infeasible. */
-bool box_propagate(struct box *bounds, const struct model *model, const struct column_index *index);
+bool bounds_propagate(struct bounds *bounds, const struct model *model, const struct column_index *index);
 
 /* The rest is for presolve, which alternates propagation with other reductions. */
 
@@ -37,7 +37,7 @@ struct activity {
 };
 
 struct propagator propagator_create(const struct model *model, const struct column_index *index,
-                                    struct box *bounds);
+                                    struct bounds *bounds);
 void propagator_release(struct propagator *propagator);
 
 /* Intersects the column's bounds with these. */

@@ -147,7 +147,7 @@ static void write_budget(struct formulation *f, const struct budget *budget)
     /* A study chooses how much of the limit each period gets. */
     double limit = budget->limit;
     if (f->design) {
-        model_add(model, links_allowance(f->design, budget->network, budget->quota), -1);
+        model_add(model, design_allowance_column(f->design, budget->network, budget->quota), -1);
         limit = 0;
     }
     model_row(model, "budget", -INFINITY, limit);

@@ -51,7 +51,7 @@ struct formulation {
     struct arena arena;
     const struct problem *problem;
     const struct site *site;
-    const struct links *design; /* NULL outside a study */
+    const struct design_columns *design; /* NULL outside a study */
     struct model model;
 
     double elastic_cost_per_kwh; /* above anything else that a kWh can cost */

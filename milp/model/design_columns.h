@@ -6,7 +6,7 @@
 #include "milp/problem/problem.h"
 
 /* Each entry is a column of `design`, or NO_COLUMN. The period's problem has every asset at its largest size. */
-struct links {
+struct design_columns {
     const struct model *design;
     const int *machine, *network;                          /* 1 if built */
     const int *machine_share, *storage, *renewable;        /* the share of the largest size that is built */
@@ -17,7 +17,7 @@ struct links {
 };
 
 /* The column of a quota's allowance, or of the CO2 allowance for ALL_NETWORKS_CO2. */
-static inline int links_allowance(const struct links *columns, int network, int quota)
+static inline int design_allowance_column(const struct design_columns *columns, int network, int quota)
 {
     if (network == ALL_NETWORKS_CO2)
         return columns->co2_allowance;

@@ -73,7 +73,7 @@ static void extract_prices(const struct formulation *f, const double *duals, str
 /* The objective and its bound include the penalties, which the plan's cost does not. */
 static struct plan_header header_of(const struct formulation *f, const double *values, double bound)
 {
-    struct plan_header header = {.conceded = f->already_violated};
+    struct plan_header header = {.violated_rules = f->already_violated};
     double violation_cost = 0;
 
     for (int i = 0; i < f->penalty_count; i++) {
@@ -83,7 +83,7 @@ static struct plan_header header_of(const struct formulation *f, const double *v
 
         header.penalty += cost;
         if (penalty->rule != TIE_BREAK && amount > 0) {
-            header.conceded |= 1U << penalty->rule;
+            header.violated_rules |= 1U << penalty->rule;
             violation_cost += cost;
         }
     }

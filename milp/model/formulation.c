@@ -62,10 +62,10 @@ static void write_machines(struct formulation *f)
 
 struct formulation *formulation_create(const struct problem *problem)
 {
-    return formulation_create_linked(problem, NULL);
+    return formulation_create_for_study(problem, NULL);
 }
 
-struct formulation *formulation_create_linked(const struct problem *problem, const struct links *design)
+struct formulation *formulation_create_for_study(const struct problem *problem, const struct design_columns *design)
 {
     struct formulation *f = NEW(struct formulation);
     f->problem = problem;

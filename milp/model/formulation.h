@@ -15,7 +15,8 @@ struct formulation *formulation_create(const struct problem *problem);
 
 /* For a cyclic problem whose plant is yet to be chosen. The model begins with the design's columns, at no cost, and
  * has none of its rows. Unserved load is elastic. */
-struct formulation *formulation_create_linked(const struct problem *problem, const struct links *design);
+struct formulation *formulation_create_for_study(const struct problem *problem,
+                                                 const struct design_columns *design);
 
 void formulation_destroy(struct formulation *formulation);
 

@@ -28,7 +28,7 @@ static int called_start_step(const struct problem *problem, const struct machine
     return problem->step_count;
 }
 
-static enum duty availability_at(const struct problem *problem, int machine, int start_step, int t)
+static enum availability availability_at(const struct problem *problem, int machine, int start_step, int t)
 {
     const struct calendar *calendar = &problem->site->calendar;
     const struct unit *unit = site_unit_of(problem->site, machine);
@@ -37,12 +37,12 @@ static enum duty availability_at(const struct problem *problem, int machine, int
     struct span span = problem_step_span(problem, t);
 
     if (t < start_step || state->unavailable || revision_under_way(unit, state, span))
-        return DUTY_OFF;
-    if (machine_windows_touch(calendar, unit->outages, unit->outage_count, number, span))
-        return DUTY_OFF;
-    if (t == start_step || machine_windows_touch(calendar, unit->must_runs, unit->must_run_count, number, span))
-        return DUTY_ON;
-    return DUTY_FREE;
+        return AVAILABILITY_FORCED_OFF;
+    if (machine_windows_overlap(calendar, unit->outages, unit->outage_count, number, span))
+        return AVAILABILITY_FORCED_OFF;
+    if (t == start_step || machine_windows_overlap(calendar, unit->must_runs, unit->must_run_count, number, span))
+        return AVAILABILITY_MUST_RUN;
+    return AVAILABILITY_FREE;
 }
 
 /* The latest start that leaves time for this revision and those after it. */
@@ -53,7 +53,7 @@ static int64_t latest_start_ms(const struct unit *unit, int machine_number, int 
 
     for (int i = unit->revision_count - 1; i >= revision; i--) {
         const struct revision *later = &unit->revisions[i];
-        if (!revision_concerns(later, machine_number))
+        if (!revision_applies_to(later, machine_number))
             continue;
 
         start_ms = min_i64(end_ms, later->within.to_ms) - later->duration_ms;
@@ -94,7 +94,7 @@ static void add_revision_tasks(struct problem *problem, int machine)
         }
 
         bool expired = revision->within.to_ms <= problem->steps[0].start_ms;
-        if (expired || !revision_concerns(revision, number))
+        if (expired || !revision_applies_to(revision, number))
             continue;
 
         /* Revisions come in order, so if this one can wait for a later plan, the rest can too. */
@@ -118,9 +118,9 @@ void problem_add_availability(struct problem *problem)
         struct machine_data *data = &problem->machines[machine];
         int start_step = called_start_step(problem, &problem->state.machines[machine]);
 
-        data->duty = ARENA_ARRAY(&problem->arena, enum duty, problem->step_count);
+        data->availability = ARENA_ARRAY(&problem->arena, enum availability, problem->step_count);
         for (int t = 0; t < problem->step_count; t++)
-            data->duty[t] = availability_at(problem, machine, start_step, t);
+            data->availability[t] = availability_at(problem, machine, start_step, t);
 
         add_revision_tasks(problem, machine);
     }

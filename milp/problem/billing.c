@@ -43,10 +43,10 @@ static void add_clock_intervals(struct problem *problem, struct peak *peak, stru
 
     int64_t at_ms = billed.from_ms;
     while (at_ms < billed.to_ms) {
-        struct span span = interval_around(calendar, interval_ms, at_ms);
+        struct span span = interval_containing(calendar, interval_ms, at_ms);
         span.to_ms = min_i64(span.to_ms, billed.to_ms);
         at_ms = span.to_ms;
-        if (!window_holds(calendar, &charge->when, span.from_ms))
+        if (!window_contains(calendar, &charge->when, span.from_ms))
             continue;
 
         double known_kwh = 0;
@@ -72,7 +72,7 @@ static void add_step_intervals(struct problem *problem, struct peak *peak, struc
         int64_t step_end_ms = problem->steps[problem_step_at(problem, at_ms)].end_ms;
         struct span span = {at_ms, min_i64(step_end_ms, billed.to_ms)};
 
-        if (window_touches(&problem->site->calendar, &charge->when, span))
+        if (window_overlaps(&problem->site->calendar, &charge->when, span))
             add_interval(problem, peak, span, 0);
         at_ms = span.to_ms;
     }
@@ -91,7 +91,7 @@ static void add_peaks(struct problem *problem, int network, int index, bool live
     double so_far_kw = problem->state.networks[network].peak_kw[index];
     int64_t at_ms = horizon.from_ms;
     while (at_ms < horizon.to_ms) {
-        struct span billing = period_around(&problem->site->calendar, charge->billing, at_ms);
+        struct span billing = period_containing(&problem->site->calendar, charge->billing, at_ms);
         struct span billed = {max_i64(horizon.from_ms, billing.from_ms), min_i64(horizon.to_ms, billing.to_ms)};
         struct peak peak = {.network = network, .charge = index, .billing = billing, .so_far_kw = so_far_kw};
 
@@ -115,7 +115,7 @@ static void add_budgets(struct problem *problem, int network, int index, const s
     while (at_ms < horizon.to_ms) {
         int64_t period_end_ms = horizon.to_ms;
         if (!problem->cyclic)
-            period_end_ms = period_around(&problem->site->calendar, quota->period, at_ms).to_ms;
+            period_end_ms = period_containing(&problem->site->calendar, quota->period, at_ms).to_ms;
 
         struct span span = {at_ms, min_i64(period_end_ms, horizon.to_ms)};
         double share = (double)(span.to_ms - at_ms) / (double)(period_end_ms - at_ms);

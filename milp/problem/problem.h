@@ -34,7 +34,7 @@ struct unit_data {
 };
 
 /* Whether the plan may decide on a machine in a step, must leave it off, or must run it. */
-enum duty { DUTY_FREE, DUTY_OFF, DUTY_ON };
+enum availability { AVAILABILITY_FREE, AVAILABILITY_FORCED_OFF, AVAILABILITY_MUST_RUN };
 
 /* A revision (a maintenance outage) that must begin in this horizon, in a step from `first_step` to `last_step`. */
 struct revision_task {
@@ -43,7 +43,7 @@ struct revision_task {
 };
 
 struct machine_data {
-    enum duty *duty;
+    enum availability *availability;
     double *fixed_kw; /* the output that an operator has set, or NAN; NULL if there is none in any step */
     struct revision_task tasks[UNIT_MAX_REVISIONS]; /* in order */
     int task_count;

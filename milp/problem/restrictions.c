@@ -15,7 +15,7 @@ static void force_machine_on(struct problem *problem, const struct restriction *
     /* An order that is in force now applies to the first step, however soon it ends. */
     bool in_force_now = t == 0 && restriction->span.from_ms <= problem->steps[0].start_ms;
     bool applies = in_force_now || share >= MIN_RUN_ORDER_SHARE;
-    if (!applies || data->duty[t] == DUTY_OFF)
+    if (!applies || data->availability[t] == AVAILABILITY_FORCED_OFF)
         return;
 
     if (!data->fixed_kw) {
@@ -24,7 +24,7 @@ static void force_machine_on(struct problem *problem, const struct restriction *
             data->fixed_kw[step] = NAN;
     }
 
-    data->duty[t] = DUTY_ON;
+    data->availability[t] = AVAILABILITY_MUST_RUN;
     data->fixed_kw[t] = restriction->value;
 }
 
@@ -36,7 +36,7 @@ static void restrict_step(struct problem *problem, const struct restriction *res
 
     switch (restriction->kind) {
     case RESTRICT_MACHINE_OFF:
-        problem->machines[asset].duty[t] = DUTY_OFF;
+        problem->machines[asset].availability[t] = AVAILABILITY_FORCED_OFF;
         break;
     case RESTRICT_MACHINE_ON:
         force_machine_on(problem, restriction, t, share);

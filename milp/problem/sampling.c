@@ -35,7 +35,7 @@ static double *sample(const struct sampler *sampler, const struct profile *profi
         const struct step *step = &problem->steps[t];
         double mean;
         if (sampler->bridge_gaps)
-            mean = profile_bridged(profile, step->start_ms, step->end_ms);
+            mean = profile_mean_filled(profile, step->start_ms, step->end_ms);
         else
             mean = profile_mean(profile, step->start_ms, step->end_ms);
 

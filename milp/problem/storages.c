@@ -83,9 +83,9 @@ static void add_scheduled_targets(struct problem *problem, int index)
 
         int64_t at_ms = horizon.from_ms + 1;
         while (at_ms <= horizon.to_ms) {
-            if (window_holds(calendar, &target->when, at_ms))
+            if (window_contains(calendar, &target->when, at_ms))
                 problem_add_level_target(problem, index, at_ms, level_kwh, target->exact);
-            at_ms = window_steady_until(calendar, &target->when, at_ms);
+            at_ms = window_next_edge_ms(calendar, &target->when, at_ms);
         }
     }
 }
@@ -123,7 +123,7 @@ static void set_penalties(const struct problem *problem, const struct storage *s
 /* The plan leaves both ends of the range to the dispatcher, which absorbs forecast errors there. */
 static void reserve_margin(const struct site *site, struct storage_data *data)
 {
-    double margin_kwh = site->control.store_margin * (data->max_kwh - data->min_kwh);
+    double margin_kwh = site->control.storage_margin * (data->max_kwh - data->min_kwh);
     data->min_kwh += margin_kwh;
     data->max_kwh -= margin_kwh;
 

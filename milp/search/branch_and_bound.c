@@ -40,8 +40,8 @@ struct tree {
     bool has_solution;
 
     struct lp *lp;
-    struct box node_bounds; /* of the present node */
-    struct box lp_bounds;   /* as lp_solve has them */
+    struct bounds node_bounds; /* of the present node */
+    struct bounds lp_bounds;   /* as lp_solve has them */
     double *values, *parent_values;
 
     struct node *open;
@@ -130,7 +130,7 @@ static int apply_branch(struct tree *tree, int last_change, const struct branch 
         return add_change(tree, last_change, branch->index, ceil(branch->value), INFINITY);
     }
 
-    const struct disjunction *disjunction = &tree->model->choices[branch->index];
+    const struct disjunction *disjunction = &tree->model->disjunctions[branch->index];
     const struct term *terms = disjunction_terms(tree->model, disjunction, side);
     for (int i = 0; i < disjunction->count[side]; i++)
         last_change = add_change(tree, last_change, terms[i].column, 0, 0);
@@ -160,7 +160,7 @@ static void accept_solution(struct tree *tree, double objective)
         if (column_is_integer(&tree->model->columns[i]))
             tree->values[i] = round(tree->values[i]);
 
-    reduction_restore(request->presolved, tree->values, tree->parent_values);
+    postsolve_values(request->presolved, tree->values, tree->parent_values);
     request->on_solution(request->context, tree->parent_values);
 
     tree->cutoff = objective - request->min_improvement;
@@ -315,8 +315,8 @@ static void tree_release(struct tree *tree)
 {
     lp_destroy(tree->lp);
     column_index_release(&tree->brancher.index);
-    box_release(&tree->node_bounds);
-    box_release(&tree->lp_bounds);
+    bounds_release(&tree->node_bounds);
+    bounds_release(&tree->lp_bounds);
     free(tree->values);
     free(tree->parent_values);
     free(tree->open);
@@ -332,8 +332,8 @@ struct tree_result branch_and_bound(const struct tree_request *request)
         .brancher = {request->presolved, model_index_columns(model), request->pseudocosts, request->strategy},
         .cutoff = request->cutoff,
         .lp = lp_create(model, request->effort),
-        .node_bounds = box_of(model),
-        .lp_bounds = box_of(model),
+        .node_bounds = bounds_of(model),
+        .lp_bounds = bounds_of(model),
         .values = NEW_ARRAY(double, model->column_count),
         .parent_values = NEW_ARRAY(double, request->presolved->parent->column_count),
         .abandoned_bound = INFINITY};

@@ -6,7 +6,7 @@
 #include "milp/search/branching.h"
 
 struct tree_request {
-    const struct reduction *presolved;
+    const struct presolved *presolved;
     struct pseudocosts *pseudocosts;
     struct effort *effort;
     const enum basis_status *basis; /* to start from */

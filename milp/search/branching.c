@@ -92,7 +92,7 @@ static bool disjunction_candidate(const struct brancher *brancher, const double 
                                   struct candidate *candidate)
 {
     const struct model *model = &brancher->presolved->model;
-    const struct disjunction *disjunction = &model->choices[index];
+    const struct disjunction *disjunction = &model->disjunctions[index];
     const double distance[2] = {disjunction_activity(model, disjunction, 0, values),
                                 disjunction_activity(model, disjunction, 1, values)};
     if (is_satisfied(distance))
@@ -153,7 +153,8 @@ static void keep_if_better(enum tree_strategy strategy, const struct candidate *
     best->first_side = prefers_side_one(strategy, candidate) ? 1 : 0;
 }
 
-bool branch_choose(const struct brancher *brancher, const struct box *bounds, double *values, struct branch *best)
+bool branch_choose(const struct brancher *brancher, const struct bounds *bounds, double *values,
+                   struct branch *best)
 {
     const struct model *model = &brancher->presolved->model;
     struct candidate candidate;
@@ -168,7 +169,7 @@ bool branch_choose(const struct brancher *brancher, const struct box *bounds, do
             keep_if_better(brancher->strategy, &candidate, best, &best_score);
     }
 
-    for (int i = 0; i < model->choice_count; i++)
+    for (int i = 0; i < model->disjunction_count; i++)
         if (disjunction_candidate(brancher, values, i, &candidate))
             keep_if_better(brancher->strategy, &candidate, best, &best_score);
 

@@ -3,7 +3,7 @@
 #ifndef RHEMS_MILP_SEARCH_BRANCHING_H
 #define RHEMS_MILP_SEARCH_BRANCHING_H
 
-#include "milp/lp/reduce.h"
+#include "milp/lp/presolve.h"
 #include "milp/search/pseudocosts.h"
 
 enum tree_strategy {
@@ -23,7 +23,7 @@ struct branch {
 };
 
 struct brancher {
-    const struct reduction *presolved;
+    const struct presolved *presolved;
     struct column_index index; /* of the presolved model */
     struct pseudocosts *pseudocosts;
     enum tree_strategy strategy;
@@ -31,7 +31,8 @@ struct brancher {
 
 /* False if there is nothing to branch on, so that `values` are a solution. On the way it clamps integers to the
  * bounds, and rounds those that can be rounded at no cost. */
-bool branch_choose(const struct brancher *brancher, const struct box *bounds, double *values, struct branch *best);
+bool branch_choose(const struct brancher *brancher, const struct bounds *bounds, double *values,
+                   struct branch *best);
 
 static inline double branch_estimate(const struct branch *branch, int side)
 {

@@ -18,7 +18,7 @@ enum { MIN_DIVE_WORK = 5000 };
 static void dive_from_hints(struct search *search, int64_t work_limit)
 {
     const struct model *model = search->model;
-    struct box bounds = box_of(model);
+    struct bounds bounds = bounds_of(model);
     bool has_hints = false;
 
     for (int i = 0; i < model->column_count; i++) {
@@ -32,14 +32,14 @@ static void dive_from_hints(struct search *search, int64_t work_limit)
 
     if (has_hints)
         search_sub_mip(search, &bounds, STRATEGY_DIVE, work_limit);
-    box_release(&bounds);
+    bounds_release(&bounds);
 }
 
 /* As in RENS, each decision is limited to the two integers around its relaxed value. */
 static void dive_near_relaxation(struct search *search, int64_t work_limit)
 {
     const struct model *model = search->model;
-    struct box bounds = box_of(model);
+    struct bounds bounds = bounds_of(model);
 
     for (int i = 0; i < model->column_count; i++) {
         if (model->columns[i].kind != COLUMN_DECISION)
@@ -55,7 +55,7 @@ static void dive_near_relaxation(struct search *search, int64_t work_limit)
 
 static void dive_freely(struct search *search, int64_t work_limit)
 {
-    struct box bounds = box_of(search->model);
+    struct bounds bounds = bounds_of(search->model);
     search_sub_mip(search, &bounds, STRATEGY_DIVE, work_limit);
 }
 

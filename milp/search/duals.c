@@ -3,24 +3,24 @@
 #include <stdlib.h>
 
 #include "common/memory.h"
-#include "milp/lp/reduce.h"
+#include "milp/lp/presolve.h"
 #include "milp/lp/scale.h"
 
-static struct box fix_integers(const struct model *model, const double *solution, bool elastic)
+static struct bounds fix_integers(const struct model *model, const double *solution, bool elastic)
 {
-    struct box bounds = box_of(model);
+    struct bounds bounds = bounds_of(model);
 
     for (int i = 0; i < model->column_count; i++) {
         const struct column *column = &model->columns[i];
         if (column_is_integer(column) || (column->kind == COLUMN_ELASTIC && !elastic))
             bounds_fix(&bounds, i, solution[i]);
     }
-    for (int i = 0; i < model->choice_count; i++)
-        bounds_fix_disjunction(&bounds, model, &model->choices[i], solution);
+    for (int i = 0; i < model->disjunction_count; i++)
+        bounds_fix_disjunction(&bounds, model, &model->disjunctions[i], solution);
     return bounds;
 }
 
-static void start_from_solution(struct lp *lp, const struct reduction *fixed, const struct scaling *scaling,
+static void start_from_solution(struct lp *lp, const struct presolved *fixed, const struct scaling *scaling,
                                 const double *solution)
 {
     double *values = NEW_ARRAY(double, fixed->model.column_count);
@@ -37,9 +37,9 @@ static void start_from_solution(struct lp *lp, const struct reduction *fixed, co
 bool duals_with_integers_fixed(const struct model *model, const double *solution, bool elastic,
                                struct effort *effort, double *duals)
 {
-    struct box bounds = fix_integers(model, solution, elastic);
-    struct reduction fixed;
-    if (!reduction_create(&fixed, model, NULL, &bounds, REDUCE_COLUMNS))
+    struct bounds bounds = fix_integers(model, solution, elastic);
+    struct presolved fixed;
+    if (!presolve_model(&fixed, model, NULL, &bounds, PRESOLVE_FIXED_COLUMNS))
         return false;
 
     struct scaling scaling = model_scale(&fixed.model);
@@ -58,6 +58,6 @@ bool duals_with_integers_fixed(const struct model *model, const double *solution
 
     lp_destroy(lp);
     scaling_release(&scaling);
-    reduction_release(&fixed);
+    presolved_release(&fixed);
     return solved;
 }

@@ -34,7 +34,7 @@ static bool has_stalled(const struct search *search, int64_t idle_work)
 static void search_full_model(struct search *search, int64_t work_limit)
 {
     double cost_before = search->incumbent_cost;
-    struct box bounds = neighbourhood_full_model(search);
+    struct bounds bounds = neighbourhood_full_model(search);
     struct tree_result result = search_sub_mip(search, &bounds, STRATEGY_BEST_ESTIMATE, work_limit);
 
     /* Reduced-cost fixing left out solutions that cost more than the incumbent did. */
@@ -44,7 +44,7 @@ static void search_full_model(struct search *search, int64_t work_limit)
 static void search_neighbourhood(struct search *search, struct sweep *sweep, int64_t idle_work)
 {
     int64_t work_limit = BASE_WORK + (int64_t)(IDLE_WORK_SHARE * (double)idle_work);
-    struct box bounds = neighbourhood_next(search, sweep);
+    struct bounds bounds = neighbourhood_next(search, sweep);
     struct tree_result result = search_sub_mip(search, &bounds, STRATEGY_BEST_ESTIMATE, work_limit);
 
     double factor = result.complete ? GROWTH_FACTOR : SHRINK_FACTOR;

@@ -77,7 +77,7 @@ static bool column_is_free(const struct search *search, const struct neighbourho
 }
 
 /* Reduced-cost fixing: an integer can leave its root value only as far as the gap pays for. */
-static void tighten_by_reduced_cost(const struct search *search, struct box *bounds, int column)
+static void tighten_by_reduced_cost(const struct search *search, struct bounds *bounds, int column)
 {
     double gap = root_gap(search);
     double reduced_cost = search->root.reduced_costs[column];
@@ -91,10 +91,10 @@ static void tighten_by_reduced_cost(const struct search *search, struct box *bou
         bounds->high[column] = fmin(bounds->high[column], search->root.values[column] + max_move);
 }
 
-static struct box bounds_of_neighbourhood(const struct search *search, const struct neighbourhood *neighbourhood)
+static struct bounds bounds_of_neighbourhood(const struct search *search, const struct neighbourhood *neighbourhood)
 {
     const struct model *model = search->model;
-    struct box bounds = box_of(model);
+    struct bounds bounds = bounds_of(model);
 
     for (int i = 0; i < model->column_count; i++) {
         if (!column_is_free(search, neighbourhood, i))
@@ -103,8 +103,8 @@ static struct box bounds_of_neighbourhood(const struct search *search, const str
             tighten_by_reduced_cost(search, &bounds, i);
     }
 
-    for (int i = 0; i < model->choice_count; i++) {
-        const struct disjunction *disjunction = &model->choices[i];
+    for (int i = 0; i < model->disjunction_count; i++) {
+        const struct disjunction *disjunction = &model->disjunctions[i];
         if (!in_window(neighbourhood, disjunction->place.step))
             bounds_fix_disjunction(&bounds, model, disjunction, search->incumbent);
     }
@@ -218,7 +218,7 @@ static int next_window_start(struct search *search, const struct neighbourhood *
     return neighbourhood->first_step + (int)ceil(length * advance_share);
 }
 
-struct box neighbourhood_next(struct search *search, struct sweep *sweep)
+struct bounds neighbourhood_next(struct search *search, struct sweep *sweep)
 {
     struct neighbourhood neighbourhood = {.kind = sweep->kind,
                                           .free_owners = NEW_ARRAY(bool, search->owner_count + 1)};
@@ -236,14 +236,14 @@ struct box neighbourhood_next(struct search *search, struct sweep *sweep)
     grow_window(search, &neighbourhood, from_step, sweep->size);
     sweep->next_step = next_window_start(search, &neighbourhood);
 
-    struct box bounds = bounds_of_neighbourhood(search, &neighbourhood);
+    struct bounds bounds = bounds_of_neighbourhood(search, &neighbourhood);
     free(neighbourhood.free_owners);
     return bounds;
 }
 
-struct box neighbourhood_full_model(const struct search *search)
+struct bounds neighbourhood_full_model(const struct search *search)
 {
-    struct box bounds = box_of(search->model);
+    struct bounds bounds = bounds_of(search->model);
 
     for (int i = 0; i < search->model->column_count; i++)
         if (column_is_integer(&search->model->columns[i]))

@@ -20,9 +20,9 @@ struct sweep {
 };
 
 /* The sweep's next neighbourhood, as bounds on the search's model. */
-struct box neighbourhood_next(struct search *search, struct sweep *sweep);
+struct bounds neighbourhood_next(struct search *search, struct sweep *sweep);
 
 /* The full model, without what the root's reduced costs prove to be more expensive than the incumbent. */
-struct box neighbourhood_full_model(const struct search *search);
+struct bounds neighbourhood_full_model(const struct search *search);
 
 #endif

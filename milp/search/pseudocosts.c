@@ -17,7 +17,7 @@
 struct pseudocosts pseudocosts_create(const struct model *model, int owner_count)
 {
     return (struct pseudocosts){.columns = NEW_ARRAY(struct pseudocost, model->column_count),
-                                .disjunctions = NEW_ARRAY(struct pseudocost, model->choice_count),
+                                .disjunctions = NEW_ARRAY(struct pseudocost, model->disjunction_count),
                                 .owner_decisions = NEW_ARRAY(struct pseudocost, owner_count + 1),
                                 .owner_details = NEW_ARRAY(struct pseudocost, owner_count + 1)};
 }

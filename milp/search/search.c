@@ -94,7 +94,7 @@ static double prove(struct search *search, const struct proof_settings *proof)
     search->cutoff = proof->cutoff;
     search->effort.work_limit = INT64_MAX;
 
-    struct box bounds = box_of(search->model);
+    struct bounds bounds = bounds_of(search->model);
     struct tree_result result = search_sub_mip(search, &bounds, STRATEGY_BEST_BOUND, work_limit);
     return fmax(search->bound, result.bound);
 }

@@ -31,13 +31,13 @@ static void count_steps_and_owners(struct search *search)
 
 static bool presolve_root(struct search *search, const struct model *model, bool elastic)
 {
-    struct box bounds = box_of(model);
+    struct bounds bounds = bounds_of(model);
     for (int i = 0; i < model->column_count; i++)
         if (!elastic && model->columns[i].kind == COLUMN_ELASTIC)
             bounds.high[i] = 0;
 
     struct column_index index = model_index_columns(model);
-    bool feasible = reduction_create(&search->presolved, model, &index, &bounds, PRESOLVE_FULL);
+    bool feasible = presolve_model(&search->presolved, model, &index, &bounds, PRESOLVE_FULL);
     column_index_release(&index);
     return feasible;
 }
@@ -53,7 +53,7 @@ bool search_load(struct search *search, const struct model *model, bool elastic)
     count_steps_and_owners(search);
 
     search->pseudocosts = pseudocosts_create(search->model, search->owner_count);
-    search->root = restart_create(search->model);
+    search->root = warm_start_create(search->model);
     search->incumbent = NEW_ARRAY(double, search->model->column_count);
     search->solution = NEW_ARRAY(double, model->column_count);
     return true;
@@ -64,8 +64,8 @@ void search_unload(struct search *search)
     scaling_release(&search->scaling);
     column_index_release(&search->index);
     pseudocosts_release(&search->pseudocosts);
-    reduction_release(&search->presolved);
-    restart_release(&search->root);
+    presolved_release(&search->presolved);
+    warm_start_release(&search->root);
     free(search->incumbent);
     free(search->solution);
 }
@@ -127,7 +127,7 @@ static void postsolve_incumbent(struct search *search)
     for (int i = 0; i < search->model->column_count; i++)
         unscaled[i] = search->incumbent[i] * search->scaling.column[i];
 
-    reduction_restore(&search->presolved, unscaled, search->solution);
+    postsolve_values(&search->presolved, unscaled, search->solution);
     free(unscaled);
 }
 
@@ -160,12 +160,12 @@ static void update_incumbent(void *context, const double *values)
     search->report(search->context, search->solution, NULL, search->bound);
 }
 
-struct tree_result search_sub_mip(struct search *search, struct box *bounds, enum tree_strategy strategy,
+struct tree_result search_sub_mip(struct search *search, struct bounds *bounds, enum tree_strategy strategy,
                                   int64_t work_limit)
 {
-    struct reduction sub_mip;
+    struct presolved sub_mip;
     search->effort.work += PRESOLVE_BASE_WORK + search->model->term_count / PRESOLVE_TERMS_PER_WORK;
-    if (!reduction_create(&sub_mip, search->model, &search->index, bounds, PRESOLVE_FULL))
+    if (!presolve_model(&sub_mip, search->model, &search->index, bounds, PRESOLVE_FULL))
         return (struct tree_result){.bound = INFINITY, .complete = true};
 
     /* A proof need not look at solutions within the gap that was asked for. */
@@ -176,7 +176,7 @@ struct tree_result search_sub_mip(struct search *search, struct box *bounds, enu
 
     bool from_root = strategy == STRATEGY_DIVE || !search_has_incumbent(search);
     const double *start_values = from_root ? search->root.values : search->incumbent;
-    enum basis_status *basis = restart_basis(&search->root, &sub_mip, start_values);
+    enum basis_status *basis = warm_start_basis(&search->root, &sub_mip, start_values);
 
     struct tree_request request = {.presolved = &sub_mip,
                                    .pseudocosts = &search->pseudocosts,
@@ -191,7 +191,7 @@ struct tree_result search_sub_mip(struct search *search, struct box *bounds, enu
     struct tree_result result = branch_and_bound(&request);
 
     free(basis);
-    reduction_release(&sub_mip);
+    presolved_release(&sub_mip);
     return result;
 }
 

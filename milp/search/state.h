@@ -6,8 +6,8 @@
 #include <math.h>
 
 #include "common/random.h"
-#include "milp/lp/restart.h"
 #include "milp/lp/scale.h"
+#include "milp/lp/warm_start.h"
 #include "milp/search/branch_and_bound.h"
 #include "milp/search/settings.h"
 
@@ -19,14 +19,14 @@ struct search {
     void *context;
 
     /* The caller's model, presolved once and scaled. Arrays below are by its columns unless marked. */
-    struct reduction presolved;
+    struct presolved presolved;
     const struct model *model;
     struct scaling scaling;
     struct column_index index;
     struct pseudocosts pseudocosts;
     int step_count, owner_count;
 
-    struct restart root; /* the solution of the root relaxation */
+    struct warm_start root; /* the solution of the root relaxation */
     double root_cost;
     int64_t root_work; /* what it took to solve: the measure for other limits on work */
 
@@ -49,7 +49,7 @@ enum lp_status search_solve_root(struct search *search);
 
 /* Runs branch and bound within `bounds`, which it takes over. Each better solution becomes the incumbent, and is
  * reported. */
-struct tree_result search_sub_mip(struct search *search, struct box *bounds, enum tree_strategy strategy,
+struct tree_result search_sub_mip(struct search *search, struct bounds *bounds, enum tree_strategy strategy,
                                   int64_t work_limit);
 
 bool search_gap_closed(const struct search *search);

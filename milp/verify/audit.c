@@ -23,7 +23,7 @@ void audit_refuse(struct audit *audit, const char *rule, const char *asset, int 
 
 bool audit_is_declared(const struct audit *audit, enum soft_rule rule)
 {
-    return (audit->plan->header.conceded & (1U << rule)) != 0;
+    return (audit->plan->header.violated_rules & (1U << rule)) != 0;
 }
 
 void audit_soft_rule(struct audit *audit, enum soft_rule rule, const char *asset, int t, double excess,
@@ -36,16 +36,16 @@ void audit_soft_rule(struct audit *audit, enum soft_rule rule, const char *asset
     if (!audit_is_declared(audit, rule))
         audit_hard_rule(audit, soft_rule_names[rule], asset, t, excess, tolerance);
 
-    for (int i = 0; i < plan->concession_count; i++) {
-        struct concession *known = &plan->concessions[i];
+    for (int i = 0; i < plan->violation_count; i++) {
+        struct rule_violation *known = &plan->violations[i];
         if (known->rule == rule && known->asset == asset) {
             known->amount = fmax(known->amount, excess);
             return;
         }
     }
 
-    *ARENA_APPEND(&plan->arena, plan->concessions, plan->concession_count) =
-        (struct concession){.rule = rule, .asset = asset, .step = t, .amount = excess};
+    *ARENA_APPEND(&plan->arena, plan->violations, plan->violation_count) =
+        (struct rule_violation){.rule = rule, .asset = asset, .step = t, .amount = excess};
 }
 
 void audit_add_cost(struct audit *audit, const char *section, const char *asset, enum cost_kind kind, double amount)

@@ -123,7 +123,7 @@ static bool outage_forces_early_stop(const struct machine_check *machine, int t)
 
     for (int s = t; s < machine->problem->step_count; s++) {
         int64_t uptime_ms = machine->problem->steps[s].start_ms - machine->switched_ms;
-        if (machine->data->duty[s] == DUTY_OFF && uptime_ms < machine->unit->min_up_ms)
+        if (machine->data->availability[s] == AVAILABILITY_FORCED_OFF && uptime_ms < machine->unit->min_up_ms)
             return true;
     }
     return false;
@@ -176,10 +176,10 @@ static void check_start_ramp(const struct machine_check *machine, int t, bool st
 
 static void check_availability(const struct machine_check *machine, int t)
 {
-    if (machine->on && machine->data->duty[t] == DUTY_OFF)
+    if (machine->on && machine->data->availability[t] == AVAILABILITY_FORCED_OFF)
         audit_refuse(machine->audit, "outage", machine->name, t);
 
-    if (!machine->on && machine->data->duty[t] == DUTY_ON)
+    if (!machine->on && machine->data->availability[t] == AVAILABILITY_MUST_RUN)
         audit_soft_rule(machine->audit, RULE_MUST_RUN, machine->name, t, machine->problem->steps[t].hours, 0);
 }
 

@@ -61,7 +61,7 @@ struct verdict plan_verify(struct plan *plan)
     plan->cost = 0;
     plan->co2_kg = 0;
     plan->cost_count = 0;
-    plan->concession_count = 0;
+    plan->violation_count = 0;
 
     /* The later checks use the machines' modes as indexes, so those must be valid first. */
     check_values_are_finite(&audit);

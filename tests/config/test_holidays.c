@@ -99,7 +99,7 @@ static void the_time_zone_gives_a_location_and_a_country_but_no_tariff_holidays(
 
     assert_int_equal(day_kind(site, 2026, 4, 6), MONDAY);
     assert_int_equal(day_kind(site, 2028, 8, 15), TUESDAY);
-    assert_ptr_equal(site->presumed_country, country_find("DE"));
+    assert_ptr_equal(site->inferred_country, country_find("DE"));
     assert_located_in_berlin(site);
     site_destroy(site);
 }
@@ -111,7 +111,7 @@ static void the_calendar_has_the_holidays_that_the_site_names(void **state)
 
     assert_int_equal(day_kind(site, 2026, 4, 6), DAY_HOLIDAY);
     assert_int_equal(day_kind(site, 2028, 8, 15), DAY_HOLIDAY);
-    assert_null(site->presumed_country);
+    assert_null(site->inferred_country);
     assert_located_in_berlin(site);
     site_destroy(site);
 }

@@ -181,14 +181,14 @@ static void the_live_score_judges_each_hour_ahead(void **state)
     struct forecast forecast = {
         .p10 = (double[]){90, 115}, .p50 = (double[]){105, 120}, .p90 = (double[]){110, 130}};
     for (int64_t now_ms = MONDAY_MS; now_ms < MONDAY_MS + 30 * DAY_MS; now_ms += HISTORY_BIN_MS) {
-        accuracy_judge(&accuracy, &history, now_ms);
-        accuracy_note(&accuracy, site, &forecast, now_ms);
+        accuracy_score_last_hour(&accuracy, &history, now_ms);
+        accuracy_add_forecast(&accuracy, site, &forecast, now_ms);
         history_set(&history, now_ms, 100);
     }
 
-    assert_near(tally_error(&accuracy.next_hour), 0.05, 1e-6);
-    assert_near(tally_error(&accuracy.next_day), (0.05 + 23 * 0.2) / 24, 1e-3);
-    assert_near(tally_coverage(&accuracy.next_day), 1 / 24.0, 1e-3);
+    assert_near(error_sums_relative_error(&accuracy.next_hour), 0.05, 1e-6);
+    assert_near(error_sums_relative_error(&accuracy.next_day), (0.05 + 23 * 0.2) / 24, 1e-3);
+    assert_near(error_sums_coverage(&accuracy.next_day), 1 / 24.0, 1e-3);
     history_release(&history);
     site_destroy(site);
 }

@@ -116,7 +116,7 @@ static struct point points[POINT_COUNT];
 static struct device device;
 static struct site site;
 static _Atomic int64_t now_ms;
-static const struct plant_clock manual_clock = {.speed = 1, .by_hand_ms = &now_ms};
+static const struct plant_clock manual_clock = {.speed = 1, .manual_ms = &now_ms};
 
 static struct field *field;
 static struct reading readings[POINT_COUNT];

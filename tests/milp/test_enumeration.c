@@ -241,9 +241,9 @@ static double cheapest_by_enumeration(const struct problem *problem)
 static bool plan_agrees(const struct plan *plan, double cheapest)
 {
     if (!isfinite(cheapest))
-        return plan->concession_count > 0;
+        return plan->violation_count > 0;
 
-    return plan->concession_count == 0 && fabs(plan->cost - cheapest) < COST_TOLERANCE &&
+    return plan->violation_count == 0 && fabs(plan->cost - cheapest) < COST_TOLERANCE &&
            plan_bound(plan) <= cheapest + BOUND_TOLERANCE;
 }
 
@@ -260,7 +260,7 @@ static void planner_matches_enumeration(void **state)
 
         if (!plan_agrees(plan, cheapest))
             fail_msg("seed %d: planned %.4f with %d violations, enumerated %.4f", seed, plan->cost,
-                     plan->concession_count, cheapest);
+                     plan->violation_count, cheapest);
         if (isfinite(cheapest))
             feasible_count++;
 

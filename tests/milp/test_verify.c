@@ -130,12 +130,12 @@ static void fast_fall(struct fixture *fixture)
 
 static void runs_in_outage(struct fixture *fixture)
 {
-    fixture->problem->machines[CHP].duty[3] = DUTY_OFF;
+    fixture->problem->machines[CHP].availability[3] = AVAILABILITY_FORCED_OFF;
 }
 
 static void skips_must_run(struct fixture *fixture)
 {
-    fixture->problem->machines[CHP].duty[0] = DUTY_ON;
+    fixture->problem->machines[CHP].availability[0] = AVAILABILITY_MUST_RUN;
 }
 
 static void revision_left_out(struct fixture *fixture)
@@ -352,13 +352,13 @@ static void a_declared_violation_is_accepted_and_measured(void **state)
     struct fixture fixture = set_up();
 
     ends_low(&fixture);
-    fixture.plan->header.conceded = 1U << RULE_FINAL_SOC;
+    fixture.plan->header.violated_rules = 1U << RULE_FINAL_SOC;
 
     assert_true(plan_verify(fixture.plan).accepted);
-    assert_int_equal(fixture.plan->concession_count, 1);
-    assert_int_equal(fixture.plan->concessions[0].rule, RULE_FINAL_SOC);
-    assert_string_equal(fixture.plan->concessions[0].asset, "battery");
-    assert_near(fixture.plan->concessions[0].amount, 1, 1e-6);
+    assert_int_equal(fixture.plan->violation_count, 1);
+    assert_int_equal(fixture.plan->violations[0].rule, RULE_FINAL_SOC);
+    assert_string_equal(fixture.plan->violations[0].asset, "battery");
+    assert_near(fixture.plan->violations[0].amount, 1, 1e-6);
     tear_down(&fixture);
 }
 
@@ -368,7 +368,7 @@ static void declaring_a_violation_does_not_excuse_a_hard_rule(void **state)
     struct fixture fixture = set_up();
 
     stops_early(&fixture);
-    fixture.plan->header.conceded = ~0U;
+    fixture.plan->header.violated_rules = ~0U;
 
     struct verdict verdict = plan_verify(fixture.plan);
     assert_false(verdict.accepted);

@@ -73,7 +73,7 @@ static void joining_moves_every_device_to_the_simulator_and_paces_the_loop(void 
 
     assert_true(rig_join(simulator->path, site, &clock, &errors));
     assert_true(clock.start_ms == fast_clock.start_ms && clock.anchor_us == fast_clock.anchor_us);
-    assert_true(clock.speed == fast_clock.speed && !clock.by_hand_ms);
+    assert_true(clock.speed == fast_clock.speed && !clock.manual_ms);
 
     /* The fourth device serves the assets that have no points of their own. */
     assert_int_equal(site->device_count, 4);

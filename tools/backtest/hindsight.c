@@ -4,7 +4,7 @@
 
 #include "common/number.h"
 #include "milp/planner.h"
-#include "milp/sequel.h"
+#include "milp/rolling_window.h"
 
 /* The simulator assumes the same for a storage without initial_soc. */
 #define DEFAULT_INITIAL_SOC 0.5
@@ -46,7 +46,7 @@ struct storage_valuation *hindsight_value_storages(struct arena *arena, const st
 {
     struct plant_state state = initial_state(arena, site);
     struct span last_day = {span.to_ms - DAY_MS, span.to_ms};
-    struct problem *problem = piece_create(site, &state, last_day, PIECE_MAX_STEPS, errors);
+    struct problem *problem = rolling_window_create(site, &state, last_day, ROLLING_WINDOW_MAX_STEPS, errors);
     if (!problem)
         return NULL;
 
@@ -85,7 +85,7 @@ static int window_step_count(const struct site *site)
         breakpoints += count_breakpoints(&site->units[i]);
 
     int64_t steps = floor_to(MAX_BREAKPOINT_STEPS / breakpoints, WINDOW_STEP_MULTIPLE);
-    return (int)clamp((double)steps, MIN_WINDOW_STEPS, PIECE_MAX_STEPS);
+    return (int)clamp((double)steps, MIN_WINDOW_STEPS, ROLLING_WINDOW_MAX_STEPS);
 }
 
 static int64_t window_end_ms(const struct problem *window)
@@ -163,7 +163,7 @@ static void follow_plan(struct hindsight *hindsight, const struct plan *plan)
     outcome->co2_kg += plan->co2_kg;
     outcome->plans++;
 
-    plan_carry(plan, &hindsight->state, outcome->starts);
+    rolling_window_advance(plan, &hindsight->state, outcome->starts);
     hindsight->start_ms = window_end_ms(plan->problem);
     for (int i = 0; i < site->storage_count; i++)
         outcome->final_kwh[i] = hindsight->state.storages[i].soc * site->storages[i].capacity_kwh;
@@ -175,7 +175,8 @@ static bool run_next_window(struct hindsight *hindsight)
     struct span remaining = {hindsight->start_ms, hindsight->timeline->span.to_ms};
 
     struct diagnostics errors = {0};
-    struct problem *window = piece_create(site, &hindsight->state, remaining, window_step_count(site), &errors);
+    struct problem *window =
+        rolling_window_create(site, &hindsight->state, remaining, window_step_count(site), &errors);
     diagnostics_print(&errors, stderr);
     diagnostics_release(&errors);
     if (!window)

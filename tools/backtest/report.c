@@ -15,7 +15,7 @@ static json_t *violations_json(const struct outcome *outcome)
 {
     json_t *list = json_array();
     for (int i = 0; i < outcome->violation_count && i < PLANT_VIOLATIONS_KEPT; i++)
-        json_array_append_new(list, violation_json(&outcome->violations[i]));
+        json_array_append_new(list, summary_violation_json(&outcome->violations[i]));
 
     return list;
 }

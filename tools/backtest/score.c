@@ -18,7 +18,7 @@ static double naive_forecast_kw(const struct history *history, struct span step,
 
 /* Adds one quantity's errors over the horizon. `tallies` is by forecaster. */
 static void tally_horizon(const struct site *site, const struct history *history, const struct forecast *forecast,
-                          int64_t origin_ms, struct tally *tallies)
+                          int64_t origin_ms, struct error_sums *tallies)
 {
     int64_t step_start_ms = origin_ms;
 
@@ -30,10 +30,10 @@ static void tally_horizon(const struct site *site, const struct history *history
         double last_week_kw = naive_forecast_kw(history, step, origin_ms, WEEK_MS);
 
         /* The naive forecasts have no percentiles. */
-        tally_add(&tallies[FORECASTER_RHEMS], hours, actual_kw, forecast->p10[t], forecast->p50[t],
-                  forecast->p90[t]);
-        tally_add(&tallies[FORECASTER_YESTERDAY], hours, actual_kw, NAN, yesterday_kw, NAN);
-        tally_add(&tallies[FORECASTER_LAST_WEEK], hours, actual_kw, NAN, last_week_kw, NAN);
+        error_sums_add(&tallies[FORECASTER_RHEMS], hours, actual_kw, forecast->p10[t], forecast->p50[t],
+                       forecast->p90[t]);
+        error_sums_add(&tallies[FORECASTER_YESTERDAY], hours, actual_kw, NAN, yesterday_kw, NAN);
+        error_sums_add(&tallies[FORECASTER_LAST_WEEK], hours, actual_kw, NAN, last_week_kw, NAN);
 
         step_start_ms = step.to_ms;
     }
@@ -80,20 +80,20 @@ struct score score_forecasts(struct arena *arena, const struct records *records,
 bool score_has_outcomes(const struct site *site, const struct score *score)
 {
     for (int i = 0; i < forecast_quantity_count(site); i++) {
-        if (score->tallies[i][FORECASTER_RHEMS].banded_hours > 0)
+        if (score->tallies[i][FORECASTER_RHEMS].scored_hours > 0)
             return true;
     }
     return false;
 }
 
-static json_t *quantity_json(const struct tally *tallies)
+static json_t *quantity_json(const struct error_sums *tallies)
 {
-    json_t *rhems = json_rounded(tally_error(&tallies[FORECASTER_RHEMS]), ERROR_DECIMALS);
-    json_t *yesterday = json_rounded(tally_error(&tallies[FORECASTER_YESTERDAY]), ERROR_DECIMALS);
-    json_t *last_week = json_rounded(tally_error(&tallies[FORECASTER_LAST_WEEK]), ERROR_DECIMALS);
+    json_t *rhems = json_rounded(error_sums_relative_error(&tallies[FORECASTER_RHEMS]), ERROR_DECIMALS);
+    json_t *yesterday = json_rounded(error_sums_relative_error(&tallies[FORECASTER_YESTERDAY]), ERROR_DECIMALS);
+    json_t *last_week = json_rounded(error_sums_relative_error(&tallies[FORECASTER_LAST_WEEK]), ERROR_DECIMALS);
     json_t *errors = json_pack("{so so so}", "rhems", rhems, "yesterday", yesterday, "last_week", last_week);
 
-    json_t *coverage = json_rounded(tally_coverage(&tallies[FORECASTER_RHEMS]), COVERAGE_DECIMALS);
+    json_t *coverage = json_rounded(error_sums_coverage(&tallies[FORECASTER_RHEMS]), COVERAGE_DECIMALS);
     return json_pack("{so so}", "error", errors, "coverage", coverage);
 }
 
@@ -125,9 +125,9 @@ void score_print(const struct site *site, const struct score *score, FILE *out)
     for (int i = 0; i < forecast_quantity_count(site); i++) {
         fprintf(out, "%-24s", quantity_name(site, i));
         for (int forecaster = 0; forecaster < FORECASTER_COUNT; forecaster++)
-            print_percent(tally_error(&score->tallies[i][forecaster]), out);
+            print_percent(error_sums_relative_error(&score->tallies[i][forecaster]), out);
 
-        print_percent(tally_coverage(&score->tallies[i][FORECASTER_RHEMS]), out);
+        print_percent(error_sums_coverage(&score->tallies[i][FORECASTER_RHEMS]), out);
         fputc('\n', out);
     }
 }

@@ -61,7 +61,7 @@ void output_check(struct invocation *call, const char *option)
     bool exists = stat(path, &status) == 0;
 
     /* A new file needs a writable folder. dirname() may change its argument. */
-    char *path_copy = memory_text(path);
+    char *path_copy = memory_strdup(path);
     const char *must_be_writable = exists ? path : dirname(path_copy);
 
     if (exists && is_same_file(&status, call->operand))

@@ -7,7 +7,7 @@
 enum { YEAR_LOAD_COLOUR = 13 };
 
 /* A time axis with one step for each block of the year. */
-static struct time_axis year_axis(struct arena *arena, const struct timetable *period_set)
+static struct time_axis year_axis(struct arena *arena, const struct period_set *period_set)
 {
     struct step *steps = ARENA_ARRAY(arena, struct step, period_set->block_count);
 
@@ -22,7 +22,7 @@ static struct time_axis year_axis(struct arena *arena, const struct timetable *p
 
 static void write_unserved_chart(const struct design_report *report, const struct time_axis *axis, FILE *out)
 {
-    const struct site *site = report->timetable->site;
+    const struct site *site = report->period_set->site;
     struct trace traces[SITE_MAX_CARRIERS];
     int count = 0;
 
@@ -44,7 +44,7 @@ static void write_unserved_chart(const struct design_report *report, const struc
     fputs("</section>\n", out);
 }
 
-static void write_load_chart(struct arena *arena, const struct timetable *period_set,
+static void write_load_chart(struct arena *arena, const struct period_set *period_set,
                              const struct input_series *load, const struct time_axis *axis, FILE *out)
 {
     double *actual_kw = ARENA_ARRAY(arena, double, period_set->block_count);
@@ -55,8 +55,8 @@ static void write_load_chart(struct arena *arena, const struct timetable *period
         int64_t period_start_ms = period_set->periods[block->period].start_ms;
         int64_t period_end_ms = period_start_ms + site_horizon_ms(period_set->site);
 
-        actual_kw[i] = profile_bridged(load->profile, block->span.from_ms, block->span.to_ms);
-        represented_kw[i] = profile_bridged(load->profile, period_start_ms, period_end_ms);
+        actual_kw[i] = profile_mean_filled(load->profile, block->span.from_ms, block->span.to_ms);
+        represented_kw[i] = profile_mean_filled(load->profile, period_start_ms, period_end_ms);
     }
 
     const struct trace traces[] = {
@@ -73,7 +73,7 @@ static void write_load_chart(struct arena *arena, const struct timetable *period
 
 static void write_charts(struct arena *arena, const struct design_report *report, FILE *out)
 {
-    const struct timetable *period_set = report->timetable;
+    const struct period_set *period_set = report->period_set;
     if (period_set->block_count == 0)
         return;
 
@@ -92,7 +92,7 @@ void design_write_html(const struct design_report *report, FILE *out)
     const struct text_table *tables = design_tables_create(&arena, report);
     struct design_summary summary = design_summary_create(&arena, report);
 
-    html_begin(out, arena_printf(&arena, "Design for %s", report->timetable->site->name));
+    html_begin(out, arena_printf(&arena, "Design for %s", report->period_set->site->name));
     html_printf(out, "<p>%s</p>\n", summary.headline);
     for (int i = 0; i < summary.warning_count; i++)
         html_printf(out, "<p class=warning>%s</p>\n", summary.warnings[i]);

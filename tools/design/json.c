@@ -22,7 +22,7 @@ static json_t *copies_json(const struct study *study, const struct design *desig
     for (int i = 0; i < study->offer_count; i++) {
         const struct offer *offer = &study->offers[i];
 
-        if (offer_is_whole(offer))
+        if (offer_is_integer(offer))
             json_object_set_new(copies, offer->name, json_integer((int)design->copies[i]));
         else
             set_number(copies, offer->name, design->copies[i], SIZE_DECIMALS);
@@ -95,7 +95,7 @@ static json_t *annual_json(const struct site *site, const struct annual_totals *
     return json;
 }
 
-static json_t *evaluation_json(const struct site *site, const struct appraisal *evaluation)
+static json_t *evaluation_json(const struct site *site, const struct evaluation *evaluation)
 {
     json_t *json = annual_json(site, &evaluation->annual);
 
@@ -122,7 +122,7 @@ static json_t *pruned_json(const struct sizing_result *result)
     return levels;
 }
 
-static json_t *periods_json(const struct timetable *period_set)
+static json_t *periods_json(const struct period_set *period_set)
 {
     json_t *periods = json_array();
 
@@ -138,7 +138,7 @@ static json_t *periods_json(const struct timetable *period_set)
     return periods;
 }
 
-static json_t *aggregation_errors_json(const struct timetable *period_set)
+static json_t *aggregation_errors_json(const struct period_set *period_set)
 {
     json_t *errors = json_array();
     if (period_set->block_count == 0)
@@ -164,16 +164,16 @@ static json_t *year_json(const struct design_report *report)
     if (!design_report_has_year(report))
         return json_null();
 
-    json_t *year = annual_json(report->timetable->site, &report->year.annual);
-    set_time(year, "from", report->timetable->year.from_ms);
-    set_time(year, "to", report->timetable->year.to_ms);
+    json_t *year = annual_json(report->period_set->site, &report->year.annual);
+    set_time(year, "from", report->period_set->year.from_ms);
+    set_time(year, "to", report->period_set->year.to_ms);
     return year;
 }
 
 json_t *design_json(const struct design_report *report)
 {
     const struct sizing_result *result = &report->result;
-    const struct site *site = report->timetable->site;
+    const struct site *site = report->period_set->site;
     json_t *json = json_pack("{ss}", "status", result->proven ? "optimal" : "feasible");
 
     set_number(json, "bound", result->bound, MONEY_DECIMALS);
@@ -183,16 +183,16 @@ json_t *design_json(const struct design_report *report)
 
     json_object_set_new(json, "runners_up", runners_up_json(site, result));
     json_object_set_new(json, "settled", pruned_json(result));
-    json_object_set_new(json, "periods", periods_json(report->timetable));
-    json_object_set_new(json, "fit", aggregation_errors_json(report->timetable));
+    json_object_set_new(json, "periods", periods_json(report->period_set));
+    json_object_set_new(json, "fit", aggregation_errors_json(report->period_set));
     json_object_set_new(json, "year", year_json(report));
     return json;
 }
 
 json_t *shortfall_json(const struct design_report *report)
 {
-    const struct site *site = report->timetable->site;
-    const struct appraisal *nearest = &report->result.ranking[0];
+    const struct site *site = report->period_set->site;
+    const struct evaluation *nearest = &report->result.ranking[0];
     json_t *json = json_pack("{ss}", "status", "infeasible");
 
     if (nearest->violation[0] != '\0')

@@ -7,7 +7,7 @@
 #include "milp/design/year/whole_year.h"
 
 struct design_report {
-    const struct timetable *timetable;
+    const struct period_set *period_set;
     struct sizing_result result;
     struct whole_year year;
     bool single; /* the study was solved as one MILP */

@@ -94,7 +94,7 @@ static void warn_about_year(struct summary_writer *writer)
 
 static void warn_of_wrong_weights(struct summary_writer *writer)
 {
-    const struct timetable *period_set = writer->report->timetable;
+    const struct period_set *period_set = writer->report->period_set;
     double period_hours = hours_of(site_horizon_ms(writer->site));
     double days = 0;
 
@@ -131,7 +131,7 @@ static void warn_of_lone_choices(struct summary_writer *writer)
 
 static const char *headline(struct arena *arena, const struct site *site, const struct sizing_result *result)
 {
-    const struct appraisal *best = &result->ranking[0];
+    const struct evaluation *best = &result->ranking[0];
     const char *cost = grouped_digits(arena, annual_cost(&best->annual));
     if (site->currency[0] != '\0')
         cost = arena_printf(arena, "%s %s", cost, site->currency);
@@ -144,7 +144,7 @@ static const char *headline(struct arena *arena, const struct site *site, const 
 
 struct design_summary design_summary_create(struct arena *arena, const struct design_report *report)
 {
-    struct summary_writer writer = {.arena = arena, .report = report, .site = report->timetable->site};
+    struct summary_writer writer = {.arena = arena, .report = report, .site = report->period_set->site};
 
     writer.summary.headline = headline(arena, writer.site, &report->result);
     warn_about_year(&writer);

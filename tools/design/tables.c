@@ -15,9 +15,9 @@ enum { THIRD_COLUMN = 1 << 2 };
 struct table_writer {
     struct arena *arena;
     const struct design_report *report;
-    const struct timetable *period_set;
+    const struct period_set *period_set;
     const struct site *site;
-    const struct appraisal *best;
+    const struct evaluation *best;
     bool has_year;
 };
 
@@ -227,7 +227,7 @@ static struct text_table runners_up_table(const struct table_writer *writer)
     table.note = "The cheapest of the others that were costed. Within the gap, their order is not proven.";
 
     for (int i = 1; i < result->ranked; i++) {
-        const struct appraisal *runner_up = &result->ranking[i];
+        const struct evaluation *runner_up = &result->ranking[i];
         double cost = annual_cost(&runner_up->annual);
 
         text_cell(&table, design_phrase(writer->arena, &writer->site->study, &runner_up->design));
@@ -259,7 +259,7 @@ static struct text_table periods_table(const struct table_writer *writer)
 static struct text_table aggregation_error_table(const struct table_writer *writer)
 {
     static const char *const headings[] = {"", "mean", "peak", "duration curve", NULL};
-    const struct timetable *period_set = writer->period_set;
+    const struct period_set *period_set = writer->period_set;
     struct text_table table = begin_table(writer, "How the periods differ from the year's data", headings);
     if (period_set->block_count == 0)
         return table;
@@ -302,8 +302,8 @@ struct text_table *design_tables_create(struct arena *arena, const struct design
 {
     struct table_writer writer = {.arena = arena,
                                   .report = report,
-                                  .period_set = report->timetable,
-                                  .site = report->timetable->site,
+                                  .period_set = report->period_set,
+                                  .site = report->period_set->site,
                                   .best = &report->result.ranking[0],
                                   .has_year = design_report_has_year(report)};
     struct text_table *tables = ARENA_ARRAY(arena, struct text_table, DESIGN_TABLE_COUNT);

@@ -11,7 +11,7 @@ void design_write_text(const struct design_report *report, FILE *out)
     const struct text_table *tables = design_tables_create(&arena, report);
     struct design_summary summary = design_summary_create(&arena, report);
 
-    fprintf(out, "Design for %s\n\n", report->timetable->site->name);
+    fprintf(out, "Design for %s\n\n", report->period_set->site->name);
     for (int i = 0; i < DESIGN_TABLE_COUNT; i++)
         table_write_text(&tables[i], out);
 
@@ -23,7 +23,7 @@ void design_write_text(const struct design_report *report, FILE *out)
     arena_release(&arena);
 }
 
-static void write_nearest_design(const struct site *site, const struct appraisal *nearest, FILE *out)
+static void write_nearest_design(const struct site *site, const struct evaluation *nearest, FILE *out)
 {
     struct arena arena = {0};
 
@@ -39,7 +39,7 @@ static void write_nearest_design(const struct site *site, const struct appraisal
 
 void shortfall_write_text(const struct design_report *report, FILE *out)
 {
-    const struct site *site = report->timetable->site;
+    const struct site *site = report->period_set->site;
 
     fprintf(out, "%s:%d: no design in the catalogue can serve this study.\n", site->path, site->study.line);
     if (report->result.ranked > 0)

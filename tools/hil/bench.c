@@ -21,7 +21,7 @@ enum { SERVER_WAKE_US = 20000 };
 struct bench {
     const struct scenario *scenario;
     const struct bench_options *options;
-    struct verdict_sheet *sheet;
+    struct verdict *sheet;
 
     /* A scenario without a speed has a stepped clock, which moves on as soon as a period's work is done. */
     struct plant_clock clock;
@@ -235,7 +235,7 @@ static void start_clock(struct bench *bench)
 
     if (scenario->speed == 0) {
         bench->clock.speed = 1;
-        bench->clock.by_hand_ms = &bench->stepped_time_ms;
+        bench->clock.manual_ms = &bench->stepped_time_ms;
     }
 }
 
@@ -284,7 +284,7 @@ static void remove_state_dir(struct arena *arena, const char *path)
     rmdir(path);
 }
 
-bool bench_run(struct scenario *scenario, const struct bench_options *options, struct verdict_sheet *sheet,
+bool bench_run(struct scenario *scenario, const struct bench_options *options, struct verdict *sheet,
                struct diagnostics *errors)
 {
     struct server *server = server_open(scenario->site, true, scenario->real, errors);

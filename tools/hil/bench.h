@@ -16,7 +16,7 @@ struct bench_options {
 
 /* Runs the scenario, and fills in `sheet`. The site's simulated devices are moved to free ports. Returns false,
  * with errors, if the bench cannot be set up. */
-bool bench_run(struct scenario *scenario, const struct bench_options *options, struct verdict_sheet *sheet,
+bool bench_run(struct scenario *scenario, const struct bench_options *options, struct verdict *sheet,
                struct diagnostics *errors);
 
 #endif

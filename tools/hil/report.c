@@ -15,7 +15,7 @@ static void print_check(const struct check *check, FILE *out)
     fputc('\n', out);
 }
 
-void verdict_print(const struct verdict_sheet *sheet, FILE *out)
+void verdict_print(const struct verdict *sheet, FILE *out)
 {
     for (int i = 0; i < sheet->check_count; i++)
         print_check(&sheet->checks[i], out);
@@ -36,7 +36,7 @@ static void write_test_case(const struct scenario *scenario, const struct check 
     fputs("</testcase>\n", out);
 }
 
-void verdict_write_junit(const struct verdict_sheet *sheet, FILE *out)
+void verdict_write_junit(const struct verdict *sheet, FILE *out)
 {
     fputs("<?xml version='1.0' encoding='UTF-8'?>\n", out);
     html_printf(out, "<testsuite name='%s' tests='%d' failures='%d' errors='0' time='%.3f'>\n",
@@ -53,7 +53,7 @@ static json_t *check_json(const struct check *check)
                      "detail", json_text(check->detail));
 }
 
-json_t *verdict_json(const struct verdict_sheet *sheet)
+json_t *verdict_json(const struct verdict *sheet)
 {
     json_t *checks = json_array();
     for (int i = 0; i < sheet->check_count; i++)

@@ -17,7 +17,7 @@ struct sample {
     int64_t elapsed_ms;
 };
 
-void verdict_add(struct verdict_sheet *sheet, const char *title, int line, bool passed, const char *detail)
+void verdict_add(struct verdict *sheet, const char *title, int line, bool passed, const char *detail)
 {
     struct check *check = ARENA_APPEND(&sheet->arena, sheet->checks, sheet->check_count);
 
@@ -25,9 +25,9 @@ void verdict_add(struct verdict_sheet *sheet, const char *title, int line, bool 
     snprintf(check->detail, sizeof check->detail, "%s", detail);
 }
 
-struct verdict_sheet verdict_begin(const struct scenario *scenario, FILE *trace)
+struct verdict verdict_begin(const struct scenario *scenario, FILE *trace)
 {
-    struct verdict_sheet sheet = {.scenario = scenario, .trace = trace};
+    struct verdict sheet = {.scenario = scenario, .trace = trace};
 
     /* What must hold throughout passes until it fails. What must happen once fails until it happens. */
     for (int i = 0; i < scenario->expectation_count; i++) {
@@ -144,7 +144,7 @@ static void judge(struct check *check, const struct expectation *expectation, co
 
 /* The first violation that is not tolerated fails the check. The audit keeps only a limited number of violations,
  * so they are cleared each period; otherwise tolerated ones could crowd out the others. */
-static void judge_audit(struct verdict_sheet *sheet, struct plant *plant)
+static void judge_audit(struct verdict *sheet, struct plant *plant)
 {
     const struct scenario *scenario = sheet->scenario;
     const struct plant_audit *audit = plant_audit(plant);
@@ -161,7 +161,7 @@ static void judge_audit(struct verdict_sheet *sheet, struct plant *plant)
                  violation->description);
     }
 
-    plant_forget_violations(plant);
+    plant_clear_violations(plant);
 }
 
 /* Returns NAN if the system does not tell. */
@@ -182,7 +182,7 @@ static double resident_memory_mb(void)
     return pages * (double)sysconf(_SC_PAGESIZE) / BYTES_PER_MB;
 }
 
-static void sample_memory(struct verdict_sheet *sheet, int64_t elapsed_ms)
+static void sample_memory(struct verdict *sheet, int64_t elapsed_ms)
 {
     const struct scenario *scenario = sheet->scenario;
 
@@ -192,7 +192,7 @@ static void sample_memory(struct verdict_sheet *sheet, int64_t elapsed_ms)
         sheet->final_memory_mb = resident_memory_mb();
 }
 
-void verdict_sample(struct verdict_sheet *sheet, struct plant *plant, const struct core *core, int64_t elapsed_ms)
+void verdict_sample(struct verdict *sheet, struct plant *plant, const struct core *core, int64_t elapsed_ms)
 {
     const struct scenario *scenario = sheet->scenario;
     struct sample sample = {.site = scenario->site, .plant = plant, .core = core, .elapsed_ms = elapsed_ms};
@@ -210,7 +210,7 @@ void verdict_sample(struct verdict_sheet *sheet, struct plant *plant, const stru
     sheet->periods++;
 }
 
-void verdict_end(struct verdict_sheet *sheet)
+void verdict_end(struct verdict *sheet)
 {
     for (int i = 0; i < sheet->scenario->expectation_count; i++) {
         struct check *check = &sheet->checks[i];
@@ -222,7 +222,7 @@ void verdict_end(struct verdict_sheet *sheet)
     }
 }
 
-int verdict_failure_count(const struct verdict_sheet *sheet)
+int verdict_failure_count(const struct verdict *sheet)
 {
     int count = 0;
     for (int i = 0; i < sheet->check_count; i++) {
@@ -232,7 +232,7 @@ int verdict_failure_count(const struct verdict_sheet *sheet)
     return count;
 }
 
-bool verdict_passed(const struct verdict_sheet *sheet)
+bool verdict_passed(const struct verdict *sheet)
 {
     return verdict_failure_count(sheet) == 0;
 }

@@ -21,7 +21,7 @@ struct check {
 };
 
 /* The caller releases `arena`. */
-struct verdict_sheet {
+struct verdict {
     struct arena arena;
     const struct scenario *scenario;
     FILE *trace; /* or NULL */
@@ -37,23 +37,23 @@ struct verdict_sheet {
 };
 
 /* If `trace` is not NULL, each sample also writes a row of CSV to it. */
-struct verdict_sheet verdict_begin(const struct scenario *scenario, FILE *trace);
+struct verdict verdict_begin(const struct scenario *scenario, FILE *trace);
 
 /* Call this once a period. `core` is NULL while the controller is down. */
-void verdict_sample(struct verdict_sheet *sheet, struct plant *plant, const struct core *core, int64_t elapsed_ms);
+void verdict_sample(struct verdict *sheet, struct plant *plant, const struct core *core, int64_t elapsed_ms);
 
 /* Adds a check whose result is known. `title` must outlive the sheet. */
-void verdict_add(struct verdict_sheet *sheet, const char *title, int line, bool passed, const char *detail);
+void verdict_add(struct verdict *sheet, const char *title, int line, bool passed, const char *detail);
 
 /* Fails every expectation that was never sampled. */
-void verdict_end(struct verdict_sheet *sheet);
+void verdict_end(struct verdict *sheet);
 
-int verdict_failure_count(const struct verdict_sheet *sheet);
-bool verdict_passed(const struct verdict_sheet *sheet);
+int verdict_failure_count(const struct verdict *sheet);
+bool verdict_passed(const struct verdict *sheet);
 
 /* The reports, which are in report.c. */
-void verdict_print(const struct verdict_sheet *sheet, FILE *out);
-void verdict_write_junit(const struct verdict_sheet *sheet, FILE *out);
-json_t *verdict_json(const struct verdict_sheet *sheet);
+void verdict_print(const struct verdict *sheet, FILE *out);
+void verdict_write_junit(const struct verdict *sheet, FILE *out);
+json_t *verdict_json(const struct verdict *sheet);
 
 #endif

@@ -67,7 +67,7 @@ static void add_part(struct balance *balance, const struct part *part, const str
 
     const struct curve *curve = &part->modes[(int)mode].curve;
     int64_t now_ms = clock_utc_ms();
-    struct curve_points points = curve_at(curve, profile_bridged(&curve->condition, now_ms, now_ms + 1));
+    struct curve_points points = curve_at(curve, profile_mean_filled(&curve->condition, now_ms, now_ms + 1));
     double output_kw = fmax(0, balance->values[io->output]);
     double second_output_kw = fmax(0, value_or_zero(balance, io->second_output));
     double flows_kw[CURVE_MAX_FLOWS] = {0};
@@ -85,7 +85,7 @@ static void add_machines(struct balance *balance)
 
     for (int i = 0; i < site->machine_count; i++) {
         const struct unit *unit = site_unit_of(site, i);
-        if (!unit_touches(unit, balance->carrier))
+        if (!unit_uses_carrier(unit, balance->carrier))
             continue;
 
         for (int part = 0; part < unit->part_count; part++)

@@ -109,7 +109,7 @@ static void add_units(struct collector *collector)
 
     for (int i = 0; i < site->unit_count; i++) {
         const struct unit *unit = &site->units[i];
-        if (!unit_touches(unit, collector->carrier))
+        if (!unit_uses_carrier(unit, collector->carrier))
             continue;
 
         struct flow *flow = add_flow(collector, unit->name, unit_colour(site, i));

@@ -225,8 +225,8 @@ static void write_introduction(struct page *page)
     html_printf(page->out, "<p class=note>%s to %s, %s.</p>", from.text, to.text, page->site->timezone);
     html_printf(page->out, "<p>%s</p>\n", plan_headline(&page->arena, plan));
 
-    for (int i = 0; i < plan->concession_count; i++) {
-        const char *violation = concession_text(&page->arena, plan, &plan->concessions[i]);
+    for (int i = 0; i < plan->violation_count; i++) {
+        const char *violation = rule_violation_text(&page->arena, plan, &plan->violations[i]);
         html_printf(page->out, "<p class=warning>No plan keeps every rule: %s.</p>\n", violation);
     }
 }

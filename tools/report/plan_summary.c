@@ -16,15 +16,15 @@ const char *plan_headline(struct arena *arena, const struct plan *plan)
                         plan->cost, space, currency, status, 100 * gap, bound, plan->seconds);
 }
 
-const char *concession_text(struct arena *arena, const struct plan *plan, const struct concession *concession)
+const char *rule_violation_text(struct arena *arena, const struct plan *plan,
+                                const struct rule_violation *violation)
 {
     const struct problem *problem = plan->problem;
-    struct time_text first_step =
-        zone_text(problem->site->calendar.zone, problem->steps[concession->step].start_ms);
+    struct time_text first_step = zone_text(problem->site->calendar.zone, problem->steps[violation->step].start_ms);
 
     return arena_printf(arena, "%s of %s gave way by up to %.6g %s, first in the step from %s",
-                        soft_rule_names[concession->rule], concession->asset, concession->amount,
-                        soft_rule_units[concession->rule], first_step.text);
+                        soft_rule_names[violation->rule], violation->asset, violation->amount,
+                        soft_rule_units[violation->rule], first_step.text);
 }
 
 /* Whether step `t` falls in a maintenance task that the plan has scheduled. */
@@ -49,7 +49,7 @@ static bool is_in_maintenance(const struct plan *plan, int machine, int t)
 
 enum machine_activity machine_activity(const struct plan *plan, int machine, int t)
 {
-    bool is_unavailable = plan->problem->machines[machine].duty[t] == DUTY_OFF;
+    bool is_unavailable = plan->problem->machines[machine].availability[t] == AVAILABILITY_FORCED_OFF;
     if (is_unavailable || is_in_maintenance(plan, machine, t))
         return ACTIVITY_OUT_OF_SERVICE;
 

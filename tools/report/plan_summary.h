@@ -8,7 +8,8 @@
 const char *plan_headline(struct arena *arena, const struct plan *plan);
 
 /* Says which soft constraint the plan violates, by how much, and when. */
-const char *concession_text(struct arena *arena, const struct plan *plan, const struct concession *concession);
+const char *rule_violation_text(struct arena *arena, const struct plan *plan,
+                                const struct rule_violation *violation);
 
 enum machine_activity { ACTIVITY_STOPPED, ACTIVITY_RUNNING, ACTIVITY_OUT_OF_SERVICE };
 

@@ -194,8 +194,8 @@ void plan_write_text(const struct plan *plan, FILE *out)
     write_machines(plan, out);
     write_costs(plan, out);
 
-    for (int i = 0; i < plan->concession_count; i++)
-        fprintf(out, "No plan keeps every rule: %s.\n", concession_text(&arena, plan, &plan->concessions[i]));
+    for (int i = 0; i < plan->violation_count; i++)
+        fprintf(out, "No plan keeps every rule: %s.\n", rule_violation_text(&arena, plan, &plan->violations[i]));
     fprintf(out, "%s\n", plan_headline(&arena, plan));
 
     arena_release(&arena);

@@ -57,6 +57,6 @@ const struct plant_audit *plant_audit(const struct plant *plant);
 void plant_restart_audit(struct plant *plant);
 
 /* Empties the audit's list of violations, and leaves the rest of it as it is. */
-void plant_forget_violations(struct plant *plant);
+void plant_clear_violations(struct plant *plant);
 
 #endif

@@ -70,7 +70,7 @@ static void add_costs(json_t *costs, const struct plant_audit *audit)
         set_real(costs, plant_cost_names[kind], audit->cost[kind] + 0.0);
 }
 
-json_t *violation_json(const struct plant_violation *violation)
+json_t *summary_violation_json(const struct plant_violation *violation)
 {
     return json_pack("{ss ss ss ss}", "time", timestamp_text(violation->at_ms).text, "rule",
                      plant_rule_names[violation->rule], "asset", violation->asset, "description",
@@ -81,7 +81,7 @@ static json_t *violations_json(const struct plant_audit *audit)
 {
     json_t *violations = json_array();
     for (int i = 0; i < plant_audit_kept_violations(audit); i++)
-        json_array_append_new(violations, violation_json(&audit->violations[i]));
+        json_array_append_new(violations, summary_violation_json(&audit->violations[i]));
     return violations;
 }
 

@@ -8,7 +8,7 @@
 
 /* The caller owns the result. */
 json_t *summary_json(const struct site *site, const struct plant_audit *audit);
-json_t *violation_json(const struct plant_violation *violation);
+json_t *summary_violation_json(const struct plant_violation *violation);
 
 void summary_print(const struct site *site, const struct plant_audit *audit, FILE *out);
 void summary_print_violation(const struct site *site, const struct plant_violation *violation, FILE *out);

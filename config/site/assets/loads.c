@@ -9,7 +9,7 @@ static void read_load_io(struct site_reader *reader, struct fields *fields, stru
     struct io_reader io = open_asset_io(reader, fields, "loads");
 
     load->io.power = io_role(&io, "power", ROLE_METER_POWER, 0, stated_constant_kw(&load->power));
-    io_presume_range(&io, load->io.power, -MAX_PLAUSIBLE_KW, MAX_PLAUSIBLE_KW);
+    io_default_range(&io, load->io.power, -MAX_PLAUSIBLE_KW, MAX_PLAUSIBLE_KW);
     load->io.shed = io_point(&io, "shed", WRITES_STATE, 0, 1);
     fields_close(&io.fields);
 }

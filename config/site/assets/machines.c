@@ -7,7 +7,7 @@ static int read_output_point(struct io_reader *io, const char *key, double ratin
     double max_plausible_kw = MAX_PLAUSIBLE_OVERLOAD * rating_kw + PLAUSIBLE_MARGIN_KW;
 
     int point = io_point(io, key, READS_VALUE, 0, rating_kw);
-    io_presume_range(io, point, min_plausible_kw, max_plausible_kw);
+    io_default_range(io, point, min_plausible_kw, max_plausible_kw);
     return point;
 }
 

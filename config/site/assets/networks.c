@@ -62,7 +62,7 @@ static void read_network_io(struct site_reader *reader, struct fields *fields, s
 
     struct io_reader io = open_asset_io(reader, fields, "networks");
     network->io.power = io_role(&io, "power", ROLE_METER_POWER, -export_kw, import_kw);
-    io_presume_range(&io, network->io.power, -plausible_kw, plausible_kw);
+    io_default_range(&io, network->io.power, -plausible_kw, plausible_kw);
     network->io.connected = io_point(&io, "connected", READS_STATE, 0, 1);
     fields_close(&io.fields);
 }

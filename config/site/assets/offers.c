@@ -31,7 +31,7 @@ static void read_copies(const struct source *source, struct fields *fields, stru
     const struct node *up_to = fields_require(fields, "up_to");
     const struct node *at_least = fields_get(fields, "at_least");
 
-    if (offer_is_whole(offer)) {
+    if (offer_is_integer(offer)) {
         int max_copies = offer->kind == OFFER_UNIT ? UNIT_MAX_COUNT : 1;
         offer->up_to = read_integer(source, up_to, 0, max_copies, 1);
         offer->at_least = read_integer(source, at_least, 0, (int)offer->up_to, 0);
@@ -83,7 +83,7 @@ static void read_cost(const struct source *source, const struct node *node, stru
     }
 
     double cost_per_copy = read_number(source, node, NOT_NEGATIVE, 0);
-    if (offer_is_whole(offer)) {
+    if (offer_is_integer(offer)) {
         add_cost_point(source, offer, 1, cost_per_copy);
     } else {
         add_cost_point(source, offer, 0, 0);

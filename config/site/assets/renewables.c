@@ -61,7 +61,7 @@ static void read_renewable_io(struct site_reader *reader, struct fields *fields,
 
     struct io_reader io = open_asset_io(reader, fields, "renewables");
     renewable->io.power = io_role(&io, "power", ROLE_SOURCE_POWER, 0, rating_kw);
-    io_presume_range(&io, renewable->io.power, min_plausible_kw, max_plausible_kw);
+    io_default_range(&io, renewable->io.power, min_plausible_kw, max_plausible_kw);
 
     /* Only a source that may be curtailed gets a SunSpec inverter's limit point by default. */
     if (renewable->curtailable)

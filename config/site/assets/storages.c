@@ -89,7 +89,7 @@ static void read_storage_io(struct site_reader *reader, struct fields *fields, s
     struct io_reader io = open_asset_io(reader, fields, "storages");
     storage->io.soc = io_role(&io, "soc", ROLE_SOC, 0, storage->max_soc);
     storage->io.power = io_role(&io, "power", ROLE_STORAGE_POWER, min_kw, max_kw);
-    io_presume_range(&io, storage->io.power, -plausible_kw, plausible_kw);
+    io_default_range(&io, storage->io.power, -plausible_kw, plausible_kw);
     storage->io.fault = io_point(&io, "fault", READS_STATE, 0, 1);
     storage->io.local = io_point(&io, "local", READS_STATE, 0, 1);
 

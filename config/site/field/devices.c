@@ -2,7 +2,7 @@
 #include <string.h>
 
 #include "config/site/field/modbus_devices.h"
-#include "config/site/reader.h"
+#include "config/site/reader_private.h"
 
 enum {
     MIN_TIMEOUT_MS = 10,

@@ -2,7 +2,7 @@
 #ifndef RHEMS_CONFIG_SITE_FIELD_MODBUS_DEVICES_H
 #define RHEMS_CONFIG_SITE_FIELD_MODBUS_DEVICES_H
 
-#include "config/site/reader.h"
+#include "config/site/reader_private.h"
 
 /* Reads `modbus` and `unit_id`. The device is the last one in the site so far. */
 void read_modbus_endpoint(struct site_reader *reader, struct fields *fields, struct device *device);

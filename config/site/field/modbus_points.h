@@ -2,7 +2,7 @@
 #ifndef RHEMS_CONFIG_SITE_FIELD_MODBUS_POINTS_H
 #define RHEMS_CONFIG_SITE_FIELD_MODBUS_POINTS_H
 
-#include "config/site/reader.h"
+#include "config/site/reader_private.h"
 
 /* Whether a point's entry, which may be NULL, gives a register or a bit. */
 bool names_modbus_address(const struct node *node);

@@ -2,7 +2,7 @@
 #ifndef RHEMS_CONFIG_SITE_FIELD_POINT_OPTIONS_H
 #define RHEMS_CONFIG_SITE_FIELD_POINT_OPTIONS_H
 
-#include "config/site/reader.h"
+#include "config/site/reader_private.h"
 
 /* Whether the point is on or off, or a mode, and not a quantity. */
 bool point_use_is_state(enum point_use use);

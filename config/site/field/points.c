@@ -4,7 +4,7 @@
 #include "common/text.h"
 #include "config/site/field/modbus_points.h"
 #include "config/site/field/point_options.h"
-#include "config/site/reader.h"
+#include "config/site/reader_private.h"
 
 enum { MAX_POINTS = 16384, NO_DEVICE = -1 };
 
@@ -209,7 +209,7 @@ int io_role(struct io_reader *io, const char *key, enum point_role role, double 
     return io_point(io, key, use, low, high);
 }
 
-void io_presume_range(struct io_reader *io, int point, double lowest, double highest)
+void io_default_range(struct io_reader *io, int point, double lowest, double highest)
 {
     if (point == NO_POINT)
         return;

@@ -20,7 +20,7 @@ static bool started_ahead_of_plan(const struct machine_estimate *machine, int in
     bool started_since_plan = machine_is_running(machine) && machine->switched_ms >= problem->steps[0].start_ms;
 
     return problem->state.machines[index].start_called && started_since_plan &&
-           problem->machines[index].duty[first_step_on] == DUTY_ON;
+           problem->machines[index].availability[first_step_on] == AVAILABILITY_MUST_RUN;
 }
 
 static void follow_plan(struct reference *reference, const struct state_estimate *estimate, int index,

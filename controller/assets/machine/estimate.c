@@ -35,7 +35,7 @@ static void update_conditions(struct state_estimate *estimate, int index)
     for (int part = 0; part < unit->part_count; part++) {
         for (int mode = 0; mode < unit->parts[part].mode_count; mode++) {
             const struct profile *condition = &unit->parts[part].modes[mode].curve.condition;
-            estimate->machines[index].condition[part][mode] = profile_bridged(condition, now_ms, now_ms + 1);
+            estimate->machines[index].condition[part][mode] = profile_mean_filled(condition, now_ms, now_ms + 1);
         }
     }
 }

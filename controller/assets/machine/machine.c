@@ -93,7 +93,7 @@ bool machine_in_maintenance(const struct state_estimate *estimate, int index, st
     }
 
     int number = site->machines[index].number;
-    return machine_windows_touch(&site->calendar, unit->outages, unit->outage_count, number, span);
+    return machine_windows_overlap(&site->calendar, unit->outages, unit->outage_count, number, span);
 }
 
 void machines_begin_revisions(struct state_estimate *estimate, const struct plan *plan, struct alarms *alarms)

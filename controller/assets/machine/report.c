@@ -166,7 +166,7 @@ static json_t *flows_json(const struct state_estimate *estimate, int index)
 
     json_t *flows = json_object();
     for (int i = 0; i < site->carrier_count; i++)
-        if (unit_touches(site_unit_of(site, index), i))
+        if (unit_uses_carrier(site_unit_of(site, index), i))
             json_object_set_new(flows, site->carriers[i].name, kw_or_null(is_heard(machine), flows_kw[i]));
 
     return flows;

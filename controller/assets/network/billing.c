@@ -11,7 +11,7 @@ static double span_hours(struct span span)
 static void close_interval(struct demand_register *meter, const struct demand_charge *charge,
                            const struct calendar *calendar)
 {
-    if (meter->interval.to_ms && window_holds(calendar, &charge->when, meter->interval.from_ms))
+    if (meter->interval.to_ms && window_contains(calendar, &charge->when, meter->interval.from_ms))
         meter->peak_kw = fmax(meter->peak_kw, meter->interval_kwh / span_hours(meter->interval));
 }
 
@@ -25,14 +25,14 @@ static void renew_billing_period(struct demand_register *meter, const struct dem
     if (meter->billing.to_ms)
         meter->peak_kw = 0;
     if (!clock_is_unset(now_ms))
-        meter->billing = period_around(calendar, charge->billing, now_ms);
+        meter->billing = period_containing(calendar, charge->billing, now_ms);
 }
 
 static void open_interval(struct demand_register *meter, const struct demand_charge *charge,
                           const struct state_estimate *estimate, double import_kw)
 {
     int64_t length_ms = charge->interval_ms ? charge->interval_ms : DEFAULT_METERING_MS;
-    meter->interval = interval_around(&estimate->site->calendar, length_ms, estimate->now_ms);
+    meter->interval = interval_containing(&estimate->site->calendar, length_ms, estimate->now_ms);
 
     /* Any part of the interval that we did not see is taken as like the present, but as setting no new peak. */
     int64_t seen_from_ms = estimate->now_ms - estimate->elapsed_ms;
@@ -84,5 +84,5 @@ void quota_count(struct quota_use *use, const struct quota *quota, const struct 
     /* The site file's used_so_far is for the period in which the controller first starts. */
     if (use->period.to_ms)
         use->used = 0;
-    use->period = period_around(&estimate->site->calendar, quota->period, estimate->now_ms);
+    use->period = period_containing(&estimate->site->calendar, quota->period, estimate->now_ms);
 }

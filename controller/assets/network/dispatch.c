@@ -32,7 +32,7 @@ static double peak_to_hold_kw(const struct state_estimate *estimate, int index, 
         const struct demand_charge *charge = &rating->charges[i];
         const struct demand_register *meter = &network->charges[i];
         if (charge->price_per_kw <= 0 ||
-            !window_holds(&estimate->site->calendar, &charge->when, meter->interval.from_ms))
+            !window_contains(&estimate->site->calendar, &charge->when, meter->interval.from_ms))
             continue;
 
         double peak_kw = accepted_peak_kw(meter, index, i, plan);
@@ -46,7 +46,7 @@ static double stated_limit_kw(const struct state_estimate *estimate, int index, 
     if (estimate->networks[index].open)
         return 0;
 
-    return fmax(0, profile_bridged(limit, estimate->now_ms, estimate->now_ms + 1));
+    return fmax(0, profile_mean_filled(limit, estimate->now_ms, estimate->now_ms + 1));
 }
 
 /* The lowest of the operators' caps that are in force. */

@@ -153,7 +153,7 @@ static void cross_check(struct state_estimate *estimate, int index, struct scan 
 double network_emissions_kg(const struct state_estimate *estimate, int index)
 {
     const struct profile *intensity = &estimate->site->networks[index].co2_kg_per_kwh;
-    double kg_per_kwh = fmax(0, profile_bridged(intensity, estimate->now_ms, estimate->now_ms + 1));
+    double kg_per_kwh = fmax(0, profile_mean_filled(intensity, estimate->now_ms, estimate->now_ms + 1));
 
     return imported_kwh(estimate, index) * kg_per_kwh;
 }

@@ -52,7 +52,7 @@ static void offer(const struct balance *balance, int index, const struct offer_r
         return;
 
     double incentive =
-        fmax(0, profile_bridged(&rating->incentive.generation, estimate->now_ms, estimate->now_ms + 1));
+        fmax(0, profile_mean_filled(&rating->incentive.generation, estimate->now_ms, estimate->now_ms + 1));
     struct price_band band = {
         .from_kw = 0,
         .to_kw = renewable_usable_kw(&estimate->renewables[index]),

@@ -35,7 +35,7 @@ static bool must_run(const struct rules *rules, int index)
     const struct state_estimate *estimate = rules->estimate;
     const struct machine_estimate *machine = &estimate->machines[index];
 
-    if (rules->basis->problem->machines[index].duty[rules->basis->step] == DUTY_ON)
+    if (rules->basis->problem->machines[index].availability[rules->basis->step] == AVAILABILITY_MUST_RUN)
         return true;
     if (!machine_is_ordered_to_run(machine))
         return false;

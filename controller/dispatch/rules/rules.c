@@ -23,7 +23,7 @@ static bool has_waiting_consumer(const struct site *site, int carrier, const boo
 {
     for (int i = 0; i < site->unit_count; i++) {
         const struct unit *unit = &site->units[i];
-        bool consumes = unit_touches(unit, carrier) && !unit_produces(unit, carrier);
+        bool consumes = unit_uses_carrier(unit, carrier) && !unit_produces(unit, carrier);
         int main_carrier = unit->parts[0].modes[0].curve.carriers[0];
 
         if (consumes && !served[main_carrier])

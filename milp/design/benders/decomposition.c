@@ -165,9 +165,9 @@ static void search_for_runners_up(struct benders *benders)
 void decomposition_solve(struct sizing_run *run)
 {
     struct benders *benders = benders_create(run);
-    struct design_node root = {.bounds = box_of(benders->design), .lower_bound = -INFINITY};
+    struct design_node root = {.bounds = bounds_of(benders->design), .lower_bound = -INFINITY};
 
-    bool design_rows_are_feasible = box_propagate(&root.bounds, benders->design, &benders->tree.index);
+    bool design_rows_are_feasible = bounds_propagate(&root.bounds, benders->design, &benders->tree.index);
     if (!design_rows_are_feasible || !every_period_can_be_served(benders)) {
         run->result.pruned[LEVEL_GLOBAL] = 1;
         incumbents_raise_bound(run, INFINITY);

@@ -56,7 +56,7 @@ void design_tree_push(struct design_tree *tree, const struct design_node *node)
 void design_tree_close(struct design_tree *tree, struct design_node *node)
 {
     tree->closed_bound = fmin(tree->closed_bound, node->lower_bound);
-    box_release(&node->bounds);
+    bounds_release(&node->bounds);
 }
 
 /* Adds a copy of the parent in which one column has new bounds, unless that is infeasible. */
@@ -66,24 +66,24 @@ static void push_child(struct design_tree *tree, const struct design_node *paren
     size_t size = (size_t)tree->design->column_count * sizeof(double);
     struct design_node child = *parent;
 
-    child.bounds = box_of(tree->design);
+    child.bounds = bounds_of(tree->design);
     memcpy(child.bounds.low, parent->bounds.low, size);
     memcpy(child.bounds.high, parent->bounds.high, size);
     child.bounds.low[column] = low;
     child.bounds.high[column] = high;
 
-    bool feasible = box_propagate(&child.bounds, tree->design, &tree->index);
+    bool feasible = bounds_propagate(&child.bounds, tree->design, &tree->index);
     if (feasible)
         design_tree_push(tree, &child);
     else
-        box_release(&child.bounds);
+        bounds_release(&child.bounds);
 }
 
 void design_tree_branch(struct design_tree *tree, struct design_node *node, int column, double value)
 {
     push_child(tree, node, column, node->bounds.low[column], floor(value));
     push_child(tree, node, column, ceil(value), node->bounds.high[column]);
-    box_release(&node->bounds);
+    bounds_release(&node->bounds);
 }
 
 double design_tree_open_bound(const struct design_tree *tree)
@@ -124,7 +124,7 @@ int design_tree_fractional_column(const struct design_tree *tree, const double *
     return best;
 }
 
-int design_tree_unfixed_column(const struct design_tree *tree, const struct box *bounds, const double *values)
+int design_tree_unfixed_column(const struct design_tree *tree, const struct bounds *bounds, const double *values)
 {
     int best = NO_COLUMN;
     double best_score = 0;

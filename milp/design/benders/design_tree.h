@@ -4,11 +4,11 @@
 #define RHEMS_MILP_DESIGN_BENDERS_DESIGN_TREE_H
 
 #include "milp/design/subproblems/cut.h"
-#include "milp/lp/reduce.h"
+#include "milp/lp/presolve.h"
 
 /* A node holds all the designs within its bounds. */
 struct design_node {
-    struct box bounds;
+    struct bounds bounds;
     double lower_bound;     /* none of its designs costs less */
     struct cut *local_cuts; /* cuts that hold only here; the tail of the list is shared with its ancestors */
 
@@ -49,6 +49,6 @@ double design_tree_open_bound(const struct design_tree *tree);
 /* These choose an expensive integer column to branch on: one whose value is fractional, or one that the bounds do
  * not fix. They return NO_COLUMN if there is none. */
 int design_tree_fractional_column(const struct design_tree *tree, const double *values);
-int design_tree_unfixed_column(const struct design_tree *tree, const struct box *bounds, const double *values);
+int design_tree_unfixed_column(const struct design_tree *tree, const struct bounds *bounds, const double *values);
 
 #endif

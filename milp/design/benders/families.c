@@ -24,7 +24,7 @@ static int most_expensive_unit(const struct study *study, const struct design *d
     return best;
 }
 
-static struct family family_of(const struct catalogue *models, const double *design_values, int size)
+static struct family family_of(const struct study_models *models, const double *design_values, int size)
 {
     const struct site *site = models->study;
     struct design remaining = study_models_design(models, design_values);
@@ -44,7 +44,7 @@ static struct family family_of(const struct catalogue *models, const double *des
     return family;
 }
 
-struct family_record *families_find_or_add(struct family_list *list, const struct catalogue *models,
+struct family_record *families_find_or_add(struct family_list *list, const struct study_models *models,
                                            const double *design_values, int size)
 {
     struct family family = family_of(models, design_values, size);

@@ -21,7 +21,7 @@ struct family_list {
 
 /* The record for the family of the design's `size` most expensive units, which is added if it is new. It is valid
  * until the next call. NULL if the design builds fewer units. */
-struct family_record *families_find_or_add(struct family_list *list, const struct catalogue *models,
+struct family_record *families_find_or_add(struct family_list *list, const struct study_models *models,
                                            const double *design_values, int size);
 
 #endif

@@ -79,7 +79,7 @@ static void add_cut_row(const struct master *master, const struct cut *cut, stru
 }
 
 /* minimise the design's cost + Σ (min_cost + above_floor) over the periods */
-static struct model build_lp(const struct master *master, const struct box *bounds)
+static struct model build_lp(const struct master *master, const struct bounds *bounds)
 {
     int design_columns = master->design->column_count;
     struct model model = {0};
@@ -139,9 +139,9 @@ static struct scaling scale_lp(const struct master *master, struct model *model)
 /* Fills the values by column and the duals by row. Deep in the tree most columns are fixed, so it presolves. */
 static enum lp_status presolve_and_solve(const struct model *model, double *values, double *duals)
 {
-    struct reduction presolved;
-    struct box bounds = box_of(model);
-    if (!reduction_create(&presolved, model, NULL, &bounds, REDUCE_COLUMNS))
+    struct presolved presolved;
+    struct bounds bounds = bounds_of(model);
+    if (!presolve_model(&presolved, model, NULL, &bounds, PRESOLVE_FIXED_COLUMNS))
         return LP_INFEASIBLE;
 
     struct effort unlimited = {.deadline_us = INT64_MAX, .work_limit = INT64_MAX};
@@ -151,7 +151,7 @@ static enum lp_status presolve_and_solve(const struct model *model, double *valu
     const double *presolved_duals = NULL;
     if (status == LP_OPTIMAL) {
         presolved_duals = lp_duals(lp);
-        reduction_restore(&presolved, lp_values(lp), values);
+        postsolve_values(&presolved, lp_values(lp), values);
     }
     if (presolved_duals) {
         for (int i = 0; i < presolved.model.row_count; i++)
@@ -159,7 +159,7 @@ static enum lp_status presolve_and_solve(const struct model *model, double *valu
     }
 
     lp_destroy(lp);
-    reduction_release(&presolved);
+    presolved_release(&presolved);
     return status;
 }
 
@@ -168,7 +168,7 @@ static void unscale_solution(struct master *master, const struct model *model, c
 {
     /* The bound comes from the duals, so that it is valid even if lp_solve's solution is slightly off. */
     struct pricing pricing = {.duals = duals, .cost_factor = 1};
-    master->bound = master->cost_scale * model_priced_bound(model, &pricing, NULL);
+    master->bound = master->cost_scale * model_lagrangian_bound(model, &pricing, NULL);
 
     for (int i = 0; i < model->column_count; i++) {
         master->values[i] *= scaling->column[i];
@@ -186,7 +186,7 @@ static void unscale_solution(struct master *master, const struct model *model, c
     }
 }
 
-static enum lp_status solve_lp(struct master *master, const struct box *bounds)
+static enum lp_status solve_lp(struct master *master, const struct bounds *bounds)
 {
     struct model model = build_lp(master, bounds);
     struct scaling scaling = scale_lp(master, &model);
@@ -242,7 +242,7 @@ static int add_violated_cuts(struct master *master)
     return master->row_count - rows_before;
 }
 
-enum lp_status master_solve(struct master *master, const struct box *bounds, struct cut *local_cuts)
+enum lp_status master_solve(struct master *master, const struct bounds *bounds, struct cut *local_cuts)
 {
     master->row_count = 0;
     for (struct cut *cut = master->pool; cut; cut = cut->next)

@@ -4,7 +4,7 @@
 #define RHEMS_MILP_DESIGN_BENDERS_MASTER_H
 
 #include "milp/design/subproblems/cut.h"
-#include "milp/lp/reduce.h"
+#include "milp/lp/presolve.h"
 #include "milp/lp/solver.h"
 
 struct master;
@@ -17,7 +17,7 @@ struct master *master_create(const struct model *design, const double *min_costs
 void master_add_cut(struct master *master, struct cut *cut);
 
 /* Solves the LP within `bounds`. `local_cuts` is the list of further cuts that hold only there. */
-enum lp_status master_solve(struct master *master, const struct box *bounds, struct cut *local_cuts);
+enum lp_status master_solve(struct master *master, const struct bounds *bounds, struct cut *local_cuts);
 
 /* The functions below are valid after LP_OPTIMAL, until the next solve. */
 

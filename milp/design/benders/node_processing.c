@@ -65,7 +65,7 @@ static bool is_below_cutoff(const struct benders *benders, const struct design_n
 }
 
 /* The proposal points into `benders`, so the next proposal overwrites it. */
-static struct proposal make_proposal(struct benders *benders, const struct box *bounds)
+static struct proposal make_proposal(struct benders *benders, const struct bounds *bounds)
 {
     for (int p = 0; p < benders->run->models->period_count; p++)
         benders->constants[p] = master_aggregate_cut(benders->master, p, benders->slopes[p]);
@@ -127,7 +127,7 @@ static void solve_leaf_jointly(struct benders *benders, struct design_node *node
 /* One more round for a node that holds a single candidate: local cuts, then schedules, then the joint MILP. */
 static void process_leaf(struct benders *benders, struct design_node *node, struct design_candidate *candidate)
 {
-    const struct catalogue *models = benders->run->models;
+    const struct study_models *models = benders->run->models;
     struct proposal proposal = make_proposal(benders, &node->bounds);
     double cost = master_bound(benders->master);
     double cutoff = incumbents_cutoff(benders->run);
@@ -166,14 +166,14 @@ static void process_leaf(struct benders *benders, struct design_node *node, stru
 }
 
 /* The bounds of all the designs that build the family's machines. */
-static struct box family_bounds(const struct benders *benders, const struct family *family)
+static struct bounds family_bounds(const struct benders *benders, const struct family *family)
 {
-    const struct links *links = &benders->run->models->periods[0].links;
-    struct box bounds = box_of(benders->design);
+    const struct design_columns *links = &benders->run->models->periods[0].links;
+    struct bounds bounds = bounds_of(benders->design);
 
     for (int i = 0; i < family->count; i++)
         bounds.low[links->machine[family->machines[i]]] = 1;
-    box_propagate(&bounds, benders->design, &benders->tree.index);
+    bounds_propagate(&bounds, benders->design, &benders->tree.index);
     return bounds;
 }
 
@@ -196,7 +196,7 @@ static bool try_family_cuts(struct benders *benders, const struct design_node *n
     if (!record || record->last_gain < min_gain)
         return false;
 
-    struct box bounds = family_bounds(benders, &record->family);
+    struct bounds bounds = family_bounds(benders, &record->family);
     struct proposal proposal = make_proposal(benders, &bounds);
     proposal.family = &record->family;
 
@@ -204,7 +204,7 @@ static bool try_family_cuts(struct benders *benders, const struct design_node *n
     double sufficient_gain = FAMILY_MAX_GAIN_SHARE * fmax(1, fabs(cost));
     int64_t work = (int64_t)FAMILY_WORK * record->rounds;
     record->last_gain = separate_family_cuts(benders->separator, benders->master, &proposal, sufficient_gain, work);
-    box_release(&bounds);
+    bounds_release(&bounds);
 
     candidate_raise_level(candidate, LEVEL_FAMILY);
     return record->last_gain >= min_gain;

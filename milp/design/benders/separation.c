@@ -67,7 +67,7 @@ static void create_period_lp(void *context, int period)
 
 struct separator *separator_create(const struct sizing_run *run, double *min_costs)
 {
-    const struct catalogue *models = run->models;
+    const struct study_models *models = run->models;
     int count = models->period_count;
     struct separator *separator = NEW(struct separator);
     *separator = (struct separator){.run = run,
@@ -84,7 +84,7 @@ struct separator *separator_create(const struct sizing_run *run, double *min_cos
     }
 
     struct lp_setup setup = {.separator = separator, .cost_scale = cost_scale, .min_costs = min_costs};
-    threads_share(run->settings->threads, count, create_period_lp, &setup);
+    threads_parallel_for(run->settings->threads, count, create_period_lp, &setup);
     return separator;
 }
 
@@ -157,7 +157,7 @@ static double run_round(struct separation_round *round)
 
     while (round->solved < count && round->missing_gain > 0 && isfinite(total_gain) && !sizing_run_timed_out(run)) {
         int batch_size = next_batch_size(round->solved, count - round->solved, threads);
-        threads_share(threads, batch_size, solve_entry, round);
+        threads_parallel_for(threads, batch_size, solve_entry, round);
 
         for (int i = round->solved; i < round->solved + batch_size; i++) {
             total_gain += round->queue[i].gain;

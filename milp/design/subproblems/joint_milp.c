@@ -50,11 +50,11 @@ static void submit_solution(void *context, const double *values, const double *d
     arena_release(&arena);
 }
 
-struct model joint_milp_within(struct sizing_run *run, const struct box *bounds)
+struct model joint_milp_within(struct sizing_run *run, const struct bounds *bounds)
 {
     if (!run->joint_shifts) {
         run->joint_shifts = NEW_ARRAY(int, run->models->period_count);
-        run->joint = catalogue_join(run->models, run->joint_shifts);
+        run->joint = study_models_join(run->models, run->joint_shifts);
     }
     return sub_milp_create(run, &run->joint, bounds);
 }
@@ -69,7 +69,7 @@ double joint_milp_find_solutions(struct sizing_run *run, const struct model *joi
     return submission.best_cost;
 }
 
-double joint_milp_solve_branch(struct sizing_run *run, const struct box *bounds, int64_t work)
+double joint_milp_solve_branch(struct sizing_run *run, const struct bounds *bounds, int64_t work)
 {
     struct model joint = joint_milp_within(run, bounds);
     struct submission submission = {.run = run, .best_cost = INFINITY};
@@ -83,7 +83,7 @@ double joint_milp_solve_branch(struct sizing_run *run, const struct box *bounds,
 
 void joint_milp_solve_study(struct sizing_run *run)
 {
-    struct box bounds = box_of(&run->models->design);
+    struct bounds bounds = bounds_of(&run->models->design);
     struct model joint = joint_milp_within(run, &bounds);
     struct submission submission = {.run = run, .covers_whole_study = true, .best_cost = INFINITY};
 
@@ -103,5 +103,5 @@ void joint_milp_solve_study(struct sizing_run *run)
     }
 
     sub_milp_release(&joint);
-    box_release(&bounds);
+    bounds_release(&bounds);
 }

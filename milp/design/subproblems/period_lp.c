@@ -6,8 +6,8 @@
 
 #include "common/number.h"
 #include "milp/design/subproblems/unit_pricing.h"
-#include "milp/lp/restart.h"
 #include "milp/lp/scale.h"
+#include "milp/lp/warm_start.h"
 
 /* Costs are scaled so that lp_solve sees the study's cost scale as this number. */
 #define SCALED_COST 1e3
@@ -25,7 +25,7 @@
 #define FEASIBILITY_CUT_TOLERANCE 1e-6
 
 struct period_lp {
-    const struct catalogue *models;
+    const struct study_models *models;
     int period;
 
     struct model model; /* scaled; it has the design's columns but not its rows */
@@ -34,7 +34,7 @@ struct period_lp {
 
     struct unit_pricing *unit_pricing;
     struct effort effort;
-    struct restart warm_start;
+    struct warm_start warm_start;
 
     /* These are from the last solve. */
     double *duals;
@@ -58,7 +58,7 @@ static void restore_elastic_columns(struct model *model, const struct model *ope
     }
 }
 
-struct period_lp *period_lp_create(const struct catalogue *models, int period, double cost_scale,
+struct period_lp *period_lp_create(const struct study_models *models, int period, double cost_scale,
                                    int64_t deadline_us)
 {
     const struct period_model *period_model = &models->periods[period];
@@ -86,13 +86,13 @@ struct period_lp *period_lp_create(const struct catalogue *models, int period, d
 
     subproblem->unit_pricing = unit_pricing_create(models->study, period_model, model, &subproblem->effort);
     subproblem->duals = NEW_ARRAY(double, model->row_count);
-    subproblem->warm_start = restart_create(model);
+    subproblem->warm_start = warm_start_create(model);
     return subproblem;
 }
 
-static void set_objective(const struct period_lp *subproblem, struct reduction *presolved, enum objective objective)
+static void set_objective(const struct period_lp *subproblem, struct presolved *presolved, enum objective objective)
 {
-    const struct catalogue *models = subproblem->models;
+    const struct study_models *models = subproblem->models;
 
     for (int i = 0; i < presolved->model.column_count; i++) {
         struct column *column = &presolved->model.columns[i];
@@ -108,7 +108,7 @@ static void set_objective(const struct period_lp *subproblem, struct reduction *
     }
 }
 
-static void read_solution(struct period_lp *subproblem, const struct reduction *presolved, struct lp *lp)
+static void read_solution(struct period_lp *subproblem, const struct presolved *presolved, struct lp *lp)
 {
     const double *duals = lp_duals(lp);
     if (!duals)
@@ -123,19 +123,19 @@ static void read_solution(struct period_lp *subproblem, const struct reduction *
 }
 
 /* Uses up the bounds. The duals of the rows that presolve removes are zero. */
-static enum lp_status solve_within(struct period_lp *subproblem, struct box *bounds, enum objective objective)
+static enum lp_status solve_within(struct period_lp *subproblem, struct bounds *bounds, enum objective objective)
 {
     memset(subproblem->duals, 0, (size_t)subproblem->model.row_count * sizeof(double));
 
-    struct reduction presolved;
-    if (!reduction_create(&presolved, &subproblem->model, NULL, bounds, REDUCE_COLUMNS))
+    struct presolved presolved;
+    if (!presolve_model(&presolved, &subproblem->model, NULL, bounds, PRESOLVE_FIXED_COLUMNS))
         return LP_INFEASIBLE;
     set_objective(subproblem, &presolved, objective);
 
     struct lp *lp = lp_create(&presolved.model, &subproblem->effort);
     if (objective != MINIMISE_COST_OF_ANY_DESIGN) {
         enum basis_status *basis =
-            restart_basis(&subproblem->warm_start, &presolved, subproblem->warm_start.values);
+            warm_start_basis(&subproblem->warm_start, &presolved, subproblem->warm_start.values);
 
         lp_set_basis(lp, basis);
         free(basis);
@@ -146,19 +146,19 @@ static enum lp_status solve_within(struct period_lp *subproblem, struct box *bou
     if (status == LP_OPTIMAL) {
         /* A solution that ignores costs would be a poor start for the next design. */
         if (objective != MINIMISE_VIOLATION)
-            restart_note(&subproblem->warm_start, &presolved, lp);
+            warm_start_save(&subproblem->warm_start, &presolved, lp);
         read_solution(subproblem, &presolved, lp);
     }
 
     lp_destroy(lp);
-    reduction_release(&presolved);
+    presolved_release(&presolved);
     return status;
 }
 
 double period_lp_min_cost(struct period_lp *subproblem)
 {
     const struct model *model = &subproblem->model;
-    struct box bounds = box_of(model);
+    struct bounds bounds = bounds_of(model);
     for (int i = 0; i < model->column_count; i++)
         if (model->columns[i].kind == COLUMN_ELASTIC)
             bounds.high[i] = 0;
@@ -168,7 +168,7 @@ double period_lp_min_cost(struct period_lp *subproblem)
         return INFINITY;
 
     struct pricing pricing = {.duals = subproblem->duals, .cost_factor = 1};
-    return model_priced_bound(model, &pricing, NULL) / subproblem->cost_factor;
+    return model_lagrangian_bound(model, &pricing, NULL) / subproblem->cost_factor;
 }
 
 /* The cut is the Lagrangian bound of the duals, so it is valid even if they are not optimal. */
@@ -178,7 +178,7 @@ static struct cut *cut_from_duals(const struct period_lp *subproblem, enum bende
     const struct model *design = &subproblem->models->design;
     struct pricing pricing = {.duals = subproblem->duals, .open = design->column_count, .cost_factor = cost_weight};
     double *slopes = NEW_ARRAY(double, design->column_count);
-    double constant = model_priced_bound(&subproblem->model, &pricing, slopes);
+    double constant = model_lagrangian_bound(&subproblem->model, &pricing, slopes);
 
     for (int i = 0; i < design->column_count; i++)
         slopes[i] /= subproblem->scaling.column[i] * subproblem->cost_factor;
@@ -191,10 +191,10 @@ static struct cut *cut_from_duals(const struct period_lp *subproblem, enum bende
 }
 
 /* Fixes the design columns at their values. Peaks may still rise. */
-static struct box bounds_for_design(const struct period_lp *subproblem, const double *design_values)
+static struct bounds bounds_for_design(const struct period_lp *subproblem, const double *design_values)
 {
-    const struct catalogue *models = subproblem->models;
-    struct box bounds = box_of(&subproblem->model);
+    const struct study_models *models = subproblem->models;
+    struct bounds bounds = bounds_of(&subproblem->model);
 
     for (int i = 0; i < models->design.column_count; i++) {
         double scaled_value = design_values[i] / subproblem->scaling.column[i];
@@ -214,7 +214,7 @@ static struct cut *solve_for_cut(struct period_lp *subproblem, const double *des
     enum objective objective = kind == OPTIMALITY_CUT ? MINIMISE_COST : MINIMISE_VIOLATION;
     double cost_weight = kind == OPTIMALITY_CUT ? 1 : 0;
 
-    struct box bounds = bounds_for_design(subproblem, design_values);
+    struct bounds bounds = bounds_for_design(subproblem, design_values);
     unit_pricing_exclude_unbuilt(subproblem->unit_pricing, design_values, &bounds);
     enum lp_status status = solve_within(subproblem, &bounds, objective);
     if (status != LP_OPTIMAL)

@@ -9,7 +9,7 @@
 struct period_lp;
 
 /* `cost_scale` is roughly the most that any design could cost. The result lasts as long as the search's process. */
-struct period_lp *period_lp_create(const struct catalogue *models, int period, double cost_scale,
+struct period_lp *period_lp_create(const struct study_models *models, int period, double cost_scale,
                                    int64_t deadline_us);
 
 /* The least that the period can cost with any design, or INFINITY if no design can serve it. */

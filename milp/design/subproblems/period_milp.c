@@ -26,7 +26,7 @@ static bool belongs_to_family(const struct column *column, const struct period_m
 static void relax_outside_family(struct model *model, const struct period_model *period,
                                  const struct family *family)
 {
-    model->choice_count = 0;
+    model->disjunction_count = 0;
 
     for (int i = 0; i < model->column_count; i++) {
         struct column *column = &model->columns[i];
@@ -72,7 +72,7 @@ static double lagrangian_bound(const struct sizing_run *run, const struct propos
 }
 
 /* cost >= the master's estimate + gain x (1 - the number of the family's machines that are not built) */
-static struct cut *family_cut(const struct catalogue *models, const struct proposal *proposal, int period,
+static struct cut *family_cut(const struct study_models *models, const struct proposal *proposal, int period,
                               double gain)
 {
     const struct family *family = proposal->family;

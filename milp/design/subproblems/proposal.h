@@ -2,7 +2,7 @@
 #ifndef RHEMS_MILP_DESIGN_SUBPROBLEMS_PROPOSAL_H
 #define RHEMS_MILP_DESIGN_SUBPROBLEMS_PROPOSAL_H
 
-#include "milp/lp/reduce.h"
+#include "milp/lp/presolve.h"
 
 enum { FAMILY_MAX_UNITS = 3 };
 
@@ -13,7 +13,7 @@ struct family {
 };
 
 struct proposal {
-    const struct box *bounds;    /* the bounds on the design columns */
+    const struct bounds *bounds; /* the bounds on the design columns */
     const struct family *family; /* NULL unless the bounds are those of a family */
     const double *values;        /* the master's solution: the design columns, and then each period's cost */
 

@@ -19,7 +19,7 @@ enum { MAX_PERIODS_TO_REFIT = 40 };
 struct scheduling {
     struct sizing_run *run;
     const struct proposal *proposal;
-    struct box bounds; /* the integer design columns are fixed at the proposal's values */
+    struct bounds bounds; /* the integer design columns are fixed at the proposal's values */
     int64_t work;
     double **period_values; /* NULL for a period for which no schedule was found */
 };
@@ -40,7 +40,7 @@ static void give_token_costs(struct model *model, const struct period_model *per
 /* The period gets the proposed sizes, peaks and allowances for free. It may enlarge them, at their full cost. */
 static void price_enlargements(const struct scheduling *scheduling, int period, struct model *model)
 {
-    const struct catalogue *models = scheduling->run->models;
+    const struct study_models *models = scheduling->run->models;
     const struct proposal *proposal = scheduling->proposal;
 
     for (int i = 0; i < models->design.column_count; i++) {
@@ -77,7 +77,7 @@ static void schedule_period(void *context, int period)
 
 static void fix_commitment(const struct scheduling *scheduling, int period, struct model *joint)
 {
-    const struct catalogue *models = scheduling->run->models;
+    const struct study_models *models = scheduling->run->models;
     int shift = scheduling->run->joint_shifts[period];
 
     for (int i = models->design.column_count; i < models->periods[period].model.column_count; i++) {
@@ -108,7 +108,7 @@ static double refit_sizes(const struct scheduling *scheduling)
 
 static double submit_schedules(const struct scheduling *scheduling)
 {
-    const struct catalogue *models = scheduling->run->models;
+    const struct study_models *models = scheduling->run->models;
     for (int p = 0; p < models->period_count; p++)
         if (!scheduling->period_values[p])
             return INFINITY;
@@ -123,10 +123,10 @@ static double submit_schedules(const struct scheduling *scheduling)
 
 double schedule_design(struct sizing_run *run, const struct proposal *proposal, int64_t work)
 {
-    const struct catalogue *models = run->models;
+    const struct study_models *models = run->models;
     struct scheduling scheduling = {.run = run,
                                     .proposal = proposal,
-                                    .bounds = box_of(&models->design),
+                                    .bounds = bounds_of(&models->design),
                                     .work = work,
                                     .period_values = NEW_ARRAY(double *, models->period_count)};
 
@@ -137,12 +137,12 @@ double schedule_design(struct sizing_run *run, const struct proposal *proposal, 
         }
     }
 
-    threads_share(run->settings->threads, models->period_count, schedule_period, &scheduling);
+    threads_parallel_for(run->settings->threads, models->period_count, schedule_period, &scheduling);
     double cost = submit_schedules(&scheduling);
 
     for (int p = 0; p < models->period_count; p++)
         free(scheduling.period_values[p]);
     free(scheduling.period_values);
-    box_release(&scheduling.bounds);
+    bounds_release(&scheduling.bounds);
     return cost;
 }

@@ -7,7 +7,7 @@
 /* One subproblem may leave this share of the study's gap open. */
 #define GAP_SHARE 0.1
 
-struct model sub_milp_create(const struct sizing_run *run, const struct model *model, const struct box *bounds)
+struct model sub_milp_create(const struct sizing_run *run, const struct model *model, const struct bounds *bounds)
 {
     struct model sub_milp = *model;
     sub_milp.columns = NEW_ARRAY(struct column, model->column_count);

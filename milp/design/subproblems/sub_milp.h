@@ -4,12 +4,12 @@
 #define RHEMS_MILP_DESIGN_SUBPROBLEMS_SUB_MILP_H
 
 #include "milp/design/incumbents.h"
-#include "milp/lp/reduce.h"
+#include "milp/lp/presolve.h"
 #include "milp/search/search.h"
 
 /* A model that shares the rows of `model`, and has its own copy of the columns, with the design columns within
  * `bounds`. Release it with sub_milp_release(), and not with model_release(). */
-struct model sub_milp_create(const struct sizing_run *run, const struct model *model, const struct box *bounds);
+struct model sub_milp_create(const struct sizing_run *run, const struct model *model, const struct bounds *bounds);
 void sub_milp_release(struct model *sub_milp);
 
 struct search_settings sub_milp_settings(const struct sizing_run *run, int64_t work);

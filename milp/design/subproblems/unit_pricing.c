@@ -141,7 +141,7 @@ struct unit_pricing *unit_pricing_create(const struct site *study, const struct 
     return pricing;
 }
 
-void unit_pricing_exclude_unbuilt(struct unit_pricing *pricing, const double *design_values, struct box *bounds)
+void unit_pricing_exclude_unbuilt(struct unit_pricing *pricing, const double *design_values, struct bounds *bounds)
 {
     for (int unit = 0; unit < pricing->block_count; unit++) {
         struct unit_block *block = &pricing->blocks[unit];

@@ -6,7 +6,7 @@
 #define RHEMS_MILP_DESIGN_SUBPROBLEMS_UNIT_PRICING_H
 
 #include "milp/design/study_models.h"
-#include "milp/lp/reduce.h"
+#include "milp/lp/presolve.h"
 #include "milp/lp/solver.h"
 
 struct unit_pricing;
@@ -16,7 +16,7 @@ struct unit_pricing *unit_pricing_create(const struct site *study, const struct 
                                          const struct model *model, struct effort *effort);
 
 /* Call this before the LP is solved. It fixes at zero all columns of the units that the design does not build. */
-void unit_pricing_exclude_unbuilt(struct unit_pricing *pricing, const double *design_values, struct box *bounds);
+void unit_pricing_exclude_unbuilt(struct unit_pricing *pricing, const double *design_values, struct bounds *bounds);
 
 /* Call this afterwards. It fills in the duals of those units' rows. The model's costs count `cost_weight` times. */
 void unit_pricing_complete_duals(struct unit_pricing *pricing, double cost_weight, double *duals);

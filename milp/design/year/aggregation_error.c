@@ -69,7 +69,7 @@ static double area_between(const struct duration_curve *a, const struct duration
     return area;
 }
 
-struct aggregation_error aggregation_error_of(const struct timetable *period_set, const struct profile *profile)
+struct aggregation_error aggregation_error_of(const struct period_set *period_set, const struct profile *profile)
 {
     const struct site *site = period_set->site;
     struct arena arena = {0};

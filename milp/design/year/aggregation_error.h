@@ -11,6 +11,6 @@ struct aggregation_error {
 };
 
 /* The period set must have blocks. */
-struct aggregation_error aggregation_error_of(const struct timetable *period_set, const struct profile *profile);
+struct aggregation_error aggregation_error_of(const struct period_set *period_set, const struct profile *profile);
 
 #endif

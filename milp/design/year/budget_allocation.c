@@ -45,8 +45,8 @@ static void raise_shedding_costs(struct site *built)
         built->loads[i].unserved_cost += MIN_SHEDDING_COST + SHEDDING_COST_PER_PEAK_PRICE * total_price_per_kw;
 }
 
-struct budget_allocation budget_allocation_create(struct arena *arena, const struct timetable *period_set,
-                                                  struct site *built, const struct appraisal *chosen)
+struct budget_allocation budget_allocation_create(struct arena *arena, const struct period_set *period_set,
+                                                  struct site *built, const struct evaluation *chosen)
 {
     struct budget_allocation allocation = {
         .period_set = period_set, .built = built, .chosen = chosen, .coupling = coupling_create(arena, period_set)};
@@ -109,7 +109,7 @@ static double paid_peak_kw(const struct budget_allocation *allocation, int perio
 void budget_allocation_apply(const struct budget_allocation *allocation, struct carryover *carryover,
                              struct problem *problem)
 {
-    const struct timetable *period_set = allocation->period_set;
+    const struct period_set *period_set = allocation->period_set;
     int block = period_set_block_at(period_set, problem->steps[0].start_ms);
     int period = period_set->blocks[block].period;
 

@@ -6,9 +6,9 @@
 #include "milp/design/evaluation.h"
 
 struct budget_allocation {
-    const struct timetable *period_set;
+    const struct period_set *period_set;
     const struct site *built;
-    const struct appraisal *chosen;
+    const struct evaluation *chosen;
     struct coupling coupling;
     int study_network[STUDY_MAX_NETWORKS]; /* for each network of the built site, its number in the study */
 };
@@ -19,8 +19,8 @@ struct carryover {
 };
 
 /* `built` is the site of the chosen design. This changes its demand charges and its cost of unserved load. */
-struct budget_allocation budget_allocation_create(struct arena *arena, const struct timetable *period_set,
-                                                  struct site *built, const struct appraisal *chosen);
+struct budget_allocation budget_allocation_create(struct arena *arena, const struct period_set *period_set,
+                                                  struct site *built, const struct evaluation *chosen);
 
 /* Call this before a day is planned. It sets the problem's budgets, free peaks and value of stored energy. */
 void budget_allocation_apply(const struct budget_allocation *allocation, struct carryover *carryover,

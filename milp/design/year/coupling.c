@@ -19,7 +19,7 @@ struct intervals {
 };
 
 /* An average interval, in which all periods occur in proportion to their weights. */
-static struct interval average_interval(struct arena *arena, const struct timetable *period_set,
+static struct interval average_interval(struct arena *arena, const struct period_set *period_set,
                                         struct period length)
 {
     static const double hours[] = {
@@ -38,7 +38,7 @@ static struct interval average_interval(struct arena *arena, const struct timeta
 }
 
 /* An interval of the calendar. If the data covers only a part of it, that part represents all of it. */
-static struct interval calendar_interval(struct arena *arena, const struct timetable *period_set, struct span span)
+static struct interval calendar_interval(struct arena *arena, const struct period_set *period_set, struct span span)
 {
     double length_hours = hours_of(span.to_ms - span.from_ms);
     double covered_hours = span_overlap_hours(span, period_set->year);
@@ -57,7 +57,7 @@ static struct interval calendar_interval(struct arena *arena, const struct timet
     return interval;
 }
 
-static struct intervals divide_year(struct arena *arena, const struct timetable *period_set, struct period length)
+static struct intervals divide_year(struct arena *arena, const struct period_set *period_set, struct period length)
 {
     struct intervals intervals = {0};
 
@@ -70,7 +70,7 @@ static struct intervals divide_year(struct arena *arena, const struct timetable 
 
     int64_t time_ms = period_set->year.from_ms;
     while (time_ms < period_set->year.to_ms) {
-        struct span span = period_around(&period_set->site->calendar, length, time_ms);
+        struct span span = period_containing(&period_set->site->calendar, length, time_ms);
         struct interval interval = calendar_interval(arena, period_set, span);
 
         *ARENA_APPEND(arena, intervals.items, intervals.count) = interval;
@@ -96,7 +96,7 @@ static struct demand_bill *find_or_add_bill(struct arena *arena, struct coupling
     return added;
 }
 
-static void add_bills(struct arena *arena, const struct timetable *period_set, int network, int charge_index,
+static void add_bills(struct arena *arena, const struct period_set *period_set, int network, int charge_index,
                       struct coupling *coupling)
 {
     const struct demand_charge *charge = &period_set->site->networks[network].charges[charge_index];
@@ -132,7 +132,7 @@ static bool has_limit(const struct coupling *coupling, const struct budget_limit
     return false;
 }
 
-static void add_account(struct arena *arena, const struct timetable *period_set, int network, int quota_index,
+static void add_account(struct arena *arena, const struct period_set *period_set, int network, int quota_index,
                         const struct quota *quota, struct coupling *coupling)
 {
     struct intervals intervals = divide_year(arena, period_set, quota->period);
@@ -150,7 +150,7 @@ static void add_account(struct arena *arena, const struct timetable *period_set,
     coupling->account_count++;
 }
 
-struct coupling coupling_create(struct arena *arena, const struct timetable *period_set)
+struct coupling coupling_create(struct arena *arena, const struct period_set *period_set)
 {
     const struct site *site = period_set->site;
     struct coupling coupling = {0};

@@ -28,6 +28,6 @@ struct coupling {
     int bill_count, limit_count, account_count;
 };
 
-struct coupling coupling_create(struct arena *arena, const struct timetable *period_set);
+struct coupling coupling_create(struct arena *arena, const struct period_set *period_set);
 
 #endif

@@ -5,7 +5,7 @@
 #include "common/number.h"
 #include "milp/design/year/typical_days.h"
 
-static void add_input_if_varying(struct timetable *period_set, const char *section, const char *name,
+static void add_input_if_varying(struct period_set *period_set, const char *section, const char *name,
                                  const struct profile *profile, int load_carrier)
 {
     if (!profile->column && profile->rate_count == 0)
@@ -16,7 +16,7 @@ static void add_input_if_varying(struct timetable *period_set, const char *secti
         (struct input_series){.section = section, .name = name, .profile = profile, .load_carrier = load_carrier};
 }
 
-static bool has_input_for(const struct timetable *period_set, const struct series *column)
+static bool has_input_for(const struct period_set *period_set, const struct series *column)
 {
     for (int i = 0; i < period_set->input_count; i++)
         if (period_set->inputs[i].profile->column == column)
@@ -24,7 +24,7 @@ static bool has_input_for(const struct timetable *period_set, const struct serie
     return false;
 }
 
-static void list_inputs(struct timetable *period_set)
+static void list_inputs(struct period_set *period_set)
 {
     const struct site *site = period_set->site;
 
@@ -93,11 +93,11 @@ static int64_t year_start_ms(const struct site *site, struct span data)
         return site->study.year_from_ms;
 
     struct period yearly = {PERIOD_YEAR, 1};
-    struct span calendar_year = period_around(&site->calendar, yearly, reference_time_ms(site, data));
+    struct span calendar_year = period_containing(&site->calendar, yearly, reference_time_ms(site, data));
     return min_i64(calendar_year.from_ms, data.to_ms - YEAR_MS);
 }
 
-static void divide_year_into_blocks(struct timetable *period_set)
+static void divide_year_into_blocks(struct period_set *period_set)
 {
     const struct site *site = period_set->site;
     const struct zone *zone = site->calendar.zone;
@@ -121,7 +121,7 @@ static void divide_year_into_blocks(struct timetable *period_set)
 }
 
 /* The period that is nearest to a block in the time of year. */
-static int nearest_period(const struct timetable *period_set, const struct year_block *block)
+static int nearest_period(const struct period_set *period_set, const struct year_block *block)
 {
     int nearest = 0;
     int64_t min_distance_ms = FOREVER_MS;
@@ -141,7 +141,7 @@ static int nearest_period(const struct timetable *period_set, const struct year_
     return nearest;
 }
 
-static void add_given_periods(struct timetable *period_set)
+static void add_given_periods(struct period_set *period_set)
 {
     const struct study *study = &period_set->site->study;
 
@@ -156,9 +156,9 @@ static void add_given_periods(struct timetable *period_set)
         period_set->blocks[i].period = nearest_period(period_set, &period_set->blocks[i]);
 }
 
-struct timetable *timetable_create(const struct site *study, struct diagnostics *errors)
+struct period_set *period_set_create(const struct site *study, struct diagnostics *errors)
 {
-    struct timetable *period_set = NEW(struct timetable);
+    struct period_set *period_set = NEW(struct period_set);
 
     period_set->site = study;
     list_inputs(period_set);
@@ -168,13 +168,13 @@ struct timetable *timetable_create(const struct site *study, struct diagnostics 
         return period_set;
 
     if (!typical_days_add(period_set, errors)) {
-        timetable_destroy(period_set);
+        period_set_destroy(period_set);
         return NULL;
     }
     return period_set;
 }
 
-void timetable_destroy(struct timetable *period_set)
+void period_set_destroy(struct period_set *period_set)
 {
     if (!period_set)
         return;
@@ -183,7 +183,7 @@ void timetable_destroy(struct timetable *period_set)
     free(period_set);
 }
 
-int period_set_block_at(const struct timetable *period_set, int64_t time_ms)
+int period_set_block_at(const struct period_set *period_set, int64_t time_ms)
 {
     int block = 0;
 

@@ -30,7 +30,7 @@ struct input_series {
     int load_carrier; /* or NOT_A_LOAD */
 };
 
-struct timetable {
+struct period_set {
     struct arena arena;
     const struct site *site;
     struct representative_period *periods;
@@ -42,21 +42,21 @@ struct timetable {
 
 /* Returns NULL, with errors, if there is too little data for the typical days. The study must outlive the result.
  */
-struct timetable *timetable_create(const struct site *study, struct diagnostics *errors);
-void timetable_destroy(struct timetable *period_set);
+struct period_set *period_set_create(const struct site *study, struct diagnostics *errors);
+void period_set_destroy(struct period_set *period_set);
 
 /* The block that holds an instant, which must lie in the year. */
-int period_set_block_at(const struct timetable *period_set, int64_t time_ms);
+int period_set_block_at(const struct period_set *period_set, int64_t time_ms);
 
 /* Whether gaps in a period's data are filled in. A typical day may have a gap in a series that played no part in
  * choosing it. A period that the study gives must have complete data. */
-static inline bool period_set_bridges_gaps(const struct timetable *period_set, int period)
+static inline bool period_set_bridges_gaps(const struct period_set *period_set, int period)
 {
     return period >= period_set->site->study.period_count;
 }
 
 /* The factor that scales a total over all blocks to a year of 365 days. */
-static inline double period_set_year_factor(const struct timetable *period_set)
+static inline double period_set_year_factor(const struct period_set *period_set)
 {
     return (double)YEAR_MS / (double)(period_set->year.to_ms - period_set->year.from_ms);
 }

@@ -14,7 +14,7 @@ struct day {
 
 struct selection {
     struct arena arena;
-    struct timetable *period_set;
+    struct period_set *period_set;
     struct day *days;
     int day_count, step_count;
 };
@@ -28,7 +28,7 @@ static double *day_values(const struct selection *selection, const struct day *d
 /* Fills the day's values. False if there is a gap. */
 static bool read_day(const struct selection *selection, const struct day *day)
 {
-    const struct timetable *period_set = selection->period_set;
+    const struct period_set *period_set = selection->period_set;
 
     for (int input = 0; input < period_set->input_count; input++) {
         double *values = day_values(selection, day, input);
@@ -63,7 +63,7 @@ static void collect_complete_days(struct selection *selection)
 
 static double demand_kw(const struct selection *selection, const struct day *day, int carrier, int step)
 {
-    const struct timetable *period_set = selection->period_set;
+    const struct period_set *period_set = selection->period_set;
     double total_kw = 0;
 
     for (int input = 0; input < period_set->input_count; input++)
@@ -153,7 +153,7 @@ static void cluster_days(struct selection *selection)
 /* Adds a period for each day that represents itself. Returns the period that represents each day. */
 static int *add_periods(struct selection *selection)
 {
-    struct timetable *period_set = selection->period_set;
+    struct period_set *period_set = selection->period_set;
     int *period_of_day = ARENA_ARRAY(&selection->arena, int, selection->day_count);
 
     for (int i = 0; i < selection->day_count; i++) {
@@ -179,7 +179,7 @@ static int *add_periods(struct selection *selection)
 /* A block with a gap gets the period of the next complete day, or of the last one at the end of the year. */
 static void assign_blocks(const struct selection *selection, const int *period_of_day)
 {
-    struct timetable *period_set = selection->period_set;
+    struct period_set *period_set = selection->period_set;
     int day = 0;
 
     for (int block = 0; block < period_set->block_count; block++) {
@@ -189,7 +189,7 @@ static void assign_blocks(const struct selection *selection, const int *period_o
     }
 }
 
-bool typical_days_add(struct timetable *period_set, struct diagnostics *errors)
+bool typical_days_add(struct period_set *period_set, struct diagnostics *errors)
 {
     const struct site *site = period_set->site;
     struct selection selection = {.period_set = period_set, .step_count = site->step_count};

@@ -8,6 +8,6 @@
 
 /* Adds the typical days to the periods, and assigns each block to one of them. Returns false, with an error, if
  * too few days have complete data. */
-bool typical_days_add(struct timetable *period_set, struct diagnostics *errors);
+bool typical_days_add(struct period_set *period_set, struct diagnostics *errors);
 
 #endif

@@ -8,7 +8,7 @@
 #include "common/thread.h"
 #include "milp/design/year/budget_allocation.h"
 #include "milp/planner.h"
-#include "milp/sequel.h"
+#include "milp/rolling_window.h"
 
 /* The year is run in four quarters. Each begins from the site file's state, so they can run in parallel. */
 enum { QUARTER_COUNT = 4 };
@@ -28,7 +28,7 @@ struct billed_peak {
 };
 
 struct year_run {
-    const struct timetable *period_set;
+    const struct period_set *period_set;
     const struct site *built;
     const struct sizing_settings *settings;
     struct budget_allocation allocation;
@@ -69,7 +69,7 @@ static bool violates_soft_constraint(const struct plan *plan)
 {
     unsigned budget_rules = 1U << RULE_QUOTA | 1U << RULE_CO2_CAP;
 
-    return (plan->header.conceded & ~budget_rules) != 0 && plan->concession_count > 0;
+    return (plan->header.violated_rules & ~budget_rules) != 0 && plan->violation_count > 0;
 }
 
 static void record_plan(struct year_run *run, const struct plan *plan)
@@ -150,7 +150,7 @@ static bool run_day(struct year_run *run, struct span day, struct plant_state *s
     struct solver_failure failure = {"the data does not cover it"};
     struct plan *plan = NULL;
 
-    struct problem *problem = piece_create(run->built, state, day, PIECE_MAX_STEPS, &errors);
+    struct problem *problem = rolling_window_create(run->built, state, day, ROLLING_WINDOW_MAX_STEPS, &errors);
     if (problem) {
         budget_allocation_apply(&run->allocation, carryover, problem);
         plan = solve_day(problem, run->settings, &failure);
@@ -165,7 +165,7 @@ static bool run_day(struct year_run *run, struct span day, struct plant_state *s
     pthread_mutex_unlock(&run->lock);
 
     if (plan) {
-        plan_carry(plan, state, NULL);
+        rolling_window_advance(plan, state, NULL);
         budget_allocation_debit(&run->allocation, plan, carryover);
     }
 
@@ -178,7 +178,7 @@ static bool run_day(struct year_run *run, struct span day, struct plant_state *s
 static void run_quarter(void *context, int quarter)
 {
     struct year_run *run = context;
-    const struct timetable *period_set = run->period_set;
+    const struct period_set *period_set = run->period_set;
     int first_block = quarter * period_set->block_count / QUARTER_COUNT;
     int end_block = (quarter + 1) * period_set->block_count / QUARTER_COUNT;
     if (first_block == end_block)
@@ -192,7 +192,7 @@ static void run_quarter(void *context, int quarter)
 
     bool may_continue = true;
     while (may_continue && time_ms < end_ms) {
-        struct span day = period_around(&run->built->calendar, (struct period){PERIOD_DAY, 1}, time_ms);
+        struct span day = period_containing(&run->built->calendar, (struct period){PERIOD_DAY, 1}, time_ms);
 
         may_continue = run_day(run, day, &state, &carryover);
         time_ms = day.to_ms;
@@ -202,7 +202,7 @@ static void run_quarter(void *context, int quarter)
 
 static double annual_peak_cost(const struct year_run *run, const struct billed_peak *peak)
 {
-    const struct timetable *period_set = run->period_set;
+    const struct period_set *period_set = run->period_set;
     const struct network *network = &period_set->site->networks[run->allocation.study_network[peak->network]];
 
     /* A charge that the study does not have was added for the connection, which is costed separately. */
@@ -235,7 +235,7 @@ static void renumber_networks(const struct year_run *run, struct annual_totals *
 }
 
 /* Replaces the costs that only guided the daily plans by what is really paid. */
-static void finish_totals(struct year_run *run, const struct appraisal *chosen)
+static void finish_totals(struct year_run *run, const struct evaluation *chosen)
 {
     struct annual_totals *annual = &run->year.annual;
 
@@ -250,8 +250,8 @@ static void finish_totals(struct year_run *run, const struct appraisal *chosen)
     annual_set_connection_cost(annual, run->period_set->site);
 }
 
-struct whole_year run_whole_year(const struct timetable *period_set, struct site *built,
-                                 const struct appraisal *chosen, const struct sizing_settings *settings)
+struct whole_year run_whole_year(const struct period_set *period_set, struct site *built,
+                                 const struct evaluation *chosen, const struct sizing_settings *settings)
 {
     struct year_run run = {
         .period_set = period_set, .built = built, .settings = settings, .lock = PTHREAD_MUTEX_INITIALIZER};
@@ -262,7 +262,7 @@ struct whole_year run_whole_year(const struct timetable *period_set, struct site
     for (int i = 0; i < built->carrier_count; i++)
         run.year.unserved_kwh[i] = ARENA_ARRAY(arena, double, period_set->block_count);
 
-    threads_share(settings->threads, QUARTER_COUNT, run_quarter, &run);
+    threads_parallel_for(settings->threads, QUARTER_COUNT, run_quarter, &run);
     finish_totals(&run, chosen);
     return run.year;
 }

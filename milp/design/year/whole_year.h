@@ -15,7 +15,7 @@ struct whole_year {
 
 /* `built` is the site of the `chosen` design, and is changed. Of the settings, it uses the deadline, the threads
  * and `cancel`. The period set must have blocks. The caller releases the result's arena. */
-struct whole_year run_whole_year(const struct timetable *period_set, struct site *built,
-                                 const struct appraisal *chosen, const struct sizing_settings *settings);
+struct whole_year run_whole_year(const struct period_set *period_set, struct site *built,
+                                 const struct evaluation *chosen, const struct sizing_settings *settings);
 
 #endif

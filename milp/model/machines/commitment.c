@@ -82,7 +82,7 @@ static struct initial_hold initial_hold_at(const struct formulation *f, const st
     }
 
     for (int s = 0; s <= t && hold.on > 0; s++) {
-        if (group_data(f, group)->duty[s] == DUTY_OFF) {
+        if (group_data(f, group)->availability[s] == AVAILABILITY_FORCED_OFF) {
             hold.on = 0;
             hold.outage_overrides = true;
         }
@@ -120,7 +120,7 @@ static void write_on_column(struct formulation *f, struct group *group, int t)
 
     int min_on = hold.on;
     int max_on = group->size - hold.off;
-    if (group_data(f, group)->duty[t] == DUTY_OFF)
+    if (group_data(f, group)->availability[t] == AVAILABILITY_FORCED_OFF)
         max_on = 0;
 
     /* Where idling costs nothing, leaving every machine on loses no plan and saves an integer. */
@@ -272,7 +272,7 @@ void write_commitment(struct formulation *f, struct group *group)
     for (int t = 0; t < f->problem->step_count; t++) {
         begin_step(f, t);
         write_variable_bounds(f, group->on[t], 0, 1, group->built);
-        if (data->duty[t] == DUTY_ON)
+        if (data->availability[t] == AVAILABILITY_MUST_RUN)
             write_must_run(f, group, t);
         if (group->starts[0]) {
             write_stops(f, group, t);

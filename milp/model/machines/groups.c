@@ -61,8 +61,8 @@ static bool can_join(const struct formulation *f, const struct group *group, int
     if (!can_be_grouped(f, group->machines[0]) || !can_be_grouped(f, machine))
         return false;
 
-    size_t size = (size_t)f->problem->step_count * sizeof(enum duty);
-    return memcmp(group_data(f, group)->duty, f->problem->machines[machine].duty, size) == 0;
+    size_t size = (size_t)f->problem->step_count * sizeof(enum availability);
+    return memcmp(group_data(f, group)->availability, f->problem->machines[machine].availability, size) == 0;
 }
 
 static struct group *find_or_add_group(struct formulation *f, int machine)

@@ -126,7 +126,7 @@ static void add_stopped_share(struct formulation *f, const struct group *group, 
 static int write_running_share(struct formulation *f, const struct group *group, int t)
 {
     const struct offer *offer = &f->site->study.offers[group_unit(f, group)->offer];
-    double min_share = offer->costs[0].size / offer_largest_size(offer);
+    double min_share = offer->costs[0].size / offer_max_size(offer);
 
     int running = model_column(&f->model, "running", COLUMN_CONTINUOUS, 0, 1, 0);
     write_variable_bounds(f, running, min_share, 1, group->on[t]);

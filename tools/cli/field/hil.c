@@ -31,7 +31,7 @@ static bool close_files(const struct invocation *call, const struct output_files
     return junit_written && trace_written && recording_written;
 }
 
-static int report_verdict(const struct invocation *call, struct verdict_sheet *sheet, FILE *junit)
+static int report_verdict(const struct invocation *call, struct verdict *sheet, FILE *junit)
 {
     if (option_given(call, "--json"))
         json_print(verdict_json(sheet));
@@ -47,7 +47,7 @@ static int report_verdict(const struct invocation *call, struct verdict_sheet *s
 static int run_and_report(const struct invocation *call, struct scenario *scenario,
                           const struct output_files *files)
 {
-    struct verdict_sheet sheet = verdict_begin(scenario, files->trace);
+    struct verdict sheet = verdict_begin(scenario, files->trace);
     struct bench_options options = {option_text(call, "--mqtt"), files->recording, catch_stop_signals()};
     struct diagnostics errors = {0};
     bench_run(scenario, &options, &sheet, &errors);
@@ -84,7 +84,7 @@ static int run_hil(struct invocation *call)
     if (scenario && scenario->any_real && !option_given(call, "--allow-real"))
         usage_error(call, "this scenario writes to real devices; confirm that with --allow-real");
 
-    log_set_least_level(option_given(call, "--verbose") ? LOG_INFO : LOG_NOTHING);
+    log_set_min_level(option_given(call, "--verbose") ? LOG_INFO : LOG_NOTHING);
 
     bool has_file_errors = report_errors(call, &errors);
     int status = EXIT_BAD_INPUT;

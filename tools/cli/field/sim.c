@@ -80,7 +80,7 @@ static void advance_to_next_row(struct simulation *simulation)
     sim_table_row(site, plant_view(simulation->devices.plant), table->rows_printed, with_seconds, table->out);
 
     table->rows_printed++;
-    table->next_row_ms = interval_around(&site->calendar, table->interval_ms, table->next_row_ms).to_ms;
+    table->next_row_ms = interval_containing(&site->calendar, table->interval_ms, table->next_row_ms).to_ms;
 }
 
 /* Waits for a Modbus request, the next row of the table or the end, whichever comes first. */

@@ -5,7 +5,7 @@
 #include "common/clock.h"
 #include "common/json.h"
 #include "common/thread.h"
-#include "config/built.h"
+#include "config/design.h"
 #include "config/yaml/writer.h"
 #include "milp/lp/mps.h"
 #include "tools/cli/commands.h"
@@ -60,11 +60,11 @@ static void print_progress(void *context, const struct sizing_result *result)
     }
 }
 
-static void solve(struct design_run *run, const struct catalogue *catalogue, const struct sizing_settings *settings)
+static void solve(struct design_run *run, const struct study_models *models, const struct sizing_settings *settings)
 {
     struct solver_failure failure;
 
-    sizing_solve(catalogue, settings, &run->report.result, &failure);
+    sizing_solve(models, settings, &run->report.result, &failure);
     if (failure.reason[0] != '\0')
         fprintf(stderr, "rhems design: %s\n", failure.reason);
 }
@@ -73,7 +73,7 @@ static void solve(struct design_run *run, const struct catalogue *catalogue, con
 static void explain_shortfall(struct design_run *run)
 {
     struct diagnostics errors = {0};
-    struct catalogue *catalogue = catalogue_create(run->report.timetable, true, &errors);
+    struct study_models *models = study_models_create(run->report.period_set, true, &errors);
     struct sizing_settings settings = {
         .deadline_us = run->settings.deadline_us,
         .gap = DEFAULT_GAP,
@@ -82,20 +82,20 @@ static void explain_shortfall(struct design_run *run)
     };
 
     fputs("Nothing in the catalogue serves the study. Looking for the design that comes nearest\n", stderr);
-    solve(run, catalogue, &settings);
+    solve(run, models, &settings);
 
     shortfall_write_text(&run->report, stderr);
     if (option_given(run->call, "--json"))
         json_print(shortfall_json(&run->report));
 
-    catalogue_destroy(catalogue);
+    study_models_destroy(models);
 }
 
 /* The site file of the chosen plant. `folder` is where it will be saved, or NULL if it will not be. */
 static const struct node *chosen_site_tree(struct design_run *run, const char *folder)
 {
-    const struct site *study = run->report.timetable->site;
-    return built_site_tree(&run->arena, study, run->study_tree, &run->report.result.ranking[0].design, folder);
+    const struct site *study = run->report.period_set->site;
+    return design_site_tree(&run->arena, study, run->study_tree, &run->report.result.ranking[0].design, folder);
 }
 
 /* Returns NULL if the year should be run. */
@@ -105,7 +105,7 @@ static const char *reason_to_skip_year(const struct design_run *run)
         return "--no-year was given";
     if (*run->settings.cancel)
         return "the study was interrupted";
-    if (run->report.timetable->block_count == 0)
+    if (run->report.period_set->block_count == 0)
         return "the data has no whole day";
     return NULL;
 }
@@ -129,7 +129,7 @@ static void run_year(struct design_run *run)
     }
 
     fputs("Running the chosen design through the year\n", stderr);
-    report->year = run_whole_year(report->timetable, chosen_site, &report->result.ranking[0], &run->settings);
+    report->year = run_whole_year(report->period_set, chosen_site, &report->result.ranking[0], &run->settings);
     arena_adopt(&run->arena, &report->year.arena);
     site_destroy(chosen_site);
 }
@@ -160,14 +160,14 @@ static bool write_chosen_site(struct design_run *run)
 }
 
 /* Writes the study as one MILP over all of its periods. */
-static bool write_mps(struct design_run *run, const struct catalogue *catalogue)
+static bool write_mps(struct design_run *run, const struct study_models *models)
 {
     FILE *out;
     if (!output_open(run->call, "--mps", &out))
         return false;
 
     if (out) {
-        struct model joint = catalogue_join(catalogue, ARENA_ARRAY(&run->arena, int, catalogue->period_count));
+        struct model joint = study_models_join(models, ARENA_ARRAY(&run->arena, int, models->period_count));
         mps_write(&joint, false, out);
         model_release(&joint);
     }
@@ -175,14 +175,14 @@ static bool write_mps(struct design_run *run, const struct catalogue *catalogue)
 }
 
 /* Returns false, after printing why, if no design was found. */
-static bool search(struct design_run *run, const struct catalogue *catalogue)
+static bool search(struct design_run *run, const struct study_models *models)
 {
     struct sizing_settings settings = run->settings;
     if (!option_given(run->call, "--no-year")) {
         int64_t time_left_us = settings.deadline_us - clock_monotonic_us();
         settings.deadline_us -= llround(YEAR_TIME_SHARE * (double)time_left_us);
     }
-    solve(run, catalogue, &settings);
+    solve(run, models, &settings);
 
     const struct sizing_result *result = &run->report.result;
     bool is_infeasible = result->bound == INFINITY;
@@ -202,11 +202,11 @@ static bool search(struct design_run *run, const struct catalogue *catalogue)
     return false;
 }
 
-static int solve_and_report(struct design_run *run, const struct catalogue *catalogue)
+static int solve_and_report(struct design_run *run, const struct study_models *models)
 {
-    if (!write_mps(run, catalogue))
+    if (!write_mps(run, models))
         return EXIT_FAILED;
-    if (!search(run, catalogue))
+    if (!search(run, models))
         return EXIT_FAILED;
 
     run_year(run);
@@ -228,22 +228,22 @@ static int design_site(struct design_run *run, const struct site *site)
         diagnostics_add(&errors, site->path, 0, "a study needs a 'design' section, and assets with 'build'");
     run->study_tree = node_read_file(&run->arena, run->call->operand, &errors);
 
-    struct timetable *timetable = NULL;
+    struct period_set *period_set = NULL;
     if (errors.count == 0)
-        timetable = timetable_create(site, &errors);
-    run->report.timetable = timetable;
+        period_set = period_set_create(site, &errors);
+    run->report.period_set = period_set;
 
-    struct catalogue *catalogue = NULL;
-    if (timetable)
-        catalogue = catalogue_create(timetable, false, &errors);
+    struct study_models *models = NULL;
+    if (period_set)
+        models = study_models_create(period_set, false, &errors);
 
     bool has_errors = report_errors(run->call, &errors);
     int status = EXIT_BAD_INPUT;
-    if (catalogue && !has_errors)
-        status = solve_and_report(run, catalogue);
+    if (models && !has_errors)
+        status = solve_and_report(run, models);
 
-    catalogue_destroy(catalogue);
-    timetable_destroy(timetable);
+    study_models_destroy(models);
+    period_set_destroy(period_set);
     return status;
 }
 

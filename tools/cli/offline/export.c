@@ -33,7 +33,7 @@ static int find_column(struct csv_export *csv, const char *name)
     return -1;
 }
 
-static void collect_column(void *context, const struct stored_value *value)
+static void collect_column(void *context, const struct history_value *value)
 {
     struct csv_export *csv = context;
     if (find_column(csv, value->track) >= 0)
@@ -79,7 +79,7 @@ static void begin_row(struct csv_export *csv, int64_t time_ms)
         csv->row[i] = NAN;
 }
 
-static void collect_value(void *context, const struct stored_value *value)
+static void collect_value(void *context, const struct history_value *value)
 {
     struct csv_export *csv = context;
     if (value->time_ms != csv->row_ms) {

@@ -31,7 +31,7 @@ static void write_mps(const struct plan *plan, FILE *out)
 {
     struct formulation *formulation = formulation_create(plan->problem);
 
-    mps_write(formulation_model(formulation), plan->concession_count > 0, out);
+    mps_write(formulation_model(formulation), plan->violation_count > 0, out);
     formulation_destroy(formulation);
 }
 

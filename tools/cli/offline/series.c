@@ -40,7 +40,7 @@ static struct data_format read_format(struct invocation *call, struct arena *are
     /* Values stay in the file's own unit, unless the user asks for power. */
     format.energy = option_word(call, "--energy", energy_kind_words);
     if (format.energy == ENERGY_UNSTATED)
-        format.energy = ENERGY_NO;
+        format.energy = ENERGY_NONE;
 
     const char *zone_name = option_text(call, "--timezone");
     format.zone = zone_load(arena, zone_name ? zone_name : "UTC");

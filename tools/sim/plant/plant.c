@@ -111,7 +111,7 @@ void plant_restart_audit(struct plant *plant)
     plant->view_valid = false;
 }
 
-void plant_forget_violations(struct plant *plant)
+void plant_clear_violations(struct plant *plant)
 {
     plant->audit.violation_count = 0;
 }

@@ -46,7 +46,7 @@ static struct demand_meter new_demand_meter(const struct plant *plant, struct de
     return (struct demand_meter){
         .charge = charge,
         .interval.to_ms = -FOREVER_MS,
-        .billing_period = period_around(&plant->site->calendar, charge.billing, plant->view.now_ms),
+        .billing_period = period_containing(&plant->site->calendar, charge.billing, plant->view.now_ms),
         .peak_kw = charge.peak_so_far_kw,
     };
 }
@@ -68,12 +68,12 @@ void sim_costs_restart(struct plant *plant)
 
 static void open_interval(const struct calendar *calendar, struct demand_meter *meter, int64_t now_ms)
 {
-    meter->interval = interval_around(calendar, meter->charge.interval_ms, now_ms);
-    meter->interval_counts = window_holds(calendar, &meter->charge.when, meter->interval.from_ms);
+    meter->interval = interval_containing(calendar, meter->charge.interval_ms, now_ms);
+    meter->interval_counts = window_contains(calendar, &meter->charge.when, meter->interval.from_ms);
     meter->interval_kwh = 0;
 
     if (now_ms >= meter->billing_period.to_ms) {
-        meter->billing_period = period_around(calendar, meter->charge.billing, now_ms);
+        meter->billing_period = period_containing(calendar, meter->charge.billing, now_ms);
         meter->peak_kw = 0;
     }
 }

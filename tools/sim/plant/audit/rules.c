@@ -177,7 +177,7 @@ void sim_rules_check_stop(struct plant *plant, int machine)
     /* A stop for an outage may come early. */
     struct span grace = {now_ms, now_ms + plant->grace_ms};
     int number = site->machines[machine].number;
-    if (machine_windows_touch(&site->calendar, unit->outages, unit->outage_count, number, grace))
+    if (machine_windows_overlap(&site->calendar, unit->outages, unit->outage_count, number, grace))
         return;
 
     add_violation(plant, now_ms, PLANT_MIN_UP, site->machines[machine].name,

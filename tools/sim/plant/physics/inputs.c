@@ -75,7 +75,7 @@ static int64_t next_change_ms(const struct profile *profile, int64_t now_ms)
         change_ms = series_row_end_ms(profile->column, now_ms);
 
     for (int i = 0; i < profile->rate_count; i++)
-        change_ms = min_i64(change_ms, window_steady_until(profile->calendar, &profile->rates[i].when, now_ms));
+        change_ms = min_i64(change_ms, window_next_edge_ms(profile->calendar, &profile->rates[i].when, now_ms));
     return change_ms;
 }
 
@@ -88,7 +88,7 @@ static void look_up(struct sim_input *input, int64_t now_ms)
     input->bridged = isnan(value);
     if (input->bridged) {
         int64_t next_minute_ms = floor_to(now_ms, MINUTE_MS) + MINUTE_MS;
-        value = profile_bridged(input->profile, now_ms, now_ms + 1);
+        value = profile_mean_filled(input->profile, now_ms, now_ms + 1);
         input->valid_until_ms = min_i64(input->valid_until_ms, next_minute_ms);
     }
 

@@ -80,11 +80,11 @@ static void update_outage(struct plant *plant, int index)
     const struct unit *unit = site_unit_of(plant->site, index);
     int number = plant->site->machines[index].number;
     struct span instant = {now_ms, now_ms + 1};
-    machine->in_outage = machine_windows_touch(calendar, unit->outages, unit->outage_count, number, instant);
+    machine->in_outage = machine_windows_overlap(calendar, unit->outages, unit->outage_count, number, instant);
 
     machine->outage_valid_until_ms = FOREVER_MS;
     for (int i = 0; i < unit->outage_count; i++) {
-        int64_t change_ms = window_steady_until(calendar, &unit->outages[i].when, now_ms);
+        int64_t change_ms = window_next_edge_ms(calendar, &unit->outages[i].when, now_ms);
         machine->outage_valid_until_ms = min_i64(machine->outage_valid_until_ms, change_ms);
     }
 }

@@ -1,6 +1,6 @@
 /* Applies a design to a sizing study. The result is the plant that would be built, in memory or as a site file. */
-#ifndef RHEMS_CONFIG_BUILT_H
-#define RHEMS_CONFIG_BUILT_H
+#ifndef RHEMS_CONFIG_DESIGN_H
+#define RHEMS_CONFIG_DESIGN_H
 
 #include "config/site.h"
 #include "config/yaml/node.h"
@@ -10,11 +10,11 @@ struct design design_largest(const struct study *study);
 
 /* Returns a copy of the site whose assets have the design's sizes, and may be changed. It keeps every asset and
  * machine, built or not, so that indexes stay the same. Everything else is shared with `study`. */
-struct site *site_resized(struct arena *arena, const struct site *study, const struct design *design);
+struct site *site_with_design(struct arena *arena, const struct site *study, const struct design *design);
 
 /* Rewrites the study's YAML tree as an ordinary site file that has only what is built. Its paths are relative to
  * `folder`. If that is NULL, they stay as they are. */
-const struct node *built_site_tree(struct arena *arena, const struct site *study, const struct node *root,
-                                   const struct design *design, const char *folder);
+const struct node *design_site_tree(struct arena *arena, const struct site *study, const struct node *root,
+                                    const struct design *design, const char *folder);
 
 #endif

@@ -1,24 +1,24 @@
-#include "milp/lp/restart.h"
+#include "milp/lp/warm_start.h"
 
 #include <stdlib.h>
 
 #include "common/memory.h"
 
-struct restart restart_create(const struct model *parent)
+struct warm_start warm_start_create(const struct model *parent)
 {
-    return (struct restart){.values = NEW_ARRAY(double, parent->column_count),
-                            .reduced_costs = NEW_ARRAY(double, parent->column_count),
-                            .duals = NEW_ARRAY(double, parent->row_count)};
+    return (struct warm_start){.values = NEW_ARRAY(double, parent->column_count),
+                               .reduced_costs = NEW_ARRAY(double, parent->column_count),
+                               .duals = NEW_ARRAY(double, parent->row_count)};
 }
 
-void restart_release(struct restart *warm_start)
+void warm_start_release(struct warm_start *warm_start)
 {
     free(warm_start->values);
     free(warm_start->reduced_costs);
     free(warm_start->duals);
 }
 
-void restart_note(struct restart *warm_start, const struct reduction *presolved, struct lp *lp)
+void warm_start_save(struct warm_start *warm_start, const struct presolved *presolved, struct lp *lp)
 {
     const double *values = lp_values(lp);
     const double *duals = lp_duals(lp);
@@ -36,8 +36,8 @@ void restart_note(struct restart *warm_start, const struct reduction *presolved,
         warm_start->duals[presolved->parent_row[i]] = duals[i];
 }
 
-enum basis_status *restart_basis(const struct restart *warm_start, const struct reduction *presolved,
-                                 const double *parent_values)
+enum basis_status *warm_start_basis(const struct warm_start *warm_start, const struct presolved *presolved,
+                                    const double *parent_values)
 {
     const struct model *model = &presolved->model;
     double *values = NEW_ARRAY(double, model->column_count);

@@ -1,4 +1,4 @@
-#include "config/built.h"
+#include "config/design.h"
 
 struct design design_largest(const struct study *study)
 {
@@ -9,8 +9,8 @@ struct design design_largest(const struct study *study)
 
         design.copies[i] = offer->up_to;
         design.size[i] = 1;
-        if (offer_is_whole(offer))
-            design.size[i] = offer_largest_size(offer);
+        if (offer_is_integer(offer))
+            design.size[i] = offer_max_size(offer);
     }
     return design;
 }
@@ -69,7 +69,7 @@ static void apply_offer(struct arena *arena, struct site *site, const struct off
     }
 }
 
-struct site *site_resized(struct arena *arena, const struct site *study, const struct design *design)
+struct site *site_with_design(struct arena *arena, const struct site *study, const struct design *design)
 {
     struct site *site = ARENA_COPY(arena, study, 1);
     site->arena = (struct arena){0};

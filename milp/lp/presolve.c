@@ -1,4 +1,4 @@
-#include "milp/lp/reduce.h"
+#include "milp/lp/presolve.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -16,7 +16,7 @@ struct presolver {
     double *cost; /* by column; eliminating a slack changes it */
     double fixed_cost;
     bool *in_disjunction; /* by column: it is in one that is still undecided */
-    struct reduction *result;
+    struct presolved *result;
 };
 
 static bool is_free(const struct propagator *domain, int column)
@@ -63,8 +63,8 @@ static void propagate_disjunctions(struct presolver *presolver)
 
     for (int i = 0; i < model->column_count; i++)
         presolver->in_disjunction[i] = false;
-    for (int i = 0; i < model->choice_count; i++)
-        propagate_disjunction(presolver, &model->choices[i]);
+    for (int i = 0; i < model->disjunction_count; i++)
+        propagate_disjunction(presolver, &model->disjunctions[i]);
 }
 
 static bool can_eliminate(const struct presolver *presolver, struct eliminated_slack slack)
@@ -97,7 +97,7 @@ static void eliminate_slack(struct presolver *presolver, struct eliminated_slack
     domain->eliminated[slack.column] = true;
     domain->changed = true;
 
-    struct reduction *result = presolver->result;
+    struct presolved *result = presolver->result;
     result->slacks[result->slack_count] = slack;
     result->slack_count++;
 }
@@ -231,7 +231,7 @@ static void build_smaller_model(const struct presolver *presolver)
 {
     const struct propagator *domain = &presolver->domain;
     const struct model *parent = presolver->model;
-    struct reduction *result = presolver->result;
+    struct presolved *result = presolver->result;
     struct model *child = &result->model;
     int *child_column = copy_free_columns(presolver);
 
@@ -245,13 +245,13 @@ static void build_smaller_model(const struct presolver *presolver)
         result->parent_row[copy] = i;
     }
 
-    for (int i = 0; i < parent->choice_count; i++) {
-        const struct disjunction *disjunction = &parent->choices[i];
+    for (int i = 0; i < parent->disjunction_count; i++) {
+        const struct disjunction *disjunction = &parent->disjunctions[i];
         if (!is_undecided(domain, disjunction))
             continue;
 
         child->place = disjunction->place;
-        result->parent_disjunction[child->choice_count] = i;
+        result->parent_disjunction[child->disjunction_count] = i;
         copy_terms(domain, disjunction_terms(parent, disjunction, 0), disjunction->count[0], child_column, child);
         model_or(child);
         copy_terms(domain, disjunction_terms(parent, disjunction, 1), disjunction->count[1], child_column, child);
@@ -261,14 +261,14 @@ static void build_smaller_model(const struct presolver *presolver)
     free(child_column);
 }
 
-bool reduction_create(struct reduction *presolved, const struct model *parent, const struct column_index *index,
-                      struct box *bounds, enum presolve_level level)
+bool presolve_model(struct presolved *presolved, const struct model *parent, const struct column_index *index,
+                    struct bounds *bounds, enum presolve_level level)
 {
     /* The lower bounds end as the values of the fixed columns, so the result keeps that array. */
-    *presolved = (struct reduction){.parent = parent,
+    *presolved = (struct presolved){.parent = parent,
                                     .parent_column = NEW_ARRAY(int, parent->column_count),
                                     .parent_row = NEW_ARRAY(int, parent->row_count),
-                                    .parent_disjunction = NEW_ARRAY(int, parent->choice_count),
+                                    .parent_disjunction = NEW_ARRAY(int, parent->disjunction_count),
                                     .fixed_values = bounds->low,
                                     .slacks = NEW_ARRAY(struct eliminated_slack, parent->row_count)};
     struct presolver presolver = {.model = parent,
@@ -289,17 +289,17 @@ bool reduction_create(struct reduction *presolved, const struct model *parent, c
     if (feasible)
         build_smaller_model(&presolver);
     else
-        reduction_release(presolved);
+        presolved_release(presolved);
 
     propagator_release(&presolver.domain);
     free(presolver.cost);
     free(presolver.in_disjunction);
     free(bounds->high);
-    *bounds = (struct box){0};
+    *bounds = (struct bounds){0};
     return feasible;
 }
 
-void reduction_restore(const struct reduction *presolved, const double *values, double *parent_values)
+void postsolve_values(const struct presolved *presolved, const double *values, double *parent_values)
 {
     const struct model *parent = presolved->parent;
 
@@ -317,7 +317,7 @@ void reduction_restore(const struct reduction *presolved, const double *values, 
     }
 }
 
-void reduction_release(struct reduction *presolved)
+void presolved_release(struct presolved *presolved)
 {
     model_release(&presolved->model);
     free(presolved->parent_column);
@@ -325,5 +325,5 @@ void reduction_release(struct reduction *presolved)
     free(presolved->parent_disjunction);
     free(presolved->fixed_values);
     free(presolved->slacks);
-    *presolved = (struct reduction){0};
+    *presolved = (struct presolved){0};
 }

@@ -1,4 +1,4 @@
-#include "milp/sequel.h"
+#include "milp/rolling_window.h"
 
 #include "common/number.h"
 
@@ -31,17 +31,17 @@ static int64_t site_data_step_ms(const struct site *site)
     return step_ms;
 }
 
-struct problem *piece_create(const struct site *site, const struct plant_state *state, struct span span,
-                             int max_steps, struct diagnostics *errors)
+struct problem *rolling_window_create(const struct site *site, const struct plant_state *state, struct span span,
+                                      int max_steps, struct diagnostics *errors)
 {
     int64_t data_step_ms = site_data_step_ms(site);
-    int64_t step_ms[PIECE_MAX_STEPS];
+    int64_t step_ms[ROLLING_WINDOW_MAX_STEPS];
     int step_count = 0;
 
     /* Steps end on the clock's boundaries, so the first and the last may be short. */
     int64_t at_ms = span.from_ms;
     while (at_ms < span.to_ms && step_count < max_steps) {
-        int64_t end_ms = min_i64(interval_around(&site->calendar, data_step_ms, at_ms).to_ms, span.to_ms);
+        int64_t end_ms = min_i64(interval_containing(&site->calendar, data_step_ms, at_ms).to_ms, span.to_ms);
         step_ms[step_count] = end_ms - at_ms;
         step_count++;
         at_ms = end_ms;
@@ -116,7 +116,7 @@ static void advance_peaks(const struct plan *plan, struct plant_state *state)
 static void use_quota(const struct site *site, const struct quota *quota, const struct step *step, double amount,
                       double *used)
 {
-    int64_t period_end_ms = period_around(&site->calendar, quota->period, step->start_ms).to_ms;
+    int64_t period_end_ms = period_containing(&site->calendar, quota->period, step->start_ms).to_ms;
 
     if (step->end_ms >= period_end_ms)
         *used = 0;
@@ -143,7 +143,7 @@ static void advance_quotas(const struct plan *plan, int t, struct plant_state *s
         use_quota(site, &site->co2.cap, step, co2_kg, &state->co2_used_kg);
 }
 
-void plan_carry(const struct plan *plan, struct plant_state *state, int *starts)
+void rolling_window_advance(const struct plan *plan, struct plant_state *state, int *starts)
 {
     const struct problem *problem = plan->problem;
     const struct site *site = problem->site;

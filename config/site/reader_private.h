@@ -2,8 +2,8 @@
  *
  * load.c reads the sections in order. No function stops at an error: it adds the error to `source`, goes on with a
  * harmless value, and load.c discards the site at the end. config/yaml/fields.h explains how keys are read. */
-#ifndef RHEMS_CONFIG_SITE_READER_H
-#define RHEMS_CONFIG_SITE_READER_H
+#ifndef RHEMS_CONFIG_SITE_READER_PRIVATE_H
+#define RHEMS_CONFIG_SITE_READER_PRIVATE_H
 
 #include "config/site.h"
 #include "config/yaml/fields.h"
@@ -40,7 +40,7 @@ int io_point(struct io_reader *io, const char *key, enum point_use use, double l
 int io_role(struct io_reader *io, const char *key, enum point_role role, double low, double high);
 
 /* Sets the plausible range of a reading, unless the site file states one. */
-void io_presume_range(struct io_reader *io, int point, double lowest, double highest);
+void io_default_range(struct io_reader *io, int point, double lowest, double highest);
 
 /* Call this after all points have been read. */
 void check_point_overlaps(struct site_reader *reader);

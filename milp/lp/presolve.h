@@ -1,6 +1,6 @@
 /* Presolve shrinks a model to what is still free under tighter bounds. Postsolve maps a solution back. */
-#ifndef RHEMS_MILP_LP_REDUCE_H
-#define RHEMS_MILP_LP_REDUCE_H
+#ifndef RHEMS_MILP_LP_PRESOLVE_H
+#define RHEMS_MILP_LP_PRESOLVE_H
 
 #include "milp/lp/propagation.h"
 
@@ -10,7 +10,7 @@ struct eliminated_slack {
     double factor;
 };
 
-struct reduction {
+struct presolved {
     const struct model *parent;
     struct model model;                                   /* the smaller model */
     int *parent_column, *parent_row, *parent_disjunction; /* by the smaller model's numbers */
@@ -20,19 +20,20 @@ struct reduction {
 };
 
 enum presolve_level {
-    REDUCE_COLUMNS, /* drops only fixed columns and rows that cannot bind, so that the other rows keep their duals
-                     */
-    PRESOLVE_FULL,  /* also bound propagation, dual fixing and the elimination of slack columns */
+    PRESOLVE_FIXED_COLUMNS, /* drops only fixed columns and rows that cannot bind, so that the other rows keep their
+                             * duals
+                             */
+    PRESOLVE_FULL,          /* also bound propagation, dual fixing and the elimination of slack columns */
 };
 
 /* Takes over `bounds`. Returns false if it proves that there is no solution; there is then nothing to release.
  * At least one optimal solution survives. The parent must outlive the result. Only PRESOLVE_FULL needs `index`. */
-bool reduction_create(struct reduction *presolved, const struct model *parent, const struct column_index *index,
-                      struct box *bounds, enum presolve_level level);
+bool presolve_model(struct presolved *presolved, const struct model *parent, const struct column_index *index,
+                    struct bounds *bounds, enum presolve_level level);
 
 /* Postsolve: fills `parent_values` from a solution of the smaller model. */
-void reduction_restore(const struct reduction *presolved, const double *values, double *parent_values);
+void postsolve_values(const struct presolved *presolved, const double *values, double *parent_values);
 
-void reduction_release(struct reduction *presolved);
+void presolved_release(struct presolved *presolved);
 
 #endif
