@@ -1,6 +1,7 @@
 /* Operations on a site that has been read. The reader itself is in config/site/. */
 #include "config/site.h"
 
+#include <math.h>
 #include <stdlib.h>
 
 const char *const weather_names[] = {
@@ -52,4 +53,31 @@ void renewable_resize(struct arena *arena, struct renewable *renewable, double s
     curve->powers_kw = ARENA_COPY(arena, curve->powers_kw, curve->count);
     for (int i = 0; i < curve->count; i++)
         curve->powers_kw[i] *= size;
+}
+
+static double soc_limit_kw(const struct soc_limit *limit, double soc)
+{
+    if (limit->count == 0)
+        return INFINITY;
+    if (soc <= limit->socs[0])
+        return limit->powers_kw[0];
+
+    for (int i = 1; i < limit->count; i++) {
+        if (soc > limit->socs[i])
+            continue;
+
+        double share = (soc - limit->socs[i - 1]) / (limit->socs[i] - limit->socs[i - 1]);
+        return limit->powers_kw[i - 1] + share * (limit->powers_kw[i] - limit->powers_kw[i - 1]);
+    }
+    return limit->powers_kw[limit->count - 1];
+}
+
+double storage_max_charge_kw(const struct storage *storage, double soc)
+{
+    return fmin(storage->max_charge_kw, soc_limit_kw(&storage->charge_limit, soc));
+}
+
+double storage_max_discharge_kw(const struct storage *storage, double soc)
+{
+    return fmin(storage->max_discharge_kw, soc_limit_kw(&storage->discharge_limit, soc));
 }

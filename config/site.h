@@ -24,6 +24,16 @@ enum {
     POWER_CURVE_MAX_POINTS = 64,
 };
 
+/* The temperature or pressure of a carrier's supply header. It shows whether supply meets demand. */
+struct supply_header {
+    bool given;
+    bool short_when_above; /* as for cooling; otherwise a low value means a shortage */
+    double target, band;   /* in the sensor's unit; the value should stay within target +- band */
+    double gain;           /* the share of the running capacity that is added for an error of one band */
+    int64_t integral_ms;
+    int point;
+};
+
 /* A form of energy that has its own balance, such as electricity, heat or gas. */
 struct carrier {
     const char *name;
@@ -34,6 +44,7 @@ struct carrier {
         int64_t for_ms;          /* how long the reserve must last */
         double shortfall_cost;   /* per kW and hour */
     } reserve;
+    struct supply_header supply;
 };
 
 #define DEFAULT_METERING_MS (15 * MINUTE_MS)
@@ -66,6 +77,7 @@ struct network {
     struct quota quotas[NETWORK_MAX_QUOTAS];
     int charge_count, quota_count;
     double connection_cost;
+    int64_t response_ms; /* the delay of its meter; 0: not stated */
 
     int offer;
     struct {
@@ -104,6 +116,7 @@ struct renewable {
     struct power_curve power_curve;
     double max_power_kw; /* INFINITY: not stated */
     bool curtailable;
+    int64_t response_ms; /* from a new limit until its effect is complete; 0: not stated */
     struct incentive incentive;
 
     int offer;
@@ -117,6 +130,20 @@ struct soc_target {
     struct window when;
     double soc;
     bool exact; /* false: `soc` is a minimum */
+};
+
+/* A power limit that depends on the state of charge. It is a straight line between neighbouring points, and level
+ * beyond the first and the last. */
+struct soc_limit {
+    double *socs, *powers_kw; /* `socs` rises */
+    int count;                /* 0: there is no such limit */
+};
+
+/* Thermometers that are spaced evenly over a tank's height. They give its level in place of io.soc. */
+struct thermometer_string {
+    int *points;
+    int count;          /* 0: there are none */
+    double empty, full; /* the temperature of the whole tank in each state */
 };
 
 /* A battery or a thermal tank. Each state of charge (soc) is a fraction of the capacity. */
@@ -135,9 +162,16 @@ struct storage {
     struct soc_target *targets;
     int target_count;
 
+    struct soc_limit charge_limit, discharge_limit;
+    bool forms_grid;     /* In an island it takes up the imbalance, whatever its setpoint. */
+    bool passive;        /* It has no setpoint, and always takes up its carrier's imbalance. */
+    int64_t response_ms; /* from a new setpoint until its effect is complete; 0: not stated */
+    struct thermometer_string thermometers;
+
     int offer;
     struct {
         int soc, power, setpoint, fault, local;
+        int max_charge, max_discharge; /* what it allows now */
     } io;
 };
 
@@ -149,6 +183,12 @@ struct control_settings {
     int64_t start_timeout_ms;  /* how much longer than its lead time a start may take */
     int64_t follow_timeout_ms; /* how long equipment may be far from its setpoint */
     double storage_margin;     /* the share of each storage's range that plans leave to the dispatcher */
+
+    int64_t loop_delay_ms;  /* the longest time from a setpoint until a meter shows its effect */
+    double loop_gain;       /* the share of an error that one move corrects */
+    int64_t start_delay_ms; /* how long a shortage must last before it starts a machine */
+    int64_t smoothing_ms;   /* the time constant of the demand that slow machines and plans follow */
+
     const char *state_dir;
 
     bool shadow;         /* Nothing is written to the real plant. */
@@ -229,6 +269,10 @@ struct site *site_read_tree(const char *path, const struct node *root, struct di
 void site_destroy(struct site *site);
 
 int64_t site_horizon_ms(const struct site *site);
+
+/* The most that a storage can take or give at this state of charge, by its ratings and its limits by level. */
+double storage_max_charge_kw(const struct storage *storage, double soc);
+double storage_max_discharge_kw(const struct storage *storage, double soc);
 
 /* Multiplies its power, forecast, maximum and power curve by `size`. Arrays are first copied into the arena. */
 void renewable_resize(struct arena *arena, struct renewable *renewable, double size);

@@ -77,6 +77,7 @@ struct machine {
     const char *name;               /* the unit's name, with a number from 1 if it has several machines */
     int unit, number;               /* `number` counts from 0 within the unit */
     int running, run, fault, local; /* I/O points */
+    int limit;                      /* the point for the demand limit of a self-regulating machine */
     struct part_io parts[UNIT_MAX_PARTS];
 };
 
@@ -97,6 +98,11 @@ struct unit {
     int64_t min_up_ms, min_down_ms;
     double ramp_up_kw_per_h, ramp_down_kw_per_h, ramp_stop_kw_per_h; /* INFINITY: no limit */
     int max_starts_per_day;                                          /* INT_MAX: no limit */
+
+    bool forms_grid;      /* In an island it takes up the imbalance of its main carrier, whatever its setpoint. */
+    bool self_regulating; /* It has no setpoint. The running machines share the load by themselves. */
+    bool passive;         /* It takes no commands and is always on. It is then self-regulating too. */
+    int64_t response_ms;  /* from a new setpoint until its effect is complete; 0: not stated */
 
     struct machine_window *outages, *must_runs;
     int outage_count, must_run_count;

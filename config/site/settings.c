@@ -51,6 +51,11 @@ static void read_timing(const struct source *source, struct fields *fields, stru
         read_duration(source, fields_get(fields, "start_timeout"), SECOND_MS, DEFAULT_START_TIMEOUT_MS);
     control->follow_timeout_ms =
         read_duration(source, fields_get(fields, "follow_timeout"), SECOND_MS, DEFAULT_FOLLOW_TIMEOUT_MS);
+
+    control->loop_delay_ms = 7 * SECOND_MS;
+    control->loop_gain = 1;
+    control->start_delay_ms = 10 * SECOND_MS;
+    control->smoothing_ms = 20 * SECOND_MS;
 }
 
 static void read_exit_actions(const struct source *source, const struct node *node,

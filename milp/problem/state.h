@@ -16,6 +16,8 @@ struct machine_state {
     bool unavailable;  /* it cannot be used in any step */
     bool start_called; /* it has been told to start, and does not deliver yet */
     int64_t ready_ms;  /* when that start will deliver */
+    double derated_kw; /* how far below its rating the maximum of its main output is, for now */
+    bool holds_island; /* one of the machines with this flag must be on in every step */
 
     /* By the unit's list of revisions. FOREVER_MS for one that has not begun. */
     int64_t revision_began_ms[UNIT_MAX_REVISIONS];
@@ -24,6 +26,7 @@ struct machine_state {
 struct storage_state {
     double soc;
     bool unavailable;
+    double charge_derated_kw, discharge_derated_kw; /* how far below its ratings its limits are, for now */
 };
 
 /* Each figure is for the billing period, metering interval or quota period that the plan starts in. */

@@ -57,6 +57,7 @@ static void read_machine_io(struct site_reader *reader, const struct node *node,
     machine->running = io_point(&io, "running", READS_STATE, 0, 1);
     machine->fault = io_point(&io, "fault", READS_STATE, 0, 1);
     machine->local = io_point(&io, "local", READS_STATE, 0, 1);
+    machine->limit = NO_POINT;
 
     bool has_named_parts = unit->parts[0].name != NULL;
     if (has_named_parts)

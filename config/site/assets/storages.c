@@ -92,6 +92,8 @@ static void read_storage_io(struct site_reader *reader, struct fields *fields, s
     io_default_range(&io, storage->io.power, -plausible_kw, plausible_kw);
     storage->io.fault = io_point(&io, "fault", READS_STATE, 0, 1);
     storage->io.local = io_point(&io, "local", READS_STATE, 0, 1);
+    storage->io.max_charge = NO_POINT;
+    storage->io.max_discharge = NO_POINT;
 
     storage->io.setpoint = io_role(&io, "setpoint", ROLE_STORAGE_SETPOINT, min_kw, max_kw);
     if (storage->io.setpoint != NO_POINT)
