@@ -22,7 +22,7 @@ const char *const plant_rule_names[] = {
     [PLANT_SETPOINT] = "setpoint",     [PLANT_MIN_SOC] = "min_soc",
     [PLANT_MAX_SOC] = "max_soc",       [PLANT_MIN_UP] = "min_up",
     [PLANT_MIN_DOWN] = "min_down",     [PLANT_MAX_STARTS] = "max_starts_per_day",
-    [PLANT_OUTAGE] = "outage",
+    [PLANT_OUTAGE] = "outage",         [PLANT_BLACKOUT] = "blackout",
 };
 
 double plant_audit_cost(const struct plant_audit *audit)

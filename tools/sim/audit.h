@@ -33,6 +33,7 @@ enum plant_rule {
     PLANT_MIN_DOWN,
     PLANT_MAX_STARTS,
     PLANT_OUTAGE,
+    PLANT_BLACKOUT,
     PLANT_RULE_COUNT,
 };
 
@@ -48,21 +49,42 @@ struct plant_violation {
     char description[160];
 };
 
+/* The time spent past a limit. No grace time applies. A spell is a time without a break. */
+struct limit_audit {
+    int64_t total_ms, longest_ms;
+    int64_t longest_avoidable_ms; /* the longest spell during which the plant could have regained the limit */
+};
+
 struct network_audit {
     double import_kwh, export_kwh;
     double peak_kw; /* the highest quarter-hour mean of import */
     int excursions; /* times that the flow exceeded a limit, and came back within the grace time */
     double worst_excursion_kw;
+    struct limit_audit over_import, over_export;
 };
 
 struct carrier_audit {
     double load_kwh, unserved_kwh, dumped_kwh;
     double spilled_kwh; /* surplus that could be neither dumped nor buffered */
     double worst_backlog_kwh;
+
+    int blackouts;
+    int avoidable_blackouts; /* a command stopped the last forming source, or an overload could have been relieved
+                              */
+    int64_t dark_ms;
+
+    int hunts; /* spells in which a setpoint kept swinging by more than the true demand explains */
+    int64_t hunting_ms;
+
+    int needless_sheds;       /* loads that were shed while the running plant and the networks could carry them */
+    int64_t needless_shed_ms; /* for how long any load stayed shed that could have been carried */
+
+    struct limit_audit outside_band; /* of its supply header */
 };
 
 struct storage_audit {
     double initial_kwh, final_kwh;
+    struct limit_audit under_min_soc, over_max_soc;
 };
 
 struct plant_audit {

@@ -3,6 +3,7 @@
 #ifndef RHEMS_TOOLS_SIM_FAULTS_H
 #define RHEMS_TOOLS_SIM_FAULTS_H
 
+#include "config/imperfections.h"
 #include "tools/sim/plant.h"
 
 enum equipment_fault {
@@ -26,5 +27,10 @@ void plant_change_series(struct plant *plant, int quantity, double scale, double
 
 /* Closes or opens the connection to a network. A carrier whose networks are all open is an island. */
 void plant_connect(struct plant *plant, int network, bool connected);
+
+/* Replaces all the imperfections of one asset. */
+void plant_set_imperfections(struct plant *plant, enum sim_asset_kind kind, int index,
+                             const struct imperfections *imperfections);
+struct imperfections plant_imperfections(const struct plant *plant, enum sim_asset_kind kind, int index);
 
 #endif

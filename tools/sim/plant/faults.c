@@ -81,3 +81,15 @@ void plant_connect(struct plant *plant, int network, bool connected)
     sim_balance_connect(plant, network, connected);
     plant->view_valid = false;
 }
+
+void plant_set_imperfections(struct plant *plant, enum sim_asset_kind kind, int index,
+                             const struct imperfections *imperfections)
+{
+    plant->imperfections[kind][index] = *imperfections;
+    plant->view_valid = false;
+}
+
+struct imperfections plant_imperfections(const struct plant *plant, enum sim_asset_kind kind, int index)
+{
+    return plant->imperfections[kind][index];
+}

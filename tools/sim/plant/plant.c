@@ -43,6 +43,11 @@ static void allocate_state(struct plant *plant)
     plant->storages = ARENA_ARRAY(arena, struct sim_storage, site->storage_count);
     plant->units = ARENA_ARRAY(arena, struct sim_unit, site->unit_count);
     plant->machines = ARENA_ARRAY(arena, struct sim_machine, site->machine_count);
+
+    const int counts[] = {site->carrier_count,   site->network_count, site->load_count,
+                          site->renewable_count, site->storage_count, site->machine_count};
+    for (int kind = 0; kind < SIM_ASSET_KIND_COUNT; kind++)
+        plant->imperfections[kind] = ARENA_ARRAY(arena, struct imperfections, counts[kind]);
 }
 
 static void init_physics(struct plant *plant)

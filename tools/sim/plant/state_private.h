@@ -141,6 +141,8 @@ struct plant {
     struct sim_unit *units;
     struct sim_machine *machines;
 
+    struct imperfections *imperfections[SIM_ASSET_KIND_COUNT]; /* by kind and asset */
+
     struct point_binding *bindings; /* by point */
     struct random meter_noise;
 
