@@ -32,6 +32,7 @@ struct supply_header {
     double gain;           /* the share of the running capacity that is added for an error of one band */
     int64_t integral_ms;
     int point;
+    int line; /* in the site file */
 };
 
 /* A form of energy that has its own balance, such as electricity, heat or gas. */

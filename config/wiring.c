@@ -50,6 +50,9 @@ static bool can_run_at_no_output(const struct unit *unit)
 static void check_machine(const struct site *site, const struct machine *machine, struct diagnostics *errors)
 {
     const struct unit *unit = &site->units[machine->unit];
+    if (unit->passive)
+        return;
+
     bool has_feedback = machine->running != NO_POINT || machine->parts[0].output != NO_POINT;
     if (machine->run == NO_POINT || !has_feedback) {
         diagnostics_add(errors, site->path, unit->line,
@@ -61,6 +64,9 @@ static void check_machine(const struct site *site, const struct machine *machine
         diagnostics_add(errors, site->path, unit->line,
                         "%s: it can run at no output, so its io needs a running point", machine->name);
     }
+
+    if (unit->self_regulating)
+        return;
 
     for (int i = 0; i < unit->part_count; i++) {
         const struct part *part = &unit->parts[i];
@@ -77,6 +83,29 @@ static void check_machine(const struct site *site, const struct machine *machine
     }
 }
 
+static bool has_level_point(const struct storage *storage)
+{
+    return storage->io.soc != NO_POINT || storage->thermometers.count > 0;
+}
+
+static void check_storage(const struct site *site, const struct storage *storage, struct diagnostics *errors)
+{
+    if (storage->passive && !has_level_point(storage))
+        diagnostics_add(errors, site->path, storage->line, "%s: it needs io with soc or temperatures",
+                        storage->name);
+
+    bool is_controllable = has_level_point(storage) && storage->io.setpoint != NO_POINT;
+    if (!storage->passive && !is_controllable) {
+        diagnostics_add(errors, site->path, storage->line, "%s: to be controlled it needs io with soc and setpoint",
+                        storage->name);
+    }
+}
+
+static bool lacks_header_point(const struct carrier *carrier)
+{
+    return carrier->supply.given && carrier->supply.point == NO_POINT;
+}
+
 void wiring_check(const struct site *site, struct diagnostics *errors)
 {
     check_loads(site, errors);
@@ -84,12 +113,14 @@ void wiring_check(const struct site *site, struct diagnostics *errors)
     for (int i = 0; i < site->machine_count; i++)
         check_machine(site, &site->machines[i], errors);
 
-    for (int i = 0; i < site->storage_count; i++) {
-        const struct storage *storage = &site->storages[i];
-        if (storage->io.soc == NO_POINT || storage->io.setpoint == NO_POINT) {
-            diagnostics_add(errors, site->path, storage->line,
-                            "%s: to be controlled it needs io with soc and setpoint", storage->name);
-        }
+    for (int i = 0; i < site->storage_count; i++)
+        check_storage(site, &site->storages[i], errors);
+
+    for (int i = 0; i < site->carrier_count; i++) {
+        const struct carrier *carrier = &site->carriers[i];
+        if (lacks_header_point(carrier))
+            diagnostics_add(errors, site->path, carrier->supply.line, "%s: its supply needs io.value",
+                            carrier->name);
     }
 
     for (int i = 0; i < site->renewable_count; i++) {
@@ -179,9 +210,20 @@ static void wire_machine(struct rig *rig, struct machine *machine)
 
     const struct unit *unit = &rig->site->units[machine->unit];
     const char *name = arena_printf(&rig->site->arena, "%s.%d", unit->name, machine->number + 1);
+    if (unit->passive) {
+        /* As with other meters, a site that lists devices is meant to have only those that it names. */
+        if (rig->site->device_count == 0)
+            machine->parts[0].output = add_reading(rig, "units", name, "output");
+        return;
+    }
+
     machine->running = add_reading(rig, "units", name, "running");
-    for (int i = 0; i < unit->part_count; i++)
-        wire_part(rig, name, &unit->parts[i], &machine->parts[i]);
+    if (unit->self_regulating) {
+        machine->parts[0].output = add_reading(rig, "units", name, "output");
+    } else {
+        for (int i = 0; i < unit->part_count; i++)
+            wire_part(rig, name, &unit->parts[i], &machine->parts[i]);
+    }
 
     /* Points are written in their order, and the start must follow the setpoints. */
     machine->run = add_command(rig, "units", name, "run");
@@ -189,12 +231,19 @@ static void wire_machine(struct rig *rig, struct machine *machine)
 
 static void wire_storage(struct rig *rig, struct storage *storage)
 {
-    if (storage->io.soc != NO_POINT || storage->io.setpoint != NO_POINT)
+    if (has_level_point(storage) || storage->io.setpoint != NO_POINT)
         return;
 
     storage->io.soc = add_reading(rig, "storages", storage->name, "soc");
     storage->io.power = add_reading(rig, "storages", storage->name, "power");
-    storage->io.setpoint = add_command(rig, "storages", storage->name, "setpoint");
+    if (!storage->passive)
+        storage->io.setpoint = add_command(rig, "storages", storage->name, "setpoint");
+}
+
+static void wire_header(struct rig *rig, struct carrier *carrier)
+{
+    if (lacks_header_point(carrier))
+        carrier->supply.point = add_reading(rig, "carriers", carrier->name, "supply.value");
 }
 
 static void add_rig_device(struct site *site)
@@ -224,6 +273,8 @@ void wiring_complete(struct site *site)
         wire_machine(&rig, &site->machines[i]);
     for (int i = 0; i < site->storage_count; i++)
         wire_storage(&rig, &site->storages[i]);
+    for (int i = 0; i < site->carrier_count; i++)
+        wire_header(&rig, &site->carriers[i]);
 
     if (site->point_count > points_before)
         add_rig_device(site);

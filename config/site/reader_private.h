@@ -36,6 +36,9 @@ struct io_reader io_open(struct site_reader *reader, const struct node *node, co
 /* Returns the point under `key`, or NO_POINT. The point must be able to hold every value from `low` to `high`. */
 int io_point(struct io_reader *io, const char *key, enum point_use use, double low, double high);
 
+/* As io_point(), for the reading at `index` in a list. Its name ends in the list's key and a number from 1. */
+int io_listed_reading(struct io_reader *io, const struct node *item, int index, double low, double high);
+
 /* As io_point(). On a SunSpec device, an absent key selects the standard point, and `none` selects no point. */
 int io_role(struct io_reader *io, const char *key, enum point_role role, double low, double high);
 

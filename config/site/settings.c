@@ -13,6 +13,11 @@
 #define DEFAULT_START_TIMEOUT_MS (5 * MINUTE_MS)
 #define DEFAULT_FOLLOW_TIMEOUT_MS (2 * MINUTE_MS)
 
+#define DEFAULT_LOOP_DELAY_MS (7 * SECOND_MS)
+#define MIN_LOOP_GAIN 0.05
+#define DEFAULT_SHORTAGE_MS (10 * SECOND_MS)
+#define DEFAULT_SMOOTHING_MS (20 * SECOND_MS)
+
 /* One late poll must not make a reading stale. */
 #define MIN_STALE_PERIODS 2
 #define DEFAULT_STALE_PERIODS 3
@@ -51,11 +56,14 @@ static void read_timing(const struct source *source, struct fields *fields, stru
         read_duration(source, fields_get(fields, "start_timeout"), SECOND_MS, DEFAULT_START_TIMEOUT_MS);
     control->follow_timeout_ms =
         read_duration(source, fields_get(fields, "follow_timeout"), SECOND_MS, DEFAULT_FOLLOW_TIMEOUT_MS);
+}
 
-    control->loop_delay_ms = 7 * SECOND_MS;
-    control->loop_gain = 1;
-    control->start_delay_ms = 10 * SECOND_MS;
-    control->smoothing_ms = 20 * SECOND_MS;
+static void read_tuning(const struct source *source, struct fields *fields, struct control_settings *control)
+{
+    control->loop_delay_ms = read_duration(source, fields_get(fields, "loop_delay"), 0, DEFAULT_LOOP_DELAY_MS);
+    control->loop_gain = read_number(source, fields_get(fields, "loop_gain"), BETWEEN(MIN_LOOP_GAIN, 1), 1);
+    control->start_delay_ms = read_duration(source, fields_get(fields, "start_delay"), 0, DEFAULT_SHORTAGE_MS);
+    control->smoothing_ms = read_duration(source, fields_get(fields, "smoothing"), 0, DEFAULT_SMOOTHING_MS);
 }
 
 static void read_exit_actions(const struct source *source, const struct node *node,
@@ -81,6 +89,7 @@ void read_control(struct site_reader *reader, const struct node *node)
     struct fields fields = fields_open(source, node);
 
     read_timing(source, &fields, control);
+    read_tuning(source, &fields, control);
     control->storage_margin = read_number(source, fields_get(&fields, "store_margin"),
                                           BETWEEN(0, MAX_STORAGE_MARGIN), DEFAULT_STORAGE_MARGIN);
     control->shadow = read_flag(source, fields_get(&fields, "shadow"), false);

@@ -22,6 +22,9 @@ enum {
 
 static bool is_setpoint_of(const struct site *site, int machine, int point)
 {
+    if (point == site->machines[machine].limit)
+        return true;
+
     for (int part = 0; part < site_unit_of(site, machine)->part_count; part++) {
         const struct part_io *io = &site->machines[machine].parts[part];
         if (point == io->setpoint || point == io->second_setpoint || point == io->mode)

@@ -26,6 +26,12 @@ double stated_constant_kw(const struct profile *profile);
 /* Reads the key `forecast`, which must name a data column. */
 struct profile read_external_forecast(struct site_reader *reader, struct fields *asset);
 
+/* Reads the key `response_time`. It is 0 if the key is absent. */
+int64_t read_response_time(const struct source *source, struct fields *asset);
+
+/* Adds the error "KEY: `cause`" if the map has this key. */
+void refuse_key(struct fields *fields, const char *key, const char *cause);
+
 struct incentive read_incentive(struct site_reader *reader, const struct node *node);
 
 /* offers.c: reads the asset's `build`. Returns the index of its offer, or NO_OFFER. */

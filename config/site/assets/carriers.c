@@ -9,6 +9,13 @@
 /* It is below the default cost of unserved load, so a plan gives up its reserve before it sheds load. */
 #define DEFAULT_SHORTFALL_COST_PER_KWH 5
 
+#define DEFAULT_SUPPLY_GAIN 0.12
+#define DEFAULT_INTEGRAL_MS (10 * MINUTE_MS)
+
+/* A header that has lost its supply drifts far from its target, and that reading must still be believed. */
+#define PLAUSIBLE_BANDS 100
+#define PLAUSIBLE_TARGET_MULTIPLE 2
+
 static void read_reserve(struct site_reader *reader, const struct node *node, struct carrier *carrier)
 {
     const struct source *source = reader->source;
@@ -32,6 +39,45 @@ static void read_reserve(struct site_reader *reader, const struct node *node, st
     fields_close(&fields);
 }
 
+static int read_supply_io(struct site_reader *reader, const struct node *node, const struct carrier *carrier)
+{
+    const struct supply_header *supply = &carrier->supply;
+    const char *prefix = arena_printf(&reader->site->arena, "carriers.%s.supply", carrier->name);
+    double plausible_error = fmax(PLAUSIBLE_BANDS * supply->band, PLAUSIBLE_TARGET_MULTIPLE * fabs(supply->target));
+
+    struct io_reader io = io_open(reader, node, prefix);
+    fields_require(&io.fields, "value");
+    int point = io_point(&io, "value", READS_VALUE, supply->target - supply->band, supply->target + supply->band);
+    io_default_range(&io, point, supply->target - plausible_error, supply->target + plausible_error);
+    fields_close(&io.fields);
+    return point;
+}
+
+static void read_supply(struct site_reader *reader, const struct node *node, struct carrier *carrier)
+{
+    enum { BELOW, ABOVE };
+    static const char *const sides[] = {[BELOW] = "below", [ABOVE] = "above", NULL};
+
+    const struct source *source = reader->source;
+    struct supply_header *supply = &carrier->supply;
+    supply->point = NO_POINT;
+    if (!node)
+        return;
+
+    struct fields fields = fields_open(source, node);
+    supply->given = true;
+    supply->line = node->line;
+    supply->target = read_number(source, fields_require(&fields, "target"), ANY_NUMBER, 1);
+    supply->band = read_number(source, fields_require(&fields, "band"), POSITIVE, 1);
+    supply->short_when_above = read_choice(source, fields_require(&fields, "short_when"), sides, BELOW) == ABOVE;
+    supply->gain = read_number(source, fields_get(&fields, "gain"), FRACTION, DEFAULT_SUPPLY_GAIN);
+    supply->integral_ms =
+        read_duration(source, fields_get(&fields, "integral_time"), SECOND_MS, DEFAULT_INTEGRAL_MS);
+
+    supply->point = read_supply_io(reader, fields_get(&fields, "io"), carrier);
+    fields_close(&fields);
+}
+
 void read_carriers(struct site_reader *reader, const struct node *node)
 {
     const struct source *source = reader->source;
@@ -52,6 +98,7 @@ void read_carriers(struct site_reader *reader, const struct node *node)
         carrier->name = read_name(source, &entries.at[i]);
         carrier->dump = read_flag(source, fields_get(&fields, "dump"), false);
         read_reserve(reader, fields_get(&fields, "reserve"), carrier);
+        read_supply(reader, fields_get(&fields, "supply"), carrier);
         fields_close(&fields);
     }
 }

@@ -1,6 +1,8 @@
 /* Creates the machines of a unit, and reads the I/O points of each. */
 #include "config/site/assets/assets_private.h"
 
+#define TAKES_NO_COMMANDS "a passive unit takes no commands"
+
 static int read_output_point(struct io_reader *io, const char *key, double rating_kw)
 {
     double min_plausible_kw = -rating_kw - PLAUSIBLE_MARGIN_KW;
@@ -11,13 +13,19 @@ static int read_output_point(struct io_reader *io, const char *key, double ratin
     return point;
 }
 
-static struct part_io read_part_io(struct io_reader *io, const struct part *part)
+static struct part_io read_part_io(struct io_reader *io, const struct unit *unit, const struct part *part)
 {
-    struct part_io points = {.second_output = NO_POINT, .second_setpoint = NO_POINT, .mode = NO_POINT};
+    struct part_io points = {
+        .setpoint = NO_POINT, .second_output = NO_POINT, .second_setpoint = NO_POINT, .mode = NO_POINT};
 
     double rating_kw = part_rating_kw(part, false);
     points.output = read_output_point(io, "output", rating_kw);
-    points.setpoint = io_point(io, "setpoint", WRITES_VALUE, 0, rating_kw);
+    if (unit->passive)
+        refuse_key(&io->fields, "setpoint", TAKES_NO_COMMANDS);
+    else if (unit->self_regulating)
+        refuse_key(&io->fields, "setpoint", "a self-regulating machine has none; its demand limit is 'limit'");
+    else
+        points.setpoint = io_point(io, "setpoint", WRITES_VALUE, 0, rating_kw);
 
     if (part_has_second(part)) {
         double second_rating_kw = part_rating_kw(part, true);
@@ -42,10 +50,32 @@ static void read_named_parts_io(struct site_reader *reader, struct io_reader *ma
         io.fields = fields_open(reader->source, fields_get(&parts, part->name));
         io.prefix = arena_printf(&reader->site->arena, "%s.%s", machine_io->prefix, part->name);
 
-        machine->parts[i] = read_part_io(&io, part);
+        machine->parts[i] = read_part_io(&io, unit, part);
         fields_close(&io.fields);
     }
     fields_close(&parts);
+}
+
+static void read_commands(struct io_reader *io, const struct unit *unit, struct machine *machine)
+{
+    machine->limit = NO_POINT;
+    machine->run = NO_POINT;
+    if (unit->passive) {
+        refuse_key(&io->fields, "limit", TAKES_NO_COMMANDS);
+        refuse_key(&io->fields, "run", TAKES_NO_COMMANDS);
+        return;
+    }
+
+    /* Zero is not a safe demand limit, because it would leave the load without supply. */
+    if (unit->self_regulating)
+        machine->limit = io_point(io, "limit", WRITES_VALUE, 0, part_rating_kw(&unit->parts[0], false));
+    else
+        refuse_key(&io->fields, "limit", "only a unit with 'self_regulating: true' has a demand limit");
+
+    /* Points are written in the order of their creation. `run` is last, so a machine has its setpoints first. */
+    machine->run = io_point(io, "run", WRITES_STATE, 0, 1);
+    if (machine->run != NO_POINT)
+        io->reader->site->points[machine->run].zero_is_safe = true;
 }
 
 static void read_machine_io(struct site_reader *reader, const struct node *node, const struct unit *unit,
@@ -57,18 +87,14 @@ static void read_machine_io(struct site_reader *reader, const struct node *node,
     machine->running = io_point(&io, "running", READS_STATE, 0, 1);
     machine->fault = io_point(&io, "fault", READS_STATE, 0, 1);
     machine->local = io_point(&io, "local", READS_STATE, 0, 1);
-    machine->limit = NO_POINT;
 
     bool has_named_parts = unit->parts[0].name != NULL;
     if (has_named_parts)
         read_named_parts_io(reader, &io, unit, machine);
     else
-        machine->parts[0] = read_part_io(&io, &unit->parts[0]);
+        machine->parts[0] = read_part_io(&io, unit, &unit->parts[0]);
 
-    /* Points are written in the order of their creation. `run` is last, so a machine has its setpoints first. */
-    machine->run = io_point(&io, "run", WRITES_STATE, 0, 1);
-    if (machine->run != NO_POINT)
-        reader->site->points[machine->run].zero_is_safe = true;
+    read_commands(&io, unit, machine);
     fields_close(&io.fields);
 }
 

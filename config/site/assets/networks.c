@@ -83,6 +83,7 @@ static void read_network(struct site_reader *reader, const struct node *entry, i
     read_limits(reader, &fields, network);
     network->co2_kg_per_kwh = read_profile(reader, fields_get(&fields, "co2"), NOT_NEGATIVE, 0);
     network->connection_cost = read_number(source, fields_get(&fields, "connection_cost"), NOT_NEGATIVE, 0);
+    network->response_ms = read_response_time(source, &fields);
 
     network->offer = read_offer(reader, &fields, OFFER_NETWORK, index);
     read_charges_and_quotas(reader, &fields, network);

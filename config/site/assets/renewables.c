@@ -87,6 +87,7 @@ static void read_renewable(struct site_reader *reader, const struct node *entry,
     renewable->kind = read_kind(source, fields_get(&fields, "kind"), renewable->power_curve.count > 0);
     renewable->max_power_kw = read_number(source, fields_get(&fields, "max_power"), POSITIVE, INFINITY);
     renewable->curtailable = read_flag(source, fields_get(&fields, "curtailable"), true);
+    renewable->response_ms = read_response_time(source, &fields);
     renewable->incentive = read_incentive(reader, fields_get(&fields, "incentive"));
 
     double size = read_number(source, fields_get(&fields, "size"), POSITIVE, 1);

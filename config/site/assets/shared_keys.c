@@ -1,6 +1,9 @@
 /* Reads the keys that several kinds of asset have. */
 #include "config/site/assets/assets_private.h"
 
+/* Zero stands for a time that is not stated. */
+enum { MIN_RESPONSE_MS = 10 };
+
 struct io_reader open_asset_io(struct site_reader *reader, struct fields *asset, const char *section)
 {
     const char *asset_name = asset->map ? asset->map->key : "";
@@ -27,6 +30,23 @@ struct profile read_external_forecast(struct site_reader *reader, struct fields 
     if (node && !profile.column && !already_reported)
         NODE_ERROR(source, node, "forecast: name a data column; a first guess goes under 'power'");
     return profile;
+}
+
+int64_t read_response_time(const struct source *source, struct fields *asset)
+{
+    const struct node *node = fields_get(asset, "response_time");
+    int64_t response_ms = read_duration(source, node, MIN_RESPONSE_MS, 0);
+
+    if (response_ms > HOUR_MS)
+        NODE_ERROR(source, node, "response_time: the limit is 1h");
+    return response_ms;
+}
+
+void refuse_key(struct fields *fields, const char *key, const char *cause)
+{
+    const struct node *node = fields_get(fields, key);
+    if (node)
+        NODE_ERROR(fields->source, node, "%s: %s", key, cause);
 }
 
 struct incentive read_incentive(struct site_reader *reader, const struct node *node)

@@ -3,7 +3,10 @@
 
 #include "config/site/assets/assets_private.h"
 
-enum { MAX_TARGETS = 32 };
+enum { MAX_TARGETS = 32, MAX_LIMIT_POINTS = 16, MAX_THERMOMETERS = 32 };
+
+/* A hot tank may cool to the temperature of its room. A broken sensor reads much further off than this. */
+#define PLAUSIBLE_MARGIN_DEGREES 100
 
 /* Neither an efficiency nor the share that is kept after an hour may be zero. */
 #define EFFICIENCY_RANGE BETWEEN(0.01, 1)
@@ -78,6 +81,116 @@ static void read_targets(struct site_reader *reader, const struct node *node, bo
     }
 }
 
+static struct soc_limit read_power_limit(const struct source *source, const struct node *node)
+{
+    struct items items = read_list(source, node, MAX_LIMIT_POINTS);
+    struct soc_limit limit = {
+        .socs = ARENA_ARRAY(source->arena, double, items.count),
+        .powers_kw = ARENA_ARRAY(source->arena, double, items.count),
+        .count = items.count,
+    };
+
+    for (int i = 0; i < items.count; i++) {
+        /* A wrong level is read as NAN. It fails no comparison, so it causes no second error. */
+        struct fields fields = fields_open(source, &items.at[i]);
+        limit.socs[i] = read_number(source, fields_require(&fields, "soc"), FRACTION, NAN);
+        limit.powers_kw[i] = read_number(source, fields_require(&fields, "power"), NOT_NEGATIVE, 0);
+        fields_close(&fields);
+
+        if (i > 0 && limit.socs[i] <= limit.socs[i - 1])
+            NODE_ERROR(source, &items.at[i], "%s: 'soc' must rise from one point to the next", node->key);
+    }
+    return limit;
+}
+
+/* Reads who sets the storage's power: rhems, or the balance of its carrier. */
+static void read_regulation(struct site_reader *reader, struct fields *fields, struct storage *storage)
+{
+    const struct source *source = reader->source;
+    const struct site *site = reader->site;
+    const struct node *passive = fields_get(fields, "passive");
+    const struct node *forms_grid = fields_get(fields, "forms_grid");
+
+    storage->passive = read_flag(source, passive, false);
+    storage->forms_grid = read_flag(source, forms_grid, false);
+    storage->response_ms = read_response_time(source, fields);
+    if (!storage->passive)
+        return;
+
+    if (storage->forms_grid)
+        NODE_ERROR(source, forms_grid, "forms_grid: a passive storage always takes up the imbalance; leave it out");
+
+    for (int i = 0; i < site->network_count; i++) {
+        const struct network *network = &site->networks[i];
+        if (network->carrier != storage->carrier)
+            continue;
+
+        NODE_ERROR(source, passive, "passive: the network %s takes up the imbalance of %s, so a storage cannot",
+                   network->name, site->carriers[storage->carrier].name);
+        return;
+    }
+}
+
+static void read_temperatures(const struct source *source, const struct node *node,
+                              struct thermometer_string *thermometers)
+{
+    struct fields fields = fields_open(source, node);
+    thermometers->empty = read_number(source, fields_require(&fields, "empty"), ANY_NUMBER, NAN);
+    thermometers->full = read_number(source, fields_require(&fields, "full"), ANY_NUMBER, NAN);
+    fields_close(&fields);
+
+    if (thermometers->empty == thermometers->full)
+        NODE_ERROR(source, node, "temperatures: 'empty' and 'full' must differ");
+}
+
+static void read_thermometers(struct io_reader *io, const struct node *list, struct thermometer_string *string)
+{
+    const struct source *source = io->reader->source;
+    struct items items = read_list(source, list, MAX_THERMOMETERS);
+    if (list->kind == NODE_LIST && list->count == 0)
+        NODE_ERROR(source, list, "temperatures: list at least one point");
+
+    double coldest = fmin(string->empty, string->full);
+    double hottest = fmax(string->empty, string->full);
+    string->points = ARENA_ARRAY(source->arena, int, items.count);
+    string->count = items.count;
+    for (int i = 0; i < items.count; i++) {
+        int point = io_listed_reading(io, &items.at[i], i, coldest, hottest);
+        io_default_range(io, point, coldest - PLAUSIBLE_MARGIN_DEGREES, hottest + PLAUSIBLE_MARGIN_DEGREES);
+        string->points[i] = point;
+    }
+}
+
+/* The level comes from one register, or from a string of thermometers. */
+static void read_level_io(struct io_reader *io, struct fields *asset, struct storage *storage)
+{
+    const struct source *source = io->reader->source;
+    const struct node *temperatures = fields_get(asset, "temperatures");
+    const struct node *thermometers = fields_get(&io->fields, "temperatures");
+    if (temperatures)
+        read_temperatures(source, temperatures, &storage->thermometers);
+
+    if (!thermometers) {
+        storage->io.soc = io_role(io, "soc", ROLE_SOC, 0, storage->max_soc);
+        return;
+    }
+
+    storage->io.soc = NO_POINT;
+    refuse_key(&io->fields, "soc", "the level comes from 'temperatures'; give only one of the two");
+    if (temperatures)
+        read_thermometers(io, thermometers, &storage->thermometers);
+    else
+        NODE_ERROR(source, thermometers, "temperatures: give the storage 'temperatures: {empty: 12, full: 5}' too");
+}
+
+/* A battery's cells may allow far more than its inverter's rating. */
+static int read_limit_point(struct io_reader *io, const char *key, double rating_kw)
+{
+    int point = io_point(io, key, READS_VALUE, 0, rating_kw);
+    io_default_range(io, point, 0, MAX_PLAUSIBLE_KW);
+    return point;
+}
+
 static void read_storage_io(struct site_reader *reader, struct fields *fields, struct storage *storage)
 {
     /* Discharging is positive. */
@@ -87,15 +200,20 @@ static void read_storage_io(struct site_reader *reader, struct fields *fields, s
     double plausible_kw = MAX_PLAUSIBLE_OVERLOAD * rating_kw + PLAUSIBLE_MARGIN_KW;
 
     struct io_reader io = open_asset_io(reader, fields, "storages");
-    storage->io.soc = io_role(&io, "soc", ROLE_SOC, 0, storage->max_soc);
+    read_level_io(&io, fields, storage);
     storage->io.power = io_role(&io, "power", ROLE_STORAGE_POWER, min_kw, max_kw);
     io_default_range(&io, storage->io.power, -plausible_kw, plausible_kw);
     storage->io.fault = io_point(&io, "fault", READS_STATE, 0, 1);
     storage->io.local = io_point(&io, "local", READS_STATE, 0, 1);
-    storage->io.max_charge = NO_POINT;
-    storage->io.max_discharge = NO_POINT;
+    storage->io.max_charge = read_limit_point(&io, "max_charge", storage->max_charge_kw);
+    storage->io.max_discharge = read_limit_point(&io, "max_discharge", storage->max_discharge_kw);
 
-    storage->io.setpoint = io_role(&io, "setpoint", ROLE_STORAGE_SETPOINT, min_kw, max_kw);
+    storage->io.setpoint = NO_POINT;
+    if (storage->passive)
+        refuse_key(&io.fields, "setpoint", "a passive storage has none");
+    else
+        storage->io.setpoint = io_role(&io, "setpoint", ROLE_STORAGE_SETPOINT, min_kw, max_kw);
+
     if (storage->io.setpoint != NO_POINT)
         reader->site->points[storage->io.setpoint].zero_is_safe = true;
     fields_close(&io.fields);
@@ -113,6 +231,9 @@ static void read_storage(struct site_reader *reader, const struct node *entry, i
 
     read_ratings(source, &fields, storage);
     read_soc_limits(source, &fields, storage);
+    storage->charge_limit = read_power_limit(source, fields_get(&fields, "charge_limit"));
+    storage->discharge_limit = read_power_limit(source, fields_get(&fields, "discharge_limit"));
+    read_regulation(reader, &fields, storage);
     read_targets(reader, fields_get(&fields, "targets"), false, storage);
     read_targets(reader, fields_get(&fields, "periodic"), true, storage);
 

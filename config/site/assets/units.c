@@ -141,6 +141,40 @@ static void read_availability(struct site_reader *reader, struct fields *fields,
         unit->revisions[i] = read_revision(reader, &revisions.at[i], unit);
 }
 
+static void check_passive(struct fields *fields, const struct unit *unit)
+{
+    refuse_key(fields, "must_run", "a passive unit is always on");
+    refuse_key(fields, "initial", "a passive unit is always on");
+    if (unit->forms_grid)
+        refuse_key(fields, "forms_grid", "a passive unit cannot hold an island");
+    if (!unit->self_regulating)
+        refuse_key(fields, "self_regulating", "a passive unit always regulates itself");
+
+    if (!unit_idles_for_free(unit)) {
+        refuse_key(fields, "passive",
+                   "it is always on, so every flow of its curve must begin at 0, and it can have no running "
+                   "cost, start or stop cost, minimum time, ramp or revision");
+    }
+}
+
+/* Reads who sets the output of the unit's machines: rhems, or the machines themselves. */
+static void read_regulation(const struct source *source, struct fields *fields, struct unit *unit)
+{
+    unit->forms_grid = read_flag(source, fields_get(fields, "forms_grid"), false);
+    unit->passive = read_flag(source, fields_get(fields, "passive"), false);
+    unit->self_regulating = read_flag(source, fields_get(fields, "self_regulating"), unit->passive);
+    unit->response_ms = read_response_time(source, fields);
+
+    bool has_one_setpoint = unit_has_one_curve(unit) && !part_has_second(&unit->parts[0]);
+    if (unit->self_regulating && !has_one_setpoint) {
+        refuse_key(fields, unit->passive ? "passive" : "self_regulating",
+                   "such a unit has one curve, with no modes, parts or second setpoint");
+    } else if (unit->passive) {
+        check_passive(fields, unit);
+        unit->initial.running = true;
+    }
+}
+
 /* Returns false if the site has no room for the unit's machines. */
 static bool read_unit(struct site_reader *reader, const struct node *entry, struct unit *unit)
 {
@@ -162,6 +196,7 @@ static bool read_unit(struct site_reader *reader, const struct node *entry, stru
     read_starts(reader, &fields, unit);
     read_initial_state(source, fields_get(&fields, "initial"), unit);
     read_availability(reader, &fields, unit);
+    read_regulation(source, &fields, unit);
 
     finish_unit_offer(reader, &fields, unit);
     add_machines(reader, fields_get(&fields, "io"), unit);

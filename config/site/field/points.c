@@ -100,13 +100,11 @@ static bool may_be_counter(const char *key, enum point_use use)
     return use == READS_ANYTHING || strcmp(key, "power") == 0 || strcmp(key, "output") == 0;
 }
 
-int io_point(struct io_reader *io, const char *key, enum point_use use, double low, double high)
+static int read_point(struct io_reader *io, const struct node *node, const char *key, enum point_use use,
+                      double low, double high)
 {
     const struct source *source = io->reader->source;
     struct site *site = io->reader->site;
-    const struct node *node = fields_get(&io->fields, key);
-    if (!node)
-        return NO_POINT;
 
     int errors_before = source->errors->count;
     struct fields fields = fields_open(source, node);
@@ -133,6 +131,20 @@ int io_point(struct io_reader *io, const char *key, enum point_use use, double l
     if (point.has_factor)
         check_scale_factor(source, node, &point, &site->devices[point.device]);
     return add_point(io, node, point);
+}
+
+int io_point(struct io_reader *io, const char *key, enum point_use use, double low, double high)
+{
+    const struct node *node = fields_get(&io->fields, key);
+    if (!node)
+        return NO_POINT;
+    return read_point(io, node, key, use, low, high);
+}
+
+int io_listed_reading(struct io_reader *io, const struct node *item, int index, double low, double high)
+{
+    const char *key = arena_printf(io->reader->source->scratch, "%s.%d", item->key, index + 1);
+    return read_point(io, item, key, READS_VALUE, low, high);
 }
 
 static bool is_inverter_power(enum point_role role)
