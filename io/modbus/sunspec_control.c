@@ -271,8 +271,14 @@ static void release_control(struct sequence *sequence)
 static void write_limit(struct sequence *sequence, double limit_kw)
 {
     double rating_w = read_rating_w(sequence, SUNSPEC_MAX_POWER);
-    double percent = 100 * 1000 * limit_kw / rating_w;
 
+    /* Without a rating, nothing says whether the limit restricts the device or frees it. */
+    if (!sequence->error && isnan(rating_w))
+        sequence->error = ERROR_NOT_OFFERED;
+    if (sequence->error)
+        return;
+
+    double percent = 100 * 1000 * limit_kw / rating_w;
     if (percent >= 100)
         release_control(sequence);
     else if (sequence->model->id == 704)

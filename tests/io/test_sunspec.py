@@ -215,6 +215,18 @@ def test_controls_are_set_with_their_timer_and_released_on_exit(
     assert layout.written(device)[switch] == 0
 
 
+def test_an_inverter_without_a_rating_gets_no_limit_and_raises_an_alarm(rhems, processes, shared, tmp_path):
+    layout = Layout(shared, {101: {"W": 400, "W_SF": 2}, 123: {"WMaxLimPct_SF": -1, "WMaxLim_Ena": 1}})
+    device = Registers(processes, tmp_path, layout.units)
+    meter = Registers(processes, tmp_path, {1: {0: -10 % 65536}})
+    (tmp_path / "site.yaml").write_text(SITE.format(url=device.url, meter=meter.url, asset=PV))
+    daemon = rhems.start("run", tmp_path / "site.yaml")
+    daemon.wait_for(lambda: "renewables.pv.limit" in daemon.stderr, "the alarm")
+
+    assert daemon.stop() == 0
+    assert layout.written(device) == {}
+
+
 def test_the_simulator_speaks_sunspec_and_other_devices_are_told_apart(rhems):
     site = ROOT / "config/examples/lab.yaml"
     simulator = rhems.start_rig(site, "--start", "2026-03-09T12:00")
