@@ -26,6 +26,7 @@ struct daemon {
     struct daemon_options options;
     struct loop_clock clock;
     struct loop_health health;
+    bool awaits_saved_state; /* It could not be read, and may say that we must not control the plant. */
 
     /* These last for the whole run. */
     struct database *database;     /* NULL without a state folder */
@@ -55,7 +56,9 @@ static bool uses_manual_clock(const struct daemon *daemon)
 
 static bool runs_in_shadow(const struct daemon *daemon, const struct site *site)
 {
-    return daemon->options.shadow || (daemon->options.on_real_plant && site->control.shadow);
+    bool site_asks = daemon->options.on_real_plant && site->control.shadow;
+
+    return daemon->options.shadow || site_asks || daemon->awaits_saved_state;
 }
 
 static void disconnect_broker(struct daemon *daemon)
@@ -120,6 +123,14 @@ static void detach_site(struct daemon *daemon, bool hand_over)
     free(daemon->device_health);
 }
 
+/* The new core takes over the old one's history, and the old one's last events are published. */
+static void retire_core(struct daemon *daemon, struct core *old_core)
+{
+    records_merge(core_records(daemon->core), core_records(old_core));
+    publisher_send_events(daemon->publisher, core_alarms(old_core));
+    core_destroy(old_core);
+}
+
 /* Continues under a reloaded site file, with the state, the plan and the history of the old core. */
 static void switch_site(struct daemon *daemon, struct site *new_site)
 {
@@ -140,12 +151,41 @@ static void switch_site(struct daemon *daemon, struct site *new_site)
 
     if (daemon->database)
         archive_seed(daemon->database, core_records(daemon->core));
-    records_merge(core_records(daemon->core), core_records(old_core));
+    retire_core(daemon, old_core);
 
-    core_destroy(old_core);
     if (daemon->owns_site)
         site_destroy(old_site);
     daemon->owns_site = true;
+}
+
+/* Starts the publisher and the site from what an earlier run saved. It takes over the snapshot. */
+static void resume(struct daemon *daemon, json_t *snapshot)
+{
+    const struct daemon_options *options = &daemon->options;
+
+    daemon->publisher = publisher_create(daemon->database, options->broker_url, !options->no_site_broker);
+    attach_site(daemon, snapshot, persistence_read_plan(daemon->persistence));
+    persistence_load_history(daemon->persistence, daemon->core, loop_clock_now_ms(&daemon->clock));
+}
+
+/* Once a saved state can be read after all, the daemon starts again from it. */
+static void take_in_late_state(struct daemon *daemon)
+{
+    if (!daemon->awaits_saved_state || persistence_is_unreadable(daemon->persistence))
+        return;
+
+    struct core *interim_core = daemon->core;
+    detach_site(daemon, false);
+    disconnect_broker(daemon);
+    publisher_destroy(daemon->publisher);
+
+    json_t *interim_snapshot = core_snapshot(interim_core);
+    daemon->awaits_saved_state = false;
+    resume(daemon, persistence_take_snapshot(daemon->persistence, interim_snapshot));
+    json_decref(interim_snapshot);
+
+    persistence_report_recovery(core_alarms(interim_core));
+    retire_core(daemon, interim_core);
 }
 
 static void handle_reload(struct daemon *daemon)
@@ -324,6 +364,7 @@ static bool loop_on_manual_clock(struct daemon *daemon)
         if (!run_period(daemon, *plant_ms))
             return false;
 
+        take_in_late_state(daemon);
         *plant_ms += daemon->site->control.period_ms;
     }
     return true;
@@ -359,6 +400,7 @@ static bool loop_in_real_time(struct daemon *daemon)
         else if (!run_period(daemon, start_ms))
             return false;
 
+        take_in_late_state(daemon);
         handle_reload(daemon);
     }
 }
@@ -375,13 +417,16 @@ static void start_up(struct daemon *daemon)
     daemon->recorder = recorder_open(options->recording);
     daemon->supervisor = supervisor_open();
     daemon->persistence = persistence_create(daemon->database);
-    daemon->publisher = publisher_create(daemon->database, options->broker_url, !options->no_site_broker);
     daemon->mqtt_input = mqtt_input_create(daemon->recorder);
     daemon->planner = planner_thread_create();
     daemon->reloader = reloader_create(options->load_site, options->load_context);
 
-    attach_site(daemon, persistence_read_snapshot(daemon->persistence), persistence_read_plan(daemon->persistence));
-    persistence_load_history(daemon->persistence, daemon->core, loop_clock_now_ms(&daemon->clock));
+    json_t *snapshot = NULL;
+    daemon->awaits_saved_state = persistence_is_unreadable(daemon->persistence);
+    if (!daemon->awaits_saved_state)
+        snapshot = persistence_take_snapshot(daemon->persistence, NULL);
+
+    resume(daemon, snapshot);
     supervisor_notify(daemon->supervisor, "READY=1");
 }
 

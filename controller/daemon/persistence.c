@@ -4,6 +4,7 @@
 
 #include "common/number.h"
 #include "controller/daemon/archive.h"
+#include "controller/daemon/resumed_state.h"
 #include "controller/persist/plans.h"
 
 /* A saved plan is used only if the solver fails after a restart, so it need not be the very latest. */
@@ -12,8 +13,7 @@
 /* A damaged database is replaced at once. The alarm stays this long, so that an operator sees it. */
 #define DAMAGE_ALARM_MS HOUR_MS
 
-/* The names of the documents are part of the database's format. */
-#define SNAPSHOT_DOCUMENT "state"
+/* The name of the document is part of the database's format. */
 #define PLAN_DOCUMENT "plan"
 #define DOCUMENT_STYLE (JSON_COMPACT | JSON_REAL_PRECISION(11))
 
@@ -48,14 +48,33 @@ void persistence_destroy(struct persistence *persistence)
     free(persistence);
 }
 
-json_t *persistence_read_snapshot(struct persistence *persistence)
+bool persistence_is_unreadable(const struct persistence *persistence)
 {
-    return database_read_document(persistence->database, SNAPSHOT_DOCUMENT);
+    return persistence->database && database_health(persistence->database).state_access == STATE_UNREADABLE;
+}
+
+json_t *persistence_take_snapshot(struct persistence *persistence, const json_t *interim)
+{
+    if (!persistence->database)
+        return NULL;
+
+    /* What was queued until now is dropped. */
+    persistence->queued_ticket = 0;
+    persistence->queued_ms = 0;
+    persistence->plan_start_ms = -FOREVER_MS;
+
+    return resumed_state_choose(database_take_in_state(persistence->database), interim);
 }
 
 json_t *persistence_read_plan(struct persistence *persistence)
 {
     return database_read_document(persistence->database, PLAN_DOCUMENT);
+}
+
+void persistence_report_recovery(struct alarms *alarms)
+{
+    alarm_clear(alarms, ALARM_STORE, ALARM_SUBJECT);
+    event_add(alarms, LOG_INFO, "the state folder can be read again, and rhems resumes from it");
 }
 
 void persistence_load_history(struct persistence *persistence, struct core *core, int64_t now_ms)
@@ -67,13 +86,15 @@ void persistence_load_history(struct persistence *persistence, struct core *core
     archive_load(persistence->database, core_records(core), now_ms);
 }
 
-/* Releases the document, and returns the database's ticket for it. */
-static int64_t queue_document(struct persistence *persistence, const char *name, json_t *document)
+/* Returns the database's ticket. */
+static int64_t queue_snapshot(struct persistence *persistence, const struct core *core)
 {
-    char *body = json_dumps(document, DOCUMENT_STYLE);
-    json_decref(document);
+    json_t *snapshot = core_snapshot(core);
+    char *body = json_dumps(snapshot, DOCUMENT_STYLE);
+    bool control_suspended = snapshot_suspends_control(snapshot);
+    json_decref(snapshot);
 
-    return database_put_document(persistence->database, name, body);
+    return database_put_state(persistence->database, body, control_suspended);
 }
 
 static void check_database_health(struct persistence *persistence, struct alarms *alarms)
@@ -83,8 +104,10 @@ static void check_database_health(struct persistence *persistence, struct alarms
     if (persistence->queued_ticket != 0 && health.committed >= persistence->queued_ticket)
         persistence->saved_ms = persistence->queued_ms;
 
-    alarm_set(alarms, ALARM_STORE, ALARM_SUBJECT, health.failing, "nothing can be saved; control goes on: %.240s",
-              health.cause);
+    const char *trouble = "nothing can be saved; control goes on";
+    if (health.state_access == STATE_UNREADABLE)
+        trouble = "the saved state cannot be read, so rhems stays in shadow mode";
+    alarm_set(alarms, ALARM_STORE, ALARM_SUBJECT, health.failing, "%s: %.240s", trouble, health.cause);
 
     bool was_damaged = health.set_aside[0] != '\0';
     if (was_damaged && persistence->damage_found_ms == FOREVER_MS)
@@ -112,7 +135,7 @@ static void save(struct persistence *persistence, struct core *core, bool force_
     check_database_health(persistence, core_alarms(core));
 
     if (force_snapshot || new_quarter_hour || state_changed) {
-        persistence->queued_ticket = queue_document(persistence, SNAPSHOT_DOCUMENT, core_snapshot(core));
+        persistence->queued_ticket = queue_snapshot(persistence, core);
         persistence->queued_ms = now_ms;
         persistence->queued_fingerprint = fingerprint;
     }
@@ -136,7 +159,10 @@ void persistence_save_plan(struct persistence *persistence, const struct plan_jo
         return;
 
     persistence->plan_start_ms = job->start_ms;
-    queue_document(persistence, PLAN_DOCUMENT, plan_job_json(job));
+
+    json_t *plan = plan_job_json(job);
+    database_put_document(persistence->database, PLAN_DOCUMENT, json_dumps(plan, DOCUMENT_STYLE));
+    json_decref(plan);
 }
 
 int64_t persistence_saved_ms(const struct persistence *persistence)

@@ -13,9 +13,16 @@ struct persistence;
 struct persistence *persistence_create(struct database *database);
 void persistence_destroy(struct persistence *persistence);
 
-/* What an earlier run saved, for core_resume(). Each returns a new reference, or NULL. */
-json_t *persistence_read_snapshot(struct persistence *persistence);
+/* Whether an earlier run's state exists but cannot be read. Nothing is saved for as long as that lasts. */
+bool persistence_is_unreadable(const struct persistence *persistence);
+
+/* What an earlier run saved, for core_resume(). Each returns a new reference, or NULL. The snapshot is taken once,
+ * when it is readable, and saving begins then. For `interim`, see resumed_state_choose(). */
+json_t *persistence_take_snapshot(struct persistence *persistence, const json_t *interim);
 json_t *persistence_read_plan(struct persistence *persistence);
+
+/* Tells the operators that a state which was unreadable no longer holds the daemon in shadow mode. */
+void persistence_report_recovery(struct alarms *alarms);
 
 /* Saves the history that the core took from the data files, and adds the saved history to the core's. */
 void persistence_load_history(struct persistence *persistence, struct core *core, int64_t now_ms);

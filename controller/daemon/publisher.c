@@ -179,7 +179,7 @@ static void update_broker_alarm(struct publisher *publisher, struct alarms *alar
     alarm_set(alarms, ALARM_BROKER, "mqtt", is_lost, "no connection to %s; control goes on", publisher->url);
 }
 
-static void send_events_and_alarms(struct publisher *publisher, struct alarms *alarms)
+void publisher_send_events(struct publisher *publisher, struct alarms *alarms)
 {
     for (int i = 0; i < alarms->event_count; i++) {
         const struct event *event = &alarms->events[i];
@@ -188,6 +188,11 @@ static void send_events_and_alarms(struct publisher *publisher, struct alarms *a
             outbox_add(&publisher->outbox, OUTBOX_EVENT_TOPIC, telemetry_event(event));
     }
     alarms_clear_events(alarms);
+}
+
+static void send_events_and_alarms(struct publisher *publisher, struct alarms *alarms)
+{
+    publisher_send_events(publisher, alarms);
 
     if (publisher->mqtt && alarms->revision != publisher->alarms_revision)
         mqtt_publish(publisher->mqtt, "alarms", telemetry_alarms(alarms), true);

@@ -30,6 +30,9 @@ void publisher_send_solver_report(struct publisher *publisher, const struct plan
 /* The core's new plan and its forecasts. It takes over `plan_text`, which is that plan as JSON. */
 void publisher_send_plan(struct publisher *publisher, const struct core *core, char *plan_text);
 
+/* Takes the events out of a core that will make no further step. */
+void publisher_send_events(struct publisher *publisher, struct alarms *alarms);
+
 /* Call after each step. It takes the events out of the core, and raises the broker alarm. It fills in the count of
  * dropped records in `health` itself. */
 void publisher_send_period(struct publisher *publisher, struct core *core, const struct reading *readings,

@@ -19,6 +19,21 @@ static void release_change(struct change *change)
     free(change->values);
 }
 
+void changes_keep_only_history(struct changes *changes)
+{
+    int kept_count = 0;
+
+    for (int i = 0; i < changes->count; i++) {
+        if (changes->items[i].kind == CHANGE_PUT_HISTORY) {
+            changes->items[kept_count] = changes->items[i];
+            kept_count++;
+        } else {
+            release_change(&changes->items[i]);
+        }
+    }
+    changes->count = kept_count;
+}
+
 void changes_release(struct changes *changes)
 {
     for (int i = 0; i < changes->count; i++)

@@ -39,6 +39,8 @@ void changes_take_over(struct changes *changes, struct changes *newer);
  * `keep_ms`. Returns false if nothing was written. */
 bool changes_write(const struct changes *changes, struct sqlite_file *file, int64_t keep_ms);
 
+void changes_keep_only_history(struct changes *changes);
+
 void changes_release(struct changes *changes);
 
 #endif

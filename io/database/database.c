@@ -14,6 +14,7 @@
 #include "common/thread.h"
 #include "common/timestamp.h"
 #include "io/database/changes.h"
+#include "io/database/saved_state.h"
 
 /* After each failed commit, the pause before the next one grows by a quarter. */
 enum { FIRST_RETRY_US = 2000000, MAX_RETRY_US = 60000000 };
@@ -34,20 +35,47 @@ struct database {
     bool commit_requested;
     bool closing;
     struct database_health health;
+    struct saved_document saved_state; /* until it is taken in */
+    bool control_suspended;            /* in the newest state */
 };
+
+/* Called with the queue lock, which it releases while it reads. Returns whether the state could be read. */
+static bool load_state(struct database *database)
+{
+    pthread_mutex_unlock(&database->queue_lock);
+
+    pthread_mutex_lock(&database->file_lock);
+    struct saved_document state;
+    bool readable = saved_state_load(&database->file, &state);
+    struct database_health health = database->file.health;
+    pthread_mutex_unlock(&database->file_lock);
+
+    pthread_mutex_lock(&database->queue_lock);
+    database->saved_state = state;
+    database->control_suspended = state.control_suspended;
+    database->health = health;
+    database->health.state_access = readable ? STATE_READABLE : STATE_UNREADABLE;
+    return readable;
+}
 
 /* Called with the queue lock, which it releases while it writes. Returns whether the changes were written. */
 static bool commit_queued(struct database *database)
 {
     struct changes taken = database->queued;
     int64_t ticket = database->last_ticket;
+    bool control_suspended = database->control_suspended;
     database->queued = (struct changes){0};
     database->commit_requested = false;
     pthread_mutex_unlock(&database->queue_lock);
 
+    /* The marker comes first and goes last, so that a crash in between leaves control suspended. */
     pthread_mutex_lock(&database->file_lock);
+    if (control_suspended)
+        saved_state_set_marker(&database->file, true);
+
     bool written = changes_write(&taken, &database->file, database->keep_ms);
     if (written) {
+        saved_state_set_marker(&database->file, control_suspended);
         database->file.health.committed = ticket;
         changes_release(&taken);
     }
@@ -88,8 +116,15 @@ static void *run_writer(void *context)
         wait_for_next_commit(database, retry_pause_us);
         closing = database->closing;
 
-        bool written = commit_queued(database);
-        if (written)
+        bool succeeded = true;
+        if (database->health.state_access == STATE_TAKEN_IN)
+            succeeded = commit_queued(database);
+        else if (database->health.state_access == STATE_UNREADABLE && !closing)
+            succeeded = load_state(database);
+        else
+            database->commit_requested = false;
+
+        if (succeeded)
             retry_pause_us = FIRST_RETRY_US;
         else
             retry_pause_us = min_i64(retry_pause_us + retry_pause_us / 4, MAX_RETRY_US);
@@ -132,8 +167,10 @@ struct database *database_open(const char *folder, int64_t keep_ms)
         return NULL;
     }
 
-    sqlite_file_open(&database->file);
-    database->health = database->file.health;
+    pthread_mutex_lock(&database->queue_lock);
+    load_state(database);
+    pthread_mutex_unlock(&database->queue_lock);
+
     database->keep_ms = keep_ms;
     database->writable = true;
 
@@ -171,6 +208,7 @@ void database_close(struct database *database)
     if (database->folder_descriptor >= 0)
         close(database->folder_descriptor);
     changes_release(&database->queued);
+    json_decref(database->saved_state.json);
     pthread_cond_destroy(&database->changed);
     free(database);
 }
@@ -183,6 +221,18 @@ struct database_health database_health(struct database *database)
     return health;
 }
 
+struct saved_document database_take_in_state(struct database *database)
+{
+    pthread_mutex_lock(&database->queue_lock);
+    struct saved_document state = database->saved_state;
+    database->saved_state.json = NULL;
+    database->control_suspended = state.control_suspended;
+    database->health.state_access = STATE_TAKEN_IN;
+    changes_keep_only_history(&database->queued);
+    pthread_mutex_unlock(&database->queue_lock);
+    return state;
+}
+
 /* A query holds the file lock from query_begin() to query_end(). */
 struct query {
     struct database *database;
@@ -193,7 +243,12 @@ struct query {
 static struct query query_begin(struct database *database, const char *sql)
 {
     struct query query = {.database = database};
+    bool is_unreadable = database_health(database).state_access == STATE_UNREADABLE;
     pthread_mutex_lock(&database->file_lock);
+
+    /* Every query would wait in vain for a locked file. */
+    if (is_unreadable)
+        return query;
 
     /* A file that cannot be written may still be read. */
     if (!database->file.handle)
@@ -318,6 +373,23 @@ int64_t database_put_document(struct database *database, const char *name, char 
 
     struct change change = {.kind = CHANGE_PUT_DOCUMENT, .name = memory_strdup(name), .body = body};
     return queue_change(database, change);
+}
+
+int64_t database_put_state(struct database *database, char *body, bool control_suspended)
+{
+    pthread_mutex_lock(&database->queue_lock);
+
+    /* One commit must take both the state and what the marker says of it. */
+    if (body) {
+        struct change change = {.kind = CHANGE_PUT_DOCUMENT, .name = memory_strdup(STATE_DOCUMENT), .body = body};
+        changes_add(&database->queued, change);
+        database->last_ticket++;
+        database->control_suspended = control_suspended;
+    }
+    int64_t ticket = database->last_ticket;
+
+    pthread_mutex_unlock(&database->queue_lock);
+    return ticket;
 }
 
 void database_put_message(struct database *database, int64_t id, const char *topic, const char *body)

@@ -12,7 +12,15 @@
 
 struct database;
 
+/* While a saved state has not been taken in, nothing is written: changes only wait in the queue. */
+enum state_access {
+    STATE_TAKEN_IN,
+    STATE_UNREADABLE, /* It is tried again and again. */
+    STATE_READABLE,   /* It was unreadable, and now waits for database_take_in_state(). */
+};
+
 struct database_health {
+    enum state_access state_access;
     bool failing;
     char cause[288];
     char set_aside[256]; /* where a damaged file was moved to; empty if none was */
@@ -31,6 +39,19 @@ struct database *database_open_to_read(const char *folder, struct database_healt
 void database_close(struct database *database);
 
 struct database_health database_health(struct database *database);
+
+struct saved_document {
+    json_t *json;           /* NULL if there is none */
+    bool control_suspended; /* as last given to database_put_state(), even if that state itself was lost */
+};
+
+/* Hands over the state of an earlier run, once, and allows writing. The documents and messages that were queued
+ * before are dropped, because they were made without knowledge of the saved ones. The state must not be unreadable.
+ */
+struct saved_document database_take_in_state(struct database *database);
+
+/* Queues the state, as database_put_document() does. */
+int64_t database_put_state(struct database *database, char *body, bool control_suspended);
 
 struct history_value {
     const char *track; /* the name of its time series */

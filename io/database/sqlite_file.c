@@ -32,8 +32,7 @@ void sqlite_file_locate(struct sqlite_file *file, const char *folder)
     snprintf(file->path, sizeof file->path, "%s/rhems.db", file->folder);
 }
 
-/* Only the first failure is kept. */
-static void record_failure(struct sqlite_file *file, int error, const char *cause)
+void sqlite_file_fail(struct sqlite_file *file, int error, const char *cause)
 {
     if (file->error)
         return;
@@ -46,7 +45,7 @@ static void record_failure(struct sqlite_file *file, int error, const char *caus
 static void record_result(struct sqlite_file *file, int result)
 {
     if (result != SQLITE_OK && result != SQLITE_ROW && result != SQLITE_DONE)
-        record_failure(file, result, sqlite3_errmsg(file->handle));
+        sqlite_file_fail(file, result, sqlite3_errmsg(file->handle));
 }
 
 static void execute(struct sqlite_file *file, const char *sql)
@@ -129,25 +128,28 @@ static bool belongs_to_another_program(struct sqlite_file *file)
     return query_integer(file, "SELECT count(*) FROM sqlite_schema") > 0;
 }
 
-/* Opens the handle and checks that this release may use the file. Returns the file's version. */
-static int open_handle(struct sqlite_file *file, int flags)
+static void open_handle(struct sqlite_file *file, const char *name, int flags)
 {
     file->error = 0;
-    int result = sqlite3_open_v2(file->path, &file->handle, flags, NULL);
+    int result = sqlite3_open_v2(name, &file->handle, flags, NULL);
     record_result(file, result);
     sqlite3_busy_timeout(file->handle, BUSY_TIMEOUT_MS);
 
     /* If the file proves to be damaged, closing it must not write its log into it. */
     sqlite3_db_config(file->handle, SQLITE_DBCONFIG_NO_CKPT_ON_CLOSE, 1, NULL);
+}
 
+/* Checks that this release may use the open file. Returns the file's version. */
+static int check_version(struct sqlite_file *file)
+{
     /* A negative size is in KiB. A gateway has little memory. */
     execute(file, "PRAGMA cache_size = -256");
 
     int version = query_integer(file, "PRAGMA user_version");
     if (belongs_to_another_program(file))
-        record_failure(file, SQLITE_NOTADB, "it is another program's database");
+        sqlite_file_fail(file, SQLITE_NOTADB, "it is another program's database");
     if (version < 0 || version > CURRENT_VERSION)
-        record_failure(file, SQLITE_MISMATCH, "a later release of rhems wrote it, so it is left as it is");
+        sqlite_file_fail(file, SQLITE_MISMATCH, "a later release of rhems wrote it, so it is left as it is");
     return version;
 }
 
@@ -169,10 +171,11 @@ static void migrate(struct sqlite_file *file, int from_version)
 
 static void open_for_writing(struct sqlite_file *file)
 {
-    int version = open_handle(file, SQLITE_OPEN_READWRITE | SQLITE_OPEN_CREATE);
+    open_handle(file, file->path, SQLITE_OPEN_READWRITE | SQLITE_OPEN_CREATE);
+    int version = check_version(file);
     int faults = query_integer(file, "SELECT count(*) FROM pragma_quick_check(1) WHERE quick_check <> 'ok'");
     if (faults > 0)
-        record_failure(file, SQLITE_CORRUPT, "it is damaged");
+        sqlite_file_fail(file, SQLITE_CORRUPT, "it is damaged");
 
     /* A commit survives a power cut, and the write-ahead log stays small. */
     execute(file, "PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL; PRAGMA wal_autocheckpoint = 250;"
@@ -216,7 +219,7 @@ bool sqlite_file_open(struct sqlite_file *file)
     file->error = 0;
     int result = mkdir(file->folder, STATE_FOLDER_MODE);
     if (result != 0 && errno != EEXIST) {
-        record_failure(file, SQLITE_CANTOPEN, strerror(errno));
+        sqlite_file_fail(file, SQLITE_CANTOPEN, strerror(errno));
         return false;
     }
 
@@ -231,13 +234,56 @@ bool sqlite_file_open(struct sqlite_file *file)
     return !file->error;
 }
 
+bool sqlite_file_is_absent(const struct sqlite_file *file)
+{
+    return access(file->path, F_OK) != 0 && (errno == ENOENT || errno == ENOTDIR);
+}
+
+/* SQLite reads a database through its write-ahead log and an index of that log, and creates both files if need be.
+ * Where the disk refuses that, an existing log is indexed in memory, and a file with no log is read as it is.
+ * Neither way takes a lock, but on such a disk nobody is writing. Returns the file's version. */
+static int open_without_side_files(struct sqlite_file *file)
+{
+    char log_path[sizeof file->path + 8];
+    snprintf(log_path, sizeof log_path, "%s-wal", file->path);
+    bool has_log = access(log_path, F_OK) == 0;
+
+    sqlite3_str *text = sqlite3_str_new(NULL);
+    sqlite3_str_appendall(text, "file:");
+    for (const char *letter = file->path; *letter != '\0'; letter++)
+        sqlite3_str_appendf(text, "%%%02X", (unsigned char)*letter);
+    sqlite3_str_appendall(text, has_log ? "?vfs=unix-none" : "?immutable=1");
+
+    char *uri = sqlite3_str_finish(text);
+    open_handle(file, uri, SQLITE_OPEN_READONLY | SQLITE_OPEN_URI);
+    sqlite3_free(uri);
+
+    execute(file, "PRAGMA locking_mode = EXCLUSIVE");
+    return check_version(file);
+}
+
+static bool is_disk_error(int error)
+{
+    return error == SQLITE_CANTOPEN || error == SQLITE_READONLY || error == SQLITE_IOERR || error == SQLITE_FULL;
+}
+
 bool sqlite_file_open_to_read(struct sqlite_file *file)
 {
-    if (access(file->path, F_OK) != 0)
+    file->error = 0;
+    if (sqlite_file_is_absent(file))
         return false;
 
+    struct database_health health_before = file->health;
+    open_handle(file, file->path, SQLITE_OPEN_READONLY);
+    int version = check_version(file);
+
+    if (is_disk_error(file->error)) {
+        sqlite_file_close(file);
+        file->health = health_before;
+        version = open_without_side_files(file);
+    }
+
     /* Version 0 has no tables yet. */
-    int version = open_handle(file, SQLITE_OPEN_READONLY);
     if (version == 0 || file->error)
         sqlite_file_close(file);
     return file->handle != NULL;

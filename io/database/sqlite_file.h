@@ -26,10 +26,17 @@ void sqlite_file_locate(struct sqlite_file *file, const char *folder);
  * is begun. Returns false, with the cause in `health`, if it cannot be written. */
 bool sqlite_file_open(struct sqlite_file *file);
 
-/* Changes nothing on disk. Returns false if it cannot be read; if there is no file, `health` has no cause. */
+/* False if the file exists, and also if the disk cannot say. */
+bool sqlite_file_is_absent(const struct sqlite_file *file);
+
+/* Changes no data, and works on a disk that takes no writes. Returns false if it cannot be read; if there is no
+ * file, or it has no tables yet, that is no error. */
 bool sqlite_file_open_to_read(struct sqlite_file *file);
 
 void sqlite_file_close(struct sqlite_file *file);
+
+/* Only the first failure is kept. */
+void sqlite_file_fail(struct sqlite_file *file, int error, const char *cause);
 
 /* After the first failure, the calls below do nothing. So a transaction needs only one check, at its commit. */
 void sqlite_file_begin(struct sqlite_file *file);
