@@ -45,7 +45,7 @@ static int new_penalty(struct formulation *f, enum soft_rule rule, enum column_k
 
     const char *name = rule == TIE_BREAK ? "change" : soft_rule_names[rule];
     int column = model_column(&f->model, name, kind, 0, max, cost);
-    *ARENA_APPEND(&f->arena, f->penalties, f->penalty_count) = (struct penalty){column, rule};
+    *ARENA_APPEND(&f->arena, f->penalties, f->penalty_count) = (struct penalty){column, rule, cost};
     return column;
 }
 

@@ -45,6 +45,7 @@ struct network_columns {
 struct penalty {
     int column;
     enum soft_rule rule; /* or TIE_BREAK */
+    double price;        /* The column's own cost may include real costs too, such as a storage's end value. */
 };
 
 struct formulation {

@@ -79,7 +79,7 @@ static struct plan_header header_of(const struct formulation *f, const double *v
     for (int i = 0; i < f->penalty_count; i++) {
         const struct penalty *penalty = &f->penalties[i];
         double amount = values[penalty->column];
-        double cost = amount * f->model.columns[penalty->column].cost;
+        double cost = amount * penalty->price;
 
         header.penalty += cost;
         if (penalty->rule != TIE_BREAK && amount > 0) {

@@ -67,8 +67,9 @@ static double storage_reserve_kw(const struct audit *audit, int index, int t)
     const struct storage_plan *plan = &audit->plan->storages[index];
     double duration_hours = hours_of(audit->site->carriers[storage->carrier].reserve.for_ms);
 
-    double deliverable_kwh =
-        (plan->soc[t] - storage->min_soc) * storage->capacity_kwh * storage->discharge_efficiency;
+    /* The margin that the control loop keeps above the minimum is no reserve. */
+    double usable_kwh = plan->soc[t] * storage->capacity_kwh - audit->problem->storages[index].min_kwh;
+    double deliverable_kwh = usable_kwh * storage->discharge_efficiency;
     double spare_kw = audit->problem->storages[index].max_discharge_kw - plan->power_kw[t];
     return clamp(deliverable_kwh / duration_hours, 0, spare_kw);
 }

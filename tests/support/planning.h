@@ -5,7 +5,10 @@
 #include "milp/planner.h"
 #include "tests/support/support.h"
 
-/* The problem of one horizon, from the site file's initial state. The test fails if it cannot be made. */
+/* The test fails if the problem cannot be made. */
+struct problem *problem_from_request(const struct problem_request *request);
+
+/* The problem of one horizon, from the site file's initial state. */
 struct problem *problem_from_site(const struct site *site, int64_t start_ms);
 
 /* Searches with no gap allowed, until the plan is proven optimal or a work limit that suits small problems is
