@@ -35,6 +35,20 @@ json_t *json_text(const char *text)
     return json_string("");
 }
 
+json_t *json_add_object(json_t *parent, const char *key)
+{
+    json_t *object = json_object();
+    json_object_set_new(parent, key, object);
+    return object;
+}
+
+json_t *json_add_array(json_t *parent, const char *key)
+{
+    json_t *array = json_array();
+    json_object_set_new(parent, key, array);
+    return array;
+}
+
 char *json_finish(json_t *value)
 {
     char *text = json_dumps(value, JSON_STYLE);

@@ -14,6 +14,10 @@ json_t *json_rounded_list(const double *values, int count, int decimals);
 /* A string of as much of the text as is valid UTF-8. A message that was cut short may end inside a character. */
 json_t *json_text(const char *text);
 
+/* Each adds an empty member to the parent, which owns it, and returns the member. */
+json_t *json_add_object(json_t *parent, const char *key);
+json_t *json_add_array(json_t *parent, const char *key);
+
 /* Releases the value, and returns it as text, which the caller frees. */
 char *json_finish(json_t *value);
 

@@ -24,8 +24,8 @@ char *memory_strdup(const char *text) NEVER_NULL;
 void *memory_reserve(void *items, int *capacity, int needed, size_t size) NEVER_NULL;
 #define RESERVE(items, capacity, needed) ((items) = memory_reserve((items), &(capacity), (needed), sizeof *(items)))
 
-/* An arena owns many zeroed blocks, and frees them all at once. It starts as {0}, and is for one thread at a time.
- */
+/* An arena owns many zeroed blocks, and frees them all at once. It starts as {0}. Only one thread at a time may
+ * use it. */
 struct arena {
     struct arena_block *newest;
 };

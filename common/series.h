@@ -1,5 +1,5 @@
-/* A time series: one column of a data file. A row's value holds from its stamp to the next. NAN is a missing value.
- */
+/* A time series: one column of a data file. A row's value holds from its timestamp to the next.
+ * NAN is a missing value. */
 #ifndef RHEMS_COMMON_SERIES_H
 #define RHEMS_COMMON_SERIES_H
 

@@ -109,8 +109,8 @@ static const char *detect_utf16(const char *bytes, size_t size)
     return NULL;
 }
 
-/* Whether a character is the DOS mark at the end, or a CR of CR LF or of CR CR LF, which a double conversion gives.
- */
+/* Whether a character is the DOS end-of-file mark, or a CR before an LF. A file that was converted twice has lines
+ * that end in CR CR LF. */
 static bool is_redundant(const char *c)
 {
     if (c[0] == '\r')

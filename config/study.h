@@ -18,8 +18,7 @@ enum { NO_OFFER = -1 };
 
 enum offer_kind { OFFER_UNIT, OFFER_STORAGE, OFFER_RENEWABLE, OFFER_NETWORK };
 
-/* A point of a piecewise linear investment cost. A size is a multiple of the asset as the site file describes it.
- */
+/* A point of a piecewise linear investment cost. Size 1 is the asset as the site file describes it. */
 struct cost_point {
     double size, cost;
 };
@@ -31,8 +30,8 @@ struct space {
     bool is_area;
 };
 
-/* A candidate asset that the study may build. Units and networks are built in an integer number of copies.
- * A storage or renewable is built as one asset, and its "copies" are its continuous size. */
+/* An asset that the study may build. The manual calls it a candidate. Units and networks are built in an integer
+ * number of copies. A storage or renewable is built as one asset, and its "copies" are its continuous size. */
 struct offer {
     enum offer_kind kind;
     int asset; /* an index into the site's assets of this kind */

@@ -12,22 +12,6 @@ static json_t *price_list(const struct plan *plan, const double *values)
     return json_rounded_list(values, plan->problem->step_count, MONEY_DECIMALS);
 }
 
-/* Each adds an empty member to the parent, which owns it, and returns the member. */
-
-static json_t *add_object(json_t *parent, const char *key)
-{
-    json_t *object = json_object();
-    json_object_set_new(parent, key, object);
-    return object;
-}
-
-static json_t *add_array(json_t *parent, const char *key)
-{
-    json_t *array = json_array();
-    json_object_set_new(parent, key, array);
-    return array;
-}
-
 static void add_time(json_t *parent, const char *key, int64_t time_ms)
 {
     json_object_set_new(parent, key, json_string(timestamp_text(time_ms).text));
@@ -46,7 +30,7 @@ static void add_part(json_t *out, const struct plan *plan, int machine, int inde
     if (!has_named_modes)
         return;
 
-    json_t *modes = add_array(out, "mode");
+    json_t *modes = json_add_array(out, "mode");
     for (int t = 0; t < plan->problem->step_count; t++) {
         if (plan->machines[machine].on[t] != 0)
             json_array_append_new(modes, json_string(part->modes[(int)planned->mode[t]].name));
@@ -59,7 +43,7 @@ static void add_revisions(json_t *out, const struct plan *plan, int machine)
 {
     const struct unit *unit = site_unit_of(plan->problem->site, machine);
     const struct machine_data *data = &plan->problem->machines[machine];
-    json_t *list = add_array(out, "revisions");
+    json_t *list = json_add_array(out, "revisions");
 
     for (int task = 0; task < data->task_count; task++) {
         int step = (int)plan->machines[machine].revision_step[task];
@@ -83,20 +67,20 @@ static json_t *machine_json(const struct plan *plan, int index)
     const struct machine_plan *machine = &plan->machines[index];
     json_t *out = json_object();
 
-    json_t *on = add_array(out, "on");
+    json_t *on = json_add_array(out, "on");
     for (int t = 0; t < plan->problem->step_count; t++)
         json_array_append_new(on, json_integer(machine->on[t] != 0));
 
-    json_t *flows = add_object(out, "flow");
+    json_t *flows = json_add_object(out, "flow");
     for (int carrier = 0; carrier < site->carrier_count; carrier++)
         if (machine->flow_kw[carrier])
             json_object_set_new(flows, site->carriers[carrier].name, kw_list(plan, machine->flow_kw[carrier]));
 
     /* A unit without `parts` in the site file has one part, with no name. */
     if (unit->parts[0].name) {
-        json_t *parts = add_object(out, "parts");
+        json_t *parts = json_add_object(out, "parts");
         for (int i = 0; i < unit->part_count; i++)
-            add_part(add_object(parts, unit->parts[i].name), plan, index, i);
+            add_part(json_add_object(parts, unit->parts[i].name), plan, index, i);
     } else {
         add_part(out, plan, index, 0);
     }
@@ -109,10 +93,10 @@ static json_t *machine_json(const struct plan *plan, int index)
 static void add_units(json_t *out, const struct plan *plan)
 {
     const struct site *site = plan->problem->site;
-    json_t *units = add_object(out, "units");
+    json_t *units = json_add_object(out, "units");
 
     for (int i = 0; i < site->unit_count; i++)
-        add_array(units, site->units[i].name);
+        json_add_array(units, site->units[i].name);
 
     for (int i = 0; i < site->machine_count; i++) {
         json_t *machines = json_object_get(units, site_unit_of(site, i)->name);
@@ -123,11 +107,11 @@ static void add_units(json_t *out, const struct plan *plan)
 static void add_storages(json_t *out, const struct plan *plan)
 {
     const struct problem *problem = plan->problem;
-    json_t *storages = add_object(out, "storages");
+    json_t *storages = json_add_object(out, "storages");
 
     for (int i = 0; i < problem->site->storage_count; i++) {
         const struct storage_plan *planned = &plan->storages[i];
-        json_t *storage = add_object(storages, problem->site->storages[i].name);
+        json_t *storage = json_add_object(storages, problem->site->storages[i].name);
         json_object_set_new(storage, "power", kw_list(plan, planned->power_kw));
         json_object_set_new(storage, "soc", json_rounded_list(planned->soc, problem->step_count, SOC_DECIMALS));
     }
@@ -136,11 +120,11 @@ static void add_storages(json_t *out, const struct plan *plan)
 static void add_networks(json_t *out, const struct plan *plan)
 {
     const struct problem *problem = plan->problem;
-    json_t *networks = add_object(out, "networks");
+    json_t *networks = json_add_object(out, "networks");
 
     for (int i = 0; i < problem->site->network_count; i++) {
         const struct network_data *data = &problem->networks[i];
-        json_t *network = add_object(networks, problem->site->networks[i].name);
+        json_t *network = json_add_object(networks, problem->site->networks[i].name);
 
         json_object_set_new(network, "import", kw_list(plan, plan->networks[i].import_kw));
         json_object_set_new(network, "export", kw_list(plan, plan->networks[i].export_kw));
@@ -148,7 +132,7 @@ static void add_networks(json_t *out, const struct plan *plan)
         if (problem->site->networks[i].sell.given)
             json_object_set_new(network, "sell", price_list(plan, data->sell));
 
-        json_t *estimated = add_array(network, "price_estimated");
+        json_t *estimated = json_add_array(network, "price_estimated");
         for (int t = 0; t < problem->step_count; t++)
             json_array_append_new(estimated, json_boolean(data->price_estimated[t]));
     }
@@ -157,10 +141,10 @@ static void add_networks(json_t *out, const struct plan *plan)
 static void add_renewables(json_t *out, const struct plan *plan)
 {
     const struct problem *problem = plan->problem;
-    json_t *renewables = add_object(out, "renewables");
+    json_t *renewables = json_add_object(out, "renewables");
 
     for (int i = 0; i < problem->site->renewable_count; i++) {
-        json_t *renewable = add_object(renewables, problem->site->renewables[i].name);
+        json_t *renewable = json_add_object(renewables, problem->site->renewables[i].name);
         json_object_set_new(renewable, "used", kw_list(plan, plan->used_kw[i]));
         json_object_set_new(renewable, "available", kw_list(plan, problem->renewables[i].available_kw));
     }
@@ -169,10 +153,10 @@ static void add_renewables(json_t *out, const struct plan *plan)
 static void add_loads(json_t *out, const struct plan *plan)
 {
     const struct problem *problem = plan->problem;
-    json_t *loads = add_object(out, "loads");
+    json_t *loads = json_add_object(out, "loads");
 
     for (int i = 0; i < problem->site->load_count; i++) {
-        json_t *load = add_object(loads, problem->site->loads[i].name);
+        json_t *load = json_add_object(loads, problem->site->loads[i].name);
         json_object_set_new(load, "unserved", kw_list(plan, plan->unserved_kw[i]));
         json_object_set_new(load, "power", kw_list(plan, problem->load_kw[i]));
     }
@@ -181,8 +165,8 @@ static void add_loads(json_t *out, const struct plan *plan)
 static void add_carriers(json_t *out, const struct plan *plan)
 {
     const struct site *site = plan->problem->site;
-    json_t *dumped = add_object(out, "dumped");
-    json_t *prices = add_object(out, "marginal_prices");
+    json_t *dumped = json_add_object(out, "dumped");
+    json_t *prices = json_add_object(out, "marginal_prices");
 
     for (int i = 0; i < site->carrier_count; i++) {
         const struct carrier *carrier = &site->carriers[i];
@@ -195,7 +179,7 @@ static void add_carriers(json_t *out, const struct plan *plan)
 
 static void add_costs(json_t *out, const struct plan *plan)
 {
-    json_t *costs = add_array(out, "costs");
+    json_t *costs = json_add_array(out, "costs");
 
     for (int i = 0; i < plan->cost_count; i++) {
         const struct cost_item *item = &plan->costs[i];
@@ -210,7 +194,7 @@ static void add_costs(json_t *out, const struct plan *plan)
 
 static void add_violations(json_t *out, const struct plan *plan)
 {
-    json_t *list = add_array(out, "gave_way");
+    json_t *list = json_add_array(out, "gave_way");
 
     for (int i = 0; i < plan->violation_count; i++) {
         const struct rule_violation *violation = &plan->violations[i];
@@ -226,7 +210,7 @@ static void add_violations(json_t *out, const struct plan *plan)
 
 static void add_steps(json_t *out, const struct problem *problem)
 {
-    json_t *steps = add_array(out, "steps");
+    json_t *steps = json_add_array(out, "steps");
 
     for (int t = 0; t < problem->step_count; t++) {
         json_t *step = json_object();

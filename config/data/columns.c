@@ -116,8 +116,8 @@ static bool looks_like_counter(const double *values, int count)
     return rise_count >= MIN_COUNTER_RISES && values[count - 1] < 2 * values[0];
 }
 
-/* Each row becomes the increase up to the next row. That is unknown for the last row, and where the counter falls.
- */
+/* Each row becomes the increase up to the next row. The increase is unknown for the last row, and where the counter
+ * falls. */
 static void counter_to_interval_energy(double *values, int count)
 {
     for (int row = 0; row < count; row++) {

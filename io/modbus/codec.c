@@ -135,11 +135,11 @@ static double raw_from_value(const struct point *point, double value, uint16_t f
 {
     double raw = (value - point->offset) / point->scale / codec_factor(factor);
 
-    double least_distance = INFINITY;
+    double min_distance = INFINITY;
     for (int i = 0; i < point->state_count; i++) {
         double distance = fabs(point->states[i].value - value);
-        if (distance < least_distance) {
-            least_distance = distance;
+        if (distance < min_distance) {
+            min_distance = distance;
             raw = point->states[i].raw;
         }
     }

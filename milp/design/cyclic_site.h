@@ -5,8 +5,8 @@
 
 #include "milp/problem/problem.h"
 
-/* The study's plant with a design built, and without lead times, revisions, and initial and final storage levels.
- */
+/* The study's plant with a design built. It has no lead times and no revisions, and its storages have no initial or
+ * final level. */
 struct site *cyclic_site_create(struct arena *arena, const struct site *study, const struct design *design);
 
 /* A state in which every machine has long been off, and no peak has been billed. */

@@ -280,26 +280,26 @@ static int add_allowance_column(struct design_builder *builder, const struct pro
 static void link_period(struct design_builder *builder, struct period_model *period)
 {
     const struct site *site = builder->site;
-    struct design_columns *links = &period->links;
+    struct design_columns *columns = &period->design_columns;
 
-    *links = (struct design_columns){.design = builder->model,
-                                     .machine = builder->machine,
-                                     .network = builder->network,
-                                     .machine_share = builder->machine_share,
-                                     .storage = builder->storage,
-                                     .renewable = builder->renewable,
-                                     .connection = builder->connection,
-                                     .co2_allowance = NO_COLUMN};
+    *columns = (struct design_columns){.design = builder->model,
+                                       .machine = builder->machine,
+                                       .network = builder->network,
+                                       .machine_share = builder->machine_share,
+                                       .storage = builder->storage,
+                                       .renewable = builder->renewable,
+                                       .connection = builder->connection,
+                                       .co2_allowance = NO_COLUMN};
 
     for (int i = 0; i < site->network_count; i++) {
         for (int j = 0; j < site->networks[i].charge_count; j++)
-            links->peak[i][j] = add_peak_column(builder, "peak", i, 0);
+            columns->peak[i][j] = add_peak_column(builder, "peak", i, 0);
         for (int j = 0; j < site->networks[i].quota_count; j++)
-            links->allowance[i][j] = add_allowance_column(builder, period->problem, i);
+            columns->allowance[i][j] = add_allowance_column(builder, period->problem, i);
     }
 
     if (site->co2.capped)
-        links->co2_allowance = add_allowance_column(builder, period->problem, ALL_NETWORKS_CO2);
+        columns->co2_allowance = add_allowance_column(builder, period->problem, ALL_NETWORKS_CO2);
 }
 
 /* each included period's peak <= free + billed */
@@ -311,7 +311,7 @@ static void add_demand_bill(struct design_builder *builder, const struct demand_
         if (!bill->includes[p])
             continue;
 
-        model_add(builder->model, builder->models->periods[p].links.peak[bill->network][bill->charge], 1);
+        model_add(builder->model, builder->models->periods[p].design_columns.peak[bill->network][bill->charge], 1);
         model_add(builder->model, billed, -1);
         model_row(builder->model, "bill", -INFINITY, bill->free_kw);
     }
@@ -321,7 +321,8 @@ static void add_demand_bill(struct design_builder *builder, const struct demand_
 static void add_budget_limit(struct design_builder *builder, const struct budget_limit *limit)
 {
     for (int p = 0; p < builder->models->period_count; p++) {
-        int allowance = design_allowance_column(&builder->models->periods[p].links, limit->network, limit->quota);
+        int allowance =
+            design_allowance_column(&builder->models->periods[p].design_columns, limit->network, limit->quota);
         model_add(builder->model, allowance, limit->occurrences[p]);
     }
     model_row(builder->model, "limit", -INFINITY, limit->amount);
@@ -343,7 +344,7 @@ static double *peak_prices(const struct design_builder *builder)
         const struct demand_bill *bill = &models->coupling.bills[i];
 
         for (int p = 0; p < models->period_count; p++) {
-            int peak = models->periods[p].links.peak[bill->network][bill->charge];
+            int peak = models->periods[p].design_columns.peak[bill->network][bill->charge];
 
             if (isinf(prices[peak]))
                 prices[peak] = 0;

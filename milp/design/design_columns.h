@@ -6,7 +6,7 @@
 
 #include "milp/design/study_models.h"
 
-/* Fills `design`, `peak_price` and each period's `links`. The periods' problems must exist already. */
+/* Fills `design`, `peak_price` and each period's `design_columns`. The periods' problems must exist already. */
 void design_columns_add(struct study_models *models);
 
 #endif

@@ -188,8 +188,7 @@ static bool check_limits(const struct evaluator *evaluator)
     return all_kept;
 }
 
-/* Scales what the periods used of an account until its tightest limit is reached, so that none of it is left over.
- */
+/* Scales what the periods used of an account until its tightest limit is reached, so that none is left. */
 static void scale_allowances(const struct evaluator *evaluator, int account)
 {
     const struct coupling *coupling = &evaluator->models->coupling;

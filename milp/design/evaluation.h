@@ -15,7 +15,7 @@ struct evaluation {
     double cost;         /* the annual cost, or the objective when the shortfall is minimised */
     char violation[200]; /* when the shortfall is minimised: a soft constraint that was violated, or empty */
 
-    /* These guide the run through the whole year. */
+    /* These set the daily limits of the run through the whole year. */
     double billed_kw[EVALUATION_MAX_BILLS]; /* the peak that is paid for in each of the first bills */
     float allowance[STUDY_MAX_ACCOUNTS][MAX_REPRESENTATIVE_PERIODS]; /* each period's part, by what it used */
 };

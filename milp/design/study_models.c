@@ -31,29 +31,29 @@ static void convert_elastic_column(const struct study_models *models, const stru
 
 static void build_period_model(struct study_models *models, struct period_model *period)
 {
-    int design_columns = models->design.column_count;
+    int design_column_count = models->design.column_count;
     double cost_factor = period->weight;
     if (models->minimises_shortfall)
         cost_factor *= SHORTFALL_COST_OF_MONEY;
 
-    period->formulation = formulation_create_for_study(period->problem, &period->links);
+    period->formulation = formulation_create_for_study(period->problem, &period->design_columns);
     const struct model *operation = formulation_model(period->formulation);
 
     struct model *model = &period->model;
     model_append_columns(model, &models->design, 0, 0);
-    model_append_rows(model, &models->design, design_columns, 0);
-    model_append_columns(model, operation, design_columns, cost_factor);
-    model_append_rows(model, operation, design_columns, 0);
+    model_append_rows(model, &models->design, design_column_count, 0);
+    model_append_columns(model, operation, design_column_count, cost_factor);
+    model_append_rows(model, operation, design_column_count, 0);
 
-    for (int i = design_columns; i < model->column_count; i++)
+    for (int i = design_column_count; i < model->column_count; i++)
         if (model->columns[i].kind == COLUMN_ELASTIC)
             convert_elastic_column(models, period, operation->columns[i].cost, &model->columns[i]);
 
-    period->depends_on = ARENA_ARRAY(&models->arena, bool, design_columns);
+    period->depends_on = ARENA_ARRAY(&models->arena, bool, design_column_count);
     for (int i = 0; i < operation->term_count; i++) {
         int column = operation->terms[i].column;
 
-        if (column < design_columns)
+        if (column < design_column_count)
             period->depends_on[column] = true;
     }
 }
@@ -165,10 +165,10 @@ void study_models_destroy(struct study_models *models)
 
 struct model study_models_join(const struct study_models *models, int *shifts)
 {
-    int design_columns = models->design.column_count;
+    int design_column_count = models->design.column_count;
     struct model joint = {0};
     model_append_columns(&joint, &models->design, 0, 1);
-    model_append_rows(&joint, &models->design, design_columns, 0);
+    model_append_rows(&joint, &models->design, design_column_count, 0);
 
     int first_step = 0;
     for (int p = 0; p < models->period_count; p++) {
@@ -176,8 +176,8 @@ struct model study_models_join(const struct study_models *models, int *shifts)
         int first_column = joint.column_count;
         int first_choice = joint.disjunction_count;
 
-        shifts[p] = model_append_columns(&joint, &period->model, design_columns, 1);
-        model_append_rows(&joint, formulation_model(period->formulation), design_columns, shifts[p]);
+        shifts[p] = model_append_columns(&joint, &period->model, design_column_count, 1);
+        model_append_rows(&joint, formulation_model(period->formulation), design_column_count, shifts[p]);
 
         /* The periods are laid end to end, so that the search's time windows take one after another. */
         for (int i = first_column; i < joint.column_count; i++)
@@ -201,21 +201,21 @@ bool study_models_have_continuous_design(const struct study_models *models)
 static double copies_built(const struct study_models *models, const struct offer *offer, const double *values)
 {
     /* Every period has the same columns for the assets. */
-    const struct design_columns *links = &models->periods[0].links;
+    const struct design_columns *columns = &models->periods[0].design_columns;
 
     if (offer->kind == OFFER_NETWORK)
-        return round(values[links->network[offer->asset]]);
+        return round(values[columns->network[offer->asset]]);
 
     if (offer->kind == OFFER_UNIT) {
         int first_machine = models->study->units[offer->asset].first_machine;
         double machines = 0;
 
         for (int i = 0; i < offer->up_to; i++)
-            machines += round(values[links->machine[first_machine + i]]);
+            machines += round(values[columns->machine[first_machine + i]]);
         return machines;
     }
 
-    const int *share_columns = offer->kind == OFFER_STORAGE ? links->storage : links->renewable;
+    const int *share_columns = offer->kind == OFFER_STORAGE ? columns->storage : columns->renewable;
     double share = values[share_columns[offer->asset]];
     if (share > MIN_BUILT_SHARE)
         return fmin(1, share) * offer->up_to;
@@ -234,7 +234,7 @@ struct design study_models_design(const struct study_models *models, const doubl
         design.size[i] = 1;
         if (design.copies[i] > 0 && offer_is_sized_unit(offer)) {
             int first_machine = site->units[offer->asset].first_machine;
-            int share_column = models->periods[0].links.machine_share[first_machine];
+            int share_column = models->periods[0].design_columns.machine_share[first_machine];
 
             design.size[i] = values[share_column] * offer_max_size(offer);
         }

@@ -1,5 +1,5 @@
 /* A sizing study as a two-stage MILP. The design model holds the first stage: what to build. Each period's model
- * holds its operation, and begins with the same design columns. docs/sizing.md has the equations. */
+ * holds its operation, and begins with the same design columns. docs/sizing.md describes the method. */
 #ifndef RHEMS_MILP_DESIGN_STUDY_MODELS_H
 #define RHEMS_MILP_DESIGN_STUDY_MODELS_H
 
@@ -11,12 +11,11 @@ enum { STUDY_MODELS_MAX_COLUMNS = 400000 };
 
 struct period_model {
     double weight;
-    struct problem *problem;     /* with every offer built at its largest */
-    struct design_columns links; /* the design columns that limit its operation */
+    struct problem *problem;              /* with every offer built at its largest */
+    struct design_columns design_columns; /* those that limit its operation */
     struct formulation *formulation;
 
-    /* The design's columns and rows, at no cost, and then the operation, with its costs multiplied by the weight.
-     */
+    /* The design's columns and rows, at no cost, and then the operation, with its costs x `weight`. */
     struct model model;
     bool *depends_on; /* by design column: whether it appears in a row of the operation */
 };

@@ -20,9 +20,7 @@ struct presolved {
 };
 
 enum presolve_level {
-    PRESOLVE_FIXED_COLUMNS, /* drops only fixed columns and rows that cannot bind, so that the other rows keep their
-                             * duals
-                             */
+    PRESOLVE_FIXED_COLUMNS, /* drops only fixed columns and rows that cannot bind, so the duals stay valid */
     PRESOLVE_FULL,          /* also bound propagation, dual fixing and the elimination of slack columns */
 };
 

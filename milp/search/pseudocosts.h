@@ -15,11 +15,11 @@ struct pseudocost {
 struct pseudocosts {
     struct pseudocost *columns, *disjunctions;
 
-    /* Means by owner + 1, which stand in where a column or disjunction has no history yet. */
+    /* Means by owner + 1, which are used where a column or disjunction has no history yet. */
     struct pseudocost *owner_decisions, *owner_details;
 };
 
-/* The history of one branching candidate, and that of its like. */
+/* The history of one branching candidate, and the mean of all candidates with the same owner. */
 struct branch_history {
     struct pseudocost *own, *owner;
 };

@@ -5,14 +5,14 @@
 
 #include "common/memory.h"
 
-/* Shares of the cost. A solution is sought only if it is better by the first, and is progress only by the second.
- */
+/* Shares of the cost. A solution is sought only if it is better by the first. It counts as progress only if it is
+ * better by the second. */
 #define MIN_IMPROVEMENT_SHARE 1e-6
 #define MIN_PROGRESS_SHARE 2e-5
 
 #define FEASIBILITY_TOLERANCE 1e-6
 
-/* The work that is counted for presolving a sub-MIP. */
+/* The work that is counted for presolving a sub-MILP. */
 enum { PRESOLVE_BASE_WORK = 100, PRESOLVE_TERMS_PER_WORK = 25 };
 
 static void count_steps_and_owners(struct search *search)
@@ -163,9 +163,9 @@ static void update_incumbent(void *context, const double *values)
 struct tree_result search_sub_mip(struct search *search, struct bounds *bounds, enum tree_strategy strategy,
                                   int64_t work_limit)
 {
-    struct presolved sub_mip;
+    struct presolved sub_milp;
     search->effort.work += PRESOLVE_BASE_WORK + search->model->term_count / PRESOLVE_TERMS_PER_WORK;
-    if (!presolve_model(&sub_mip, search->model, &search->index, bounds, PRESOLVE_FULL))
+    if (!presolve_model(&sub_milp, search->model, &search->index, bounds, PRESOLVE_FULL))
         return (struct tree_result){.bound = INFINITY, .complete = true};
 
     /* A proof need not look at solutions within the gap that was asked for. */
@@ -176,9 +176,9 @@ struct tree_result search_sub_mip(struct search *search, struct bounds *bounds, 
 
     bool from_root = strategy == STRATEGY_DIVE || !search_has_incumbent(search);
     const double *start_values = from_root ? search->root.values : search->incumbent;
-    enum basis_status *basis = warm_start_basis(&search->root, &sub_mip, start_values);
+    enum basis_status *basis = warm_start_basis(&search->root, &sub_milp, start_values);
 
-    struct tree_request request = {.presolved = &sub_mip,
+    struct tree_request request = {.presolved = &sub_milp,
                                    .pseudocosts = &search->pseudocosts,
                                    .effort = &search->effort,
                                    .basis = basis,
@@ -191,7 +191,7 @@ struct tree_result search_sub_mip(struct search *search, struct bounds *bounds, 
     struct tree_result result = branch_and_bound(&request);
 
     free(basis);
-    presolved_release(&sub_mip);
+    presolved_release(&sub_milp);
     return result;
 }
 

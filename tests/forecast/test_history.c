@@ -176,8 +176,8 @@ static void the_live_score_judges_each_hour_ahead(void **state)
     struct history history = {0};
     struct accuracy accuracy = {0};
 
-    /* The load is 100 kW. The next hour is 5 % too high and in its band. The other 23 are 20 % off and outside it.
-     */
+    /* The load is 100 kW. The next hour is 5 % too high and in its band.
+     * The other 23 are 20 % off and outside it. */
     struct forecast forecast = {
         .p10 = (double[]){90, 115}, .p50 = (double[]){105, 120}, .p90 = (double[]){110, 130}};
     for (int64_t now_ms = MONDAY_MS; now_ms < MONDAY_MS + 30 * DAY_MS; now_ms += HISTORY_BIN_MS) {

@@ -6,8 +6,8 @@
 
 #include "milp/plan.h"
 
-/* Writes one field. It is quoted where needed, and gets an apostrophe in front if it would be taken for a formula.
- */
+/* Writes one field. It is quoted where needed. If a spreadsheet would take it for a formula, it gets an apostrophe
+ * in front. */
 void csv_write_text(const char *text, FILE *out);
 
 /* Writes a row for each step of the plan, with a column for each flow, price, storage level and machine. */

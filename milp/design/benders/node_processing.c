@@ -168,11 +168,11 @@ static void process_leaf(struct benders *benders, struct design_node *node, stru
 /* The bounds of all the designs that build the family's machines. */
 static struct bounds family_bounds(const struct benders *benders, const struct family *family)
 {
-    const struct design_columns *links = &benders->run->models->periods[0].links;
+    const struct design_columns *columns = &benders->run->models->periods[0].design_columns;
     struct bounds bounds = bounds_of(benders->design);
 
     for (int i = 0; i < family->count; i++)
-        bounds.low[links->machine[family->machines[i]]] = 1;
+        bounds.low[columns->machine[family->machines[i]]] = 1;
     bounds_propagate(&bounds, benders->design, &benders->tree.index);
     return bounds;
 }

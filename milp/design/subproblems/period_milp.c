@@ -80,7 +80,7 @@ static struct cut *family_cut(const struct study_models *models, const struct pr
     memcpy(slopes, proposal->slopes[period], (size_t)models->design.column_count * sizeof *slopes);
 
     for (int i = 0; i < family->count; i++) {
-        int built_column = models->periods[period].links.machine[family->machines[i]];
+        int built_column = models->periods[period].design_columns.machine[family->machines[i]];
         slopes[built_column] += gain;
     }
 

@@ -32,7 +32,7 @@ static void give_token_costs(struct model *model, const struct period_model *per
         return;
 
     const struct model *operation = formulation_model(period->formulation);
-    for (int i = period->links.design->column_count; i < operation->column_count; i++)
+    for (int i = period->design_columns.design->column_count; i < operation->column_count; i++)
         if (operation->columns[i].kind != COLUMN_ELASTIC)
             model->columns[i + shift].cost = TOKEN_WEIGHT * operation->columns[i].cost;
 }

@@ -1,6 +1,6 @@
 /* The primal heuristic, which turns the master's proposal into an incumbent. It fixes the discrete choices, finds a
- * schedule for each period alone, and then fits the continuous sizes to those schedules. Private to milp/design/.
- */
+ * schedule for each period alone, and then fits the continuous sizes to those schedules.
+ * Private to milp/design/. */
 #ifndef RHEMS_MILP_DESIGN_SUBPROBLEMS_SCHEDULING_H
 #define RHEMS_MILP_DESIGN_SUBPROBLEMS_SCHEDULING_H
 

@@ -45,8 +45,8 @@ static int *assign_columns_to_blocks(const struct site *study, const struct peri
 
     /* A unit's design columns belong to its block too. */
     for (int i = 0; i < study->machine_count; i++) {
-        int built = period->links.machine[i];
-        int share = period->links.machine_share[i];
+        int built = period->design_columns.machine[i];
+        int share = period->design_columns.machine_share[i];
 
         if (built != NO_COLUMN)
             block_of_column[built] = study->machines[i].unit;
@@ -133,11 +133,11 @@ struct unit_pricing *unit_pricing_create(const struct site *study, const struct 
         pricing->blocks[unit].original_column = NEW_ARRAY(int, model->column_count);
         pricing->blocks[unit].original_row = NEW_ARRAY(int, model->row_count);
     }
-    copy_into_blocks(pricing, period->links.design->column_count);
+    copy_into_blocks(pricing, period->design_columns.design->column_count);
 
     for (int unit = 0; unit < study->unit_count; unit++)
         if (pricing->blocks[unit].model.column_count > 0)
-            pricing->blocks[unit].built_column = period->links.machine[study->units[unit].first_machine];
+            pricing->blocks[unit].built_column = period->design_columns.machine[study->units[unit].first_machine];
     return pricing;
 }
 

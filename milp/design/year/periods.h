@@ -40,8 +40,8 @@ struct period_set {
     struct span year; /* what the blocks cover; it is shorter than a year if the data is */
 };
 
-/* Returns NULL, with errors, if there is too little data for the typical days. The study must outlive the result.
- */
+/* Returns NULL, with errors, if there is too little data for the typical days.
+ * The study must outlive the result. */
 struct period_set *period_set_create(const struct site *study, struct diagnostics *errors);
 void period_set_destroy(struct period_set *period_set);
 

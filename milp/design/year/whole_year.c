@@ -234,7 +234,7 @@ static void renumber_networks(const struct year_run *run, struct annual_totals *
     }
 }
 
-/* Replaces the costs that only guided the daily plans by what is really paid. */
+/* Replaces the artificial costs of the daily plans by what is really paid. */
 static void finish_totals(struct year_run *run, const struct evaluation *chosen)
 {
     struct annual_totals *annual = &run->year.annual;

@@ -31,32 +31,32 @@ static bool close_files(const struct invocation *call, const struct output_files
     return junit_written && trace_written && recording_written;
 }
 
-static int report_verdict(const struct invocation *call, struct verdict *sheet, FILE *junit)
+static int report_verdict(const struct invocation *call, struct verdict *verdict, FILE *junit)
 {
     if (option_given(call, "--json"))
-        json_print(verdict_json(sheet));
+        json_print(verdict_json(verdict));
     else
-        verdict_print(sheet, stdout);
+        verdict_print(verdict, stdout);
 
     if (junit)
-        verdict_write_junit(sheet, junit);
+        verdict_write_junit(verdict, junit);
 
-    return verdict_passed(sheet) ? EXIT_DONE : EXIT_FAILED;
+    return verdict_passed(verdict) ? EXIT_DONE : EXIT_FAILED;
 }
 
 static int run_and_report(const struct invocation *call, struct scenario *scenario,
                           const struct output_files *files)
 {
-    struct verdict sheet = verdict_begin(scenario, files->trace);
+    struct verdict verdict = verdict_begin(scenario, files->trace);
     struct bench_options options = {option_text(call, "--mqtt"), files->recording, catch_stop_signals()};
     struct diagnostics errors = {0};
-    bench_run(scenario, &options, &sheet, &errors);
+    bench_run(scenario, &options, &verdict, &errors);
 
     int status = EXIT_BAD_INPUT;
     if (!report_errors(call, &errors))
-        status = report_verdict(call, &sheet, files->junit);
+        status = report_verdict(call, &verdict, files->junit);
 
-    arena_release(&sheet.arena);
+    arena_release(&verdict.arena);
     return status;
 }
 
