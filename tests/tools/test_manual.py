@@ -91,7 +91,11 @@ def test_every_command_and_option_is_on_its_page(rhems):
 
 
 def test_every_key_of_a_scenario_has_a_row():
-    assert manual.documented_keys("hil") == manual.keys_read_in("tools/hil", "fields_get|fields_require")
+    keys = manual.keys_read_in("tools/hil", "fields_get|fields_require")
+
+    # The key that says what an event acts on comes from a table of readers.
+    event_keys = re.findall(r'\{"(\w+)", read_\w+_event\}', manual.source_text("tools/hil"))
+    assert manual.documented_keys("hil") == keys | set(event_keys)
 
 
 def test_every_operator_command_and_each_of_its_keys_has_a_row():
