@@ -1,5 +1,5 @@
 /* What the stages of the search share: the presolved model, its root relaxation and the incumbent, which is the
- * best solution so far. Each stage works by solving sub-MIPs. Private to milp/search/. */
+ * best solution so far. Each stage works by solving sub-MILPs. Private to milp/search/. */
 #ifndef RHEMS_MILP_SEARCH_STATE_H
 #define RHEMS_MILP_SEARCH_STATE_H
 
