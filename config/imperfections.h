@@ -4,6 +4,8 @@
 #ifndef RHEMS_CONFIG_IMPERFECTIONS_H
 #define RHEMS_CONFIG_IMPERFECTIONS_H
 
+#include <stdbool.h>
+#include <stddef.h>
 #include <stdint.h>
 
 /* An asset is named by its kind, and by its index in the site's list of that kind. */
@@ -65,5 +67,41 @@ struct imperfections {
     double fixed_losses_kw;    /* the same, whatever the loads are */
     int64_t header_inertia_ms; /* how soon the loss of all rated supply moves its header by one band (1 min) */
 };
+
+/* One field of that struct, as files name it. */
+struct imperfection_key {
+    const char *name;
+    unsigned kinds; /* one bit for each kind of asset that has it */
+    size_t offset;
+    bool is_duration; /* its value is then in milliseconds */
+    double min_value, max_value;
+};
+
+extern const struct imperfection_key imperfection_keys[];
+extern const int imperfection_key_count;
+
+double imperfections_get(const struct imperfections *imperfections, const struct imperfection_key *key);
+void imperfections_set(struct imperfections *imperfections, const struct imperfection_key *key, double value);
+
+/* Whether any field is not zero. */
+bool imperfections_exist(const struct imperfections *imperfections);
+
+/* A new value for one field of one asset. */
+struct imperfection_change {
+    enum sim_asset_kind kind;
+    int index;
+    const struct imperfection_key *key;
+    double value;
+};
+
+struct imperfection_changes {
+    struct imperfection_change *items;
+    int count;
+};
+
+enum plant_preset { PRESET_PERFECT, PRESET_AWKWARD };
+extern const char *const plant_preset_names[]; /* ends in NULL */
+
+struct imperfections imperfections_of_preset(enum plant_preset preset, enum sim_asset_kind kind);
 
 #endif

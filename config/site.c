@@ -81,3 +81,26 @@ double storage_max_discharge_kw(const struct storage *storage, double soc)
 {
     return fmin(storage->max_discharge_kw, soc_limit_kw(&storage->discharge_limit, soc));
 }
+
+int site_asset_count(const struct site *site, enum sim_asset_kind kind)
+{
+    const int counts[SIM_ASSET_KIND_COUNT] = {
+        [SIM_CARRIER] = site->carrier_count, [SIM_NETWORK] = site->network_count,
+        [SIM_LOAD] = site->load_count,       [SIM_RENEWABLE] = site->renewable_count,
+        [SIM_STORAGE] = site->storage_count, [SIM_MACHINE] = site->machine_count,
+    };
+    return counts[kind];
+}
+
+struct imperfections site_imperfections(const struct site *site, enum sim_asset_kind kind, int index)
+{
+    const struct imperfection_changes *changes = &site->simulation.imperfections;
+    struct imperfections imperfections = imperfections_of_preset(site->simulation.preset, kind);
+
+    for (int i = 0; i < changes->count; i++) {
+        const struct imperfection_change *change = &changes->items[i];
+        if (change->kind == kind && change->index == index)
+            imperfections_set(&imperfections, change->key, change->value);
+    }
+    return imperfections;
+}

@@ -8,6 +8,7 @@
 
 #include "common/diagnostics.h"
 #include "config/data/table.h"
+#include "config/imperfections.h"
 #include "config/point.h"
 #include "config/study.h"
 #include "config/unit.h"
@@ -201,6 +202,9 @@ struct simulation_settings {
     int64_t start_delay_ms; /* of a machine whose start has no lead time */
     int64_t inertia_ms;     /* how long a carrier without a network rides through a total loss of supply */
     double noise;           /* a power meter's standard deviation, as a share of its reading */
+
+    enum plant_preset preset;
+    struct imperfection_changes imperfections; /* applied in order, on top of the preset */
 };
 
 /* One entry under `data`. It supplies consecutive columns of site.columns. */
@@ -270,6 +274,11 @@ struct site *site_read_tree(const char *path, const struct node *root, struct di
 void site_destroy(struct site *site);
 
 int64_t site_horizon_ms(const struct site *site);
+
+int site_asset_count(const struct site *site, enum sim_asset_kind kind);
+
+/* The imperfections with which a simulated asset begins. */
+struct imperfections site_imperfections(const struct site *site, enum sim_asset_kind kind, int index);
 
 /* The most that a storage can take or give at this state of charge, by its ratings and its limits by level. */
 double storage_max_charge_kw(const struct storage *storage, double soc);

@@ -94,11 +94,11 @@ static void read_site(struct site_reader *reader, const struct node *root)
 
     read_control(reader, fields_get(&top, "control"));
     read_mqtt(reader, fields_get(&top, "mqtt"), name);
-    read_simulation(reader, fields_get(&top, "simulation"));
     read_co2(reader, fields_get(&top, "co2"));
 
     read_field_devices(reader, &top);
     read_assets(reader, &top);
+    read_simulation(reader, fields_get(&top, "simulation"));
     check_point_overlaps(reader);
     fields_close(&top);
 }

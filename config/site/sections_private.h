@@ -21,6 +21,8 @@ void read_study(struct site_reader *reader, const struct node *node);
 /* settings.c. The default topic prefix comes from `site_name`, so an error in it is reported there. */
 void read_control(struct site_reader *reader, const struct node *node);
 void read_mqtt(struct site_reader *reader, const struct node *node, const struct node *site_name);
+
+/* simulation.c. It names assets, so it comes after them. */
 void read_simulation(struct site_reader *reader, const struct node *node);
 
 /* assets/ has one file for each of these. */

@@ -1,4 +1,4 @@
-/* Reads the `control`, `mqtt` and `simulation` sections of a site file. */
+/* Reads the `control` and `mqtt` sections of a site file. */
 #include <string.h>
 
 #include "common/number.h"
@@ -26,13 +26,6 @@
 /* Shares of a storage's range. */
 #define DEFAULT_STORAGE_MARGIN 0.01
 #define MAX_STORAGE_MARGIN 0.4
-
-#define DEFAULT_START_DELAY_MS (20 * SECOND_MS)
-#define DEFAULT_INERTIA_MS (2 * MINUTE_MS)
-
-/* Shares of a meter's reading. */
-#define DEFAULT_METER_NOISE 0.001
-#define MAX_METER_NOISE 0.2
 
 #define TOPIC_ROOT "rhems/"
 enum { MAX_TOPIC_PREFIX_BYTES = 200 };
@@ -166,19 +159,5 @@ void read_mqtt(struct site_reader *reader, const struct node *node, const struct
                    "a topic prefix has at most %d bytes, no + or #, no leading $ and no trailing /",
                    MAX_TOPIC_PREFIX_BYTES);
     }
-    fields_close(&fields);
-}
-
-void read_simulation(struct site_reader *reader, const struct node *node)
-{
-    const struct source *source = reader->source;
-    struct simulation_settings *simulation = &reader->site->simulation;
-    struct fields fields = fields_open(source, node);
-
-    simulation->start_delay_ms =
-        read_duration(source, fields_get(&fields, "start_delay"), 0, DEFAULT_START_DELAY_MS);
-    simulation->inertia_ms = read_duration(source, fields_get(&fields, "inertia"), SECOND_MS, DEFAULT_INERTIA_MS);
-    simulation->noise =
-        read_number(source, fields_get(&fields, "noise"), BETWEEN(0, MAX_METER_NOISE), DEFAULT_METER_NOISE);
     fields_close(&fields);
 }

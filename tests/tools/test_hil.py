@@ -130,3 +130,43 @@ def test_an_alarm_check_spans_the_run_and_needs_a_real_subject(hil):
     misspelt = hil(scenario.format("bes"))
     assert misspelt.returncode == 2
     assert "scenario.yaml:4: subject" in misspelt.stderr
+
+
+def test_imperfections_come_from_the_start_and_from_events_and_the_counters_can_be_expected(hil):
+    verdict = hil(
+        "for: 40s\nimperfections: [{carrier: electricity, fixed_losses: 20}]\n"
+        "events:\n- {at: 0s, controller: stop, for: 1h}\n"
+        "- {at: 10s, for: 5s, imperfection: {carrier: electricity, fixed_losses: 300}}\n"
+        "expect:\n- {value: networks.grid.power, is: 370, from: 16s}\n"
+        "- {value: networks.grid.over_import_s, is: 5, at_end: true}\n"
+        "- {value: networks.grid.over_import_longest_s, below: 4}\n",
+        "--json",
+    ).json()
+
+    assert [check["passed"] for check in verdict["checks"]] == [True, True, False, True]
+    assert verdict["audit"]["networks"]["grid"]["over_import_avoidable_s"] == 5
+
+
+def test_a_run_on_awkward_plant_repeats_for_its_seed(hil, tmp_path):
+    def trace(seed):
+        hil(f"for: 20s\npreset: awkward\nseed: {seed}\n", "--trace", tmp_path / "trace.csv")
+        return (tmp_path / "trace.csv").read_text()
+
+    assert trace(1) == trace(1) != trace(2)
+
+
+@pytest.mark.parametrize(
+    "text, cause",
+    [
+        ("preset: odd", "awkward"),
+        ("imperfections: [{storage: batery, lag: 1s}]", "the nearest is battery"),
+        ("imperfections: [{load: offices, derating: 0.5}]", "derating"),
+        ("imperfections: [{network: grid, meter_delay: 1h}]", "at most 15min"),
+        ("events: [{at: 1s, imperfection: {lag: 1s}}]", "an imperfection names a carrier"),
+    ],
+)
+def test_a_wrong_imperfection_is_refused_with_its_line(hil, text, cause):
+    result = hil(f"for: 20s\n{text}\n")
+
+    assert result.returncode == 2
+    assert "scenario.yaml:4: " in result.stderr and cause in result.stderr

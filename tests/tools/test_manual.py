@@ -98,6 +98,13 @@ def test_every_key_of_a_scenario_has_a_row():
     assert manual.documented_keys("hil") == keys | set(event_keys)
 
 
+def test_every_imperfection_has_a_row():
+    keys = re.findall(r'^    \{"(\w+)", ', (ROOT / "config/imperfections.c").read_text(), re.MULTILINE)
+    rows = re.findall(r"^\| `(\w+)` \|", manual.page_text("simulator", section="Imperfections"), re.MULTILINE)
+
+    assert len(keys) > 20 and rows == keys
+
+
 def test_every_operator_command_and_each_of_its_keys_has_a_row():
     schema = json.loads((ROOT / "docs/schemas/command.json").read_text())
     for command in schema["properties"]["command"]["enum"]:

@@ -252,8 +252,10 @@ static double measure_noise_kw(void)
     given_plant(MAINS "simulation: {noise: 0.01}\nloads: {hall: {carrier: power, power: 1000}}\n");
 
     double sum_of_squares = 0;
-    for (int i = 0; i < READINGS; i++)
+    for (int i = 0; i < READINGS; i++) {
         sum_of_squares += pow(get_point("loads.hall.power") - 1000, 2);
+        advance_by(SECOND_MS);
+    }
     return sqrt(sum_of_squares / READINGS);
 }
 

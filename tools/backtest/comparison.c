@@ -101,8 +101,16 @@ static void add_warnings(struct comparison *comparison, const struct backtest *b
     if (failed_plans > 0)
         add_warning(comparison, arena_printf(arena, "The planner failed %d times.", failed_plans));
 
+    if (backtest->site->simulation.preset == PRESET_AWKWARD)
+        add_warning(comparison, "rhems and the rules ran awkward plant. Hindsight ran the plant of the site file.");
+
     for (int s = 0; s < STRATEGY_COUNT; s++) {
         const struct outcome *outcome = &backtest->outcomes[s];
+
+        if (outcome->counters) {
+            const char *counters = counters_text(arena, backtest->site, outcome->counters);
+            add_warning(comparison, arena_printf(arena, COUNTERS_HEADING " (%s):%s", strategy_names[s], counters));
+        }
 
         for (int i = 0; i < outcome->violation_count && i < MAX_VIOLATIONS_LISTED; i++) {
             const struct plant_violation *violation = &outcome->violations[i];

@@ -3,7 +3,7 @@
 #define RHEMS_TOOLS_BACKTEST_OUTCOME_H
 
 #include "milp/plan.h"
-#include "tools/sim/audit.h"
+#include "tools/sim/counters.h"
 
 /* The span of a backtest, divided into slots of equal length. A trace has one value for each slot. */
 struct timeline {
@@ -33,6 +33,7 @@ struct outcome {
     /* From the simulator's audit, so hindsight has none. */
     struct plant_violation violations[PLANT_VIOLATIONS_KEPT];
     int violation_count;
+    const struct counter *counters;
     int64_t bridged_ms; /* the time for which the simulator had to fill gaps in the data */
 
     double **import_kw;      /* by network and slot: the highest quarter hour; negative for export */

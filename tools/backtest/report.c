@@ -20,6 +20,14 @@ static json_t *violations_json(const struct outcome *outcome)
     return list;
 }
 
+static json_t *audit_json(const struct site *site, const struct outcome *outcome)
+{
+    json_t *audit = json_object();
+    counters_add_json(site, outcome->counters, audit);
+
+    return audit;
+}
+
 static json_t *gaps_json(const struct data_gaps *gaps)
 {
     json_t *list = json_array();
@@ -50,6 +58,8 @@ json_t *backtest_json(const struct backtest *backtest)
     const struct outcome *rhems = &backtest->outcomes[STRATEGY_RHEMS];
     const struct outcome *rules = &backtest->outcomes[STRATEGY_RULES];
     json_t *violations = json_pack("{so so}", "rhems", violations_json(rhems), "rules", violations_json(rules));
+    json_t *audits = json_pack("{so so}", "rhems", audit_json(backtest->site, rhems), "rules",
+                               audit_json(backtest->site, rules));
 
     json_t *report = json_object();
     json_object_set_new(report, "from", json_string(timestamp_text(backtest->timeline.span.from_ms).text));
@@ -57,6 +67,8 @@ json_t *backtest_json(const struct backtest *backtest)
     json_object_set_new(report, "currency", json_string(backtest->site->currency));
     json_object_set_new(report, "violations", json_integer(rhems->violation_count));
     json_object_set_new(report, "violation_list", violations);
+    json_object_set_new(report, "audit", audits);
+    json_object_set_new(report, "preset", json_string(plant_preset_names[backtest->site->simulation.preset]));
     json_object_set_new(report, "failed_plans", json_integer(rhems->failed_plans));
     json_object_set_new(report, "bridged_hours", hours_json(rhems->bridged_ms));
     json_object_set_new(report, "gaps", gaps_json(&backtest->gaps));

@@ -34,6 +34,7 @@ static void copy_totals(const struct site *site, const struct plant_audit *audit
 
     memcpy(outcome->violations, audit->violations, sizeof outcome->violations);
     outcome->violation_count = audit->violation_count;
+    outcome->counters = counters_list(&outcome->arena, site, audit);
     outcome->bridged_ms = audit->bridged_ms;
 }
 

@@ -1,5 +1,6 @@
 #include "tools/cli/options.h"
 
+#include <stdio.h>
 #include <string.h>
 
 #include "common/number.h"
@@ -61,4 +62,23 @@ int64_t option_time(struct invocation *call, const char *name, const struct zone
         return default_ms;
     }
     return time_ms;
+}
+
+int option_choice(struct invocation *call, const char *name, const char *const *words, int fallback)
+{
+    const char *text = option_text(call, name);
+    if (!text)
+        return fallback;
+
+    char expected[256] = "";
+    for (int i = 0; words[i]; i++) {
+        if (strcmp(text, words[i]) == 0)
+            return i;
+
+        size_t length = strlen(expected);
+        snprintf(expected + length, sizeof expected - length, "%s%s", i == 0 ? "" : " or ", words[i]);
+    }
+
+    usage_error(call, "%s: expected %s, found '%s'", name, expected, text);
+    return fallback;
 }

@@ -21,4 +21,7 @@ int64_t option_duration(struct invocation *call, const char *name, int64_t defau
 /* ISO 8601. A time without an offset is local to the zone. */
 int64_t option_time(struct invocation *call, const char *name, const struct zone *zone, int64_t default_ms);
 
+/* Returns the index of the value in `words`, which ends in NULL. */
+int option_choice(struct invocation *call, const char *name, const char *const *words, int fallback);
+
 #endif

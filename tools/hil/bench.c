@@ -104,6 +104,17 @@ static void take_controller_down(struct bench *bench, const struct action *actio
     bench->stop_requested = action->kind == ACTION_STOP_CONTROLLER;
 }
 
+static void change_imperfections(struct plant *plant, const struct imperfection_changes *changes)
+{
+    for (int i = 0; i < changes->count; i++) {
+        const struct imperfection_change *change = &changes->items[i];
+        struct imperfections imperfections = plant_imperfections(plant, change->kind, change->index);
+
+        imperfections_set(&imperfections, change->key, change->value);
+        plant_set_imperfections(plant, change->kind, change->index, &imperfections);
+    }
+}
+
 static void perform_action(struct bench *bench, struct daemon *daemon, const struct action *action)
 {
     struct plant *plant = bench->devices.plant;
@@ -138,6 +149,9 @@ static void perform_action(struct bench *bench, struct daemon *daemon, const str
         break;
     case ACTION_SEND_COMMAND:
         send_command(bench, daemon, action);
+        break;
+    case ACTION_SET_IMPERFECTIONS:
+        change_imperfections(plant, &action->imperfections);
         break;
     }
 }
@@ -255,6 +269,7 @@ static void run_timeline(struct bench *bench, const char *state_dir)
 
     bench->finished = true;
     pthread_join(server_thread, NULL);
+    bench->sheet->counters = counters_list(&bench->sheet->arena, scenario->site, plant_audit(bench->devices.plant));
     devices_release(&bench->devices);
     log_use_clock(&(struct plant_clock){0});
 

@@ -20,6 +20,10 @@ void verdict_print(const struct verdict *sheet, FILE *out)
     for (int i = 0; i < sheet->check_count; i++)
         print_check(&sheet->checks[i], out);
 
+    struct arena arena = {0};
+    fprintf(out, COUNTERS_HEADING ":%s\n", counters_text(&arena, sheet->scenario->site, sheet->counters));
+    arena_release(&arena);
+
     const char *result = verdict_passed(sheet) ? "PASSED" : "FAILED";
     int passed_count = sheet->check_count - verdict_failure_count(sheet);
     fprintf(out, "%s: %s. %d of %d checks passed in %lld periods.\n", result, sheet->scenario->name, passed_count,
@@ -63,6 +67,9 @@ json_t *verdict_json(const struct verdict *sheet)
     json_object_set_new(memory, "early", json_rounded(sheet->early_memory_mb, MEMORY_DECIMALS));
     json_object_set_new(memory, "final", json_rounded(sheet->final_memory_mb, MEMORY_DECIMALS));
 
+    json_t *audit = json_object();
+    counters_add_json(sheet->scenario->site, sheet->counters, audit);
+
     json_t *verdict = json_object();
     json_object_set_new(verdict, "name", json_text(sheet->scenario->name));
     json_object_set_new(verdict, "passed", json_boolean(verdict_passed(sheet)));
@@ -70,5 +77,6 @@ json_t *verdict_json(const struct verdict *sheet)
     json_object_set_new(verdict, "periods", json_integer(sheet->periods));
     json_object_set_new(verdict, "happenings", json_integer(sheet->scenario->action_count));
     json_object_set_new(verdict, "memory_mb", memory);
+    json_object_set_new(verdict, "audit", audit);
     return verdict;
 }

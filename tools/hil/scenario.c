@@ -2,10 +2,11 @@
 
 #include <stdlib.h>
 
+#include "config/imperfections_reader.h"
 #include "config/wiring.h"
+#include "config/yaml/names.h"
 #include "tools/hil/reader/events.h"
 #include "tools/hil/reader/expectations.h"
-#include "tools/hil/reader/names.h"
 #include "tools/hil/reader/random_faults.h"
 #include "tools/hil/reader/timeline.h"
 
@@ -62,8 +63,8 @@ static void read_speed(const struct source *source, const struct node *node, str
 
 static void read_tolerated_rule(const struct source *source, const struct node *node, struct scenario *scenario)
 {
-    static const char *const names[] = {"max_import", "max_export", NULL};
-    static const enum plant_rule rules[] = {PLANT_MAX_IMPORT, PLANT_MAX_EXPORT};
+    static const char *const names[] = {"max_import", "max_export", "blackout", NULL};
+    static const enum plant_rule rules[] = {PLANT_MAX_IMPORT, PLANT_MAX_EXPORT, PLANT_BLACKOUT};
 
     int choice = read_choice(source, node, names, 0);
     scenario->tolerated[rules[choice]] = true;
@@ -96,6 +97,7 @@ static void read_settings(const struct source *source, struct fields *top, struc
     scenario->start_ms = read_time(source, fields_require(top, "start"), site->calendar.zone, 0);
     scenario->duration_ms = read_duration(source, fields_require(top, "for"), SECOND_MS, SECOND_MS);
     scenario->seed = (uint64_t)read_integer(source, fields_get(top, "seed"), 0, MAX_SEED, DEFAULT_SEED);
+    read_imperfections(source, fields_get(top, "preset"), fields_get(top, "imperfections"), site);
 
     /* Completing the wiring may add a device, so it comes before anything that counts devices. */
     wiring_complete(site);

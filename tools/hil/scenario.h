@@ -17,6 +17,7 @@ enum action_kind {
     ACTION_CRASH_CONTROLLER,
     ACTION_STOP_CONTROLLER,
     ACTION_SEND_COMMAND,
+    ACTION_SET_IMPERFECTIONS,
 };
 
 /* Something that the bench does at one moment. Times count from the scenario's start. An event with a duration
@@ -38,9 +39,18 @@ struct action {
     int64_t clock_step_ms;
     const char *command; /* JSON, without `expires` unless the file gave one */
     bool expect_refusal;
+    struct imperfection_changes imperfections;
 };
 
-enum measure { MEASURE_POINT, MEASURE_PEAK, MEASURE_STARTS, MEASURE_UNSERVED, MEASURE_ALARM, MEASURE_MODE };
+enum measure {
+    MEASURE_POINT,
+    MEASURE_PEAK,
+    MEASURE_STARTS,
+    MEASURE_UNSERVED,
+    MEASURE_COUNTER,
+    MEASURE_ALARM,
+    MEASURE_MODE
+};
 
 enum { ANY_ALARM = -1 };
 
@@ -51,7 +61,7 @@ struct expectation {
     int line;
 
     enum measure measure;
-    int target;                /* the index of the point or asset; or an alarm code, or ANY_ALARM */
+    int target;                /* the index of the point, asset or counter; or an alarm code, or ANY_ALARM */
     const char *alarm_subject; /* NULL for any subject */
     double min_value, max_value;
 

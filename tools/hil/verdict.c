@@ -70,6 +70,8 @@ static double measure(const struct expectation *expectation, const struct sample
         return audit->networks[target].peak_kw;
     case MEASURE_UNSERVED:
         return audit->carriers[target].unserved_kwh;
+    case MEASURE_COUNTER:
+        return counter_at(sample->site, audit, target).value;
     case MEASURE_STARTS:
         return plant_audit_unit_starts(audit, &sample->site->units[target]);
     case MEASURE_ALARM:

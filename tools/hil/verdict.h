@@ -6,6 +6,7 @@
 
 #include "controller/core/core.h"
 #include "tools/hil/scenario.h"
+#include "tools/sim/counters.h"
 #include "tools/sim/plant.h"
 
 /* One line of the verdict. */
@@ -29,6 +30,7 @@ struct verdict {
     struct check *checks; /* one for each expectation, then one for the plant's audit, then any that were added */
     int check_count;
 
+    const struct counter *counters; /* of the audit, at the end of the run */
     int64_t periods;
     double real_seconds;
 

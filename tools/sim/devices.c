@@ -13,7 +13,7 @@ enum { HEARTBEAT_MODULUS = 30000 };
 
 struct sim_devices devices_create(const struct site *site, int64_t start_ms, uint64_t seed)
 {
-    struct sim_devices sim = {.site = site, .plant = plant_create(site, start_ms, seed), .random = {seed}};
+    struct sim_devices sim = {.site = site, .plant = plant_create(site, start_ms, seed), .seed = seed};
     sim.devices = ARENA_ARRAY(&sim.arena, struct sim_device, site->device_count);
     sim.points = ARENA_ARRAY(&sim.arena, struct sim_point, site->point_count);
 

@@ -3,7 +3,6 @@
 #ifndef RHEMS_TOOLS_SIM_DEVICES_H
 #define RHEMS_TOOLS_SIM_DEVICES_H
 
-#include "common/random.h"
 #include "tools/sim/plant.h"
 
 enum device_fault {
@@ -35,7 +34,7 @@ struct sim_devices {
     struct plant *plant;
     struct sim_device *devices;
     struct sim_point *points;
-    struct random random;        /* for nonsense replies */
+    uint64_t seed;               /* for nonsense replies */
     bool audit_from_first_write; /* the caller may set this, so that waiting for a controller is not audited */
     bool written;                /* some write has been accepted */
 };

@@ -6,8 +6,9 @@
  *     commands.c   what a write to a point does
  *     physics/     how the equipment responds, and the true energy flows
  *     meters.c     what the meters show of those flows
- *     faults.c     failures that a scenario injects
- *     audit/       costs and broken rules; it observes the physics and never changes it */
+ *     signals/     the delays and lags of meters and actuators
+ *     faults.c     imperfections, and failures that a scenario injects
+ *     audit/       costs, broken rules and steadiness; it observes the physics and never changes it */
 #ifndef RHEMS_TOOLS_SIM_PLANT_H
 #define RHEMS_TOOLS_SIM_PLANT_H
 
@@ -16,7 +17,7 @@
 
 struct plant;
 
-/* The true state, without meter noise. Each array is indexed like the site's list of that kind. */
+/* The true state, without the errors of meters. Each array is indexed like the site's list of that kind. */
 struct plant_view {
     int64_t now_ms;
     double *network_kw; /* import is positive */
@@ -28,8 +29,9 @@ struct plant_view {
     bool *running;
 };
 
-/* Starts from the site's initial state; a storage without initial_soc is half full. Until a point is first written,
- * it holds the value that keeps that state. The audit's grace time is three times control.period. */
+/* Starts from the site's initial state, with the site's imperfections; a storage without initial_soc is half full.
+ * Until a point is first written, it holds the value that keeps that state. The audit's grace time is three times
+ * control.period. */
 struct plant *plant_create(const struct site *site, int64_t start_ms, uint64_t seed);
 void plant_destroy(struct plant *plant);
 
@@ -41,10 +43,10 @@ void plant_advance(struct plant *plant, int64_t to_ms);
 /* The write takes effect at the plant's present time. */
 void plant_write(struct plant *plant, int point, double value);
 
-/* What the point's meter shows now, noise included. For a written point, this is the value in force. */
+/* What the point's meter shows now, with all its errors. For a written point, this is the value in force. */
 double plant_read(struct plant *plant, int point);
 
-/* The same without noise. */
+/* The same without any error. */
 double plant_true_value(struct plant *plant, int point);
 
 /* The view belongs to the plant, and is valid until the plant is next written to or advanced. */

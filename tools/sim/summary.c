@@ -2,6 +2,8 @@
 
 #include <math.h>
 
+#include "tools/sim/counters.h"
+
 /* A smaller cost would be printed as 0.00. */
 #define MIN_PRINTED_COST 0.005
 
@@ -105,6 +107,10 @@ json_t *summary_json(const struct site *site, const struct plant_audit *audit)
     add_carriers(add_object(summary, "carriers"), site, audit);
     add_storages(add_object(summary, "storages"), site, audit);
     add_units(add_object(summary, "units"), site, audit);
+
+    struct arena arena = {0};
+    counters_add_json(site, counters_list(&arena, site, audit), summary);
+    arena_release(&arena);
     return summary;
 }
 
@@ -174,6 +180,15 @@ static void print_starts(const struct site *site, const struct plant_audit *audi
     }
 }
 
+static void print_counters(const struct site *site, const struct plant_audit *audit, FILE *out)
+{
+    struct arena arena = {0};
+    const struct counter *counters = counters_list(&arena, site, audit);
+
+    fprintf(out, "\n" COUNTERS_HEADING ":%s", counters_text(&arena, site, counters));
+    arena_release(&arena);
+}
+
 void summary_print_violation(const struct site *site, const struct plant_violation *violation, FILE *out)
 {
     fprintf(out, "  ! %s %s: %s\n", zone_text(site->calendar.zone, violation->at_ms).text, violation->asset,
@@ -207,5 +222,6 @@ void summary_print(const struct site *site, const struct plant_audit *audit, FIL
     if (audit->co2_kg > 0)
         fprintf(out, "\nCO2: %.1f kg", audit->co2_kg);
 
+    print_counters(site, audit, out);
     print_violations(site, audit, out);
 }

@@ -161,7 +161,7 @@ static int report_audit(const struct invocation *call, struct simulation *simula
     return audit->violation_count > 0 ? EXIT_FAILED : EXIT_DONE;
 }
 
-static void read_options(struct invocation *call, const struct site *site, struct simulation *simulation)
+static void read_options(struct invocation *call, struct site *site, struct simulation *simulation)
 {
     struct live_table *table = &simulation->table;
 
@@ -170,6 +170,7 @@ static void read_options(struct invocation *call, const struct site *site, struc
     simulation->duration_ms = option_duration(call, "--for", FOREVER_MS);
     table->interval_ms = option_duration(call, "--every", FOREVER_MS);
     simulation->seed = (uint64_t)option_number(call, "--seed", 0, MAX_SEED, 1);
+    site->simulation.preset = option_choice(call, "--preset", plant_preset_names, (int)site->simulation.preset);
 
     table->next_row_ms = table->interval_ms == FOREVER_MS ? FOREVER_MS : simulation->clock.start_ms;
     table->out = option_given(call, "--json") ? stderr : stdout;
@@ -239,7 +240,8 @@ const struct command sim_command = {
     .options = {{"--start", "TIME", "the simulated time to begin at, ISO 8601; local if it has no offset (now)"},
                 {"--speed", "N", "run N times as fast as real time (1)"},
                 {"--for", "DURATION", "end after this much simulated time (at SIGTERM or Ctrl-C)"},
-                {"--seed", "N", "of the meter noise (1)"},
+                {"--seed", "N", "of the noise, the fluctuation and the cloud (1)"},
+                {"--preset", "NAME", "the kind of plant: perfect or awkward (the site's)"},
                 {"--every", "DURATION", "print a row of the live table this often, in simulated time"},
                 {"--rig", "FILE", "listen on free ports, and write FILE for 'rhems run --rig'"},
                 {"--json", NULL, "print the audit as JSON"}},

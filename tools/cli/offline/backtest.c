@@ -15,7 +15,7 @@
 
 #define MAX_SPAN_MS (3660 * DAY_MS)
 
-/* Returns the span to test, and sets the site's control period and replan interval. */
+/* Returns the span to test, and sets the site's control period, replan interval and preset. */
 static struct span read_options(struct invocation *call, struct site *site)
 {
     struct span span;
@@ -27,6 +27,7 @@ static struct span read_options(struct invocation *call, struct site *site)
     site_lengthen_period(site, period_ms);
     site->control.period_ms = period_ms;
     site->control.replan_ms = replan_ms;
+    site->simulation.preset = option_choice(call, "--preset", plant_preset_names, (int)site->simulation.preset);
 
     bool span_is_valid = span.to_ms > span.from_ms && span.to_ms - span.from_ms <= MAX_SPAN_MS;
     if (!option_given(call, "--from") || !option_given(call, "--to"))
@@ -104,6 +105,7 @@ const struct command backtest_command = {
                 {"--to", "TIME", "the end"},
                 {"--replan", "DURATION", "between plans; events bring more (1h)"},
                 {"--period", "DURATION", "of the control loop (the site's, and at least 30s)"},
+                {"--preset", "NAME", "the kind of plant: perfect or awkward (the site's)"},
                 {"--json", NULL, "print the result as JSON"},
                 {"--html", "FILE", "also write a page with charts"}},
     .run = run_backtest,

@@ -4,7 +4,8 @@
 #include <string.h>
 
 #include "common/number.h"
-#include "tools/hil/reader/names.h"
+#include "config/imperfections_reader.h"
+#include "config/yaml/names.h"
 #include "tools/hil/reader/timeline.h"
 #include "tools/sim/devices.h"
 #include "tools/sim/faults.h"
@@ -175,14 +176,22 @@ static void read_command_event(struct event_reader *reader, const struct node *c
     json_decref(json);
 }
 
+static void read_imperfection_event(struct event_reader *reader, const struct node *entry)
+{
+    reader->action.kind = ACTION_SET_IMPERFECTIONS;
+    read_imperfection(reader->source, entry, reader->site, reader->source->arena, &reader->action.imperfections);
+}
+
 /* The key that an event has decides what kind of event it is. */
 static const struct {
     const char *key;
     void (*read)(struct event_reader *reader, const struct node *value);
 } event_kinds[] = {
-    {"load", read_load_event},       {"renewable", read_renewable_event},   {"machine", read_machine_event},
-    {"storage", read_storage_event}, {"network", read_network_event},       {"device", read_device_event},
-    {"clock", read_clock_event},     {"controller", read_controller_event}, {"command", read_command_event},
+    {"load", read_load_event},       {"renewable", read_renewable_event},
+    {"machine", read_machine_event}, {"storage", read_storage_event},
+    {"network", read_network_event}, {"device", read_device_event},
+    {"clock", read_clock_event},     {"controller", read_controller_event},
+    {"command", read_command_event}, {"imperfection", read_imperfection_event},
 };
 
 static void read_action(struct event_reader *reader)
@@ -198,8 +207,8 @@ static void read_action(struct event_reader *reader)
     /* An event that is not even a map has had its error already. */
     if (reader->fields.map) {
         NODE_ERROR(reader->source, reader->fields.map,
-                   "an event names a load, renewable, machine, storage, network, device, clock, controller or "
-                   "command");
+                   "an event names a load, renewable, machine, storage, network, device, clock, controller, "
+                   "command or imperfection");
     }
 }
 

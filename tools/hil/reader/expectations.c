@@ -2,8 +2,9 @@
 
 #include <string.h>
 
+#include "config/yaml/names.h"
 #include "controller/core/core.h"
-#include "tools/hil/reader/names.h"
+#include "tools/sim/counters.h"
 
 /* Whether `name` is GROUP.ASSET.FIGURE. */
 static bool names_figure(const struct source *source, const char *name, const char *group, const char *asset,
@@ -12,7 +13,7 @@ static bool names_figure(const struct source *source, const char *name, const ch
     return strcmp(name, arena_printf(source->scratch, "%s.%s.%s", group, asset, figure)) == 0;
 }
 
-/* A value is one of three figures from the plant's audit, or else a point. */
+/* A value is a figure from the plant's audit, or else a point. */
 static void find_measured_value(const struct source *source, const struct site *site, const struct node *name,
                                 struct expectation *expectation)
 {
@@ -35,6 +36,15 @@ static void find_measured_value(const struct source *source, const struct site *
     for (int i = 0; i < site->carrier_count; i++) {
         if (names_figure(source, name->text, "carriers", site->carriers[i].name, "unserved")) {
             expectation->measure = MEASURE_UNSERVED;
+            expectation->target = i;
+            return;
+        }
+    }
+
+    for (int i = 0; i < counters_count(site); i++) {
+        struct counter counter = counter_at(site, NULL, i);
+        if (names_figure(source, name->text, counter.group, counter.asset, counter.figure)) {
+            expectation->measure = MEASURE_COUNTER;
             expectation->target = i;
             return;
         }

@@ -17,6 +17,22 @@ static bool needs_undoing(const struct action *action)
     return action->duration_ms != 0 && !ends_by_itself;
 }
 
+/* The same fields of the same assets, with the values that they have at the start of the scenario. */
+static struct imperfection_changes initial_imperfections(struct scenario *scenario,
+                                                         struct imperfection_changes changes)
+{
+    struct imperfection_changes initial = {0};
+
+    for (int i = 0; i < changes.count; i++) {
+        struct imperfection_change change = changes.items[i];
+        struct imperfections at_start = site_imperfections(scenario->site, change.kind, change.index);
+
+        change.value = imperfections_get(&at_start, change.key);
+        *ARENA_APPEND(&scenario->arena, initial.items, initial.count) = change;
+    }
+    return initial;
+}
+
 void timeline_add(struct scenario *scenario, struct action action)
 {
     append(scenario, action);
@@ -32,6 +48,7 @@ void timeline_add(struct scenario *scenario, struct action action)
         .added_kw = 0,
         .power_kw = NAN,
         .clock_step_ms = -action.clock_step_ms,
+        .imperfections = initial_imperfections(scenario, action.imperfections),
     };
     append(scenario, undo);
 }

@@ -7,6 +7,7 @@
 
 #include "common/clock.h"
 #include "tools/sim/modbus/requests.h"
+#include "tools/sim/streams.h"
 
 /* The delay of a slow and of a late device, for each millisecond of its timeout. */
 enum { SLOW_DELAY_US_PER_MS = 500, LATE_DELAY_US_PER_MS = 1500 };
@@ -43,10 +44,12 @@ static bool send_reply(struct session *session)
     return sent == (ssize_t)length;
 }
 
-static int make_nonsense(struct random *random, uint8_t pdu[PDU_MAX_BYTES])
+static int make_nonsense(const struct sim_devices *sim, int device, uint8_t pdu[PDU_MAX_BYTES])
 {
+    struct random random = sim_stream_at(sim->seed, STREAM_NONSENSE, device, plant_now_ms(sim->plant));
+
     for (int i = 0; i < NONSENSE_PDU_BYTES; i++)
-        pdu[i] = (uint8_t)random_bits(random);
+        pdu[i] = (uint8_t)random_bits(&random);
 
     pdu[0] |= NONSENSE_FUNCTION_BIT;
     return NONSENSE_PDU_BYTES;
@@ -80,7 +83,7 @@ static bool prepare_reply(struct session *session, const struct frame *request, 
     uint8_t pdu[PDU_MAX_BYTES];
     int pdu_bytes;
     if (fault == DEVICE_NONSENSE)
-        pdu_bytes = make_nonsense(&sim->random, pdu);
+        pdu_bytes = make_nonsense(sim, device, pdu);
     else
         pdu_bytes = request_answer(sim, device, request->pdu, request->pdu_bytes, pdu);
 

@@ -1,9 +1,12 @@
 /* Injects faults and disturbances into the simulated plant. tools/sim/faults.h has the contract. */
 #include "tools/sim/faults.h"
 
+#include "tools/sim/plant/meters.h"
 #include "tools/sim/plant/physics/balance.h"
 #include "tools/sim/plant/physics/inputs.h"
 #include "tools/sim/plant/physics/machine.h"
+#include "tools/sim/plant/physics/renewable.h"
+#include "tools/sim/plant/physics/storage.h"
 
 void plant_fault_machine(struct plant *plant, int machine, enum equipment_fault fault, double power_kw)
 {
@@ -62,6 +65,7 @@ void plant_set_soc(struct plant *plant, int storage, double soc)
 {
     plant->storages[storage].level_kwh = soc * plant->site->storages[storage].capacity_kwh;
     plant->view.soc[storage] = soc;
+    sim_storage_update_limits(plant, storage);
     plant->view_valid = false;
 }
 
@@ -82,10 +86,40 @@ void plant_connect(struct plant *plant, int network, bool connected)
     plant->view_valid = false;
 }
 
+static void configure_actuator(struct plant *plant, enum sim_asset_kind kind, int index)
+{
+    const struct actuator_imperfections *errors = &plant->imperfections[kind][index].actuator;
+    struct sim_actuator *actuator = NULL;
+    double command_kw = 0;
+
+    if (kind == SIM_RENEWABLE) {
+        actuator = &plant->renewables[index].actuator;
+        command_kw = sim_renewable_command_kw(plant, index);
+    } else if (kind == SIM_STORAGE) {
+        actuator = &plant->storages[index].actuator;
+        command_kw = sim_storage_command_kw(plant, index);
+    } else if (kind == SIM_MACHINE) {
+        actuator = &plant->machines[index].actuator;
+        command_kw = plant->machines[index].parts[0].ramped_kw;
+    }
+
+    if (actuator)
+        sim_actuator_configure(actuator, errors, command_kw, &plant->arena, plant->tick_ms);
+}
+
 void plant_set_imperfections(struct plant *plant, enum sim_asset_kind kind, int index,
                              const struct imperfections *imperfections)
 {
-    plant->imperfections[kind][index] = *imperfections;
+    struct imperfections *own = &plant->imperfections[kind][index];
+    *own = *imperfections;
+    if (imperfections_exist(own))
+        plant->is_imperfect = true;
+
+    sim_meters_configure(plant, &own->meter);
+    sim_meters_configure(plant, &own->soc_meter);
+    configure_actuator(plant, kind, index);
+    if (kind == SIM_STORAGE)
+        sim_storage_update_limits(plant, index);
     plant->view_valid = false;
 }
 

@@ -6,8 +6,9 @@
 
 enum binding_kind {
     BINDING_STATUS,       /* a reading that is on or off */
-    BINDING_POWER_METER,  /* a reading with noise */
-    BINDING_LEVEL,        /* a reading without noise */
+    BINDING_POWER_METER,  /* its noise is a share of its reading */
+    BINDING_LEVEL,        /* a state of charge, or a thermometer that shows it */
+    BINDING_SENSOR,       /* any other reading */
     BINDING_SETTING,      /* a written value that does not belong to a machine */
     BINDING_RUN_COMMAND,  /* a machine's start and stop */
     BINDING_PART_SETTING, /* a setpoint or the mode of a machine's part */
@@ -21,6 +22,13 @@ struct point_binding {
     double min_value, max_value; /* what the equipment accepts in a write */
     int machine;                 /* for a run command or a part's setting */
     struct sim_part *part;       /* for a part's setting */
+
+    const struct meter_imperfections *errors; /* NULL for a point that shows the truth */
+    bool is_late;                             /* it shows the past, which `history` holds */
+    struct sim_history history;
+
+    const struct thermometer_string *thermometers; /* for a thermometer, which is in layer `layer` */
+    int layer;
 };
 
 void sim_point_map_init(struct plant *plant);

@@ -7,8 +7,8 @@
 #include <math.h>
 
 #include "common/number.h"
-#include "common/random.h"
 #include "tools/sim/faults.h"
+#include "tools/sim/plant/signals/actuator.h"
 
 enum { NO_NETWORK = -1 };
 
@@ -54,6 +54,8 @@ struct sim_part {
     double min_kw, max_kw;
     double target_kw, second_target_kw;
 
+    double ramped_kw; /* how far the ramp limits have let it come towards the target */
+
     /* What the part delivers. */
     double output_kw, second_output_kw;
     double flows_kw[CURVE_MAX_FLOWS];
@@ -65,6 +67,13 @@ struct sim_machine {
     double run_command;
     struct sim_part parts[UNIT_MAX_PARTS];
     int64_t switched_ms; /* when it last began or ceased to run */
+    bool stopped_by_command;
+
+    /* The main output is the scheduled power, which follows the setpoint, and what it adds to balance its carrier.
+     */
+    struct sim_actuator actuator;
+    bool is_delivering; /* it runs, and none of its carriers is dark */
+    double available_kw, scheduled_kw, balancing_kw;
 
     bool starting;
     const struct start_kind *start; /* the start under way, or the last one; NULL if there has been none */
@@ -83,6 +92,11 @@ struct sim_machine {
 struct sim_storage {
     double setpoint_kw;
     double level_kwh;
+    double max_charge_kw, max_discharge_kw; /* what it allows at this level */
+
+    /* Its power is the scheduled power, which follows the setpoint, and what it adds to balance its carrier. */
+    struct sim_actuator actuator;
+    double scheduled_kw, balancing_kw;
 
     enum equipment_fault fault;
     double fault_power_kw; /* replaces the setpoint during any fault */
@@ -92,17 +106,25 @@ struct sim_storage {
 struct sim_load {
     struct sim_input power;
     double shed_command;
+
+    double factor; /* on the series, for fluctuation and spikes */
+    double spike;  /* the part of the factor that is a motor's start */
+    double walk;   /* the fluctuation, in standard deviations */
+    int64_t walk_ms;
 };
 
 struct sim_renewable {
     struct sim_input available;
     struct sim_incentive incentive;
     double limit_kw;
+    struct sim_actuator actuator;
+    double factor; /* on the series, for cloud */
 };
 
 struct sim_network {
     struct sim_input buy, sell, max_import, max_export, co2;
     bool connected;
+    bool is_past_limit; /* in the last step, by more than its meter can be wrong */
 };
 
 struct sim_carrier {
@@ -110,6 +132,19 @@ struct sim_carrier {
     int load_count;
     int slack_network; /* the last connected network, which takes what the others cannot; or NO_NETWORK */
     bool islanded;     /* it has networks, and all of them are open */
+
+    bool has_formers; /* some asset has `forms_grid` */
+    bool in_blackout;
+    bool dark; /* it is in a blackout, and nothing flows */
+    int64_t blackout_changed_ms;
+    double forming_kw;  /* the rating of the sources that form it now */
+    double overload_kw; /* how far they are beyond their limits; negative for a surplus */
+    int64_t overloaded_ms;
+    bool overload_is_avoidable;
+
+    double rated_supply_kw;
+    double header_value;
+    double served_share; /* of what the loads want */
 
     /* The flows of the present step. */
     double load_kw;
@@ -125,6 +160,12 @@ struct plant {
     struct arena arena;
     const struct site *site;
     int64_t grace_ms; /* how long a controller may take to respond */
+    uint64_t seed;
+
+    bool is_imperfect; /* some asset has been given an imperfection */
+    int64_t tick_ms;   /* the longest step of imperfect plant, and of an island with forming sources */
+    bool has_regulators;
+    struct sim_regulator *regulators; /* scratch space */
 
     struct plant_view view;
     bool view_valid;
@@ -144,12 +185,13 @@ struct plant {
     struct imperfections *imperfections[SIM_ASSET_KIND_COUNT]; /* by kind and asset */
 
     struct point_binding *bindings; /* by point */
-    struct random meter_noise;
 
     struct plant_audit audit;
-    struct arena audit_arena; /* holds the arrays of `audit` */
+    struct arena audit_arena; /* holds the arrays of `audit`, and the last two auditors */
     struct cost_auditor *cost_auditor;
     struct rule_auditor *rule_auditor;
+    struct limit_auditor *limit_auditor;
+    struct hunting_auditor *hunting_auditor;
 };
 
 /* Adds an asset's flow to its carrier's balance. A negative flow is a demand. */
@@ -161,11 +203,55 @@ static inline void sim_add_flow(struct plant *plant, int carrier, double supplie
         plant->carriers[carrier].demand_kw -= supplied_kw;
 }
 
+static inline bool sim_is_formed_island(const struct sim_carrier *carrier)
+{
+    return carrier->has_formers && carrier->slack_network == NO_NETWORK;
+}
+
+/* The carrier of the machine's main output, in its present mode. */
+static inline int sim_main_carrier(const struct plant *plant, int machine)
+{
+    return plant->machines[machine].parts[0].curve.curve->carriers[CURVE_MAIN_FLOW];
+}
+
+/* The controller is not to blame for a trip, or for what an operator does under local control. */
+static inline bool sim_is_switched_by_others(const struct sim_machine *machine)
+{
+    return machine->fault == FAULT_TRIP || machine->fault == FAULT_LOCAL;
+}
+
+/* From the run command until the machine delivers. */
+static inline int64_t sim_start_time_ms(const struct plant *plant, int machine, const struct start_kind *start)
+{
+    int64_t stated_ms = start->lead_ms ? start->lead_ms : plant->site->simulation.start_delay_ms;
+    return stated_ms + plant->imperfections[SIM_MACHINE][machine].extra_start_ms;
+}
+
+/* The standard deviation of a power meter, as a share of its reading. */
+static inline double sim_power_noise(const struct plant *plant, const struct meter_imperfections *errors)
+{
+    return errors->noise > 0 ? errors->noise : plant->site->simulation.noise;
+}
+
+/* What the renewable could give without a limit. */
+static inline double sim_renewable_available_kw(const struct plant *plant, int renewable)
+{
+    const struct sim_renewable *state = &plant->renewables[renewable];
+    return clamp(state->available.value * state->factor, -INFINITY,
+                 plant->site->renewables[renewable].max_power_kw);
+}
+
+static inline double sim_load_wanted_kw(const struct plant *plant, int load)
+{
+    return plant->loads[load].power.value * plant->loads[load].factor;
+}
+
 /* What the load draws, which is nothing while it is shed. */
 static inline double sim_load_kw(const struct plant *plant, int load)
 {
-    bool is_shed = plant->loads[load].shed_command != 0;
-    return is_shed ? 0 : plant->loads[load].power.value;
+    if (plant->loads[load].shed_command != 0)
+        return 0;
+    return sim_load_wanted_kw(plant, load) * plant->carriers[plant->site->loads[load].carrier].served_share;
 }
 
 /* The load's share of all the load on its carrier. The shares are equal when nothing draws power. */

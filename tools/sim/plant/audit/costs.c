@@ -211,7 +211,7 @@ static double storage_reserve_kw(const struct plant *plant, int index, double ho
 {
     const struct storage *storage = &plant->site->storages[index];
     double usable_kwh = fmax(0, plant->storages[index].level_kwh - storage->min_soc * storage->capacity_kwh);
-    double headroom_kw = storage->max_discharge_kw - plant->view.storage_kw[index];
+    double headroom_kw = plant->storages[index].max_discharge_kw - plant->view.storage_kw[index];
 
     return fmin(headroom_kw, usable_kwh * storage->discharge_efficiency / hours);
 }

@@ -32,10 +32,11 @@ static double shortage_cost_per_kwh(const struct plant *plant, int carrier)
     return mean;
 }
 
+/* A load goes without while it is shed, in a blackout, or when its header has drifted far. */
 static void record_shed_load(struct plant *plant, int index, double hours)
 {
     const struct load *load = &plant->site->loads[index];
-    double shed_kwh = fmax(0, plant->loads[index].power.value - sim_load_kw(plant, index)) * hours;
+    double shed_kwh = fmax(0, sim_load_wanted_kw(plant, index) - sim_load_kw(plant, index)) * hours;
 
     plant->audit.carriers[load->carrier].unserved_kwh += shed_kwh;
     plant->audit.cost[PLANT_UNSERVED] += shed_kwh * load->unserved_cost;

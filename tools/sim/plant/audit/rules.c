@@ -12,6 +12,9 @@
 #define MAX_OVERRUN_SHARE 0.01 /* of a capacity, for a setpoint that lasts one period too long */
 #define FLOAT_ROUNDING 1e-6    /* of a value that came through a 32-bit float */
 
+/* Imperfect plant is late to show a breach of a network's limit, and late to answer. */
+#define IMPERFECT_GRACE_MS (30 * SECOND_MS)
+
 /* Times a breach that becomes a violation only if it outlasts the grace time. It starts as {0}. */
 struct breach_timer {
     int64_t elapsed_ms;
@@ -88,16 +91,17 @@ static void add_violation(struct plant *plant, int64_t at_ms, enum plant_rule ru
 
 /* Runs the timer for a step. If the breach outlasts the grace time in this step, returns the moment at which it
  * does. Otherwise returns FOREVER_MS, so each breach is reported once. */
-static int64_t time_breach(const struct plant *plant, struct breach_timer *timer, bool breached, int64_t step_ms)
+static int64_t time_breach(const struct plant *plant, struct breach_timer *timer, bool breached, int64_t grace_ms,
+                           int64_t step_ms)
 {
     if (!breached) {
         *timer = (struct breach_timer){0};
         return FOREVER_MS;
     }
 
-    int64_t grace_ends_ms = plant->view.now_ms + plant->grace_ms - timer->elapsed_ms;
+    int64_t grace_ends_ms = plant->view.now_ms + grace_ms - timer->elapsed_ms;
     timer->elapsed_ms += step_ms;
-    if (timer->reported || timer->elapsed_ms <= plant->grace_ms)
+    if (timer->reported || timer->elapsed_ms <= grace_ms)
         return FOREVER_MS;
 
     timer->reported = true;
@@ -130,12 +134,6 @@ void sim_rules_check_start_command(struct plant *plant, int machine)
     plant->rule_auditor->machines[machine].called_in_outage.reported = true;
 }
 
-/* The controller is not to blame for a trip, or for what an operator does under local control. */
-static bool is_switched_by_others(const struct sim_machine *machine)
-{
-    return machine->fault == FAULT_TRIP || machine->fault == FAULT_LOCAL;
-}
-
 void sim_rules_check_start(struct plant *plant, int machine)
 {
     const struct unit *unit = site_unit_of(plant->site, machine);
@@ -150,7 +148,7 @@ void sim_rules_check_start(struct plant *plant, int machine)
     }
     monitor->starts_today++;
 
-    if (is_switched_by_others(&plant->machines[machine]))
+    if (sim_is_switched_by_others(&plant->machines[machine]))
         return;
 
     int64_t stopped_ms = now_ms - plant->machines[machine].switched_ms;
@@ -171,7 +169,7 @@ void sim_rules_check_stop(struct plant *plant, int machine)
     int64_t now_ms = plant->view.now_ms;
 
     int64_t ran_ms = now_ms - plant->machines[machine].switched_ms;
-    if (ran_ms >= unit->min_up_ms || is_switched_by_others(&plant->machines[machine]))
+    if (ran_ms >= unit->min_up_ms || sim_is_switched_by_others(&plant->machines[machine]))
         return;
 
     /* A stop for an outage may come early. */
@@ -185,13 +183,17 @@ void sim_rules_check_stop(struct plant *plant, int machine)
                   duration_text(unit->min_up_ms).text);
 }
 
-static double network_tolerance_kw(const struct plant *plant, const struct network *network, double flow_kw)
+static double network_tolerance_kw(const struct plant *plant, int index, double flow_kw)
 {
+    const struct network *network = &plant->site->networks[index];
+    const struct meter_imperfections *errors = &plant->imperfections[SIM_NETWORK][index].meter;
+
     /* A flow near zero is the difference of large flows, and is known no better than they are. */
     double metered_kw = fmax(flow_kw, plant->carriers[network->carrier].demand_kw);
-    double noise_kw = NOISE_DEVIATIONS * plant->site->simulation.noise * metered_kw;
+    double noise_kw = NOISE_DEVIATIONS * sim_power_noise(plant, errors) * metered_kw;
+    double unseen_kw = fmax(0, -errors->gain_error) * flow_kw + errors->resolution;
 
-    return noise_kw + sim_point_resolution(plant->site, network->io.power) + MIN_EXCESS_KW;
+    return noise_kw + sim_point_resolution(plant->site, network->io.power) + MIN_EXCESS_KW + unseen_kw;
 }
 
 /* An excursion is a breach that ended within the grace time. Call this before the timer runs for the step. */
@@ -212,33 +214,57 @@ static void track_excursions(struct network_monitor *monitor, struct network_aud
 static void check_network_limits(struct plant *plant, int index, int64_t step_ms)
 {
     const struct network *network = &plant->site->networks[index];
-    const struct sim_network *state = &plant->networks[index];
+    struct sim_network *state = &plant->networks[index];
     struct network_monitor *monitor = &plant->rule_auditor->networks[index];
 
     bool imports = plant->view.network_kw[index] > 0;
     double flow_kw = fabs(plant->view.network_kw[index]);
     double limit_kw = imports ? state->max_import.value : state->max_export.value;
     double excess_kw = flow_kw - limit_kw;
-    bool breached = excess_kw > network_tolerance_kw(plant, network, flow_kw);
+    bool breached = excess_kw > 0 && excess_kw > network_tolerance_kw(plant, index, flow_kw);
+    state->is_past_limit = breached;
 
     track_excursions(monitor, &plant->audit.networks[index], breached, excess_kw);
-    int64_t violated_ms = time_breach(plant, &monitor->over_limit, breached, step_ms);
+
+    int64_t grace_ms = plant->grace_ms;
+    if (plant->is_imperfect)
+        grace_ms = max_i64(grace_ms, IMPERFECT_GRACE_MS);
+    int64_t violated_ms = time_breach(plant, &monitor->over_limit, breached, grace_ms, step_ms);
     if (violated_ms == FOREVER_MS)
         return;
 
     enum plant_rule rule = imports ? PLANT_MAX_IMPORT : PLANT_MAX_EXPORT;
     const char *direction = imports ? "imports" : "exports";
     add_violation(plant, violated_ms, rule, network->name, "%s %.1f kW; past its limit of %g kW for more than %s",
-                  direction, flow_kw, limit_kw, duration_text(plant->grace_ms).text);
+                  direction, flow_kw, limit_kw, duration_text(grace_ms).text);
 }
 
-static double storage_tolerance_kwh(const struct site *site, const struct storage *storage, double outward_kw)
+/* What the level can pass a limit by before an imperfect storage shows it, and has stopped. */
+static double imperfect_overrun_kwh(const struct storage *storage, const struct imperfections *errors)
 {
+    const struct meter_imperfections *meter = &errors->soc_meter;
+    const struct actuator_imperfections *actuator = &errors->actuator;
+    double rating_kw = fmax(storage->max_charge_kw, storage->max_discharge_kw);
+
+    double unseen_soc = fabs(meter->gain_error) + NOISE_DEVIATIONS * meter->noise + meter->resolution;
+    int64_t late_ms =
+        meter->average_ms + meter->delay_ms + meter->hold_ms + actuator->dead_time_ms + actuator->lag_ms;
+    if (actuator->rate_limit_kw_per_s > 0)
+        late_ms += llround(SECOND_MS * rating_kw / actuator->rate_limit_kw_per_s);
+
+    return unseen_soc * storage->capacity_kwh + rating_kw * hours_of(late_ms);
+}
+
+static double storage_tolerance_kwh(const struct plant *plant, int index, double outward_kw)
+{
+    const struct site *site = plant->site;
+    const struct storage *storage = &site->storages[index];
     double metering_kwh = (TOLERANCE_SHARE + sim_point_resolution(site, storage->io.soc)) * storage->capacity_kwh;
 
     /* A setpoint may stay in force for one period longer than it was meant to. */
     double overrun_kwh = outward_kw * hours_of(site->control.period_ms);
-    return metering_kwh + fmin(overrun_kwh, MAX_OVERRUN_SHARE * storage->capacity_kwh);
+    return metering_kwh + fmin(overrun_kwh, MAX_OVERRUN_SHARE * storage->capacity_kwh) +
+           imperfect_overrun_kwh(storage, &plant->imperfections[SIM_STORAGE][index]);
 }
 
 /* A storage may lie outside min_soc and max_soc, but it must not be driven further out. */
@@ -251,7 +277,7 @@ static void check_storage_level(struct plant *plant, int index, int64_t step_ms)
     bool too_low = soc < storage->min_soc;
     double outside_soc = too_low ? storage->min_soc - soc : soc - storage->max_soc;
     double outside_kwh = outside_soc * storage->capacity_kwh;
-    if (outside_kwh <= 0 || plant->storages[index].fault != FAULT_NONE) {
+    if (outside_kwh <= 0 || storage->passive || plant->storages[index].fault != FAULT_NONE) {
         *monitor = (struct storage_monitor){0};
         return;
     }
@@ -261,7 +287,7 @@ static void check_storage_level(struct plant *plant, int index, int64_t step_ms)
     double driven_kwh = monitor->driven_outside_kwh + outward_kw * hours_of(step_ms);
     monitor->driven_outside_kwh = clamp(driven_kwh, 0, outside_kwh);
 
-    bool too_far = monitor->driven_outside_kwh > storage_tolerance_kwh(plant->site, storage, outward_kw);
+    bool too_far = monitor->driven_outside_kwh > storage_tolerance_kwh(plant, index, outward_kw);
     if (outward_kw <= 0 || !too_far || monitor->reported)
         return;
 
@@ -298,7 +324,7 @@ static void check_setpoints_on_curve(struct plant *plant, int index, int part_in
         second_is_off = has_second && fabs(part->second_setpoint_kw - part->second_target_kw) > tolerance_kw;
     }
 
-    int64_t violated_ms = time_breach(plant, timer, main_is_off || second_is_off, step_ms);
+    int64_t violated_ms = time_breach(plant, timer, main_is_off || second_is_off, plant->grace_ms, step_ms);
     if (violated_ms == FOREVER_MS)
         return;
 
@@ -315,12 +341,34 @@ static void check_outage(struct plant *plant, int index, int64_t step_ms)
     struct breach_timer *timer = &plant->rule_auditor->machines[index].called_in_outage;
 
     bool breached = machine->in_outage && machine->run_command != 0;
-    int64_t violated_ms = time_breach(plant, timer, breached, step_ms);
+    int64_t violated_ms = time_breach(plant, timer, breached, plant->grace_ms, step_ms);
     if (violated_ms == FOREVER_MS)
         return;
 
     add_violation(plant, violated_ms, PLANT_OUTAGE, plant->site->machines[index].name,
                   "still told to run %s into its outage", duration_text(plant->grace_ms).text);
+}
+
+void sim_rules_report_blackout(struct plant *plant, int carrier, enum blackout_cause cause)
+{
+    static const char *const reasons[] = {
+        [BLACKOUT_COMMANDED] = "its last forming source was told to stop",
+        [BLACKOUT_NO_SOURCE] = "it has no forming source",
+        [BLACKOUT_UNRELIEVED] = "its forming sources were overloaded, and could have been relieved",
+        [BLACKOUT_OVERLOAD] = "its forming sources were overloaded",
+    };
+    bool is_avoidable = cause == BLACKOUT_COMMANDED || cause == BLACKOUT_UNRELIEVED;
+
+    plant->audit.carriers[carrier].blackouts++;
+    if (is_avoidable)
+        plant->audit.carriers[carrier].avoidable_blackouts++;
+
+    /* A site without `forms_grid` does not claim that it can hold an island, so only a command is held against it.
+     */
+    if (is_avoidable || plant->carriers[carrier].has_formers) {
+        add_violation(plant, plant->view.now_ms, PLANT_BLACKOUT, plant->site->carriers[carrier].name,
+                      "went dark; %s", reasons[cause]);
+    }
 }
 
 void sim_rules_check_step(struct plant *plant, int64_t step_ms)
@@ -334,6 +382,10 @@ void sim_rules_check_step(struct plant *plant, int64_t step_ms)
 
     for (int i = 0; i < site->machine_count; i++) {
         check_outage(plant, i, step_ms);
+
+        /* A demand limit need not lie on the curve. */
+        if (site_unit_of(site, i)->self_regulating)
+            continue;
         for (int part = 0; part < site_unit_of(site, i)->part_count; part++)
             check_setpoints_on_curve(plant, i, part, step_ms);
     }

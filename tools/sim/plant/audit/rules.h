@@ -20,6 +20,10 @@ void sim_rules_check_start_command(struct plant *plant, int machine);
 void sim_rules_check_start(struct plant *plant, int machine);
 void sim_rules_check_stop(struct plant *plant, int machine);
 
+enum blackout_cause { BLACKOUT_COMMANDED, BLACKOUT_NO_SOURCE, BLACKOUT_UNRELIEVED, BLACKOUT_OVERLOAD };
+
+void sim_rules_report_blackout(struct plant *plant, int carrier, enum blackout_cause cause);
+
 /* Call this after the step has been integrated, while the plant's time is still the step's beginning. */
 void sim_rules_check_step(struct plant *plant, int64_t step_ms);
 

@@ -1,10 +1,13 @@
 #include "tools/sim/plant/physics/balance.h"
 
+#include "tools/sim/plant/physics/backlog.h"
 #include "tools/sim/plant/physics/machine.h"
+#include "tools/sim/plant/physics/regulation.h"
+#include "tools/sim/plant/physics/renewable.h"
 #include "tools/sim/plant/physics/storage.h"
 
-/* Loads make up a backlog over this many times the inertia, so a full backlog adds a fifth to demand. */
-enum { RECOVERY_INERTIAS = 5 };
+/* Balancing one carrier moves others. A chain of carriers settles in one pass for each link, and a ring nearly. */
+enum { MAX_REGULATION_PASSES = 12 };
 
 void sim_balance_init(struct plant *plant)
 {
@@ -14,8 +17,10 @@ void sim_balance_init(struct plant *plant)
         plant->carriers[i].slack_network = NO_NETWORK;
     for (int i = 0; i < site->network_count; i++)
         sim_balance_connect(plant, i, true);
-    for (int i = 0; i < site->load_count; i++)
+    for (int i = 0; i < site->load_count; i++) {
         plant->carriers[site->loads[i].carrier].load_count++;
+        plant->loads[i].factor = 1;
+    }
 }
 
 void sim_balance_connect(struct plant *plant, int network, bool connected)
@@ -33,7 +38,7 @@ void sim_balance_connect(struct plant *plant, int network, bool connected)
     }
 
     carrier->islanded = carrier->slack_network == NO_NETWORK;
-    carrier->backlog_kwh = 0;
+    sim_backlog_set(plant, carrier_index, 0);
 }
 
 static void add_load_flow(struct plant *plant, int index)
@@ -45,18 +50,12 @@ static void add_load_flow(struct plant *plant, int index)
     plant->carriers[carrier].load_kw += fmax(0, load_kw);
 }
 
-/* power = min(available, limit, rating) */
-static void add_renewable_flow(struct plant *plant, int index)
+static void add_unmetered_losses(struct plant *plant, int index)
 {
-    const struct renewable *renewable = &plant->site->renewables[index];
-    const struct sim_renewable *state = &plant->renewables[index];
+    const struct imperfections *errors = &plant->imperfections[SIM_CARRIER][index];
+    struct sim_carrier *carrier = &plant->carriers[index];
 
-    double limit_kw = renewable->max_power_kw;
-    if (renewable->curtailable)
-        limit_kw = fmin(fmax(0, state->limit_kw), limit_kw);
-
-    plant->view.renewable_kw[index] = fmin(state->available.value, limit_kw);
-    sim_add_flow(plant, renewable->carrier, plant->view.renewable_kw[index]);
+    carrier->demand_kw += errors->losses * carrier->load_kw + errors->fixed_losses_kw * carrier->served_share;
 }
 
 /* Sums the flows of everything but the networks. */
@@ -73,14 +72,35 @@ static void sum_asset_flows(struct plant *plant, int64_t step_ms)
     for (int i = 0; i < site->load_count; i++)
         add_load_flow(plant, i);
     for (int i = 0; i < site->renewable_count; i++)
-        add_renewable_flow(plant, i);
+        sim_renewable_add_flow(plant, i);
     for (int i = 0; i < site->storage_count; i++)
         sim_storage_add_flow(plant, i, step_ms);
     for (int i = 0; i < site->machine_count; i++)
         sim_machine_add_flows(plant, i);
 
-    for (int i = 0; i < site->carrier_count; i++)
+    for (int i = 0; i < site->carrier_count; i++) {
+        add_unmetered_losses(plant, i);
         plant->carriers[i].shortfall_kw = plant->carriers[i].demand_kw - plant->carriers[i].supply_kw;
+    }
+}
+
+/* Sums the flows, with those of the equipment that regulates itself. */
+static void sum_regulated_flows(struct plant *plant, int64_t step_ms)
+{
+    sim_regulation_reset(plant);
+    sum_asset_flows(plant, step_ms);
+
+    bool is_settled = false;
+    for (int pass = 0; pass < MAX_REGULATION_PASSES && !is_settled; pass++) {
+        is_settled = true;
+        for (int i = 0; i < plant->site->carrier_count; i++) {
+            bool changed = sim_regulation_balance(plant, i, step_ms);
+            if (changed) {
+                sum_asset_flows(plant, step_ms);
+                is_settled = false;
+            }
+        }
+    }
 }
 
 /* Each network takes what it can within its limits. The slack network takes all the rest, even beyond its limits,
@@ -109,58 +129,23 @@ static void draw_on_network(struct plant *plant, int index)
     plant->view.buy_price[index] = plant->networks[index].buy.value;
 }
 
-/* What the load asks for: its own power, and its share of making up the carrier's backlog. */
-static double load_with_recovery_kw(const struct plant *plant, int index)
-{
-    const struct sim_carrier *carrier = &plant->carriers[plant->site->loads[index].carrier];
-
-    /* A controller could not follow a recovery that is faster than its own periods. */
-    int64_t recovery_ms = max_i64(RECOVERY_INERTIAS * plant->site->simulation.inertia_ms, plant->grace_ms);
-    double recovery_kw = 0;
-    if (carrier->demand_kw > 0)
-        recovery_kw = carrier->backlog_kwh / hours_of(recovery_ms);
-
-    /* A buffered surplus reduces a load, but never turns it into a source. */
-    double load_kw = sim_load_kw(plant, index);
-    return fmax(load_kw + sim_load_share(plant, index) * recovery_kw, fmin(load_kw, 0));
-}
-
 void sim_balance_solve(struct plant *plant, int64_t step_ms)
 {
     const struct site *site = plant->site;
 
-    sum_asset_flows(plant, step_ms);
+    if (plant->has_regulators)
+        sum_regulated_flows(plant, step_ms);
+    else
+        sum_asset_flows(plant, step_ms);
 
     for (int i = 0; i < site->network_count; i++)
         draw_on_network(plant, i);
     for (int i = 0; i < site->storage_count; i++) {
-        if (plant->carriers[site->storages[i].carrier].islanded)
+        const struct sim_carrier *carrier = &plant->carriers[site->storages[i].carrier];
+        if (carrier->islanded && !carrier->has_formers)
             sim_storage_form_grid(plant, i, step_ms);
     }
 
     for (int i = 0; i < site->load_count; i++)
-        plant->view.load_kw[i] = load_with_recovery_kw(plant, i);
-}
-
-/* backlog = backlog before + shortfall x dt, within demand x inertia either way */
-static void integrate_backlog(struct plant *plant, int index, int64_t step_ms)
-{
-    struct sim_carrier *carrier = &plant->carriers[index];
-    double buffer_kwh = carrier->demand_kw * hours_of(plant->site->simulation.inertia_ms);
-
-    /* A fall in demand shrinks the buffer, but loses nothing that is already in it. */
-    double max_backlog_kwh = fmax(buffer_kwh, carrier->backlog_kwh);
-    double min_backlog_kwh = fmin(-buffer_kwh, carrier->backlog_kwh);
-    if (plant->site->carriers[index].dump)
-        min_backlog_kwh = 0;
-
-    double owed_kwh = carrier->backlog_kwh + carrier->shortfall_kw * hours_of(step_ms);
-    carrier->backlog_kwh = clamp(owed_kwh, min_backlog_kwh, max_backlog_kwh);
-    carrier->lost_kwh = owed_kwh - carrier->backlog_kwh;
-}
-
-void sim_balance_integrate(struct plant *plant, int64_t step_ms)
-{
-    for (int i = 0; i < plant->site->carrier_count; i++)
-        integrate_backlog(plant, i, step_ms);
+        plant->view.load_kw[i] = sim_backlog_metered_load_kw(plant, i);
 }

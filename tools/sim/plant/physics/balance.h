@@ -1,8 +1,7 @@
 /* The energy balance of each carrier. Private to tools/sim/plant/.
  *
- * The networks take up the difference between demand and supply. In an island the storages do. What is left goes
- * into the carrier's backlog, which represents inertia such as the water in a heating loop. What the backlog cannot
- * hold is lost: a shortage is unserved, and a surplus is dumped or spilled. */
+ * Equipment that regulates itself acts first. The networks take up what difference between demand and supply
+ * remains. In an island without `forms_grid`, the storages do. What is left then is the carrier's shortfall. */
 #ifndef RHEMS_TOOLS_SIM_PLANT_PHYSICS_BALANCE_H
 #define RHEMS_TOOLS_SIM_PLANT_PHYSICS_BALANCE_H
 
@@ -16,8 +15,5 @@ void sim_balance_connect(struct plant *plant, int network, bool connected);
 
 /* Computes every flow, for a step of this length from the present time. */
 void sim_balance_solve(struct plant *plant, int64_t step_ms);
-
-/* Moves each backlog to the end of the step, and sets what was lost. */
-void sim_balance_integrate(struct plant *plant, int64_t step_ms);
 
 #endif

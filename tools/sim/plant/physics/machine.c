@@ -3,6 +3,8 @@
 #include "tools/sim/plant/audit/costs.h"
 #include "tools/sim/plant/audit/rules.h"
 
+#define ON_CURVE_KW 1e-6
+
 /* The second output among the flows that were last computed; 0 for a curve that has none. */
 static double second_flow_kw(const struct sim_part *part)
 {
@@ -14,6 +16,13 @@ static void compute_flows(struct sim_part *part, double output_kw)
 {
     curve_flows(&part->curve, output_kw, part->second_setpoint_kw, part->flows_kw);
     part->flows_output_kw = output_kw;
+
+    /* Beyond either end of the curve, the flows are in proportion to those at that end. */
+    double on_curve_kw = part->flows_kw[CURVE_MAIN_FLOW];
+    if (on_curve_kw > 0 && fabs(output_kw - on_curve_kw) > ON_CURVE_KW) {
+        for (int flow = 0; flow < part->curve.curve->flow_count; flow++)
+            part->flows_kw[flow] *= output_kw / on_curve_kw;
+    }
 }
 
 /* Finds the point of the part's present curve that is nearest to its setpoints. */
@@ -34,6 +43,10 @@ static void update_target(struct plant *plant, int index, int part_index)
     part->min_kw = curve_min_kw(&part->curve, 0);
     part->max_kw = curve_max_kw(&part->curve, 0);
 
+    /* A self-regulating machine unloads to zero by cycling. Its target is the most that it may give. */
+    if (site_unit_of(plant->site, index)->self_regulating)
+        part->min_kw = 0;
+
     bool ignores_setpoint = machine->fault == FAULT_STUCK || machine->fault == FAULT_LOCAL;
     double wanted_kw = ignores_setpoint ? part->target_kw : part->setpoint_kw;
     part->target_kw = clamp(wanted_kw, part->min_kw, part->max_kw);
@@ -48,12 +61,14 @@ void sim_machine_init(struct plant *plant, int index)
     const struct unit *unit = site_unit_of(plant->site, index);
     struct sim_machine *machine = &plant->machines[index];
 
-    plant->view.running[index] = unit->initial.running;
-    machine->run_command = unit->initial.running;
+    plant->view.running[index] = unit->initial.running || unit->passive;
+    machine->run_command = unit->initial.running && !unit->passive;
     machine->switched_ms = plant->view.now_ms - unit->initial.for_ms;
     machine->outage_valid_until_ms = -FOREVER_MS;
     machine->start_fuel_ends_ms = -FOREVER_MS;
     machine->parts[0].setpoint_kw = unit->initial.output_kw;
+    if (unit->self_regulating)
+        machine->parts[0].setpoint_kw = part_rating_kw(&unit->parts[0], false);
 
     for (int i = 0; i < unit->part_count; i++) {
         struct sim_part *part = &machine->parts[i];
@@ -61,8 +76,9 @@ void sim_machine_init(struct plant *plant, int index)
         part->second_rating_kw = part_rating_kw(&unit->parts[i], true);
         update_target(plant, index, i);
 
-        if (unit->initial.running) {
-            part->output_kw = part->target_kw;
+        if (plant->view.running[index])
+            part->ramped_kw = part->target_kw;
+        if (plant->view.running[index] && !unit->self_regulating) {
             part->setpoint_kw = part->target_kw;
             part->second_setpoint_kw = part->second_target_kw;
         }
@@ -89,16 +105,13 @@ static void update_outage(struct plant *plant, int index)
     }
 }
 
-static int64_t start_delay_ms(const struct site *site, const struct start_kind *start)
-{
-    return start->lead_ms ? start->lead_ms : site->simulation.start_delay_ms;
-}
-
 /* A machine keeps cooling until it delivers. So a start is hot or cold by the time at which it ends. */
-static const struct start_kind *choose_start(const struct site *site, const struct unit *unit, int64_t stopped_ms)
+static const struct start_kind *choose_start(const struct plant *plant, int index, int64_t stopped_ms)
 {
+    const struct unit *unit = site_unit_of(plant->site, index);
+
     int kind = unit_start_kind(unit, stopped_ms);
-    while (unit_start_kind(unit, stopped_ms + start_delay_ms(site, &unit->starts[kind])) > kind)
+    while (unit_start_kind(unit, stopped_ms + sim_start_time_ms(plant, index, &unit->starts[kind])) > kind)
         kind++;
     return &unit->starts[kind];
 }
@@ -121,13 +134,12 @@ static void schedule_start_fuel(struct plant *plant, struct sim_machine *machine
 
 static void begin_start(struct plant *plant, int index)
 {
-    const struct site *site = plant->site;
     struct sim_machine *machine = &plant->machines[index];
     int64_t now_ms = plant->view.now_ms;
 
     machine->starting = true;
-    machine->start = choose_start(site, site_unit_of(site, index), now_ms - machine->switched_ms);
-    machine->start_ends_ms = now_ms + start_delay_ms(site, machine->start);
+    machine->start = choose_start(plant, index, now_ms - machine->switched_ms);
+    machine->start_ends_ms = now_ms + sim_start_time_ms(plant, index, machine->start);
 
     if (machine->start->fuel_kwh)
         schedule_start_fuel(plant, machine);
@@ -154,13 +166,15 @@ static void set_running(struct plant *plant, int index, bool running)
     plant->view.running[index] = running;
     machine->starting = false;
     machine->switched_ms = plant->view.now_ms;
+    machine->stopped_by_command = !running && !machine->in_outage && !sim_is_switched_by_others(machine);
     for (int i = 0; i < UNIT_MAX_PARTS; i++) {
+        machine->parts[i].ramped_kw = 0;
         machine->parts[i].output_kw = 0;
         machine->parts[i].second_output_kw = 0;
     }
 }
 
-static bool should_run(const struct sim_machine *machine, bool running)
+static bool should_run(const struct unit *unit, const struct sim_machine *machine, bool running)
 {
     if (machine->fault == FAULT_LOCAL)
         return machine->local_run_command;
@@ -168,7 +182,7 @@ static bool should_run(const struct sim_machine *machine, bool running)
         return false;
     if (machine->fault == FAULT_NO_START && !running)
         return false;
-    return machine->run_command != 0 && !machine->in_outage;
+    return (machine->run_command != 0 || unit->passive) && !machine->in_outage;
 }
 
 /* A machine goes from stopped through starting to running, and stops at once. */
@@ -177,7 +191,7 @@ static void follow_run_command(struct plant *plant, int index)
     struct sim_machine *machine = &plant->machines[index];
     bool running = plant->view.running[index];
 
-    if (!should_run(machine, running)) {
+    if (!should_run(site_unit_of(plant->site, index), machine, running)) {
         if (machine->starting)
             abort_start(plant, machine);
         if (running)
@@ -211,7 +225,7 @@ static double ramp_ceiling_kw(const struct plant *plant, int index, int64_t from
 {
     const struct unit *unit = site_unit_of(plant->site, index);
     const struct sim_machine *machine = &plant->machines[index];
-    double output_kw = machine->parts[0].output_kw;
+    double output_kw = machine->parts[0].ramped_kw;
 
     double ceiling_kw = output_kw + ramp_distance_kw(unit->ramp_up_kw_per_h, to_ms - from_ms);
     if (from_ms >= start_ramp_end_ms(plant, machine))
@@ -229,15 +243,15 @@ static double ramp_ceiling_kw(const struct plant *plant, int index, int64_t from
 void sim_machine_ramp(struct plant *plant, int index, int64_t from_ms, int64_t to_ms)
 {
     struct sim_part *part = &plant->machines[index].parts[0];
-    if (!plant->view.running[index] || part->output_kw == part->target_kw)
+    if (!plant->view.running[index] || part->ramped_kw == part->target_kw)
         return;
 
     const struct unit *unit = site_unit_of(plant->site, index);
     double ceiling_kw = ramp_ceiling_kw(plant, index, from_ms, to_ms);
-    double floor_kw = part->output_kw - ramp_distance_kw(unit->ramp_down_kw_per_h, to_ms - from_ms);
+    double floor_kw = part->ramped_kw - ramp_distance_kw(unit->ramp_down_kw_per_h, to_ms - from_ms);
 
-    double ramped_kw = clamp(part->target_kw, floor_kw, ceiling_kw);
-    part->output_kw = clamp(ramped_kw, part->min_kw, part->max_kw);
+    double reached_kw = clamp(part->target_kw, floor_kw, ceiling_kw);
+    part->ramped_kw = clamp(reached_kw, part->min_kw, part->max_kw);
 }
 
 /* Makes the changes of output that take no time. */
@@ -252,9 +266,9 @@ static void update_outputs(struct plant *plant, int index)
 
         bool is_main_part = i == 0;
         if (is_main_part)
-            part->output_kw = clamp(part->output_kw, part->min_kw, part->max_kw);
+            part->ramped_kw = clamp(part->ramped_kw, part->min_kw, part->max_kw);
         else
-            part->output_kw = part->target_kw;
+            part->ramped_kw = part->target_kw;
     }
 
     /* A main part without ramp limits jumps to its target here. */
@@ -286,15 +300,57 @@ int64_t sim_machine_update(struct plant *plant, int index)
     return next_event_ms(plant, index);
 }
 
-static void add_part_flows(struct plant *plant, struct sim_part *part)
+static bool touches_dark_carrier(const struct plant *plant, int index)
 {
+    const struct curve *curve = plant->machines[index].parts[0].curve.curve;
+
+    for (int flow = 0; flow < curve->flow_count; flow++) {
+        if (plant->carriers[curve->carriers[flow]].dark)
+            return true;
+    }
+    return false;
+}
+
+/* The main output: the ramped setpoint as the actuator follows it, and what it adds to balance its carrier. */
+static double main_output_kw(struct plant *plant, int index)
+{
+    struct sim_machine *machine = &plant->machines[index];
+    const struct sim_part *part = &machine->parts[0];
+
+    double max_kw = part->max_kw * (1 - plant->imperfections[SIM_MACHINE][index].derating);
+    double actuated_kw = sim_actuator_output_kw(&machine->actuator, part->ramped_kw);
+    machine->available_kw = max_kw;
+    machine->scheduled_kw = clamp(clamp(actuated_kw, part->min_kw, part->max_kw), 0, max_kw);
+
+    if (site_unit_of(plant->site, index)->self_regulating) {
+        machine->available_kw = machine->scheduled_kw;
+        machine->scheduled_kw = 0;
+    }
+    return machine->scheduled_kw + machine->balancing_kw;
+}
+
+static void add_part_flows(struct plant *plant, int index, int part_index)
+{
+    struct sim_part *part = &plant->machines[index].parts[part_index];
+    if (!plant->machines[index].is_delivering) {
+        part->output_kw = 0;
+        part->second_output_kw = 0;
+        return;
+    }
+
+    part->output_kw = part_index == 0 ? main_output_kw(plant, index) : part->ramped_kw;
     if (part->flows_output_kw != part->output_kw)
         compute_flows(part, part->output_kw);
     part->second_output_kw = second_flow_kw(part);
 
     const struct curve *curve = part->curve.curve;
-    for (int flow = 0; flow < curve->flow_count; flow++)
-        sim_add_flow(plant, curve->carriers[flow], part->flows_kw[flow]);
+    double consumption_factor = 1 + plant->imperfections[SIM_MACHINE][index].extra_consumption;
+    for (int flow = 0; flow < curve->flow_count; flow++) {
+        double flow_kw = part->flows_kw[flow];
+        if (flow_kw < 0)
+            flow_kw *= consumption_factor;
+        sim_add_flow(plant, curve->carriers[flow], flow_kw);
+    }
 }
 
 void sim_machine_add_flows(struct plant *plant, int index)
@@ -306,8 +362,12 @@ void sim_machine_add_flows(struct plant *plant, int index)
             sim_add_flow(plant, i, -machine->start_fuel_kw[i]);
     }
 
-    if (plant->view.running[index]) {
-        for (int i = 0; i < site_unit_of(plant->site, index)->part_count; i++)
-            add_part_flows(plant, &machine->parts[i]);
-    }
+    machine->is_delivering = plant->view.running[index];
+    if (!machine->is_delivering)
+        return;
+
+    if (plant->has_regulators && touches_dark_carrier(plant, index))
+        machine->is_delivering = false;
+    for (int i = 0; i < site_unit_of(plant->site, index)->part_count; i++)
+        add_part_flows(plant, index, i);
 }

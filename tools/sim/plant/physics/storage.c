@@ -12,16 +12,47 @@ void sim_storage_init(struct plant *plant, int index)
 
     plant->view.soc[index] = soc;
     plant->storages[index].level_kwh = soc * storage->capacity_kwh;
+    sim_storage_update_limits(plant, index);
 }
 
-/* The power that the storage tries to deliver, whatever its level. */
-static double target_kw(const struct plant *plant, int index)
+/* The share of its power that a storage has at this distance from empty or full. */
+static double taper_share(double distance_soc, double taper_soc)
+{
+    return distance_soc >= taper_soc ? 1 : distance_soc / taper_soc;
+}
+
+void sim_storage_update_limits(struct plant *plant, int index)
+{
+    const struct storage *storage = &plant->site->storages[index];
+    const struct imperfections *errors = &plant->imperfections[SIM_STORAGE][index];
+    struct sim_storage *state = &plant->storages[index];
+    double soc = plant->view.soc[index];
+
+    double charge_share = (1 - errors->derating) * taper_share(1 - soc, errors->taper_full);
+    double discharge_share = (1 - errors->derating) * taper_share(soc, errors->taper_empty);
+    state->max_charge_kw = fmin(storage_max_charge_kw(storage, soc), charge_share * storage->max_charge_kw);
+    state->max_discharge_kw =
+        fmin(storage_max_discharge_kw(storage, soc), discharge_share * storage->max_discharge_kw);
+}
+
+double sim_storage_command_kw(const struct plant *plant, int index)
 {
     const struct storage *storage = &plant->site->storages[index];
     const struct sim_storage *state = &plant->storages[index];
 
     double wanted_kw = state->fault == FAULT_NONE ? state->setpoint_kw : state->fault_power_kw;
     return clamp(wanted_kw, -storage->max_charge_kw, storage->max_discharge_kw);
+}
+
+/* The power that the storage tries to deliver, even if it is empty or full. */
+static double target_kw(const struct plant *plant, int index)
+{
+    const struct sim_storage *state = &plant->storages[index];
+    if (state->fault == FAULT_TRIP || plant->carriers[plant->site->storages[index].carrier].dark)
+        return 0;
+
+    double actuated_kw = sim_actuator_output_kw(&state->actuator, sim_storage_command_kw(plant, index));
+    return clamp(actuated_kw, -state->max_charge_kw, state->max_discharge_kw);
 }
 
 /* level x (1 - loss per hour) ^ hours */
@@ -59,34 +90,45 @@ int64_t sim_storage_next_event_ms(const struct plant *plant, int index)
     return plant->view.now_ms + max_i64(SECOND_MS, remaining_ms);
 }
 
-void sim_storage_add_flow(struct plant *plant, int index, int64_t step_ms)
+struct power_range sim_storage_range_by_level(const struct plant *plant, int index, bool keep_soc_limits,
+                                              int64_t duration_ms)
 {
     const struct storage *storage = &plant->site->storages[index];
-    double level_kwh = level_after_self_discharge_kwh(plant, index, step_ms);
-    double hours = hours_of(step_ms);
+    double level_kwh = level_after_self_discharge_kwh(plant, index, duration_ms);
+    double hours = hours_of(duration_ms);
 
-    double power_to_full_kw = (level_kwh - storage->capacity_kwh) / storage->charge_efficiency / hours;
-    double power_to_empty_kw = level_kwh * storage->discharge_efficiency / hours;
-    double power_kw = clamp(target_kw(plant, index), power_to_full_kw, power_to_empty_kw);
+    double min_soc = keep_soc_limits ? storage->min_soc : 0;
+    double max_soc = keep_soc_limits ? storage->max_soc : 1;
+    double above_min_kwh = level_kwh - min_soc * storage->capacity_kwh;
+    double above_max_kwh = level_kwh - max_soc * storage->capacity_kwh;
 
-    plant->view.storage_kw[index] = power_kw;
-    sim_add_flow(plant, storage->carrier, power_kw);
+    return (struct power_range){
+        .min_kw = clamp(above_max_kwh / storage->charge_efficiency / hours, -INFINITY, 0),
+        .max_kw = clamp(above_min_kwh * storage->discharge_efficiency / hours, 0, INFINITY),
+    };
+}
+
+void sim_storage_add_flow(struct plant *plant, int index, int64_t step_ms)
+{
+    struct sim_storage *state = &plant->storages[index];
+    struct power_range by_level = sim_storage_range_by_level(plant, index, false, step_ms);
+
+    state->scheduled_kw = clamp(target_kw(plant, index), by_level.min_kw, by_level.max_kw);
+    plant->view.storage_kw[index] = state->scheduled_kw + state->balancing_kw;
+    sim_add_flow(plant, plant->site->storages[index].carrier, plant->view.storage_kw[index]);
 }
 
 void sim_storage_form_grid(struct plant *plant, int index, int64_t step_ms)
 {
-    if (plant->storages[index].fault != FAULT_NONE)
+    const struct storage *storage = &plant->site->storages[index];
+    const struct sim_storage *state = &plant->storages[index];
+    if (state->fault != FAULT_NONE)
         return;
 
-    const struct storage *storage = &plant->site->storages[index];
-    double level_kwh = level_after_self_discharge_kwh(plant, index, step_ms);
-    double hours = hours_of(step_ms);
-
     /* The inverter sets the power now, so the inverter also keeps min_soc and max_soc. */
-    double above_min_kwh = level_kwh - storage->min_soc * storage->capacity_kwh;
-    double above_max_kwh = level_kwh - storage->max_soc * storage->capacity_kwh;
-    double max_kw = clamp(above_min_kwh * storage->discharge_efficiency / hours, 0, storage->max_discharge_kw);
-    double min_kw = clamp(above_max_kwh / storage->charge_efficiency / hours, -storage->max_charge_kw, 0);
+    struct power_range by_level = sim_storage_range_by_level(plant, index, true, step_ms);
+    double max_kw = fmin(by_level.max_kw, state->max_discharge_kw);
+    double min_kw = fmax(by_level.min_kw, -state->max_charge_kw);
 
     struct sim_carrier *carrier = &plant->carriers[storage->carrier];
     double scheduled_kw = plant->view.storage_kw[index];
@@ -106,4 +148,8 @@ void sim_storage_integrate(struct plant *plant, int index, int64_t step_ms)
 
     plant->storages[index].level_kwh = level_kwh;
     plant->view.soc[index] = level_kwh / storage->capacity_kwh;
+
+    bool has_limits_by_level = storage->charge_limit.count > 0 || storage->discharge_limit.count > 0;
+    if (has_limits_by_level || plant->is_imperfect)
+        sim_storage_update_limits(plant, index);
 }

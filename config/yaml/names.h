@@ -1,9 +1,9 @@
-/* Looks up a name from a scenario file in one of the site's lists. Private to tools/hil/.
+/* Looks up a name from a YAML file in one of the site's lists.
  *
  * This works for any list whose items have their name as the first member. Assets, carriers, devices and points do.
  */
-#ifndef RHEMS_TOOLS_HIL_READER_NAMES_H
-#define RHEMS_TOOLS_HIL_READER_NAMES_H
+#ifndef RHEMS_CONFIG_YAML_NAMES_H
+#define RHEMS_CONFIG_YAML_NAMES_H
 
 #include "config/yaml/fields.h"
 

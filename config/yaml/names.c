@@ -1,4 +1,4 @@
-#include "tools/hil/reader/names.h"
+#include "config/yaml/names.h"
 
 #include <string.h>
 
