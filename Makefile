@@ -19,9 +19,13 @@ LIBS := -Wl,--wrap=load_BLAS -llpsolve55 -lcolamd -lmodbus -lpaho-mqtt3as -lyaml
 MODULES := $(wildcard common config forecast milp io controller tools)
 NOT_NPM := -name node_modules -prune -o
 MAIN := tools/cli/main.c
-SOURCES := $(filter-out $(MAIN),$(sort $(shell find $(MODULES) $(NOT_NPM) -name '*.c' -print)))
+SOURCES := $(filter-out $(MAIN) tools/dev/%,$(sort $(shell find $(MODULES) $(NOT_NPM) -name '*.c' -print)))
 TEST_SOURCES := $(sort $(shell find tests -name 'test_*.c'))
-TEST_SUPPORT := $(wildcard tests/support/*.c)
+# Each folder of tools/dev that has a main.c is a program for developers, and no part of the product.
+DEV_MAINS := $(wildcard tools/dev/*/main.c)
+DEV_SOURCES := $(filter-out $(DEV_MAINS),$(wildcard tools/dev/*/*.c))
+DEV_PROGRAMS := $(DEV_MAINS:tools/dev/%/main.c=$(BUILD)/dev/%)
+TEST_SUPPORT := $(wildcard tests/support/*.c) $(DEV_SOURCES)
 C_FILES := $(sort $(shell find $(MODULES) tests $(NOT_NPM) -name '*.[ch]' -print))
 CHECKED := $(BUILD)/sanitized
 UNIT_TESTS := $(TEST_SOURCES:%.c=$(CHECKED)/%)
@@ -73,7 +77,7 @@ test-programs: $(UNIT_TESTS) $(CHECKED)/rhems $(BUILD)/threads/rhems $(BUILD)/rh
 
 bench:
 	@$(INSTALL_PACKAGES) build demo bench
-	@$(SUBMAKE) $(BUILD)/rhems
+	@$(SUBMAKE) $(BUILD)/rhems $(DEV_PROGRAMS)
 	@RHEMS=$(abspath $(BUILD)/rhems) $(PYTHON) -m tools.dev.bench $(ONLY)
 
 replay:
@@ -130,7 +134,7 @@ lint: $(NODE_MODULES)
 	$(PYTHON) -m mypy --strict --ignore-missing-imports --explicit-package-bases --exclude node_modules tools
 
 # With a section for each function, an object file shows which function needs which symbol.
-LAYOUT_OBJECTS := $(patsubst %.c,$(BUILD)/layout/%.o,$(MAIN) $(SOURCES))
+LAYOUT_OBJECTS := $(patsubst %.c,$(BUILD)/layout/%.o,$(MAIN) $(SOURCES) $(DEV_MAINS) $(DEV_SOURCES))
 layout: $(LAYOUT_OBJECTS)
 	@$(PYTHON) -m tools.dev.checks $(BUILD)/layout
 
@@ -144,6 +148,11 @@ clean:
 
 $(BUILD)/rhems: $(BUILD)/objects/$(MAIN:.c=.o) $(SOURCES:%.c=$(BUILD)/objects/%.o)
 	@echo "  LINK $@"
+	@$(CC) $(CFLAGS) $(LDFLAGS) -o $@ $^ $(LIBS)
+
+$(DEV_PROGRAMS): $(BUILD)/dev/%: $(BUILD)/objects/tools/dev/%/main.o \
+    $(patsubst %.c,$(BUILD)/objects/%.o,$(SOURCES) $(DEV_SOURCES))
+	@mkdir -p $(@D)
 	@$(CC) $(CFLAGS) $(LDFLAGS) -o $@ $^ $(LIBS)
 
 $(BUILD)/tests/%: $(BUILD)/objects/tests/%.o $(patsubst %.c,$(BUILD)/objects/%.o,$(SOURCES) $(TEST_SUPPORT))

@@ -4,7 +4,10 @@ import sys
 import tempfile
 from pathlib import Path
 
-NAMES = ["daemon", "solvers", "scaling", "design", "forecasts", "backtests", "field", "series", "soak"]
+NAMES = [
+    "daemon", "solvers", "scaling", "design", "forecasts", "backtests", "field", "series", "soak", "sweep", "loop",
+    "trials",
+]
 
 
 def main() -> int:
