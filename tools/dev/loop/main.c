@@ -49,15 +49,16 @@ struct weather_response {
     double past_limit_kwh, discharged_kwh;
 };
 
-/* Half of the delay is the battery's dead time, and half is in every meter. */
+/* The delay is split, in whole periods, between the battery's dead time and the site's meters. The battery's own
+ * power reading is prompt, so the readings are skewed. */
 static struct trial trial_begin(const struct site *site, int delay_s, struct gains gains, bool with_weather)
 {
     struct trial trial = {.loop = closed_loop_create(site, (struct core_options){0}, START_MS), .gains = gains};
     struct plant *plant = trial.loop.plant;
-    int64_t half_ms = delay_s * SECOND_MS / 2;
+    int dead_time_s = delay_s / 2;
 
-    struct imperfections meter = {.meter.delay_ms = half_ms};
-    struct imperfections battery = {.meter.delay_ms = half_ms, .actuator.dead_time_ms = half_ms};
+    struct imperfections meter = {.meter.delay_ms = (delay_s - dead_time_s) * SECOND_MS};
+    struct imperfections battery = {.actuator.dead_time_ms = dead_time_s * SECOND_MS};
     struct imperfections load = meter;
     struct imperfections pv = meter;
     if (with_weather) {

@@ -211,6 +211,14 @@ static void draw_genset_island(struct flaw_source *source, struct sweep_case *dr
     drawn->machines.forms_grid = true;
     drawn->machines.beat_the_grid = true;
 
+    /* A forming source gives no sign of an overload before it trips. So where the controller decides how hard it
+     * works, it has no hidden derating. */
+    if (has_standby || has_battery) {
+        for (int i = 0; i < count; i++)
+            drawn->machines.flaws[i].derating = 0;
+        drawn->machines.rating_kw = former_kw;
+    }
+
     if (has_standby) {
         add_slow_rise(source, drawn);
     } else if (has_battery) {

@@ -227,7 +227,9 @@ static void record_signals(struct judge *judge)
     judge->signals_kw[SIGNAL_DEMAND][now] = view->load_kw[0];
     if (site->renewable_count > 0)
         judge->signals_kw[SIGNAL_PV][now] = view->renewable_kw[0];
-    if (site->storage_count > 0)
+
+    /* A passive tank rightly swings out and back at every step. If the machines hunt, they show it themselves. */
+    if (site->storage_count > 0 && !site->storages[0].passive)
         judge->signals_kw[SIGNAL_STORAGE][now] = view->storage_kw[0];
 
     for (int i = 0; i < site->machine_count; i++)

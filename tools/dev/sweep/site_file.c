@@ -136,7 +136,7 @@ static void write_machine(struct writer *writer, int index)
     static const struct model {
         const char *name, *input;
         double min_load, input_at_min, input_at_max; /* as shares of the rating */
-    } engine = {"engine", "gas", 0.3, 0.95, 2.6}, boiler = {"boiler", "gas", 0.17, 0.19, 1.1},
+    } engine = {"engine", "gas", 0.25, 0.8, 2.6}, boiler = {"boiler", "gas", 0.17, 0.19, 1.1},
       chiller = {"chiller", "electricity", 0.17, 0.05, 0.22};
 
     const struct sweep_case *drawn = writer->drawn;
