@@ -15,12 +15,14 @@ const struct active_command *active_commands_find(const struct active_commands *
     return NULL;
 }
 
-void active_commands_add(struct active_commands *commands, const char *id, struct restriction restriction)
+void active_commands_add(struct active_commands *commands, const char *id, struct restriction restriction,
+                         bool shadow_only)
 {
     struct active_command *command = &commands->items[commands->count];
 
     snprintf(command->id, sizeof command->id, "%s", id);
     command->restriction = restriction;
+    command->shadow_only = shadow_only;
     commands->count++;
 }
 

@@ -11,6 +11,7 @@ enum { COMMAND_ID_SIZE = 65, MAX_ACTIVE_COMMANDS = 64 };
 struct active_command {
     char id[COMMAND_ID_SIZE];
     struct restriction restriction;
+    bool shadow_only; /* it is an override that was given in shadow mode, and must never reach the plant */
 };
 
 struct active_commands {
@@ -23,7 +24,8 @@ const struct active_command *active_commands_find(const struct active_commands *
                                                   enum restriction_kind kind, int asset, int64_t time_ms);
 
 /* The list must have room. */
-void active_commands_add(struct active_commands *commands, const char *id, struct restriction restriction);
+void active_commands_add(struct active_commands *commands, const char *id, struct restriction restriction,
+                         bool shadow_only);
 void active_commands_remove(struct active_commands *commands, int index);
 
 #endif

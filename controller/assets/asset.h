@@ -16,11 +16,11 @@ struct asset_estimator {
     /* Allocates the kind's array in the estimate, in its state before any reading. */
     void (*create)(struct state_estimate *estimate, struct arena *arena);
 
-    /* Takes in the asset's own readings, raises its alarms, and adds its supply to the scan. */
+    /* Takes in the asset's own readings, and raises its alarms. */
     void (*estimate)(struct state_estimate *estimate, int index, struct scan *scan);
 
-    /* Compares its readings with those of the other assets, once all have been taken in. */
-    void (*cross_check)(struct state_estimate *estimate, int index, struct scan *scan);
+    /* Adds its power to `sums`, which is by carrier, once every asset has been read and islands are known. */
+    void (*add_power)(struct state_estimate *estimate, int index, struct scan *scan, struct carrier_sums *sums);
 
     /* The clock has stepped. Timers keep the time that they have run. */
     void (*shift_time)(struct state_estimate *estimate, int index, int64_t by_ms);
@@ -65,7 +65,7 @@ struct asset_dispatcher {
     /* The guard: moves its order, whatever that is, to the nearest that the equipment allows now. */
     void (*limit)(const struct state_estimate *estimate, int index, struct orders *orders);
 
-    /* Turns its order into values for its points, and notes that the order is now in force. */
+    /* Turns its order into values for its points, notes that the order is in force, and tells its carrier. */
     void (*send)(struct state_estimate *estimate, int index, const struct orders *orders, double *setpoints);
 
     /* Sets its points as control.on_exit asks, when the controller gives up control. */
@@ -116,9 +116,9 @@ struct asset_list {
 };
 
 #define FOR_EACH_ASSET(name, list)                                                                                 \
-    for (const struct asset *name = (list)->items; name < (list)->items + (list)->count; (name)++)
+    for (const struct asset *(name) = (list)->items; (name) < (list)->items + (list)->count; (name)++)
 #define FOR_EACH_BY_RESPONSE(name, list)                                                                           \
-    for (const struct asset *name = (list)->by_response; name < (list)->by_response + (list)->count; (name)++)
+    for (const struct asset *(name) = (list)->by_response; (name) < (list)->by_response + (list)->count; (name)++)
 
 /* Lists the site's assets, and has each kind create its part of the estimate. */
 struct asset_list assets_create(struct arena *arena, struct state_estimate *estimate);

@@ -8,13 +8,15 @@
 /* A carrier within this is balanced. */
 #define BALANCE_TOLERANCE_KW 0.01
 
-/* An offer in an earlier tier is always taken before one in a later tier. Price decides within a tier. */
+/* An offer in an earlier tier is always taken before one in a later tier. Price decides within a tier.
+ *
+ * A soft limit is the billed peak, the room that is kept on an island's former, or a passive tank's margin. */
 enum offer_tier {
-    TIER_RELIEVE_PEAK,       /* lowering import that is above the billed peak */
+    TIER_REGAIN_SOFT_LIMIT,  /* coming back from beyond a soft limit */
     TIER_ECONOMIC,           /* the ordinary merit order */
     TIER_UNVALUED_STORAGE,   /* discharging a storage with no value from a plan, or no meter to confirm the flow */
     TIER_BORROWED_MACHINE,   /* moving a machine for a carrier that is not its own */
-    TIER_EXCEED_PEAK,        /* importing above the billed peak */
+    TIER_EXCEED_SOFT_LIMIT,  /* going beyond a soft limit */
     TIER_OVERRULE_RENEWABLE, /* curtailing below the limit that an operator has set */
     TIER_OVERRULE_STORAGE,   /* moving a storage from the power that an operator has set */
 };
@@ -62,6 +64,13 @@ struct price_band {
     double tie_break;
 };
 
+/* What a balance counts on from the machines that follow a setpoint. */
+enum machine_outlook {
+    MACHINES_AS_ORDERED,  /* what they will give once they have settled */
+    MACHINES_AS_EXPECTED, /* what they will give in the coming period */
+    MACHINES_AT_WORST,    /* every reduction takes effect at once, and no increase does */
+};
+
 /* A balance while it is being struck. */
 struct balance {
     const struct state_estimate *estimate;
@@ -72,12 +81,18 @@ struct balance {
     double excess_kw[SITE_MAX_CARRIERS]; /* supply less demand */
     double dumped_kw[SITE_MAX_CARRIERS];
 
-    bool may_move_slow_assets, may_exceed_peak, may_overrule_operator;
+    enum machine_outlook outlook;
+    bool may_move_slow_assets, may_exceed_soft_limits, may_overrule_operator;
 };
 
 /* Offers the part of the band that lies ahead of `at_kw` in the requested direction, if there is one. */
 void offer_band(struct offer_list *offers, const struct offer_request *request, double at_kw,
                 struct price_band band);
+
+/* The same for an asset that should stay within `soft`. The parts of the band outside that get their own tiers. */
+void offer_band_within(struct offer_list *offers, const struct balance *balance,
+                       const struct offer_request *request, double at_kw, struct price_band band,
+                       struct power_range soft);
 
 /* Whether the room is large enough to act on. */
 static inline bool offer_is_usable(double room_kw)

@@ -31,9 +31,11 @@ struct machine_order {
     struct operating_point parts[UNIT_MAX_PARTS];
 
     /* Decided by the dispatcher's commitment step. */
-    int64_t ready_ms;  /* when a scheduled or ordered start will deliver; FOREVER_MS if there is none */
-    bool winding_down; /* it goes to its minimum load, so that it may stop */
-    bool off_plan;     /* it is switched against the reference, to correct an imbalance */
+    int64_t ready_ms;     /* when a scheduled or ordered start will deliver; FOREVER_MS if there is none */
+    bool winding_down;    /* it goes to its minimum load, so that it may stop */
+    bool awaiting_relief; /* it should stop, but its load cannot be taken over yet */
+    bool anticipated;     /* the fast assets count on its move as if it were prompt */
+    bool off_plan;        /* it is switched against the reference, to correct an imbalance */
 
     /* The machine was moved for a carrier that is not its own. No other carrier may then move it back. */
     struct {

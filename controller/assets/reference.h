@@ -30,7 +30,8 @@ struct renewable_reference {
 struct network_reference {
     double buy, sell;
     double max_import_kw, max_export_kw;
-    double peak_kw; /* import above this raises the bill or exceeds a quota */
+    double peak_kw;      /* import above this raises the bill or exceeds a quota */
+    double hand_back_kw; /* after reconnection, import rises no faster than this does; otherwise INFINITY */
 };
 
 struct reference {

@@ -62,6 +62,8 @@ json_t *reason_network_limit(const struct controller_status *status, int carrier
             return json_sprintf("holding import at its limit, %.0f kW", limits->max_import_kw);
         if (direction == MORE_SUPPLY && flow_kw > limits->peak_kw - REPORTED_DIFFERENCE_KW)
             return json_sprintf("holding the billed peak at %.0f kW", limits->peak_kw);
+        if (direction == MORE_SUPPLY && flow_kw > limits->hand_back_kw - REPORTED_DIFFERENCE_KW)
+            return json_sprintf("handing the load back to %s", site->networks[i].name);
         if (direction == LESS_SUPPLY && flow_kw < REPORTED_DIFFERENCE_KW - limits->max_export_kw)
             return json_sprintf("keeping export within %.0f kW", limits->max_export_kw);
     }

@@ -1,5 +1,7 @@
 #include "controller/assets/scan.h"
 
+#include "controller/core/tuning.h"
+
 double fresh_value(const struct state_estimate *estimate, const struct reading *readings, int point)
 {
     if (point == NO_POINT)
@@ -21,11 +23,27 @@ bool fresh_flag(const struct state_estimate *estimate, const struct reading *rea
     return value != 0;
 }
 
-bool reading_predates_orders(const struct state_estimate *estimate, const struct reading *readings, int point)
+void sums_add_follower(struct carrier_sums *sums, double measured_kw, double counted_kw)
 {
-    if (estimate->elapsed_ms == 0 || isnan(fresh_value(estimate, readings, point)))
-        return false;
+    sums->supply_kw += measured_kw;
+    sums->counted_kw += counted_kw;
+}
 
-    int64_t orders_sent_ms = estimate->now_ms - estimate->elapsed_ms;
-    return readings[point].at_ms <= orders_sent_ms;
+void sums_add_slack(struct carrier_sums *sums, double measured_kw, const struct reading *readings, int point)
+{
+    sums->has_slack = true;
+    sums->slack_kw += measured_kw;
+    sums->supply_kw += measured_kw;
+
+    if (point != NO_POINT && readings[point].at_ms < sums->sampled_ms)
+        sums->sampled_ms = readings[point].at_ms;
+}
+
+struct smoother_settings plan_smoothing(const struct site *site, double power_kw)
+{
+    return (struct smoother_settings){
+        .time_constant_ms = site->control.smoothing_ms,
+        .confirm_ms = site->control.start_delay_ms,
+        .noise = tuning(TUNE_LOAD_NOISE) * fabs(power_kw),
+    };
 }

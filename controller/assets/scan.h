@@ -4,17 +4,33 @@
 
 #include "controller/assets/state_estimate.h"
 #include "controller/core/alarms.h"
+#include "controller/feedback/smoother.h"
+
+/* What a carrier's assets add up to. */
+struct carrier_sums {
+    double supply_kw;       /* measured, from every asset but the loads */
+    double counted_kw;      /* from the followers, as the balance counts it under the orders in force */
+    double uncontrolled_kw; /* the part of the supply that no order for this carrier affects */
+
+    bool has_slack;
+    double slack_kw;    /* the feedback; NAN if one of its meters is missing */
+    int64_t sampled_ms; /* when its oldest reading was taken */
+    bool meter_stale;   /* a network's meter has no fresh value */
+
+    double running_capacity_kw, largest_source_kw; /* of its machines */
+};
 
 struct scan {
     const struct reading *readings; /* by point */
     const double *forecast_kw;      /* for this moment, by forecast quantity; NULL without a plan */
+    const double *excess_kw;        /* by carrier: what the last period could not balance */
     bool in_control;                /* false in shadow mode, where the plant does not follow our orders */
     bool starting_up;               /* a point that has not been read yet is no cause for an alarm */
     struct alarms *alarms;
 
     /* Filled during the scan. */
-    bool new_day;                        /* the site's calendar day has changed since the last period */
-    double supply_kw[SITE_MAX_CARRIERS]; /* net, from every asset but loads and networks */
+    bool new_day;     /* the site's calendar day has changed since the last period */
+    bool supply_lost; /* a breaker has opened, or a source has failed */
     bool any_stale;
     bool plant_changed; /* an asset came, went or switched by itself, so the plan no longer fits */
 };
@@ -25,7 +41,12 @@ double fresh_value(const struct state_estimate *estimate, const struct reading *
 /* The value of a flag. While the point has no fresh value, the flag keeps the value that it had before. */
 bool fresh_flag(const struct state_estimate *estimate, const struct reading *readings, int point, bool before);
 
-/* Whether a fresh reading was taken before the last orders were sent, so that it cannot show their effect. */
-bool reading_predates_orders(const struct state_estimate *estimate, const struct reading *readings, int point);
+void sums_add_follower(struct carrier_sums *sums, double measured_kw, double counted_kw);
+
+/* `point` is where the power was read, or NO_POINT. */
+void sums_add_slack(struct carrier_sums *sums, double measured_kw, const struct reading *readings, int point);
+
+/* How a load or a renewable that is near this power is filtered before a plan starts from it. */
+struct smoother_settings plan_smoothing(const struct site *site, double power_kw);
 
 #endif

@@ -1,16 +1,12 @@
 /* What the controller knows about the plant in this period. A missing value is NAN.
  *
- * Anyone may read it. Each kind of asset writes only its own array, and the estimator writes the rest. */
+ * Anyone may read it. Each kind of asset writes only its own array, and tells its carriers of its moves through
+ * carrier.h. The estimator writes the rest. */
 #ifndef RHEMS_CONTROLLER_ASSETS_STATE_ESTIMATE_H
 #define RHEMS_CONTROLLER_ASSETS_STATE_ESTIMATE_H
 
 #include "controller/assets/active_commands.h"
-
-struct carrier_estimate {
-    double demand_kw; /* all its loads, and any loss that the network meters reveal */
-    bool islanded;    /* it has networks, and all of them are disconnected */
-    bool meter_stale; /* the meter of one of its networks has no fresh value */
-};
+#include "controller/assets/carrier.h"
 
 /* How much of a quota has been used in its present period. */
 struct quota_use {
@@ -20,8 +16,9 @@ struct quota_use {
 
 struct state_estimate {
     const struct site *site;
-    int64_t now_ms;     /* -FOREVER_MS before the first period */
-    int64_t elapsed_ms; /* since the period before, but at most control.stale_after */
+    int64_t now_ms;         /* -FOREVER_MS before the first period */
+    int64_t elapsed_ms;     /* since the period before, but at most control.stale_after */
+    int64_t supply_lost_ms; /* when a breaker last opened, or a source last failed */
 
     /* Each array is in the order of the site's list. */
     struct machine_estimate *machines;
@@ -46,6 +43,12 @@ static inline const struct active_command *command_in_force(const struct state_e
 static inline bool carrier_is_unobservable(const struct state_estimate *estimate, int carrier)
 {
     return estimate->carriers[carrier].meter_stale && isnan(estimate->carriers[carrier].demand_kw);
+}
+
+/* Whether an imbalance now is the result of a source that has just been lost, and so cannot be a spike. */
+static inline bool supply_was_just_lost(const struct state_estimate *estimate)
+{
+    return estimate->now_ms - estimate->supply_lost_ms <= estimate->site->control.loop_delay_ms;
 }
 
 /* No controller was switched on before 2010, so a clock that shows an earlier time has not been set. */

@@ -31,6 +31,9 @@ const struct alarm_kind alarm_kinds[] = {
     [ALARM_SOC_RANGE] = {"soc_range", false},
     [ALARM_SHORTAGE] = {"shortage", true},
     [ALARM_SURPLUS] = {"surplus", true},
+    [ALARM_LIMIT_EXCEEDED] = {"limit_exceeded", true},
+    [ALARM_HUNTING] = {"hunting", false},
+    [ALARM_SUPPLY] = {"supply", true},
 };
 
 enum { NOT_ACTIVE = -1 };

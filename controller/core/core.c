@@ -117,6 +117,7 @@ static bool observe(struct core *core, int64_t now_ms, const struct reading *rea
     struct scan scan = {
         .readings = readings,
         .forecast_kw = replanner_forecast_kw(core->replanner, now_ms),
+        .excess_kw = core->dispatcher.result.excess_kw,
         .in_control = core->in_control,
         .starting_up = now_ms - core->started_ms < core->site->control.stale_after_ms,
         .alarms = &core->alarms,
@@ -164,7 +165,6 @@ static void dispatch(struct core *core)
 
     dispatcher_step(dispatcher, &core->estimate, &core->reference, &core->assets, in_shadow(core));
     setpoints_send(&core->estimate, &core->assets, &dispatcher->orders, core->setpoints);
-    estimator_expect_demand(&core->estimate, dispatcher->demand_kw);
     dispatcher_update_alarms(dispatcher, &core->estimate, &core->alarms);
 
     /* A plant that does not follow the plan anyway is no reason to make another. */
@@ -215,6 +215,8 @@ void core_step(struct core *core, int64_t now_ms, const struct reading *readings
     alarms_set_time(&core->alarms, now_ms);
 
     if (operator_expire(&core->operator_state, now_ms, &core->alarms))
+        core_replan(core);
+    if (!in_shadow(core) && operator_leave_shadow(&core->operator_state, &core->alarms))
         core_replan(core);
     if (core->operator_state.mode == OPERATOR_RULES)
         replanner_drop_plan(core->replanner);

@@ -12,9 +12,6 @@ void estimator_init(struct state_estimate *estimate, const struct site *site,
 void estimator_update(struct state_estimate *estimate, const struct asset_list *assets, int64_t now_ms,
                       struct scan *scan);
 
-/* The orders just sent switch some loads, so demand will be this until the meters show otherwise. By carrier. */
-void estimator_expect_demand(struct state_estimate *estimate, const double *demand_kw);
-
 /* The clock has stepped. Timers keep the time that they have run, and billing periods stay on the calendar. */
 void estimator_shift_time(struct state_estimate *estimate, const struct asset_list *assets, int64_t by_ms);
 

@@ -115,7 +115,7 @@ void reload_idle_dropped_storages(const struct site *old_site, const struct site
 
     for (int i = 0; i < old_site->storage_count; i++) {
         const struct storage *storage = &old_site->storages[i];
-        if (is_still_written(old_site, &old_site->points[storage->io.setpoint], new_site))
+        if (storage->passive || is_still_written(old_site, &old_site->points[storage->io.setpoint], new_site))
             continue;
 
         bool idled = core_idle_storage(core, i);

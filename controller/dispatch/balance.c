@@ -1,6 +1,5 @@
 #include "controller/dispatch/balance.h"
 
-#include "controller/assets/machine/offers.h"
 #include "controller/assets/network/network.h"
 #include "controller/assets/renewable/renewable.h"
 #include "controller/assets/storage/storage.h"
@@ -10,8 +9,7 @@
 static void place_assets(struct balance *balance, const struct asset_list *assets, const double *demand_kw)
 {
     for (int i = 0; i < balance->estimate->site->carrier_count; i++) {
-        double expected_kw = isnan(demand_kw[i]) ? balance->reference->demand_kw[i] : demand_kw[i];
-        balance->excess_kw[i] = -expected_kw;
+        balance->excess_kw[i] = -demand_kw[i];
         balance->dumped_kw[i] = 0;
     }
 
@@ -55,22 +53,10 @@ static void settle(struct balance *balance, const struct asset_list *assets)
     }
 }
 
-static struct balance_result result_of(const struct balance *balance)
+static void note_excess(const struct balance *balance, double *excess_kw)
 {
-    const struct site *site = balance->estimate->site;
-    struct balance_result result = {0};
-
-    for (int i = 0; i < site->carrier_count; i++)
-        if (!carrier_is_unobservable(balance->estimate, i))
-            result.excess_kw[i] = balance->excess_kw[i];
-
-    for (int i = 0; i < site->network_count; i++) {
-        double peak_kw = balance->reference->networks[i].peak_kw;
-        double threshold_kw = peak_kw / tuning(TUNE_PEAK_EXCEEDED_SHARE) + tuning(TUNE_IMBALANCE_FLOOR);
-        if (balance->orders->network_kw[i] > threshold_kw)
-            result.peak_exceeded[site->networks[i].carrier] = true;
-    }
-    return result;
+    for (int i = 0; i < balance->estimate->site->carrier_count; i++)
+        excess_kw[i] = carrier_is_unobservable(balance->estimate, i) ? 0 : balance->excess_kw[i];
 }
 
 /* With no meter left, the storages go idle, and what they were taking is exported. This is how far the export would
@@ -94,42 +80,88 @@ static double surplus_from_idling_kw(const struct balance *balance, int carrier)
     return freed_kw - export_room_kw;
 }
 
-static void settle_renewable_limits(struct balance *balance)
+/* A renewable's part of what its carrier could take before curtailing would be cheaper. */
+static double spare_for_renewable_kw(const struct balance *balance, const struct asset_list *assets, int index)
+{
+    const struct state_estimate *estimate = balance->estimate;
+    struct offer_request request = {.carrier = estimate->site->renewables[index].carrier, .direction = LESS_SUPPLY};
+
+    int sharing = 0;
+    for (int i = 0; i < estimate->site->renewable_count; i++)
+        if (estimate->site->renewables[i].carrier == request.carrier)
+            sharing++;
+
+    return merit_order_room_kw(balance, assets, &request, renewable_curtailment_price(estimate, index)) / sharing;
+}
+
+static void settle_renewable_limits(struct balance *balance, const struct asset_list *assets)
 {
     const struct site *site = balance->estimate->site;
 
     for (int i = 0; i < site->renewable_count; i++)
-        renewable_settle_limit(balance, i);
+        if (renewable_can_be_limited(&site->renewables[i]))
+            renewable_settle_limit(balance, i, spare_for_renewable_kw(balance, assets, i));
 
     for (int carrier = 0; carrier < site->carrier_count; carrier++)
         if (carrier_is_unobservable(balance->estimate, carrier))
             renewables_curtail(balance, carrier, surplus_from_idling_kw(balance, carrier));
 }
 
-struct balance_result balance_carriers(struct balance *balance, const struct asset_list *assets,
-                                       const double *demand_kw)
+/* First with everything that keeps the soft limits, and then beyond them. */
+static struct balance_result place_and_settle(struct balance *balance, const struct asset_list *assets,
+                                              const double *demand_kw)
 {
-    place_assets(balance, assets, demand_kw);
+    struct balance_result result = {0};
 
-    /* First, everything that keeps the billed peak. */
-    balance->may_move_slow_assets = true;
-    balance->may_exceed_peak = false;
+    balance->may_exceed_soft_limits = false;
     balance->may_overrule_operator = false;
+    place_assets(balance, assets, demand_kw);
     settle(balance, assets);
+    note_excess(balance, result.soft_excess_kw);
 
-    balance->may_exceed_peak = true;
+    balance->may_exceed_soft_limits = true;
     settle(balance, assets);
+    return result;
+}
+
+struct balance_result balance_all_assets(struct balance *balance, const struct asset_list *assets,
+                                         const double *demand_kw)
+{
+    balance->outlook = MACHINES_AS_ORDERED;
+    balance->may_move_slow_assets = true;
+    struct balance_result result = place_and_settle(balance, assets, demand_kw);
 
     /* The fast assets take up what the machines' last moves have left. What remains is a true imbalance. */
     balance->may_move_slow_assets = false;
     settle(balance, assets);
-    struct balance_result result = result_of(balance);
+    note_excess(balance, result.excess_kw);
+    return result;
+}
 
-    /* They also make up for machines that lag, and hold the limits even against an operator's setpoint. */
-    machines_add_tracking_errors(balance);
+struct balance_result balance_fast_assets(struct balance *balance, const struct asset_list *assets,
+                                          const double *demand_kw, enum machine_outlook outlook)
+{
+    balance->outlook = outlook;
+    balance->may_move_slow_assets = false;
+    struct balance_result result = place_and_settle(balance, assets, demand_kw);
+
+    /* A hard limit comes before an operator's setpoint. */
     balance->may_overrule_operator = true;
     settle(balance, assets);
+    note_excess(balance, result.excess_kw);
 
-    settle_renewable_limits(balance);
+    settle_renewable_limits(balance, assets);
     return result;
+}
+
+double balance_headroom_kw(const struct balance *balance, const struct asset_list *assets, int carrier,
+                           int64_t duration_ms)
+{
+    double total_kw = 0;
+
+    FOR_EACH_ASSET (asset, assets)
+        if (asset->dispatcher->headroom_kw)
+            total_kw += asset->dispatcher->headroom_kw(balance, asset->index, carrier, hours_of(duration_ms));
+
+    return total_kw;
 }

@@ -1,8 +1,11 @@
 #include "controller/dispatch/commitment.h"
 
+#include "controller/assets/machine/island.h"
 #include "controller/assets/machine/limits.h"
+#include "controller/assets/machine/offers.h"
 #include "controller/assets/storage/storage.h"
 #include "controller/core/tuning.h"
+#include "controller/dispatch/balance.h"
 
 enum { NO_MACHINE = -1 };
 
@@ -44,14 +47,20 @@ static void order_start(const struct state_estimate *estimate, int index, struct
 }
 
 static void follow_reference(const struct state_estimate *estimate, const struct reference *reference, int index,
-                             struct machine_order *order)
+                             struct orders *orders)
 {
     const struct machine_estimate *machine = &estimate->machines[index];
+    struct machine_order *order = &orders->machines[index];
     bool wanted = reference->target.machines[index].run;
 
     /* A start that is under way is seen through. */
     if (machine_is_controllable(machine) && !machine_is_running(machine))
         wanted = machine->state == MACHINE_STARTING || schedule_start(estimate, reference, index, order);
+
+    if (machine_is_on_line(machine) && machine_is_last_former(estimate, orders, index)) {
+        order->run = true;
+        return;
+    }
 
     order->run = machine_allowed_run(estimate, index, wanted);
     order->winding_down = order->run && !wanted && machine_min_up_is_over(estimate, index);
@@ -60,59 +69,135 @@ static void follow_reference(const struct state_estimate *estimate, const struct
         order_start(estimate, index, order);
 }
 
-/* Whether a machine that produces the carrier is due to deliver within this time. */
-static bool relief_is_coming(const struct state_estimate *estimate, const struct orders *orders, int carrier,
-                             int64_t within_ms)
-{
-    for (int i = 0; i < estimate->site->machine_count; i++) {
-        const struct machine_estimate *machine = &estimate->machines[i];
-        const struct machine_order *order = &orders->machines[i];
-
-        bool starting = order->run && machine_is_controllable(machine) && !machine_is_running(machine);
-        bool due = order->ready_ms <= estimate->now_ms + within_ms;
-        if (starting && due && unit_produces(site_unit_of(estimate->site, i), carrier))
-            return true;
-    }
-    return false;
-}
-
-/* Make before break: a machine stays on until the one that takes over from it delivers. */
-static void hold_until_relieved(const struct state_estimate *estimate, struct orders *orders, int index)
-{
-    const struct machine_estimate *machine = &estimate->machines[index];
-    struct machine_order *order = &orders->machines[index];
-
-    bool about_to_stop = !order->run && machine_is_ordered_to_run(machine) && machine_is_running(machine);
-    if (!about_to_stop || !machine_allowed_run(estimate, index, true))
-        return;
-
-    int carrier = machine_main_carrier(estimate->site, index, machine->setpoint[0].mode);
-    if (!relief_is_coming(estimate, orders, carrier, 0))
-        return;
-
-    order->run = true;
-    for (int part = 0; part < UNIT_MAX_PARTS; part++)
-        order->parts[part] = machine->setpoint[part];
-}
-
 void commitment_follow_reference(const struct state_estimate *estimate, const struct reference *reference,
                                  struct orders *orders)
 {
     for (int i = 0; i < estimate->site->machine_count; i++)
-        follow_reference(estimate, reference, i, &orders->machines[i]);
+        follow_reference(estimate, reference, i, orders);
+}
 
-    if (reference->source == REFERENCE_MANUAL)
-        return;
+bool commitment_stop_can_wait(const struct state_estimate *estimate, const struct reference *reference,
+                              const struct machine_order *order, int index)
+{
+    bool stopping = machine_is_on_line(&estimate->machines[index]) && (!order->run || order->winding_down);
 
-    for (int i = 0; i < estimate->site->machine_count; i++)
-        hold_until_relieved(estimate, orders, i);
+    return stopping && !order->off_plan && !reference->machines[index].overridden &&
+           machine_allowed_run(estimate, index, true);
+}
+
+/* A slow machine that has only just started does not deliver yet. */
+static bool is_warming_up(const struct state_estimate *estimate, int index)
+{
+    const struct machine_estimate *machine = &estimate->machines[index];
+    int64_t running_for_ms = estimate->now_ms - machine->switched_ms;
+
+    return machine_is_on_line(machine) && running_for_ms < machine_response_ms(estimate->site, index) &&
+           !machine_is_prompt(estimate, index);
+}
+
+/* Whether the carrier could do without the machines that the trial balance has left out. */
+static bool is_covered(const struct balance *trial, const struct balance_result *result, int carrier)
+{
+    const struct state_estimate *estimate = trial->estimate;
+    double spare_kw = result->soft_excess_kw[carrier];
+
+    /* Machines that are held back only by their ramps will get there. */
+    for (int i = 0; i < estimate->site->machine_count; i++) {
+        if (is_warming_up(estimate, i) && unit_produces(site_unit_of(estimate->site, i), carrier))
+            return false;
+        if (machine_role(estimate, i) == ROLE_FOLLOWER &&
+            machine_ramp_direction(estimate, i, trial->orders->machines[i].parts[0]) > 0)
+            spare_kw += machine_headroom_kw(trial, i, carrier, 0);
+    }
+
+    bool header_short = estimate->carriers[carrier].header.error > 1;
+    return spare_kw >= -carrier_noticeable_kw(&estimate->carriers[carrier]) && !header_short &&
+           !commitment_storages_run_out(trial, carrier);
+}
+
+/* The first machine that is about to stop, but supplies a carrier that would then be short. */
+static int find_needed(const struct balance *balance, const struct asset_list *assets, const double *demand_kw,
+                       struct orders *orders)
+{
+    const struct state_estimate *estimate = balance->estimate;
+    const struct site *site = estimate->site;
+    struct balance trial = {.estimate = estimate, .reference = balance->reference, .orders = orders};
+
+    orders_copy(site, balance->orders, orders);
+    for (int i = 0; i < site->machine_count; i++)
+        if (commitment_stop_can_wait(estimate, balance->reference, &orders->machines[i], i))
+            orders->machines[i].run = false;
+
+    struct balance_result result = balance_all_assets(&trial, assets, demand_kw);
+
+    for (int i = 0; i < site->machine_count; i++) {
+        if (!commitment_stop_can_wait(estimate, balance->reference, &balance->orders->machines[i], i))
+            continue;
+
+        for (int carrier = 0; carrier < site->carrier_count; carrier++)
+            if (unit_produces(site_unit_of(site, i), carrier) && !is_covered(&trial, &result, carrier))
+                return i;
+    }
+    return NO_MACHINE;
+}
+
+static bool any_stop_can_wait(const struct balance *balance)
+{
+    for (int i = 0; i < balance->estimate->site->machine_count; i++)
+        if (commitment_stop_can_wait(balance->estimate, balance->reference, &balance->orders->machines[i], i))
+            return true;
+
+    return false;
+}
+
+void commitment_keep_needed(const struct balance *balance, const struct asset_list *assets, const double *demand_kw,
+                            struct orders *trial)
+{
+    while (any_stop_can_wait(balance)) {
+        int needed = find_needed(balance, assets, demand_kw, trial);
+        if (needed == NO_MACHINE)
+            return;
+
+        /* It starts from its minimum load, since the reference wants as little of it as can be. */
+        struct machine_order *order = &balance->orders->machines[needed];
+        int mode = balance->estimate->machines[needed].setpoint[0].mode;
+        machine_point_at_load(balance->estimate, needed, mode, 0, order->parts);
+
+        order->run = true;
+        order->winding_down = false;
+        order->awaiting_relief = true;
+    }
+}
+
+/* Whether a machine that produces the carrier is about to deliver, or has only just begun to. */
+static bool relief_is_coming(const struct state_estimate *estimate, const struct orders *orders, int carrier)
+{
+    const struct site *site = estimate->site;
+
+    for (int i = 0; i < site->machine_count; i++) {
+        const struct machine_estimate *machine = &estimate->machines[i];
+        const struct machine_order *order = &orders->machines[i];
+        if (!unit_produces(site_unit_of(site, i), carrier))
+            continue;
+
+        bool starting = order->run && machine_is_controllable(machine) && !machine_is_running(machine);
+        if (starting && order->ready_ms <= estimate->now_ms + site->control.start_timeout_ms)
+            return true;
+
+        /* A header takes time to show what a machine adds. */
+        bool just_started =
+            machine_is_running(machine) && estimate->now_ms - machine->switched_ms < tuning_ms(TUNE_STAGING_DELAY);
+        if (just_started && site->carriers[carrier].supply.given)
+            return true;
+    }
+    return false;
 }
 
 bool commitment_relieve_shortage(const struct state_estimate *estimate, const struct reference *reference,
                                  struct orders *orders, int carrier)
 {
     const struct site *site = estimate->site;
-    if (relief_is_coming(estimate, orders, carrier, site->control.start_timeout_ms))
+    if (relief_is_coming(estimate, orders, carrier))
         return false;
 
     int best = NO_MACHINE;
@@ -149,6 +234,7 @@ static bool may_stop_for_surplus(const struct state_estimate *estimate, const st
     bool producing = order->run && machine_is_running(&estimate->machines[index]) && order->parts[0].output_kw > 0;
 
     return producing && !machine_allowed_run(estimate, index, false) &&
+           !machine_is_last_former(estimate, orders, index) &&
            !command_in_force(estimate, RESTRICT_MACHINE_ON, index);
 }
 
@@ -177,44 +263,56 @@ void commitment_relieve_surplus(const struct state_estimate *estimate, const str
 }
 
 /* How much more the carrier's networks and running machines could give. */
-static double firm_headroom_kw(const struct state_estimate *estimate, const struct reference *reference,
-                               const struct orders *orders, int carrier)
+static double firm_headroom_kw(const struct balance *balance, int carrier)
 {
-    const struct site *site = estimate->site;
+    const struct site *site = balance->estimate->site;
     double headroom_kw = 0;
 
     for (int i = 0; i < site->network_count; i++)
         if (site->networks[i].carrier == carrier)
-            headroom_kw += reference->networks[i].max_import_kw - orders->network_kw[i];
+            headroom_kw += balance->reference->networks[i].max_import_kw - balance->orders->network_kw[i];
 
-    for (int i = 0; i < site->machine_count; i++) {
-        struct operating_point at = orders->machines[i].parts[0];
-        bool on_line = orders->machines[i].run && estimate->machines[i].state == MACHINE_RUNNING;
-        if (!on_line || reference->machines[i].overridden || machine_main_carrier(site, i, at.mode) != carrier)
-            continue;
+    for (int i = 0; i < site->machine_count; i++)
+        headroom_kw += machine_headroom_kw(balance, i, carrier, 0);
 
-        struct curve_points points = machine_curve(estimate, i, 0, at.mode);
-        headroom_kw += curve_max_kw(&points, 0) - at.output_kw;
-    }
     return headroom_kw;
 }
 
-bool commitment_storages_run_out(const struct state_estimate *estimate, const struct reference *reference,
-                                 const struct orders *orders, int carrier)
+/* The lead time of the quickest machine that could be started for the carrier; 0 if there is none. */
+static int64_t shortest_lead_ms(const struct state_estimate *estimate, int carrier)
 {
+    int64_t lead_ms = FOREVER_MS;
+
+    for (int i = 0; i < estimate->site->machine_count; i++)
+        if (unit_produces(site_unit_of(estimate->site, i), carrier) && machine_may_start(estimate, i))
+            lead_ms = min_i64(lead_ms, machine_lead_ms(estimate, i));
+
+    return lead_ms == FOREVER_MS ? 0 : lead_ms;
+}
+
+bool commitment_storages_run_out(const struct balance *balance, int carrier)
+{
+    const struct state_estimate *estimate = balance->estimate;
     const struct site *site = estimate->site;
     double discharge_kw = 0;
     double stored_kwh = 0;
 
+    /* A passive tank has its own margin. */
     for (int i = 0; i < site->storage_count; i++) {
-        if (site->storages[i].carrier == carrier && storage_is_usable(&estimate->storages[i])) {
-            discharge_kw += orders->storage_kw[i];
+        const struct storage *storage = &site->storages[i];
+        if (storage->carrier == carrier && !storage->passive && storage_is_usable(&estimate->storages[i])) {
+            discharge_kw += balance->orders->storage_kw[i];
             stored_kwh += storage_deliverable_kwh(estimate, i);
         }
     }
+    if (discharge_kw <= tuning(TUNE_IMBALANCE_FLOOR))
+        return false;
 
-    double needed_kw = discharge_kw - firm_headroom_kw(estimate, reference, orders, carrier);
+    /* An island has nothing to fall back on while a machine starts. */
     int64_t bridge_ms = tuning_ms(TUNE_STORAGE_BRIDGE) + 2 * site->control.period_ms;
+    if (estimate->carriers[carrier].islanded)
+        bridge_ms += tuning_ms(TUNE_SHED_DELAY) + shortest_lead_ms(estimate, carrier);
 
+    double needed_kw = discharge_kw - firm_headroom_kw(balance, carrier);
     return needed_kw > tuning(TUNE_IMBALANCE_FLOOR) && stored_kwh < needed_kw * hours_of(bridge_ms);
 }

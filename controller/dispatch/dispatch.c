@@ -1,74 +1,152 @@
 #include "controller/dispatch/dispatch.h"
 
 #include "controller/assets/load/load.h"
+#include "controller/assets/network/network.h"
 #include "controller/core/tuning.h"
 #include "controller/dispatch/commitment.h"
 #include "controller/dispatch/guard.h"
 #include "controller/dispatch/shedding.h"
 
+/* What has to be supplied, by carrier. */
+struct demands {
+    double fast_kw[SITE_MAX_CARRIERS];
+    double machines_kw[SITE_MAX_CARRIERS];
+};
+
 struct dispatcher dispatcher_create(struct arena *arena, const struct site *site)
 {
-    return (struct dispatcher){.orders = orders_create(arena, site)};
+    return (struct dispatcher){.orders = orders_create(arena, site), .pacer = pacer_create(arena, site)};
 }
 
-static int count_in_a_row(int periods, bool holds)
+static void find_demands(struct demands *demands, const struct state_estimate *estimate,
+                         const struct reference *reference)
 {
-    if (!holds)
-        return 0;
+    for (int i = 0; i < estimate->site->carrier_count; i++) {
+        const struct carrier_estimate *carrier = &estimate->carriers[i];
+        bool measured = !isnan(carrier->demand_kw);
 
-    return (int)min_i64(periods + 1, INT16_MAX);
+        demands->fast_kw[i] = measured ? carrier->demand_kw : reference->demand_kw[i];
+        demands->machines_kw[i] = measured ? carrier->machine_demand_kw : reference->demand_kw[i];
+        demands->fast_kw[i] += carrier->header.trim_kw;
+        demands->machines_kw[i] += carrier->header.trim_kw;
+    }
 }
 
-static void time_imbalance(struct dispatcher *dispatcher, int carrier)
+static void run_timer(int64_t *timer_ms, bool holds, int64_t period_ms)
 {
-    double share_kw = tuning(TUNE_IMBALANCE_SHARE) * dispatcher->demand_kw[carrier];
-    double threshold_kw = fmax(tuning(TUNE_IMBALANCE_FLOOR), share_kw);
-    double excess_kw = dispatcher->result.excess_kw[carrier];
+    *timer_ms = holds ? *timer_ms + period_ms : 0;
+}
 
-    dispatcher->short_periods[carrier] =
-        count_in_a_row(dispatcher->short_periods[carrier], excess_kw < -threshold_kw);
-    dispatcher->surplus_periods[carrier] =
-        count_in_a_row(dispatcher->surplus_periods[carrier], excess_kw > threshold_kw);
+static bool any_network_in_breach(const struct state_estimate *estimate, int carrier)
+{
+    for (int i = 0; i < estimate->site->network_count; i++)
+        if (estimate->site->networks[i].carrier == carrier && estimate->networks[i].in_breach)
+            return true;
+
+    return false;
+}
+
+/* How long an imbalance must last before anything is started or stopped for it. */
+static int64_t confirmation_ms(const struct site *site)
+{
+    return max_i64(site->control.start_delay_ms, tuning_count(TUNE_CONFIRM_PERIODS) * site->control.period_ms);
+}
+
+static void time_imbalance(struct dispatcher *dispatcher, const struct state_estimate *estimate, int index)
+{
+    const struct carrier_estimate *carrier = &estimate->carriers[index];
+    struct imbalance_timers *timers = &dispatcher->timers[index];
+    int64_t period_ms = estimate->site->control.period_ms;
+    double noticeable_kw = carrier_noticeable_kw(carrier);
+
+    /* A header knows better than the meters whether supply is short. */
+    bool header_read = estimate->site->carriers[index].supply.given && !isnan(carrier->header.value);
+    bool satisfied = header_read && carrier->header.error < tuning(TUNE_HEADER_SATISFIED);
+
+    bool shortage = dispatcher->result.excess_kw[index] < -noticeable_kw && !satisfied;
+    bool soft_shortage = dispatcher->result.soft_excess_kw[index] < -noticeable_kw;
+    run_timer(&timers->shortage_ms, shortage, period_ms);
+    run_timer(&timers->soft_shortage_ms, soft_shortage, period_ms);
+    run_timer(&timers->surplus_ms, dispatcher->result.excess_kw[index] > noticeable_kw, period_ms);
+
+    /* The time in which weak equipment was being found out counts too. */
+    bool strained = shortage || any_network_in_breach(estimate, index);
+    int64_t strain_ms = timers->strain_ms + (strained ? period_ms : -period_ms);
+    timers->strain_ms = min_i64(max_i64(strain_ms, 0), confirmation_ms(estimate->site));
+}
+
+static bool shortage_is_confirmed(const struct imbalance_timers *timers, const struct state_estimate *estimate)
+{
+    const struct site *site = estimate->site;
+    if (timers->shortage_ms < tuning_count(TUNE_CONFIRM_PERIODS) * site->control.period_ms)
+        return false;
+
+    return timers->strain_ms >= confirmation_ms(site) || supply_was_just_lost(estimate);
 }
 
 /* Starts or stops a machine for what the balance could not correct. */
-static void correct_imbalance(struct dispatcher *dispatcher, const struct state_estimate *estimate,
-                              const struct reference *reference, int carrier)
+static void correct_imbalance(struct dispatcher *dispatcher, const struct balance *balance, int index)
 {
-    struct orders *orders = &dispatcher->orders;
-    int confirm_periods = tuning_count(TUNE_CONFIRM_PERIODS);
-    int surplus_periods = dispatcher->surplus_periods[carrier];
-    bool short_of_supply = dispatcher->short_periods[carrier] >= confirm_periods;
+    const struct state_estimate *estimate = balance->estimate;
+    const struct carrier_estimate *carrier = &estimate->carriers[index];
+    const struct imbalance_timers *timers = &dispatcher->timers[index];
+    int64_t confirm_ms = confirmation_ms(estimate->site);
 
-    if (short_of_supply || commitment_storages_run_out(estimate, reference, orders, carrier))
-        dispatcher->saturated |= commitment_relieve_shortage(estimate, reference, orders, carrier);
+    /* Whether a higher peak is worth a start is for the planner to say. A slack's margin is not a matter of cost.
+     */
+    bool shortage = shortage_is_confirmed(timers, estimate);
+    bool soft_shortage = timers->soft_shortage_ms >= confirm_ms;
+    bool lacks_margin = soft_shortage && !carrier->connected && !estimate->site->carriers[index].supply.given;
+
+    if (shortage || lacks_margin || carrier->header.starved || commitment_storages_run_out(balance, index))
+        dispatcher->saturated |= commitment_relieve_shortage(estimate, balance->reference, balance->orders, index);
 
     /* Machines are stopped one at a time, with a pause in which to see the effect. */
-    if (surplus_periods > 0 && surplus_periods % (2 * confirm_periods) == 0)
-        commitment_relieve_surplus(estimate, reference, orders, carrier);
+    int64_t pause_ms =
+        max_i64(confirm_ms, 2 * tuning_count(TUNE_CONFIRM_PERIODS) * estimate->site->control.period_ms);
+    if (timers->surplus_ms >= pause_ms && timers->surplus_ms % pause_ms < estimate->site->control.period_ms)
+        commitment_relieve_surplus(estimate, balance->reference, balance->orders, index);
 
-    if (short_of_supply || surplus_periods >= confirm_periods || dispatcher->result.peak_exceeded[carrier])
+    bool over_peak = carrier->connected && timers->soft_shortage_ms >= estimate->site->control.start_delay_ms;
+    if (shortage || over_peak || timers->surplus_ms >= confirm_ms)
         dispatcher->saturated = true;
 }
 
-/* Changes the demand by the loads that are about to be shed or restored. True if there are any. */
-static bool anticipate_switched_loads(struct dispatcher *dispatcher, const struct state_estimate *estimate)
+/* Changes the demands by the loads that are about to be shed or restored. True if there are any. */
+static bool anticipate_switched_loads(struct demands *demands, const struct balance *balance)
 {
+    const struct site *site = balance->estimate->site;
     bool any = false;
 
-    for (int i = 0; i < estimate->site->load_count; i++) {
-        const struct load *rating = &estimate->site->loads[i];
-        const struct load_estimate *load = &estimate->loads[i];
-        if (dispatcher->orders.shed[i] == load->shed || rating->io.shed == NO_POINT)
+    for (int i = 0; i < site->load_count; i++) {
+        const struct load_estimate *load = &balance->estimate->loads[i];
+        if (balance->orders->shed[i] == load->shed || site->loads[i].io.shed == NO_POINT)
             continue;
 
-        if (load->shed)
-            dispatcher->demand_kw[rating->carrier] += load->shed_kw;
-        else
-            dispatcher->demand_kw[rating->carrier] -= fmax(0, load->power_kw);
+        demands->fast_kw[site->loads[i].carrier] -= load_relief_kw(load);
+        demands->machines_kw[site->loads[i].carrier] -= load_relief_kw(load);
         any = true;
     }
     return any;
+}
+
+static void shed_loads(struct dispatcher *dispatcher, const struct balance *balance,
+                       const struct asset_list *assets)
+{
+    shedding_follow_reference(balance);
+    if (balance->reference->source == REFERENCE_MANUAL)
+        return;
+
+    for (int carrier = 0; carrier < balance->estimate->site->carrier_count; carrier++) {
+        struct shedding_input input = {
+            .balance = balance,
+            .assets = assets,
+            .carrier = carrier,
+            .excess_kw = dispatcher->result.excess_kw[carrier],
+            .shortage_ms = dispatcher->timers[carrier].shortage_ms,
+        };
+        dispatcher->saturated |= shedding_decide(&input, &dispatcher->timers[carrier].overload_ms);
+    }
 }
 
 void dispatcher_step(struct dispatcher *dispatcher, const struct state_estimate *estimate,
@@ -76,27 +154,28 @@ void dispatcher_step(struct dispatcher *dispatcher, const struct state_estimate 
 {
     const struct site *site = estimate->site;
     struct balance balance = {.estimate = estimate, .reference = reference, .orders = &dispatcher->orders};
+    struct demands demands;
 
+    find_demands(&demands, estimate, reference);
     orders_copy(site, &reference->target, &dispatcher->orders);
     dispatcher->orders.shadow = shadow;
     dispatcher->saturated = false;
-    for (int carrier = 0; carrier < site->carrier_count; carrier++)
-        dispatcher->demand_kw[carrier] = estimate->carriers[carrier].demand_kw;
 
     commitment_follow_reference(estimate, reference, &dispatcher->orders);
-    dispatcher->result = balance_carriers(&balance, assets, dispatcher->demand_kw);
+    commitment_keep_needed(&balance, assets, demands.machines_kw, &dispatcher->pacer.trial);
+    dispatcher->result = balance_all_assets(&balance, assets, demands.machines_kw);
 
     for (int carrier = 0; carrier < site->carrier_count; carrier++) {
-        time_imbalance(dispatcher, carrier);
+        time_imbalance(dispatcher, estimate, carrier);
         if (reference->source != REFERENCE_MANUAL)
-            correct_imbalance(dispatcher, estimate, reference, carrier);
+            correct_imbalance(dispatcher, &balance, carrier);
     }
 
-    struct shedding_input shedding = {&balance, &dispatcher->result, assets, dispatcher->short_periods};
-    dispatcher->saturated |= shedding_decide(&shedding);
-    if (anticipate_switched_loads(dispatcher, estimate))
-        dispatcher->result = balance_carriers(&balance, assets, dispatcher->demand_kw);
+    shed_loads(dispatcher, &balance, assets);
+    if (anticipate_switched_loads(&demands, &balance))
+        dispatcher->result = balance_all_assets(&balance, assets, demands.machines_kw);
 
+    pacer_step(&dispatcher->pacer, &balance, assets, demands.fast_kw);
     guard_orders(estimate, assets, &dispatcher->orders);
 }
 
@@ -104,7 +183,8 @@ void dispatcher_update_alarms(const struct dispatcher *dispatcher, const struct 
                               struct alarms *alarms)
 {
     const struct site *site = estimate->site;
-    int alarm_periods = tuning_count(TUNE_IMBALANCE_ALARM_PERIODS);
+    int64_t alarm_ms =
+        max_i64(confirmation_ms(site), tuning_count(TUNE_IMBALANCE_ALARM_PERIODS) * site->control.period_ms);
 
     for (int i = 0; i < site->load_count; i++) {
         const char *name = site->loads[i].name;
@@ -114,8 +194,8 @@ void dispatcher_update_alarms(const struct dispatcher *dispatcher, const struct 
     for (int i = 0; i < site->carrier_count; i++) {
         const char *name = site->carriers[i].name;
         double excess_kw = dispatcher->result.excess_kw[i];
-        bool shortage = !dispatcher->orders.shadow && dispatcher->short_periods[i] >= alarm_periods;
-        bool surplus = !dispatcher->orders.shadow && dispatcher->surplus_periods[i] >= alarm_periods;
+        bool shortage = !dispatcher->orders.shadow && dispatcher->timers[i].shortage_ms >= alarm_ms;
+        bool surplus = !dispatcher->orders.shadow && dispatcher->timers[i].surplus_ms >= alarm_ms;
 
         alarm_set(alarms, ALARM_SHORTAGE, name, shortage,
                   "%s is %.0f kW short, with everything that runs at its limit", name, -excess_kw);

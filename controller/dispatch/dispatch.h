@@ -1,17 +1,29 @@
-/* The dispatcher makes one period's orders: commitment, balance, load shedding, and then the guard. */
+/* The dispatcher makes one period's orders, in these steps:
+ *
+ *   1. Commitment: which machines run.
+ *   2. A balance of all assets, which shows any shortage or surplus, and where the machines should be.
+ *   3. Starts, stops and load shedding for an imbalance that has lasted.
+ *   4. Pacing: which machines move now, and a balance of the fast assets around them.
+ *   5. The guard. */
 #ifndef RHEMS_CONTROLLER_DISPATCH_DISPATCH_H
 #define RHEMS_CONTROLLER_DISPATCH_DISPATCH_H
 
-#include "controller/dispatch/balance.h"
+#include "controller/dispatch/pacing.h"
+
+/* For how long a carrier has been out of balance. */
+struct imbalance_timers {
+    int64_t shortage_ms, surplus_ms; /* without a break */
+    int64_t soft_shortage_ms;        /* the same, for being short within the soft limits */
+    int64_t strain_ms;               /* it rises while it is short or in breach of a limit, and falls otherwise */
+    int64_t overload_ms;             /* of an island */
+};
 
 struct dispatcher {
     struct orders orders;
-    struct balance_result result;
+    struct balance_result result; /* of all assets */
+    struct pacer pacer;
+    struct imbalance_timers timers[SITE_MAX_CARRIERS];
     bool saturated; /* the reference no longer fits what is measured, so a new plan is needed */
-
-    /* By carrier. */
-    double demand_kw[SITE_MAX_CARRIERS]; /* as it will be once the orders have switched the loads */
-    int short_periods[SITE_MAX_CARRIERS], surplus_periods[SITE_MAX_CARRIERS]; /* in a row */
 };
 
 struct dispatcher dispatcher_create(struct arena *arena, const struct site *site);

@@ -58,9 +58,6 @@ struct best_offer merit_order_best(const struct balance *balance, const struct a
     struct best_offer best = {0};
 
     FOR_EACH_BY_RESPONSE (asset, assets) {
-        if (asset->dispatcher->response == RESPONSE_SLOW && !balance->may_move_slow_assets)
-            break;
-
         struct offer_list offers;
         collect_offers(balance, asset, request, &offers);
 
@@ -76,4 +73,21 @@ struct best_offer merit_order_best(const struct balance *balance, const struct a
         }
     }
     return best;
+}
+
+double merit_order_room_kw(const struct balance *balance, const struct asset_list *assets,
+                           const struct offer_request *request, double price)
+{
+    const struct balance_offer limit = {.tier = TIER_ECONOMIC, .price = price};
+    double room_kw = 0;
+
+    FOR_EACH_ASSET (asset, assets) {
+        struct offer_list offers;
+        collect_offers(balance, asset, request, &offers);
+
+        for (int i = 0; i < offers.count; i++)
+            if (comes_before(&offers.items[i], &limit))
+                room_kw += offers.items[i].room_kw;
+    }
+    return room_kw;
 }

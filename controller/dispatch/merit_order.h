@@ -13,4 +13,8 @@ struct best_offer {
 struct best_offer merit_order_best(const struct balance *balance, const struct asset_list *assets,
                                    const struct offer_request *request);
 
+/* The total room of the ordinary offers that cost less than `price`. */
+double merit_order_room_kw(const struct balance *balance, const struct asset_list *assets,
+                           const struct offer_request *request, double price);
+
 #endif

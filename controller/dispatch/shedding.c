@@ -5,17 +5,9 @@
 
 enum { NO_LOAD = -1 };
 
-/* How much more the carrier could supply, if its storages must keep that up for `duration_ms`. */
-static double headroom_kw(const struct shedding_input *input, int carrier, int64_t duration_ms)
+static double headroom_kw(const struct shedding_input *input, int64_t duration_ms)
 {
-    double total_kw = input->result->excess_kw[carrier];
-
-    FOR_EACH_BY_RESPONSE (asset, input->assets)
-        if (asset->dispatcher->headroom_kw)
-            total_kw +=
-                asset->dispatcher->headroom_kw(input->balance, asset->index, carrier, hours_of(duration_ms));
-
-    return total_kw;
+    return input->excess_kw + balance_headroom_kw(input->balance, input->assets, input->carrier, duration_ms);
 }
 
 /* Whether the load is ours to switch: neither the plan nor an operator has decided on it. */
@@ -67,22 +59,22 @@ static int64_t steady_for_ms(const struct state_estimate *estimate, int carrier)
     return estimate->now_ms - last_ms;
 }
 
-/* How much load has to go. */
-static double deficit_kw(const struct shedding_input *input, int carrier)
+/* How much load has to go from an island. A motor start is ridden through, unless it is too large for that. */
+static double island_deficit_kw(const struct shedding_input *input, int64_t *overload_ms)
 {
     const struct state_estimate *estimate = input->balance->estimate;
-    int64_t delay_ms = tuning_ms(TUNE_SHED_DELAY);
+    const struct carrier_estimate *carrier = &estimate->carriers[input->carrier];
 
-    if (estimate->carriers[carrier].islanded) {
-        double margin_kw = tuning(TUNE_ISLAND_MARGIN) * estimate->carriers[carrier].demand_kw;
-        return margin_kw - headroom_kw(input, carrier, delay_ms);
-    }
+    /* The predicted demand can lag behind a load that has fallen again. */
+    double overstated_kw = fmax(0, carrier->machine_demand_kw - carrier->measured_demand_kw);
+    double margin_kw = tuning(TUNE_ISLAND_MARGIN) * carrier->demand_kw;
+    double deficit_kw = margin_kw - overstated_kw - headroom_kw(input, tuning_ms(TUNE_SHED_DELAY));
 
-    int64_t short_for_ms = input->short_periods[carrier] * estimate->site->control.period_ms;
-    if (short_for_ms < delay_ms)
-        return 0;
+    *overload_ms = deficit_kw > 0 ? *overload_ms + estimate->site->control.period_ms : 0;
 
-    return -input->result->excess_kw[carrier];
+    bool lasting = *overload_ms > tuning_ms(TUNE_OVERLOAD_TIME);
+    bool severe = deficit_kw > tuning(TUNE_SEVERE_OVERLOAD) * carrier->demand_kw;
+    return lasting || severe || supply_was_just_lost(estimate) ? deficit_kw : 0;
 }
 
 /* True if it has shed any load. */
@@ -90,8 +82,10 @@ static bool shed(const struct balance *balance, int carrier, double amount_kw)
 {
     const struct state_estimate *estimate = balance->estimate;
 
-    /* The meters need a moment to show what was switched last. */
-    if (steady_for_ms(estimate, carrier) < 2 * estimate->site->control.period_ms)
+    /* The meters need time to show what was switched last. */
+    int64_t settling_ms = carrier_loop_delay_ms(&estimate->carriers[carrier], estimate->site, 0);
+    bool new_loss = estimate->now_ms - estimate->supply_lost_ms < steady_for_ms(estimate, carrier);
+    if (!new_loss && steady_for_ms(estimate, carrier) < max_i64(settling_ms, 2 * estimate->site->control.period_ms))
         return false;
 
     bool any = false;
@@ -111,8 +105,9 @@ static bool shed(const struct balance *balance, int carrier, double amount_kw)
     return any;
 }
 
-static void restore_one(const struct shedding_input *input, int carrier)
+static void restore_one(const struct shedding_input *input)
 {
+    int carrier = input->carrier;
     const struct balance *balance = input->balance;
     const struct state_estimate *estimate = balance->estimate;
 
@@ -131,40 +126,35 @@ static void restore_one(const struct shedding_input *input, int carrier)
     if (balance->reference->source != REFERENCE_PLAN)
         needed_kw += balance->reference->reserve_kw[carrier];
 
-    if (headroom_kw(input, carrier, tuning_ms(TUNE_RESTORE_ENDURANCE)) >= needed_kw)
+    if (headroom_kw(input, tuning_ms(TUNE_RESTORE_ENDURANCE)) >= needed_kw)
         balance->orders->shed[load] = false;
 }
 
-bool shedding_decide(const struct shedding_input *input)
+void shedding_follow_reference(const struct balance *balance)
 {
-    const struct balance *balance = input->balance;
     const struct state_estimate *estimate = balance->estimate;
-    const struct site *site = estimate->site;
-    bool can_shed[SITE_MAX_CARRIERS] = {0};
 
-    for (int i = 0; i < site->load_count; i++) {
+    for (int i = 0; i < estimate->site->load_count; i++) {
         const struct active_command *command = command_in_force(estimate, RESTRICT_LOAD, i);
         if (command)
             balance->orders->shed[i] = command->restriction.value != 0;
         else
             balance->orders->shed[i] = estimate->loads[i].shed || balance->reference->target.shed[i];
-
-        if (site->loads[i].io.shed != NO_POINT)
-            can_shed[site->loads[i].carrier] = true;
     }
-    if (balance->reference->source == REFERENCE_MANUAL)
-        return false;
+}
 
-    bool any_shed = false;
-    for (int carrier = 0; carrier < site->carrier_count; carrier++) {
-        if (!can_shed[carrier])
-            continue;
+bool shedding_decide(const struct shedding_input *input, int64_t *overload_ms)
+{
+    double deficit_kw = 0;
 
-        double amount_kw = deficit_kw(input, carrier);
-        if (amount_kw > 0)
-            any_shed |= shed(balance, carrier, amount_kw);
-        else
-            restore_one(input, carrier);
-    }
-    return any_shed;
+    if (input->balance->estimate->carriers[input->carrier].islanded)
+        deficit_kw = island_deficit_kw(input, overload_ms);
+    else if (input->shortage_ms >= tuning_ms(TUNE_SHED_DELAY))
+        deficit_kw = -input->excess_kw;
+
+    if (deficit_kw > 0)
+        return shed(input->balance, input->carrier, deficit_kw);
+
+    restore_one(input);
+    return false;
 }

@@ -6,13 +6,18 @@
 #include "controller/dispatch/balance.h"
 
 struct shedding_input {
-    const struct balance *balance; /* as it has been struck; its orders' `shed` is what gets set */
-    const struct balance_result *result;
+    const struct balance *balance; /* of all assets; its orders' `shed` is what gets set */
     const struct asset_list *assets;
-    const int *short_periods; /* by carrier: for how many periods in a row it has been short */
+    int carrier;
+    double excess_kw;    /* what that balance left */
+    int64_t shortage_ms; /* for how long the carrier has been short */
 };
 
-/* Decides which loads are shed. True if it has shed one for a shortage. */
-bool shedding_decide(const struct shedding_input *input);
+/* Keeps shed what is shed, and adds what the plan and the operators ask for. */
+void shedding_follow_reference(const struct balance *balance);
+
+/* Sheds or restores loads of one carrier. `overload_ms` is its timer for an island's overload. True if it shed any.
+ */
+bool shedding_decide(const struct shedding_input *input, int64_t *overload_ms);
 
 #endif

@@ -18,7 +18,7 @@ struct command_context {
 struct command_result {
     char id[COMMAND_ID_SIZE]; /* empty if none could be read */
     bool accepted;
-    char reason[200]; /* why it is refused, or what will happen */
+    char reason[240]; /* why it is refused, or what will happen */
     bool needs_replan;
 };
 

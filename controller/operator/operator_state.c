@@ -61,6 +61,22 @@ bool operator_expire(struct operator_state *state, int64_t now_ms, struct alarms
     return any;
 }
 
+bool operator_leave_shadow(struct operator_state *state, struct alarms *alarms)
+{
+    struct active_commands *active = &state->active;
+    bool any = false;
+
+    for (int i = active->count - 1; i >= 0; i--) {
+        if (!active->items[i].shadow_only)
+            continue;
+
+        event_add(alarms, LOG_WARNING, "command %s has lapsed: it was given in shadow mode", active->items[i].id);
+        active_commands_remove(active, i);
+        any = true;
+    }
+    return any;
+}
+
 void operator_shift_time(struct operator_state *state, int64_t now_ms, int64_t by_ms)
 {
     /* A command must not last longer because the clock went back, nor end because the clock was set at last. After
@@ -84,6 +100,7 @@ void operator_save(const struct operator_state *state, const struct site *site, 
         json_t *json = restriction_json(site, &command->restriction);
 
         json_object_set_new(json, "id", json_string(command->id));
+        json_object_set_new(json, "shadow_only", json_boolean(command->shadow_only));
         json_array_append_new(commands, json);
     }
 
@@ -106,7 +123,7 @@ static void restore_command(struct active_commands *active, const struct site *s
 
     struct restriction restriction;
     if (restriction_read(site, json, &restriction))
-        active_commands_add(active, id, restriction);
+        active_commands_add(active, id, restriction, json_is_true(json_object_get(json, "shadow_only")));
     else
         event_add(alarms, LOG_WARNING, "command %.64s is dropped: the site no longer has its asset", id);
 }

@@ -38,6 +38,9 @@ void operator_remember_id(struct operator_state *state, const char *id, int64_t 
 /* Ends the commands and the mode whose time is over. True if there were any. */
 bool operator_expire(struct operator_state *state, int64_t now_ms, struct alarms *alarms);
 
+/* Drops the overrides that were given in shadow mode. True if there were any. */
+bool operator_leave_shadow(struct operator_state *state, struct alarms *alarms);
+
 /* The clock, which showed `now_ms`, has stepped. */
 void operator_shift_time(struct operator_state *state, int64_t now_ms, int64_t by_ms);
 

@@ -2,6 +2,7 @@
 
 #include <string.h>
 
+#include "controller/assets/machine/island.h"
 #include "controller/assets/machine/limits.h"
 #include "controller/assets/renewable/renewable.h"
 #include "controller/operator/restrictions.h"
@@ -54,11 +55,12 @@ static void impose(struct request *request, struct restriction restriction, cons
         request_refuse(request, "%d commands are in force already", MAX_ACTIVE_COMMANDS);
         return;
     }
-    active_commands_add(active, request->result.id, restriction);
+    active_commands_add(active, request->result.id, restriction, request->shadow_only);
 
     const char *name = restricted_asset_name(request->site, restriction.kind, restriction.asset);
-    snprintf(request->result.reason, sizeof request->result.reason, "%.64s %.80s until %s", name, outcome,
-             timestamp_text(restriction.span.to_ms).text);
+    snprintf(request->result.reason, sizeof request->result.reason, "%.64s %.80s until %s%s", name, outcome,
+             timestamp_text(restriction.span.to_ms).text,
+             request->shadow_only ? "; this lapses when shadow mode ends" : "");
     request->result.needs_replan = true;
 }
 
@@ -82,6 +84,14 @@ static void keep_machine_off(struct request *request, int machine, struct span s
     const struct state_estimate *estimate = request->context->estimate;
     struct restriction restriction = {RESTRICT_MACHINE_OFF, machine, span, NAN};
 
+    if (site_unit_of(request->site, machine)->passive)
+        request_refuse(request, "%s is passive, and takes no commands", request->site->machines[machine].name);
+
+    if (machine_is_running(&estimate->machines[machine]) && machine_can_hold_island(estimate, machine)) {
+        impose(request, restriction, "stops once another source holds the island, and stays off");
+        return;
+    }
+
     bool must_wait = machine_is_running(&estimate->machines[machine]) && span.from_ms <= request->now_ms &&
                      !machine_min_up_is_over(estimate, machine);
     impose(request, restriction, must_wait ? "stops once its min_up is over, and stays off" : "is off");
@@ -93,6 +103,10 @@ static void override_machine(struct request *request, int machine)
     double setpoint_kw = NAN;
 
     if (request_has(request, "setpoint")) {
+        const struct machine *settings = &request->site->machines[machine];
+        if (site_unit_of(request->site, machine)->self_regulating && settings->limit == NO_POINT)
+            request_refuse(request, "%s regulates itself, and takes no setpoint", settings->name);
+
         struct curve_points points =
             machine_curve(estimate, machine, 0, estimate->machines[machine].setpoint[0].mode);
         setpoint_kw = request_number(request, "setpoint", curve_min_kw(&points, 0), curve_max_kw(&points, 0));
@@ -117,6 +131,9 @@ static void override_machine(struct request *request, int machine)
 static void override_storage(struct request *request, int index)
 {
     const struct storage *storage = &request->site->storages[index];
+    if (storage->passive)
+        request_refuse(request, "%s is passive, and takes no setpoint", storage->name);
+
     double power_kw = request_number(request, "setpoint", -storage->max_charge_kw, storage->max_discharge_kw);
 
     struct restriction restriction = {RESTRICT_STORAGE_POWER, index, read_span_from_now(request), power_kw};
@@ -152,6 +169,9 @@ void execute_override(struct request *request)
     int storage = restricted_asset_find(request->site, RESTRICT_STORAGE_POWER, name);
     int renewable = restricted_asset_find(request->site, RESTRICT_RENEWABLE, name);
     int load = restricted_asset_find(request->site, RESTRICT_LOAD, name);
+
+    /* Whoever tries an override in shadow mode does not expect it to move the plant later. */
+    request->shadow_only = request->context->held_in_shadow || request->context->state->mode == OPERATOR_SHADOW;
 
     if (machine != NO_ASSET)
         override_machine(request, machine);

@@ -16,6 +16,7 @@ struct request {
     json_t *values_read; /* keeps those values alive */
     int64_t expires_ms;
 
+    bool shadow_only; /* what it imposes lapses when shadow mode ends */
     bool refused;
     struct command_result result;
 };

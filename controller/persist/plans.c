@@ -24,6 +24,8 @@ static const struct json_field machine_fields[] = {
     JSON_FIELD("unavailable", FIELD_FLAG, struct machine_state, unavailable),
     JSON_FIELD("start_called", FIELD_FLAG, struct machine_state, start_called),
     JSON_FIELD("ready", FIELD_TIME, struct machine_state, ready_ms),
+    JSON_FIELD("derated", FIELD_NUMBER, struct machine_state, derated_kw),
+    JSON_FIELD("holds_island", FIELD_FLAG, struct machine_state, holds_island),
     JSON_ARRAY_FIELD("revisions_began", FIELD_TIME, struct machine_state, revision_began_ms, UNIT_MAX_REVISIONS),
     {0},
 };
@@ -31,6 +33,8 @@ static const struct json_field machine_fields[] = {
 static const struct json_field storage_fields[] = {
     JSON_FIELD("soc", FIELD_NUMBER, struct storage_state, soc),
     JSON_FIELD("unavailable", FIELD_FLAG, struct storage_state, unavailable),
+    JSON_FIELD("charge_derated", FIELD_NUMBER, struct storage_state, charge_derated_kw),
+    JSON_FIELD("discharge_derated", FIELD_NUMBER, struct storage_state, discharge_derated_kw),
     {0},
 };
 

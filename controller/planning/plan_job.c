@@ -4,6 +4,7 @@
 
 #include "controller/assets/load/load.h"
 #include "controller/assets/machine/machine.h"
+#include "controller/assets/renewable/renewable.h"
 #include "controller/core/tuning.h"
 #include "controller/planning/history.h"
 
@@ -49,13 +50,18 @@ static int **shift_commitment(struct plan_job *job, const struct plan *previous)
     return on;
 }
 
-/* A load that is shed would take what it took before. */
+/* The filtered power, so that a spike changes no plan. A load that is shed would take what it took before. */
 static double live_quantity_kw(const struct state_estimate *estimate, int quantity)
 {
-    if (quantity < estimate->site->load_count && estimate->loads[quantity].shed)
-        return estimate->loads[quantity].shed_kw;
+    int load_count = estimate->site->load_count;
+    if (quantity >= load_count)
+        return estimate->renewables[quantity - load_count].smoothed.value;
 
-    return measured_quantity_kw(estimate, quantity);
+    const struct load_estimate *load = &estimate->loads[quantity];
+    if (load->smoothed.valid)
+        return load->smoothed.value;
+
+    return load->shed ? load->shed_kw : NAN;
 }
 
 struct plan_job *plan_job_create(const struct state_estimate *estimate, const struct asset_list *assets,

@@ -193,9 +193,10 @@ static void losing_every_meter_does_not_export_what_the_battery_took(void **stat
 {
     (void)state;
     struct closed_loop loop = battery_site("max_import: 600", "", (struct core_options){0});
-    run_into_the_sun(&loop);
-    loop.silent = "networks.grid";
     loop.site->loads[0].io.power = NO_POINT;
+    run_into_the_sun(&loop);
+
+    loop.silent = "networks.grid";
     closed_loop_run(&loop, 20 * SECOND_MS);
     assert_near(closed_loop_value(&loop, BATTERY), 0, 0);
     assert_near(closed_loop_value(&loop, GRID), 0, 10);

@@ -9,14 +9,26 @@ static void create(struct state_estimate *estimate, struct arena *arena)
         estimate->loads[i].switched_ms = -FOREVER_MS;
 }
 
-static void estimate_load(struct state_estimate *estimate, int index, struct scan *scan)
+void load_set_power(struct state_estimate *estimate, int index, double power_kw)
 {
-    estimate->loads[index].power_kw = fresh_value(estimate, scan->readings, estimate->site->loads[index].io.power);
+    struct load_estimate *load = &estimate->loads[index];
+    load->power_kw = power_kw;
+
+    /* Around a switch, the meter does not show what the load wants. */
+    bool switching = estimate->now_ms - load->switched_ms < estimate->site->control.loop_delay_ms;
+    if (load->shed || switching)
+        return;
+
+    smoother_update(&load->smoothed, power_kw, estimate->elapsed_ms,
+                    plan_smoothing(estimate->site, load->smoothed.value));
 }
 
-void load_infer_power(struct state_estimate *estimate, int index, double power_kw)
+static void estimate_load(struct state_estimate *estimate, int index, struct scan *scan)
 {
-    estimate->loads[index].power_kw = power_kw;
+    int point = estimate->site->loads[index].io.power;
+
+    if (point != NO_POINT)
+        load_set_power(estimate, index, fresh_value(estimate, scan->readings, point));
 }
 
 static void shift_time(struct state_estimate *estimate, int index, int64_t by_ms)

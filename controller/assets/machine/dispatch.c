@@ -1,6 +1,8 @@
 /* A machine's reference, its guard, and the values for its points. */
+#include "controller/assets/machine/island.h"
 #include "controller/assets/machine/limits.h"
 #include "controller/assets/machine/offers.h"
+#include "controller/assets/machine/output.h"
 #include "controller/core/tuning.h"
 
 /* A plan does not bind a machine that it left out, or one that has lately been switched outside it. */
@@ -92,6 +94,10 @@ static void limit(const struct state_estimate *estimate, int index, struct order
 
     order->run = machine_allowed_run(estimate, index, order->run);
 
+    /* This comes before every other rule, even maintenance and an operator's command. */
+    if (!order->run && machine_is_on_line(machine) && machine_is_last_former(estimate, orders, index))
+        order->run = true;
+
     for (int part = 0; part < site_unit_of(estimate->site, index)->part_count; part++) {
         if (!machine_is_controllable(machine))
             order->parts[part] = machine->setpoint[part];
@@ -100,6 +106,18 @@ static void limit(const struct state_estimate *estimate, int index, struct order
         else
             order->parts[part] = (struct operating_point){.mode = machine->setpoint[part].mode};
     }
+}
+
+/* A demand limit is left open unless it steers a tank, or an operator has set it. */
+static double demand_limit_kw(const struct state_estimate *estimate, int index, const struct machine_order *order)
+{
+    const struct active_command *command = command_in_force(estimate, RESTRICT_MACHINE_ON, index);
+    bool overridden = command && !isnan(command->restriction.value);
+
+    if (order->run && (overridden || machine_role(estimate, index) == ROLE_FOLLOWER))
+        return order->parts[0].output_kw;
+
+    return part_rating_kw(&site_unit_of(estimate->site, index)->parts[0], false);
 }
 
 static void put_setpoints(const struct state_estimate *estimate, int index, const struct machine_order *order,
@@ -111,6 +129,9 @@ static void put_setpoints(const struct state_estimate *estimate, int index, cons
     /* A machine keeps its last setpoint until it has stopped, so it is never asked for less than minimum load. */
     if (!order->run && machine_is_running(&estimate->machines[index]))
         return;
+
+    if (points->limit != NO_POINT)
+        setpoints[points->limit] = demand_limit_kw(estimate, index, order);
 
     for (int part = 0; part < site_unit_of(estimate->site, index)->part_count; part++) {
         const struct part_io *io = &points->parts[part];
@@ -127,6 +148,8 @@ static void send(struct state_estimate *estimate, int index, const struct orders
 
     if (machine_is_controllable(machine))
         put_setpoints(estimate, index, order, setpoints);
+    if (!orders->shadow)
+        machine_note_move(estimate, index, order);
 
     if (order->run != machine_is_ordered_to_run(machine)) {
         machine_handle(machine, order->run ? EVENT_RUN_ORDERED : EVENT_STOP_ORDERED);
@@ -144,7 +167,14 @@ static void hand_back(struct state_estimate *estimate, int index, double *setpoi
 {
     const struct site *site = estimate->site;
 
-    if (site->control.exit_stops_machines && estimate->machines[index].link != LINK_LOCAL)
+    if (estimate->machines[index].link == LINK_LOCAL)
+        return;
+
+    /* With nobody to raise it again, a demand limit must not be left low. */
+    setpoint_put(setpoints, site->machines[index].limit,
+                 part_rating_kw(&site_unit_of(site, index)->parts[0], false));
+
+    if (site->control.exit_stops_machines && !machine_can_hold_island(estimate, index))
         setpoint_put(setpoints, site->machines[index].run, 0);
 }
 

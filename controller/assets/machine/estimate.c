@@ -1,6 +1,7 @@
 /* Turns a machine's readings and timers into events of its sequence, and its state into alarms. */
 #include "common/number.h"
-#include "controller/assets/machine/machine.h"
+#include "controller/assets/machine/island.h"
+#include "controller/assets/machine/output.h"
 #include "controller/core/tuning.h"
 
 static void create(struct state_estimate *estimate, struct arena *arena)
@@ -22,6 +23,7 @@ static void create(struct state_estimate *estimate, struct arena *arena)
             .off_plan_ms = -FOREVER_MS,
         };
 
+        delivery_reset(&machine->delivery);
         for (int revision = 0; revision < UNIT_MAX_REVISIONS; revision++)
             machine->revision_began_ms[revision] = FOREVER_MS;
     }
@@ -48,10 +50,9 @@ static bool read_points(struct state_estimate *estimate, int index, const struct
     struct machine_estimate *machine = &estimate->machines[index];
     struct operating_point parts[UNIT_MAX_PARTS] = {0};
 
-    /* An output without a point is taken to be at its setpoint. */
     for (int i = 0; i < unit->part_count; i++) {
         const struct part_io *io = &points->parts[i];
-        parts[i] = machine->setpoint[i];
+        parts[i] = machine_modelled_point(estimate, index, i);
 
         if (io->output != NO_POINT)
             parts[i].output_kw = fresh_value(estimate, scan->readings, io->output);
@@ -64,7 +65,9 @@ static bool read_points(struct state_estimate *estimate, int index, const struct
     if (points->local != NO_POINT && isnan(fresh_value(estimate, scan->readings, points->local)))
         return false;
 
-    if (points->running == NO_POINT) {
+    if (unit->passive) {
+        *running = true;
+    } else if (points->running == NO_POINT) {
         *running = parts[0].output_kw > RUNNING_SHARE * part_rating_kw(&unit->parts[0], false);
     } else {
         double feedback = fresh_value(estimate, scan->readings, points->running);
@@ -118,6 +121,7 @@ static void note_switch(struct state_estimate *estimate, int index, bool running
         machine->ready_ms = FOREVER_MS;
     }
     machine->switched_ms = estimate->now_ms;
+    machine_note_switch_skew(estimate, index, running ? machine->measured : machine->setpoint);
 
     const char *name = estimate->site->machines[index].name;
     event_add(alarms, LOG_INFO, "%s %s", name, running ? "is running" : "has stopped");
@@ -160,6 +164,7 @@ static void leave_plan(struct state_estimate *estimate, int index, struct scan *
 static void lock_out(struct state_estimate *estimate, int index, struct scan *scan)
 {
     estimate->machines[index].lockout_until_ms = estimate->now_ms + tuning_ms(TUNE_MACHINE_LOCKOUT);
+    scan->supply_lost = true;
     leave_plan(estimate, index, scan);
 }
 
@@ -233,9 +238,13 @@ static void supervise_tracking(struct state_estimate *estimate, int index)
     if (machine->state == MACHINE_NOT_FOLLOWING)
         band_kw /= 2;
 
-    bool has_setpoint = machine_is_running(machine) && machine_is_ordered_to_run(machine);
+    bool has_setpoint =
+        machine_is_on_line(machine) && machine_role(estimate, index) == ROLE_FOLLOWER && !unit->self_regulating;
     double error_kw = machine->measured[0].output_kw - machine->setpoint[0].output_kw;
-    if (!has_setpoint || fabs(error_kw) <= band_kw)
+    bool off_setpoint = has_setpoint && fabs(error_kw) > band_kw;
+
+    /* At a limit its setpoint is kept near its output, but it still gives less than is wanted. */
+    if (!off_setpoint && !delivery_is_limited(&machine->delivery))
         machine->tracking_ms = estimate->now_ms;
 
     bool lost = estimate->now_ms - machine->tracking_ms > estimate->site->control.follow_timeout_ms;
@@ -338,13 +347,15 @@ static void follow_readings(struct state_estimate *estimate, int index, bool run
     update_alarms(estimate, index, scan->alarms);
 }
 
-static void lose_link(struct machine_estimate *machine, struct scan *scan)
+static void lose_link(struct state_estimate *estimate, int index, struct scan *scan)
 {
-    if (machine_is_controllable(machine))
-        scan->plant_changed = true;
+    struct machine_estimate *machine = &estimate->machines[index];
+    bool was_controllable = machine_is_controllable(machine);
 
     if (machine->link != LINK_NEVER_HEARD)
         machine->link = LINK_LOST;
+    if (was_controllable && !machine_rides_through(estimate, index))
+        scan->plant_changed = true;
 }
 
 static void estimate_machine(struct state_estimate *estimate, int index, struct scan *scan)
@@ -359,11 +370,9 @@ static void estimate_machine(struct state_estimate *estimate, int index, struct 
     if (read_points(estimate, index, scan, &running))
         follow_readings(estimate, index, running, scan);
     else
-        lose_link(machine, scan);
+        lose_link(estimate, index, scan);
 
-    /* A silent machine is taken to go on as it was. */
-    if (machine_is_running(machine))
-        machine_add_flows(estimate, index, machine->measured, 1, scan->supply_kw);
+    machine_watch_delivery(estimate, index, scan);
 }
 
 static void shift_time(struct state_estimate *estimate, int index, int64_t by_ms)
@@ -384,7 +393,7 @@ static void shift_time(struct state_estimate *estimate, int index, int64_t by_ms
 static void initial_state(const struct state_estimate *estimate, int index, struct plant_state *plant)
 {
     const struct machine_estimate *machine = &estimate->machines[index];
-    bool controllable = machine_is_controllable(machine);
+    bool controllable = machine_is_controllable(machine) || machine_rides_through(estimate, index);
     bool running = machine_is_running(machine);
 
     /* A timer with only moments left need not cost a whole step, because the guard waits them out. */
@@ -401,8 +410,11 @@ static void initial_state(const struct state_estimate *estimate, int index, stru
         .ready_ms = machine->ready_ms,
     };
 
+    struct curve_points points = machine_curve(estimate, index, 0, machine->setpoint[0].mode);
+    state->derated_kw = fmax(0, curve_max_kw(&points, 0) - machine->delivery.positive.limit_kw);
+    state->holds_island = machine_can_hold_island(estimate, index) && machine_carrier(estimate, index)->islanded;
+
     if (state->running) {
-        struct curve_points points = machine_curve(estimate, index, 0, machine->setpoint[0].mode);
         state->output_kw =
             clamp(machine->measured[0].output_kw, curve_min_kw(&points, 0), curve_max_kw(&points, 0));
         state->start_kind = machine->start_kind;
@@ -417,6 +429,7 @@ static void initial_state(const struct state_estimate *estimate, int index, stru
 const struct asset_estimator machine_estimator = {
     .create = create,
     .estimate = estimate_machine,
+    .add_power = machine_add_power,
     .shift_time = shift_time,
     .initial_state = initial_state,
 };

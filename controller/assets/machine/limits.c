@@ -2,8 +2,8 @@
 
 #include "common/number.h"
 
-/* A setpoint this near the level from which a machine may stop has reached it. */
-#define STOP_LEVEL_TOLERANCE_KW 1e-3
+/* A setpoint this near a level has reached it. */
+#define SETPOINT_TOLERANCE_KW 1e-3
 
 static const struct start_kind *next_start(const struct state_estimate *estimate, int index)
 {
@@ -52,13 +52,16 @@ bool machine_min_up_is_over(const struct state_estimate *estimate, int index)
 static bool is_low_enough_to_stop(const struct state_estimate *estimate, int index)
 {
     const struct unit *unit = site_unit_of(estimate->site, index);
+    if (machine_role(estimate, index) == ROLE_SLACK)
+        return true; /* no setpoint can lower it */
+
     struct operating_point setpoint = estimate->machines[index].setpoint[0];
     struct curve_points points = machine_curve(estimate, index, 0, setpoint.mode);
 
     double ramp_kw = unit->ramp_stop_kw_per_h * hours_of(estimate->site->step_ms[0]);
     double stop_level_kw = fmax(ramp_kw, curve_min_kw(&points, 0));
 
-    return setpoint.output_kw <= stop_level_kw + STOP_LEVEL_TOLERANCE_KW;
+    return setpoint.output_kw <= stop_level_kw + SETPOINT_TOLERANCE_KW;
 }
 
 bool machine_allowed_run(const struct state_estimate *estimate, int index, bool wanted)
@@ -66,7 +69,7 @@ bool machine_allowed_run(const struct state_estimate *estimate, int index, bool 
     const struct machine_estimate *machine = &estimate->machines[index];
     bool ordered = machine_is_ordered_to_run(machine);
 
-    if (!machine_is_controllable(machine))
+    if (!machine_is_controllable(machine) || site_unit_of(estimate->site, index)->passive)
         return ordered;
 
     /* An order stays in force for one period, and the next one may be a period late. */
@@ -116,15 +119,34 @@ struct power_range machine_output_range(const struct state_estimate *estimate, i
     struct curve_points points = machine_curve(estimate, index, part, mode);
     struct power_range curve = {curve_min_kw(&points, 0), curve_max_kw(&points, 0)};
 
-    /* Ramps apply to the first part only. */
+    /* Ramps and derating apply to the first part only. */
     if (part != 0)
         return curve;
 
+    /* A self-regulating machine unloads to zero by cycling. A slack's setpoint only tracks what it does. */
+    const struct derating *derating = &estimate->machines[index].delivery.positive;
+    if (machine_role(estimate, index) == ROLE_SLACK) {
+        double min_kw = site_unit_of(estimate->site, index)->self_regulating ? 0 : curve.min_kw;
+        return (struct power_range){min_kw, clamp(derating->limit_kw, min_kw, curve.max_kw)};
+    }
+
     struct power_range ramps = ramp_range(estimate, index);
-    double max_kw = clamp(ramps.max_kw, curve.min_kw, curve.max_kw);
+    double capped_kw = fmin(ramps.max_kw, fmax(derating->cap_kw, ramps.min_kw));
+    double max_kw = clamp(capped_kw, curve.min_kw, curve.max_kw);
     double min_kw = clamp(ramps.min_kw, curve.min_kw, max_kw);
 
     return (struct power_range){min_kw, max_kw};
+}
+
+int machine_ramp_direction(const struct state_estimate *estimate, int index, struct operating_point point)
+{
+    struct power_range ramps = ramp_range(estimate, index);
+
+    if (point.output_kw >= ramps.max_kw - SETPOINT_TOLERANCE_KW)
+        return 1;
+    if (point.output_kw <= ramps.min_kw + SETPOINT_TOLERANCE_KW)
+        return -1;
+    return 0;
 }
 
 struct operating_point machine_allowed_point(const struct state_estimate *estimate, int index, int part,

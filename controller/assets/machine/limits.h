@@ -18,6 +18,9 @@ bool machine_allowed_run(const struct state_estimate *estimate, int index, bool 
 /* The main output's range in this period: that of the curve, within the ramps from the setpoint in force. */
 struct power_range machine_output_range(const struct state_estimate *estimate, int index, int part, int mode);
 
+/* 1 or -1 if the main output is as far up or down as the ramps allow in this period, and otherwise 0. */
+int machine_ramp_direction(const struct state_estimate *estimate, int index, struct operating_point point);
+
 /* The allowed operating point that is nearest to the wanted one. NAN counts as zero. */
 struct operating_point machine_allowed_point(const struct state_estimate *estimate, int index, int part,
                                              struct operating_point wanted);

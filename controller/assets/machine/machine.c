@@ -1,5 +1,69 @@
 #include "controller/assets/machine/machine.h"
 
+#include "controller/core/tuning.h"
+
+enum loop_role machine_role(const struct state_estimate *estimate, int index)
+{
+    const struct unit *unit = site_unit_of(estimate->site, index);
+    const struct carrier_estimate *carrier = machine_carrier(estimate, index);
+
+    if (!unit->self_regulating)
+        return carrier_source_role(carrier, unit->forms_grid);
+
+    /* Beside a passive tank it runs up to its demand limit, which then acts as a setpoint. */
+    bool has_limit = estimate->site->machines[index].limit != NO_POINT;
+    return has_limit && carrier->has_passive_storage ? ROLE_FOLLOWER : ROLE_SLACK;
+}
+
+bool machine_rides_through(const struct state_estimate *estimate, int index)
+{
+    const struct machine_estimate *machine = &estimate->machines[index];
+    bool forms = machine_carrier(estimate, index)->islanded && machine_role(estimate, index) != ROLE_FOLLOWER;
+
+    return machine->link == LINK_LOST && machine_is_running(machine) && forms;
+}
+
+int64_t machine_response_ms(const struct site *site, int index)
+{
+    int64_t stated_ms = site_unit_of(site, index)->response_ms;
+
+    return stated_ms > 0 ? stated_ms : tuning_ms(TUNE_MACHINE_RESPONSE);
+}
+
+bool machine_is_prompt(const struct state_estimate *estimate, int index)
+{
+    int64_t response_ms = machine_response_ms(estimate->site, index);
+
+    return response_ms * hunting_slowdown(&machine_carrier(estimate, index)->hunting) <=
+           estimate->site->control.period_ms;
+}
+
+int64_t machine_loop_delay_ms(const struct state_estimate *estimate, int index)
+{
+    const struct site *site = estimate->site;
+    int64_t response_ms = site_unit_of(site, index)->response_ms;
+
+    /* With no meter on its output, nothing shows that it is still on its way. */
+    if (site->machines[index].parts[0].output == NO_POINT && !machine_is_prompt(estimate, index))
+        response_ms = 2 * machine_response_ms(site, index);
+
+    return carrier_loop_delay_ms(machine_carrier(estimate, index), site, response_ms);
+}
+
+void machine_add_ordered_change(const struct state_estimate *estimate, int index, const struct machine_order *order,
+                                double *change_kw)
+{
+    const struct machine_estimate *machine = &estimate->machines[index];
+
+    if (!order->run) {
+        machine_add_flows(estimate, index, machine->measured, -1, change_kw);
+        return;
+    }
+
+    machine_add_flows(estimate, index, order->parts, 1, change_kw);
+    machine_add_flows(estimate, index, machine->setpoint, -1, change_kw);
+}
+
 void machine_add_part_flows(const struct state_estimate *estimate, int index, int part, struct operating_point at,
                             double factor, double *net_kw)
 {
@@ -74,7 +138,7 @@ void machines_add_uncontrolled_flows(const struct state_estimate *estimate, doub
         const struct machine_estimate *machine = &estimate->machines[i];
         bool uncontrolled = machine->link == LINK_LOST || machine->link == LINK_LOCAL;
 
-        if (uncontrolled && machine_is_running(machine))
+        if (uncontrolled && machine_is_running(machine) && !machine_rides_through(estimate, i))
             machine_add_flows(estimate, i, machine->measured, 1, supply_kw);
     }
 }

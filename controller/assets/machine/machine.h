@@ -4,6 +4,7 @@
 
 #include "controller/assets/asset.h"
 #include "controller/assets/machine/sequence.h"
+#include "controller/feedback/delivery.h"
 
 /* Who is in charge of the machine. The sequence keeps its last state while the machine is silent. */
 enum machine_link {
@@ -22,6 +23,8 @@ struct machine_estimate {
     struct operating_point measured[UNIT_MAX_PARTS];  /* the last that was known */
     struct operating_point setpoint[UNIT_MAX_PARTS];  /* in force */
     double condition[UNIT_MAX_PARTS][PART_MAX_MODES]; /* what each curve depends on, such as air temperature */
+
+    struct delivery delivery; /* of its main output */
 
     int starts_today;
     int start_kind; /* of its last start, or NO_START_KIND */
@@ -59,10 +62,10 @@ static inline bool machine_is_controllable(const struct machine_estimate *machin
     return machine->link == LINK_REMOTE;
 }
 
-/* Whether it runs, takes our orders, and follows its setpoint. */
-static inline bool machine_is_following(const struct machine_estimate *machine)
+/* Whether it runs, is meant to run, and takes our orders. */
+static inline bool machine_is_on_line(const struct machine_estimate *machine)
 {
-    return machine_is_controllable(machine) && machine->state == MACHINE_RUNNING;
+    return machine_is_controllable(machine) && machine_is_running(machine) && machine_is_ordered_to_run(machine);
 }
 
 static inline bool machine_is_locked_out(const struct state_estimate *estimate, int index)
@@ -84,6 +87,31 @@ static inline int machine_main_carrier(const struct site *site, int index, int m
 {
     return site_unit_of(site, index)->parts[0].modes[mode].curve.carriers[0];
 }
+
+/* The loop of its main carrier, in the mode that it is in. */
+static inline const struct carrier_estimate *machine_carrier(const struct state_estimate *estimate, int index)
+{
+    int mode = estimate->machines[index].setpoint[0].mode;
+
+    return &estimate->carriers[machine_main_carrier(estimate->site, index, mode)];
+}
+
+/* How it acts on its main carrier while it runs. */
+enum loop_role machine_role(const struct state_estimate *estimate, int index);
+
+/* Whether it is silent, but is taken to go on holding its island. */
+bool machine_rides_through(const struct state_estimate *estimate, int index);
+
+/* How long it takes to reach a new setpoint, and whether that is within one period. */
+int64_t machine_response_ms(const struct site *site, int index);
+bool machine_is_prompt(const struct state_estimate *estimate, int index);
+
+/* The longest time from an order until the feedback shows it. */
+int64_t machine_loop_delay_ms(const struct state_estimate *estimate, int index);
+
+/* Adds to `change_kw`, by carrier, how the order would change the flows of a machine that is on line. */
+void machine_add_ordered_change(const struct state_estimate *estimate, int index, const struct machine_order *order,
+                                double *change_kw);
 
 /* Each adds `factor` times the flows at an operating point to `net_kw`, which is by carrier. */
 void machine_add_part_flows(const struct state_estimate *estimate, int index, int part, struct operating_point at,

@@ -1,10 +1,59 @@
 #include "controller/assets/machine/offers.h"
 
 #include "controller/assets/machine/limits.h"
+#include "controller/assets/machine/slack.h"
 #include "controller/core/tuning.h"
 
 /* Prices of borrowed machines are rounded to this, so that rounding error cannot choose between equal ones. */
 #define PRICE_RESOLUTION 0x1p-33
+
+static void bring_within_limits(const struct state_estimate *estimate, int index, struct machine_order *order)
+{
+    order->borrowed.direction = 0;
+
+    for (int part = 0; part < site_unit_of(estimate->site, index)->part_count; part++) {
+        struct operating_point wanted = order->parts[part];
+        if (order->winding_down)
+            wanted = (struct operating_point){.mode = estimate->machines[index].setpoint[part].mode};
+
+        order->parts[part] = machine_allowed_point(estimate, index, part, wanted);
+    }
+}
+
+/* Once it has settled, it will miss its next setpoint by as much as it misses the present one. */
+static void add_settled_flows(struct balance *balance, int index)
+{
+    const struct state_estimate *estimate = balance->estimate;
+    const struct machine_estimate *machine = &estimate->machines[index];
+
+    machine_add_flows(estimate, index, balance->orders->machines[index].parts, 1, balance->excess_kw);
+    if (machine->delivery.error_kw == 0)
+        return;
+
+    struct operating_point told = machine->setpoint[0];
+    told.output_kw = delivery_capped_kw(&machine->delivery, told.output_kw);
+    struct operating_point delivered = told;
+    delivered.output_kw += machine->delivery.error_kw;
+
+    machine_add_part_flows(estimate, index, 0, delivered, 1, balance->excess_kw);
+    machine_add_part_flows(estimate, index, 0, told, -1, balance->excess_kw);
+}
+
+static void add_coming_flows(struct balance *balance, int index)
+{
+    const struct state_estimate *estimate = balance->estimate;
+    const struct machine_estimate *machine = &estimate->machines[index];
+    const struct machine_order *order = &balance->orders->machines[index];
+
+    if (balance->outlook == MACHINES_AT_WORST && order->parts[0].output_kw < machine->setpoint[0].output_kw) {
+        add_settled_flows(balance, index);
+        return;
+    }
+
+    machine_add_flows(estimate, index, machine->measured, 1, balance->excess_kw);
+    if (order->anticipated || machine_is_prompt(estimate, index))
+        machine_add_ordered_change(estimate, index, order, balance->excess_kw);
+}
 
 void machine_place(struct balance *balance, int index)
 {
@@ -12,29 +61,27 @@ void machine_place(struct balance *balance, int index)
     const struct machine_estimate *machine = &estimate->machines[index];
     struct machine_order *order = &balance->orders->machines[index];
 
-    order->borrowed.direction = 0;
-    for (int part = 0; part < site_unit_of(estimate->site, index)->part_count; part++) {
-        struct operating_point wanted = order->parts[part];
-        if (order->winding_down)
-            wanted = (struct operating_point){.mode = machine->setpoint[part].mode};
+    if (balance->outlook == MACHINES_AS_ORDERED)
+        bring_within_limits(estimate, index, order);
 
-        order->parts[part] = machine_allowed_point(estimate, index, part, wanted);
-    }
-
-    if (!machine_is_running(machine))
+    bool stops_now = machine_is_on_line(machine) && !order->run;
+    if (!machine_is_running(machine) || stops_now)
         return;
 
-    /* A machine that is silent, not following or slow to stop is taken to go on as it is. */
-    if (!machine_is_following(machine))
-        machine_add_flows(estimate, index, machine->measured, 1, balance->excess_kw);
-    else if (order->run)
-        machine_add_flows(estimate, index, order->parts, 1, balance->excess_kw);
+    if (machine_is_slack(balance, index))
+        machine_place_slack(balance, index);
+    else if (!machine_is_on_line(machine))
+        machine_add_flows(estimate, index, machine->measured, 1, balance->excess_kw); /* it goes on as it is */
+    else if (balance->outlook == MACHINES_AS_ORDERED)
+        add_settled_flows(balance, index);
+    else
+        add_coming_flows(balance, index);
 }
 
 /* Whether the machine is on line, and its setpoint is ours to choose. */
 static bool is_dispatchable(const struct balance *balance, int index)
 {
-    return machine_is_following(&balance->estimate->machines[index]) && balance->orders->machines[index].run &&
+    return machine_is_on_line(&balance->estimate->machines[index]) && balance->orders->machines[index].run &&
            !balance->reference->machines[index].overridden;
 }
 
@@ -165,7 +212,13 @@ static void offer_part(const struct balance *balance, int index, int part, const
 void machine_offer(const struct balance *balance, int index, const struct offer_request *request,
                    struct offer_list *offers)
 {
-    if (!is_dispatchable(balance, index) || balance->orders->machines[index].winding_down)
+    if (machine_is_slack(balance, index)) {
+        machine_offer_slack(balance, index, request, offers);
+        return;
+    }
+
+    bool movable = is_dispatchable(balance, index) && !balance->orders->machines[index].winding_down;
+    if (!movable || !balance->may_move_slow_assets)
         return;
 
     if (request->leader) {
@@ -192,6 +245,12 @@ void machine_accept(struct balance *balance, const struct balance_offer *offer, 
     const struct state_estimate *estimate = balance->estimate;
     struct machine_order *order = &balance->orders->machines[offer->asset];
 
+    if (machine_is_slack(balance, offer->asset)) {
+        order->parts[0].output_kw += request->direction * amount_kw;
+        balance->excess_kw[request->carrier] += request->direction * amount_kw;
+        return;
+    }
+
     struct operating_point from = order->parts[offer->part];
     struct operating_point furthest = interpolate(from, offer->end, offer->share);
     struct operating_point wanted = interpolate(from, furthest, amount_kw / offer->room_kw);
@@ -210,26 +269,14 @@ void machine_accept(struct balance *balance, const struct balance_offer *offer, 
 double machine_headroom_kw(const struct balance *balance, int index, int carrier, double hours)
 {
     (void)hours;
+    const struct state_estimate *estimate = balance->estimate;
     struct operating_point at = balance->orders->machines[index].parts[0];
 
-    if (!is_dispatchable(balance, index) ||
-        machine_main_carrier(balance->estimate->site, index, at.mode) != carrier)
+    bool available = is_dispatchable(balance, index) || machine_is_slack(balance, index);
+    if (!available || machine_main_carrier(estimate->site, index, at.mode) != carrier)
         return 0;
 
-    struct curve_points points = machine_curve(balance->estimate, index, 0, at.mode);
-    return curve_max_kw(&points, 0) - at.output_kw;
-}
-
-void machines_add_tracking_errors(struct balance *balance)
-{
-    const struct state_estimate *estimate = balance->estimate;
-
-    for (int i = 0; i < estimate->site->machine_count; i++) {
-        const struct machine_estimate *machine = &estimate->machines[i];
-        if (!machine_is_following(machine) || !balance->orders->machines[i].run)
-            continue;
-
-        machine_add_flows(estimate, i, machine->measured, 1, balance->excess_kw);
-        machine_add_flows(estimate, i, machine->setpoint, -1, balance->excess_kw);
-    }
+    struct curve_points points = machine_curve(estimate, index, 0, at.mode);
+    double max_kw = fmin(curve_max_kw(&points, 0), estimate->machines[index].delivery.positive.limit_kw);
+    return fmax(0, max_kw - at.output_kw);
 }

@@ -12,8 +12,4 @@ void machine_accept(struct balance *balance, const struct balance_offer *offer, 
                     double amount_kw);
 double machine_headroom_kw(const struct balance *balance, int index, int carrier, double hours);
 
-/* Adds each machine's present tracking error to the balance, since it will probably miss its next setpoint by as
- * much. Only fast assets should answer that: machines that chased their own lag would oscillate. */
-void machines_add_tracking_errors(struct balance *balance);
-
 #endif

@@ -1,6 +1,7 @@
 /* What is saved and published of a machine. */
 #include "controller/assets/report.h"
 
+#include "controller/assets/machine/island.h"
 #include "controller/assets/machine/limits.h"
 
 static const struct json_field machine_fields[] = {
@@ -103,6 +104,9 @@ static const char *special_reason(const struct controller_status *status, int in
     if (!machine_is_controllable(machine) || !status->ready)
         return "left alone: it cannot be heard, or reports a fault";
 
+    if (!wanted && machine_is_last_former(estimate, status->orders, index))
+        return "holding the island";
+
     enum restriction_kind command = ordered ? RESTRICT_MACHINE_ON : RESTRICT_MACHINE_OFF;
     if (status->reference->machines[index].overridden || command_in_force(estimate, command, index))
         return "set by an operator";
@@ -112,6 +116,8 @@ static const char *special_reason(const struct controller_status *status, int in
         return "starting";
     if (ordered && !wanted && !machine_min_up_is_over(estimate, index))
         return "running out its minimum time";
+    if (ordered && !wanted && status->orders->machines[index].awaiting_relief)
+        return "running until others can take its load";
     if (ordered)
         return NULL;
 
@@ -133,6 +139,12 @@ static json_t *reason(const struct controller_status *status, int index)
         return json_string(special);
     if (!machine_is_ordered_to_run(machine))
         return json_sprintf("off %s", reason_source(status));
+
+    if (machine_role(status->estimate, index) == ROLE_SLACK)
+        return json_string(machine_carrier(status->estimate, index)->islanded ? "forming the island"
+                                                                              : "following the load by itself");
+    if (delivery_is_limited(&machine->delivery))
+        return json_string("giving all that it can for now");
 
     int carrier = machine_main_carrier(status->estimate->site, index, machine->setpoint[0].mode);
     double target_kw = status->reference->target.machines[index].parts[0].output_kw;
@@ -201,6 +213,8 @@ static void publish(const struct controller_status *status, int index, json_t *s
     json_object_set_new(json, "run", flag_or_null(has_orders, machine_is_ordered_to_run(machine)));
     json_object_set_new(json, "flow", flows_json(status->estimate, index));
     json_object_set_new(json, "reason", reason(status, index));
+    if (isfinite(machine->delivery.positive.limit_kw))
+        json_object_set_new(json, "derated_to", report_kw(machine->delivery.positive.limit_kw));
 
     /* A machine without named parts has the fields of its only part beside its own. */
     for (int i = 0; i < unit->part_count; i++) {

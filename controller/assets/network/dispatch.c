@@ -41,44 +41,35 @@ static double peak_to_hold_kw(const struct state_estimate *estimate, int index, 
     return held_kw;
 }
 
-static double stated_limit_kw(const struct state_estimate *estimate, int index, const struct profile *limit)
+/* After reconnection, the import that is allowed rises steadily, so that neither the network nor the site's own
+ * sources see a step. */
+static double hand_back_kw(const struct state_estimate *estimate, int index)
 {
-    if (estimate->networks[index].open)
-        return 0;
+    const struct carrier_estimate *carrier = &estimate->carriers[estimate->site->networks[index].carrier];
+    int64_t closed_for_ms = estimate->now_ms - estimate->networks[index].closed_ms;
 
-    return fmax(0, profile_mean_filled(limit, estimate->now_ms, estimate->now_ms + 1));
-}
+    if (closed_for_ms >= tuning_ms(TUNE_HAND_BACK) || isnan(carrier->demand_kw))
+        return INFINITY;
 
-/* The lowest of the operators' caps that are in force. */
-static double import_cap_kw(const struct state_estimate *estimate, int index)
-{
-    double cap_kw = INFINITY;
-
-    for (int i = 0; i < estimate->commands->count; i++) {
-        const struct restriction *cap = &estimate->commands->items[i].restriction;
-        if (cap->kind == RESTRICT_IMPORT && cap->asset == index && cap->span.from_ms <= estimate->now_ms)
-            cap_kw = fmin(cap_kw, cap->value);
-    }
-    return cap_kw;
+    /* It may end above the demand, since storages will want to recharge. */
+    double final_kw = fmin(estimate->networks[index].max_import_kw, 2 * fmax(0, carrier->demand_kw));
+    return final_kw * (double)closed_for_ms / (double)tuning_ms(TUNE_HAND_BACK);
 }
 
 static void aim(struct reference *reference, const struct state_estimate *estimate, int index,
                 const struct reference_basis *basis)
 {
-    const struct network *rating = &estimate->site->networks[index];
+    const struct network_estimate *network = &estimate->networks[index];
     const struct network_data *tariff = &basis->problem->networks[index];
     int t = basis->step;
-
-    double max_import_kw =
-        fmin(stated_limit_kw(estimate, index, &rating->max_import), import_cap_kw(estimate, index));
-    double max_export_kw = stated_limit_kw(estimate, index, &rating->max_export);
 
     reference->networks[index] = (struct network_reference){
         .buy = tariff->buy[t] + basis->problem->co2_price[t] * tariff->co2_kg_per_kwh[t],
         .sell = tariff->sell[t],
-        .max_import_kw = tuning(TUNE_LIMIT_SHARE) * max_import_kw,
-        .max_export_kw = tuning(TUNE_LIMIT_SHARE) * max_export_kw,
+        .max_import_kw = tuning(TUNE_LIMIT_SHARE) * network->max_import_kw,
+        .max_export_kw = tuning(TUNE_LIMIT_SHARE) * network->max_export_kw,
         .peak_kw = peak_to_hold_kw(estimate, index, basis->plan),
+        .hand_back_kw = hand_back_kw(estimate, index),
     };
 
     reference->target.network_kw[index] = NAN;
@@ -86,6 +77,13 @@ static void aim(struct reference *reference, const struct state_estimate *estima
         const struct network_plan *planned = &basis->plan->networks[index];
         reference->target.network_kw[index] = planned->import_kw[t] - planned->export_kw[t];
     }
+}
+
+static struct power_range soft_range(const struct network_reference *network)
+{
+    double max_kw = fmin(network->max_import_kw, fmin(network->peak_kw, network->hand_back_kw));
+
+    return (struct power_range){-network->max_export_kw, max_kw};
 }
 
 static void place(struct balance *balance, int index)
@@ -97,7 +95,7 @@ static void place(struct balance *balance, int index)
     if (isnan(wanted_kw))
         wanted_kw = -*excess_kw;
 
-    double flow_kw = clamp(wanted_kw, -limits->max_export_kw, fmin(limits->peak_kw, limits->max_import_kw));
+    double flow_kw = power_range_clamp(soft_range(limits), wanted_kw);
     balance->orders->network_kw[index] = flow_kw;
     *excess_kw += flow_kw;
 }
@@ -110,18 +108,13 @@ static void offer(const struct balance *balance, int index, const struct offer_r
 
     const struct network_reference *network = &balance->reference->networks[index];
     double at_kw = balance->orders->network_kw[index];
-    double peak_kw = fmin(network->peak_kw, network->max_import_kw);
 
     /* Prices must rise with the flow, so selling never counts for more than buying. */
     struct price_band export = {-network->max_export_kw, 0, TIER_ECONOMIC, fmin(network->sell, network->buy), 0};
-    struct price_band import = {0, peak_kw, TIER_ECONOMIC, network->buy, 0};
-    offer_band(offers, request, at_kw, export);
-    offer_band(offers, request, at_kw, import);
+    struct price_band import = {0, network->max_import_kw, TIER_ECONOMIC, network->buy, 0};
 
-    struct price_band above_peak = {.from_kw = peak_kw, .to_kw = network->max_import_kw};
-    above_peak.tier = request->direction == MORE_SUPPLY ? TIER_EXCEED_PEAK : TIER_RELIEVE_PEAK;
-    if (above_peak.tier == TIER_RELIEVE_PEAK || balance->may_exceed_peak)
-        offer_band(offers, request, at_kw, above_peak);
+    offer_band(offers, request, at_kw, export);
+    offer_band_within(offers, balance, request, at_kw, import, soft_range(network));
 }
 
 static void accept(struct balance *balance, const struct balance_offer *offer, const struct offer_request *request,

@@ -1,7 +1,5 @@
-/* Reads a network's breaker and meter, checks the meter against the others, and counts the flow for the bill. */
-#include "controller/assets/load/load.h"
-#include "controller/assets/network/network.h"
-#include "controller/assets/renewable/renewable.h"
+/* Reads a network's breaker and meter, watches its limits, and counts the flow for the bill. */
+#include "controller/assets/network/frozen_meter.h"
 #include "controller/core/tuning.h"
 
 static void create(struct state_estimate *estimate, struct arena *arena)
@@ -12,6 +10,7 @@ static void create(struct state_estimate *estimate, struct arena *arena)
     for (int i = 0; i < site->network_count; i++) {
         struct network_estimate *network = &estimate->networks[i];
         network->detector.value = NAN;
+        network->closed_ms = -FOREVER_MS;
 
         for (int j = 0; j < NETWORK_MAX_CHARGES; j++)
             network->charges[j].peak_kw = site->networks[i].charges[j].peak_so_far_kw;
@@ -20,102 +19,87 @@ static void create(struct state_estimate *estimate, struct arena *arena)
     }
 }
 
-static void estimate_network(struct state_estimate *estimate, int index, struct scan *scan)
+static double stated_limit_kw(const struct state_estimate *estimate, const struct profile *limit)
+{
+    return fmax(0, profile_mean_filled(limit, estimate->now_ms, estimate->now_ms + 1));
+}
+
+/* The lowest of the operators' caps that are in force. */
+static double import_cap_kw(const struct state_estimate *estimate, int index)
+{
+    double cap_kw = INFINITY;
+
+    for (int i = 0; i < estimate->commands->count; i++) {
+        const struct restriction *cap = &estimate->commands->items[i].restriction;
+        if (cap->kind == RESTRICT_IMPORT && cap->asset == index && cap->span.from_ms <= estimate->now_ms)
+            cap_kw = fmin(cap_kw, cap->value);
+    }
+    return cap_kw;
+}
+
+static void read_breaker(struct state_estimate *estimate, int index, struct scan *scan)
 {
     const struct network *rating = &estimate->site->networks[index];
     struct network_estimate *network = &estimate->networks[index];
 
     bool has_breaker = rating->io.connected != NO_POINT;
     bool open = has_breaker && !fresh_flag(estimate, scan->readings, rating->io.connected, !network->open);
-    if (open != network->open)
+
+    if (open != network->open) {
         scan->plant_changed = true;
+        if (open)
+            scan->supply_lost = true;
+        else
+            network->closed_ms = estimate->now_ms;
+    }
 
     network->open = open;
-    network->power_kw = open ? 0 : fresh_value(estimate, scan->readings, rating->io.power);
-    network->power_predates_orders = !open && reading_predates_orders(estimate, scan->readings, rating->io.power);
-
     alarm_set(scan->alarms, ALARM_ISLAND, rating->name, open, "%s is disconnected", rating->name);
 }
 
-/* The import that the carrier's other meters imply, without any unmetered load. NAN if one of them is missing. */
-static double implied_import_kw(const struct state_estimate *estimate, int index, const struct scan *scan)
-{
-    const struct site *site = estimate->site;
-    int carrier = site->networks[index].carrier;
-
-    for (int i = 0; i < site->renewable_count; i++) {
-        bool metered = site->renewables[i].io.power != NO_POINT;
-        if (site->renewables[i].carrier == carrier && metered && isnan(estimate->renewables[i].power_kw))
-            return NAN;
-    }
-
-    double import_kw = -scan->supply_kw[carrier];
-    for (int i = 0; i < site->load_count; i++)
-        if (site->loads[i].carrier == carrier && site->loads[i].io.power != NO_POINT)
-            import_kw += estimate->loads[i].power_kw;
-
-    for (int i = 0; i < site->network_count; i++)
-        if (site->networks[i].carrier == carrier && i != index)
-            import_kw -= estimate->networks[i].power_kw;
-
-    return import_kw;
-}
-
-/* The reading has not changed. If a frozen meter were believed, the storages would answer it again and again, up to
- * their limit. So the change that the other meters show is added to it. */
-static void correct_unchanged_meter(struct state_estimate *estimate, int index, double implied_kw)
-{
-    const struct site *site = estimate->site;
-    const struct network *rating = &site->networks[index];
-    struct network_estimate *network = &estimate->networks[index];
-    struct meter_stuck_detector *detector = &network->detector;
-
-    if (isnan(detector->implied_kw))
-        detector->implied_kw = implied_kw;
-    double moved_kw = implied_kw - detector->implied_kw;
-
-    double count_kw = fmin(1, fabs(site->points[rating->io.power].scale));
-    double demand_kw = fabs(estimate->carriers[rating->carrier].demand_kw);
-    double suspect_kw =
-        fmax(tuning(TUNE_METER_SUSPECT_COUNTS) * count_kw, tuning(TUNE_METER_SUSPECT_SHARE) * demand_kw);
-    double deadband_kw = tuning(TUNE_METER_DEADBAND_COUNTS) * count_kw;
-
-    if (fabs(moved_kw) > suspect_kw)
-        detector->suspect = true;
-
-    if (detector->suspect) {
-        network->power_kw += moved_kw;
-    } else {
-        detector->since_ms = estimate->now_ms;
-        if (fabs(moved_kw) > deadband_kw)
-            network->power_kw += moved_kw - copysign(deadband_kw, moved_kw);
-    }
-
-    int64_t frozen_after_ms = tuning_count(TUNE_METER_FROZEN_PERIODS) * max_i64(site->control.period_ms, SECOND_MS);
-    if (estimate->now_ms - detector->since_ms >= frozen_after_ms)
-        detector->frozen = true;
-}
-
-static void detect_frozen_meter(struct state_estimate *estimate, int index, struct scan *scan)
+static void estimate_network(struct state_estimate *estimate, int index, struct scan *scan)
 {
     const struct network *rating = &estimate->site->networks[index];
     struct network_estimate *network = &estimate->networks[index];
-    struct meter_stuck_detector *detector = &network->detector;
 
-    /* Where a surplus is dumped unseen, the other meters imply nothing about this one. */
-    bool comparable = !network->open && !estimate->site->carriers[rating->carrier].dump;
-    double implied_kw = implied_import_kw(estimate, index, scan);
+    read_breaker(estimate, index, scan);
+    if (network->open) {
+        network->power_kw = 0;
+        network->max_import_kw = 0;
+        network->max_export_kw = 0;
+        return;
+    }
 
-    if (comparable && network->power_kw == detector->value)
-        correct_unchanged_meter(estimate, index, implied_kw);
-    else
-        *detector = (struct meter_stuck_detector){
-            .value = network->power_kw, .implied_kw = implied_kw, .since_ms = estimate->now_ms};
+    network->power_kw = fresh_value(estimate, scan->readings, rating->io.power);
+    network->max_import_kw = fmin(stated_limit_kw(estimate, &rating->max_import), import_cap_kw(estimate, index));
+    network->max_export_kw = stated_limit_kw(estimate, &rating->max_export);
+}
 
-    if (detector->frozen)
-        network->power_kw = NAN;
-    alarm_set(scan->alarms, ALARM_FROZEN, rating->name, detector->frozen,
-              "%s stands at %.1f kW, though the other meters have moved", rating->name, detector->value);
+/* It goes by the flow alone, whatever the dispatcher believes. Brief returns within the limit do not reset it. */
+static void watch_limits(struct state_estimate *estimate, int index, struct alarms *alarms)
+{
+    const struct network *rating = &estimate->site->networks[index];
+    struct network_estimate *network = &estimate->networks[index];
+
+    double demand_kw = fabs(estimate->carriers[rating->carrier].measured_demand_kw);
+    double tolerance_kw = fmax(tuning(TUNE_IMBALANCE_FLOOR), tuning(TUNE_LIMIT_TOLERANCE) * demand_kw);
+    bool over_import = network->flow_kw > network->max_import_kw + tolerance_kw;
+    bool over_export = -network->flow_kw > network->max_export_kw + tolerance_kw;
+    network->in_breach = over_import || over_export;
+
+    int64_t alarm_ms = max_i64(tuning_ms(TUNE_LIMIT_ALARM), 3 * estimate->site->control.period_ms);
+    int64_t change_ms = network->in_breach ? estimate->elapsed_ms : -estimate->elapsed_ms;
+    network->breach_ms = min_i64(alarm_ms, max_i64(0, network->breach_ms + change_ms));
+
+    if (network->breach_ms == alarm_ms)
+        network->breach_alarmed = true;
+    else if (network->breach_ms <= alarm_ms / 2)
+        network->breach_alarmed = false;
+
+    double limit_kw = over_import ? network->max_import_kw : network->max_export_kw;
+    alarm_set(alarms, ALARM_LIMIT_EXCEEDED, rating->name, network->breach_alarmed,
+              "%s %s %.0f kW, above its limit of %.0f", rating->name, over_import ? "imports" : "exports",
+              fabs(network->flow_kw), limit_kw);
 }
 
 static double imported_kwh(const struct state_estimate *estimate, int index)
@@ -139,15 +123,23 @@ static void count_flow(struct state_estimate *estimate, int index)
         quota_count(&network->quotas[i], &rating->quotas[i], estimate, imported_kwh(estimate, index));
 }
 
-static void cross_check(struct state_estimate *estimate, int index, struct scan *scan)
+static void add_power(struct state_estimate *estimate, int index, struct scan *scan, struct carrier_sums *sums)
 {
-    detect_frozen_meter(estimate, index, scan);
+    const struct network *rating = &estimate->site->networks[index];
+    const struct network_estimate *network = &estimate->networks[index];
+    struct carrier_sums *carrier_sums = &sums[rating->carrier];
 
-    bool metered = estimate->site->networks[index].io.power != NO_POINT;
-    if (metered && isnan(estimate->networks[index].power_kw))
+    network_check_frozen_meter(estimate, index, carrier_sums, scan->alarms);
+    if (!network->open)
+        sums_add_slack(carrier_sums, network->power_kw, scan->readings, rating->io.power);
+
+    if (rating->io.power != NO_POINT && isnan(network->power_kw)) {
+        carrier_sums->meter_stale = true;
         scan->any_stale = true;
+    }
 
     count_flow(estimate, index);
+    watch_limits(estimate, index, scan->alarms);
 }
 
 double network_emissions_kg(const struct state_estimate *estimate, int index)
@@ -161,6 +153,9 @@ double network_emissions_kg(const struct state_estimate *estimate, int index)
 static void shift_time(struct state_estimate *estimate, int index, int64_t by_ms)
 {
     struct network_estimate *network = &estimate->networks[index];
+
+    timer_shift(&network->closed_ms, by_ms);
+    timer_shift(&network->detector.changed_ms, by_ms);
     timer_shift(&network->detector.since_ms, by_ms);
 
     /* Billing periods stay on the calendar, but the metering interval begins anew. */
@@ -185,7 +180,7 @@ static void initial_state(const struct state_estimate *estimate, int index, stru
 const struct asset_estimator network_estimator = {
     .create = create,
     .estimate = estimate_network,
-    .cross_check = cross_check,
+    .add_power = add_power,
     .shift_time = shift_time,
     .initial_state = initial_state,
 };

@@ -7,17 +7,24 @@
 
 /* Finds a meter that stays the same while the carrier's other meters move. */
 struct meter_stuck_detector {
-    double value;      /* the reading that has not changed */
-    double implied_kw; /* what the other meters implied when it last changed */
-    int64_t since_ms;  /* when it became suspect */
+    double value;       /* the reading that has not changed */
+    double implied_kw;  /* what the other meters implied when it last changed */
+    int64_t changed_ms; /* when the reading last changed */
+    int64_t since_ms;   /* when it became suspect */
     bool suspect, frozen;
 };
 
 struct network_estimate {
-    bool open;                  /* its breaker is */
-    double power_kw;            /* metered */
-    double flow_kw;             /* metered, or else what the dispatcher expects */
-    bool power_predates_orders; /* the reading cannot show the effect of the last orders yet */
+    bool open;         /* its breaker is */
+    double power_kw;   /* metered */
+    double flow_kw;    /* metered, or else what the dispatcher expects */
+    int64_t closed_ms; /* when its breaker last closed */
+
+    double max_import_kw, max_export_kw; /* now, with the operators' caps */
+    bool in_breach;                      /* the meter is beyond one of those */
+    int64_t breach_ms;                   /* it rises during a breach, and falls otherwise */
+    bool breach_alarmed;
+
     struct meter_stuck_detector detector;
 
     struct demand_register charges[NETWORK_MAX_CHARGES];

@@ -39,7 +39,16 @@ static double output_kw(const struct balance *balance, int index)
 
 static void place(struct balance *balance, int index)
 {
+    balance->orders->limit_kw[index] = balance->reference->target.limit_kw[index];
     balance->excess_kw[balance->estimate->site->renewables[index].carrier] += output_kw(balance, index);
+}
+
+double renewable_curtailment_price(const struct state_estimate *estimate, int index)
+{
+    const struct profile *incentive = &estimate->site->renewables[index].incentive.generation;
+    double per_kwh = fmax(0, profile_mean_filled(incentive, estimate->now_ms, estimate->now_ms + 1));
+
+    return per_kwh + tuning(TUNE_SPILL_TIE_BREAK);
 }
 
 static void offer(const struct balance *balance, int index, const struct offer_request *request,
@@ -51,13 +60,11 @@ static void offer(const struct balance *balance, int index, const struct offer_r
     if (rating->carrier != request->carrier || !renewable_can_be_limited(rating))
         return;
 
-    double incentive =
-        fmax(0, profile_mean_filled(&rating->incentive.generation, estimate->now_ms, estimate->now_ms + 1));
     struct price_band band = {
         .from_kw = 0,
         .to_kw = renewable_usable_kw(&estimate->renewables[index]),
         .tier = TIER_ECONOMIC,
-        .price = -incentive - tuning(TUNE_SPILL_TIE_BREAK),
+        .price = -renewable_curtailment_price(estimate, index),
     };
 
     if (balance->reference->renewables[index].overridden) {
@@ -90,7 +97,7 @@ static double headroom_kw(const struct balance *balance, int index, int carrier,
     return fmax(0, estimate->renewables[index].available_kw - balance->orders->limit_kw[index]);
 }
 
-void renewable_settle_limit(struct balance *balance, int index)
+void renewable_settle_limit(struct balance *balance, int index, double spare_kw)
 {
     const struct state_estimate *estimate = balance->estimate;
     const struct renewable_estimate *renewable = &estimate->renewables[index];
@@ -107,10 +114,15 @@ void renewable_settle_limit(struct balance *balance, int index)
     }
 
     /* A curtailed source is let up only as far as the balance has counted on, until it no longer follows. */
-    if (!renewable->curtailed && *limit_kw >= renewable->available_kw - BALANCE_TOLERANCE_KW)
+    bool held_back = *limit_kw < renewable->available_kw - BALANCE_TOLERANCE_KW;
+    *limit_kw = output_kw(balance, index);
+    if (held_back || renewable->curtailed)
+        return;
+
+    /* The limit stays just above it for as long as a passing cloud could bring more than the carrier can take. */
+    *limit_kw += spare_kw;
+    if (*limit_kw > tuning(TUNE_RENEWABLE_PROBE) * renewable->recent_peak_kw)
         *limit_kw = INFINITY;
-    else
-        *limit_kw = output_kw(balance, index);
 }
 
 void renewables_curtail(struct balance *balance, int carrier, double surplus_kw)
@@ -155,9 +167,19 @@ static double released_limit_kw(const struct site *site, const struct renewable 
 static void send(struct state_estimate *estimate, int index, const struct orders *orders, double *setpoints)
 {
     const struct renewable *rating = &estimate->site->renewables[index];
+    struct renewable_estimate *renewable = &estimate->renewables[index];
+    struct carrier_estimate *carrier = &estimate->carriers[rating->carrier];
     double limit_kw = orders->limit_kw[index];
 
-    estimate->renewables[index].limit_kw = limit_kw;
+    if (!orders->shadow) {
+        double change_kw = fmin(limit_kw, renewable_usable_kw(renewable)) - renewable->counted_kw;
+        int64_t until_ms = estimate->now_ms + carrier_loop_delay_ms(carrier, estimate->site, rating->response_ms);
+        carrier_note_move(carrier, ROLE_FOLLOWER, change_kw, until_ms);
+    }
+
+    renewable->limit_kw = limit_kw;
+    if (!orders->shadow && limit_kw < renewable->available_kw)
+        renewable->curtailed = true;
     if (renewable_can_be_limited(rating))
         setpoint_put(setpoints, rating->io.limit, fmin(limit_kw, released_limit_kw(estimate->site, rating)));
 }

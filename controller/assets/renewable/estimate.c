@@ -13,6 +13,43 @@ static void create(struct state_estimate *estimate, struct arena *arena)
         estimate->renewables[i].limit_kw = INFINITY;
 }
 
+/* The reading may answer any of the recent limits, and an inverter may settle a little under its limit. */
+static bool is_curtailed(struct state_estimate *estimate, int index)
+{
+    const struct renewable *rating = &estimate->site->renewables[index];
+    struct renewable_estimate *renewable = &estimate->renewables[index];
+
+    int64_t delay_ms =
+        carrier_loop_delay_ms(&estimate->carriers[rating->carrier], estimate->site, rating->response_ms);
+    envelope_add(&renewable->limits, estimate->now_ms, delay_ms, renewable->limit_kw);
+
+    if (renewable->curtailed)
+        return renewable->power_kw >= tuning(TUNE_UNCURTAILED_SHARE) * renewable->limits.min - RESOLUTION_KW;
+    return renewable->power_kw >= tuning(TUNE_CURTAILED_SHARE) * renewable->limit_kw - RESOLUTION_KW;
+}
+
+static void estimate_available(struct state_estimate *estimate, int index, const struct scan *scan)
+{
+    const struct site *site = estimate->site;
+    struct renewable_estimate *renewable = &estimate->renewables[index];
+
+    if (!renewable->curtailed) {
+        double kept = exp(-(double)estimate->elapsed_ms / (double)tuning_ms(TUNE_RENEWABLE_MEMORY));
+        renewable->recent_peak_kw = fmax(kept * renewable->recent_peak_kw, renewable->power_kw);
+        renewable->available_kw = renewable->power_kw;
+        return;
+    }
+
+    /* The available power cannot be measured now. It is taken as the most that there is reason to expect. */
+    double forecast_kw = scan->forecast_kw ? scan->forecast_kw[site->load_count + index] : 0;
+    double probe_kw = tuning(TUNE_RENEWABLE_PROBE) * renewable->power_kw + RESOLUTION_KW;
+    renewable->recent_peak_kw = fmax(renewable->recent_peak_kw, renewable->power_kw);
+
+    renewable->available_kw = fmax(renewable->recent_peak_kw, fmax(forecast_kw, probe_kw));
+    if (isfinite(renewable->limit_kw))
+        renewable->available_kw = fmax(renewable->available_kw, renewable->limit_kw);
+}
+
 static void estimate_renewable(struct state_estimate *estimate, int index, struct scan *scan)
 {
     const struct site *site = estimate->site;
@@ -20,7 +57,6 @@ static void estimate_renewable(struct state_estimate *estimate, int index, struc
 
     double power_kw = fresh_value(estimate, scan->readings, site->renewables[index].io.power);
     renewable->power_kw = power_kw;
-    scan->supply_kw[site->renewables[index].carrier] += fmax(0, power_kw);
 
     /* A source that an earlier run left limited is held where it is found. */
     bool first_reading = !renewable->taken_over && !isnan(power_kw);
@@ -30,20 +66,30 @@ static void estimate_renewable(struct state_estimate *estimate, int index, struc
             renewable->limit_kw = fmax(0, power_kw);
     }
 
-    bool at_limit = power_kw >= tuning(TUNE_CURTAILED_SHARE) * renewable->limit_kw - RESOLUTION_KW;
-    renewable->curtailed = at_limit && (scan->in_control || first_reading);
-    if (!renewable->curtailed) {
-        renewable->available_kw = power_kw;
-        return;
-    }
+    bool at_limit = is_curtailed(estimate, index);
+    renewable->curtailed = at_limit && isfinite(renewable->limit_kw) && (scan->in_control || first_reading);
+    estimate_available(estimate, index, scan);
 
-    /* The available power cannot be measured now. It is taken as the most that there is reason to expect. */
-    double forecast_kw = scan->forecast_kw ? scan->forecast_kw[site->load_count + index] : 0;
-    double probe_kw = tuning(TUNE_RENEWABLE_PROBE) * power_kw + RESOLUTION_KW;
-    renewable->available_kw = fmax(renewable->available_kw, fmax(forecast_kw, probe_kw));
+    double sample_kw = renewable->curtailed ? NAN : power_kw;
+    smoother_update(&renewable->smoothed, sample_kw, estimate->elapsed_ms,
+                    plan_smoothing(site, renewable->smoothed.value));
+}
+
+static void add_power(struct state_estimate *estimate, int index, struct scan *scan, struct carrier_sums *sums)
+{
+    (void)scan;
+    struct renewable_estimate *renewable = &estimate->renewables[index];
+    struct carrier_sums *carrier_sums = &sums[estimate->site->renewables[index].carrier];
+    double power_kw = fmax(0, renewable->power_kw);
+
+    /* A curtailed source is counted at its limit, so that its own meter stays out of the loop. */
+    renewable->counted_kw = renewable->curtailed ? renewable->limit_kw : power_kw;
+    sums_add_follower(carrier_sums, power_kw, renewable->counted_kw);
+    carrier_sums->uncontrolled_kw += renewable->curtailed ? 0 : power_kw;
 }
 
 const struct asset_estimator renewable_estimator = {
     .create = create,
     .estimate = estimate_renewable,
+    .add_power = add_power,
 };

@@ -26,6 +26,10 @@ static json_t *reason(const struct controller_status *status, int index)
     if (status->reference->renewables[index].overridden)
         return json_string("set by an operator");
 
+    const struct renewable_estimate *renewable = &status->estimate->renewables[index];
+    if (!renewable->curtailed && renewable->limit_kw > renewable->power_kw)
+        return json_string("below its limit, which stays in case the weather clears");
+
     json_t *limit = reason_network_limit(status, status->estimate->site->renewables[index].carrier, LESS_SUPPLY);
     if (limit)
         return limit;

@@ -30,25 +30,35 @@ static void override(struct reference *reference, const struct state_estimate *e
         reference->target.storage_kw[index] = command->restriction.value;
 }
 
+/* What the storage will supply under an order. */
+static double expected_kw(const struct state_estimate *estimate, int index, double order_kw)
+{
+    const struct storage_estimate *storage = &estimate->storages[index];
+
+    if (storage_is_usable(storage))
+        return order_kw + storage->delivery.error_kw;
+
+    /* A storage that we leave alone may be charging or discharging all the same. */
+    bool being_idled =
+        !storage->local && storage->setpoint_kw != 0 && storage_role(estimate, index) == ROLE_FOLLOWER;
+    return being_idled || isnan(storage->power_kw) ? 0 : storage->power_kw;
+}
+
 static void place(struct balance *balance, int index)
 {
     const struct state_estimate *estimate = balance->estimate;
-    const struct storage_estimate *storage = &estimate->storages[index];
     int carrier = estimate->site->storages[index].carrier;
-    double *order_kw = &balance->orders->storage_kw[index];
+    double wanted_kw = balance->reference->target.storage_kw[index];
 
     /* Without the network's meter, nothing would confirm that the planned power keeps its limits. */
     if (estimate->carriers[carrier].meter_stale && !balance->reference->storages[index].overridden)
-        *order_kw = 0;
-    else
-        *order_kw = power_range_clamp(storage_power_range(estimate, index), *order_kw);
+        wanted_kw = 0;
 
-    /* A storage that we leave alone may be charging or discharging all the same. */
-    bool left_alone = !storage_is_usable(storage) && (storage->local || storage->setpoint_kw == 0);
-    if (left_alone && !isnan(storage->power_kw))
-        balance->excess_kw[carrier] += storage->power_kw;
-    else
-        balance->excess_kw[carrier] += *order_kw;
+    wanted_kw = power_range_clamp(storage_soft_range(estimate, index), wanted_kw);
+    double order_kw = power_range_clamp(storage_power_range(estimate, index), wanted_kw);
+
+    balance->orders->storage_kw[index] = order_kw;
+    balance->excess_kw[carrier] += expected_kw(estimate, index, order_kw);
 }
 
 static void offer(const struct balance *balance, int index, const struct offer_request *request,
@@ -57,14 +67,19 @@ static void offer(const struct balance *balance, int index, const struct offer_r
     const struct storage *rating = &balance->estimate->site->storages[index];
     const struct storage_reference *reference = &balance->reference->storages[index];
 
-    if (rating->carrier != request->carrier || (reference->overridden && !balance->may_overrule_operator))
+    if (rating->carrier != request->carrier)
+        return;
+
+    /* A slack takes up the imbalance whatever an operator has set. */
+    bool overridden = reference->overridden && storage_role(balance->estimate, index) != ROLE_SLACK;
+    if (overridden && !balance->may_overrule_operator)
         return;
 
     enum offer_tier tier = TIER_ECONOMIC;
     double discharge_price = 0;
     double charge_price = 0;
 
-    if (reference->overridden) {
+    if (overridden) {
         tier = TIER_OVERRULE_STORAGE;
     } else if (isnan(reference->value) || balance->estimate->carriers[rating->carrier].meter_stale) {
         /* It then moves only to hold a limit, or to save a surplus that is worth nothing. */
@@ -79,8 +94,12 @@ static void offer(const struct balance *balance, int index, const struct offer_r
     double at_kw = balance->orders->storage_kw[index];
     double tie_break = tuning(TUNE_STORAGE_TIE_BREAK);
 
-    offer_band(offers, request, at_kw, (struct price_band){range.min_kw, 0, tier, charge_price, tie_break});
-    offer_band(offers, request, at_kw, (struct price_band){0, range.max_kw, tier, discharge_price, tie_break});
+    struct power_range soft = storage_soft_range(balance->estimate, index);
+    struct price_band charging = {range.min_kw, 0, tier, charge_price, tie_break};
+    struct price_band discharging = {0, range.max_kw, tier, discharge_price, tie_break};
+
+    offer_band_within(offers, balance, request, at_kw, charging, soft);
+    offer_band_within(offers, balance, request, at_kw, discharging, soft);
 }
 
 static void accept(struct balance *balance, const struct balance_offer *offer, const struct offer_request *request,
@@ -112,7 +131,15 @@ static void limit(const struct state_estimate *estimate, int index, struct order
 static void send(struct state_estimate *estimate, int index, const struct orders *orders, double *setpoints)
 {
     struct storage_estimate *storage = &estimate->storages[index];
+    struct carrier_estimate *carrier = &estimate->carriers[estimate->site->storages[index].carrier];
 
+    if (!orders->shadow) {
+        double change_kw = expected_kw(estimate, index, orders->storage_kw[index]) - storage->counted_kw;
+        int64_t until_ms = estimate->now_ms + storage_loop_delay_ms(estimate, index);
+        carrier_note_move(carrier, storage_role(estimate, index), change_kw, until_ms);
+    }
+
+    /* A slack's setpoint tracks its power, so that nothing jumps when it follows the setpoint again. */
     storage->setpoint_kw = orders->storage_kw[index];
     if (!storage->local)
         setpoint_put(setpoints, estimate->site->storages[index].io.setpoint, storage->setpoint_kw);

@@ -1,6 +1,5 @@
-/* Decides whether a storage's readings can be believed, and whether it follows its setpoint. */
-#include "controller/assets/network/network.h"
-#include "controller/assets/storage/storage.h"
+/* Reads a storage, and decides whether it can be used and how far it follows its setpoint. */
+#include "controller/assets/storage/frozen.h"
 #include "controller/core/tuning.h"
 
 static void create(struct state_estimate *estimate, struct arena *arena)
@@ -8,8 +7,17 @@ static void create(struct state_estimate *estimate, struct arena *arena)
     estimate->storages = ARENA_ARRAY(arena, struct storage_estimate, estimate->site->storage_count);
 
     for (int i = 0; i < estimate->site->storage_count; i++) {
-        estimate->storages[i].lockout_until_ms = -FOREVER_MS;
-        estimate->storages[i].soc_detector.value = NAN;
+        struct storage_estimate *storage = &estimate->storages[i];
+        *storage = (struct storage_estimate){
+            .soc = NAN,
+            .stated_charge_kw = INFINITY,
+            .stated_discharge_kw = INFINITY,
+            .charge_lockout_until_ms = -FOREVER_MS,
+            .discharge_lockout_until_ms = -FOREVER_MS,
+            .soc_detector.value = NAN,
+            .power_detector.value = NAN,
+        };
+        delivery_reset(&storage->delivery);
     }
 }
 
@@ -18,12 +26,31 @@ static double rated_kw(const struct storage *rating)
     return fmax(rating->max_charge_kw, rating->max_discharge_kw);
 }
 
+/* Each thermometer stands for an equal layer of the tank. */
+static double level_by_thermometers(const struct state_estimate *estimate, const struct thermometer_string *string,
+                                    const struct scan *scan)
+{
+    double sum = 0;
+
+    for (int i = 0; i < string->count; i++) {
+        double temperature = fresh_value(estimate, scan->readings, string->points[i]);
+        if (isnan(temperature))
+            return NAN;
+
+        sum += clamp((temperature - string->empty) / (string->full - string->empty), 0, 1);
+    }
+    return sum / string->count;
+}
+
 static void read_soc(struct state_estimate *estimate, int index, struct scan *scan)
 {
     const struct storage *rating = &estimate->site->storages[index];
     struct storage_estimate *storage = &estimate->storages[index];
 
     double soc = fresh_value(estimate, scan->readings, rating->io.soc);
+    if (rating->thermometers.count > 0)
+        soc = level_by_thermometers(estimate, &rating->thermometers, scan);
+
     double margin = storage->out_of_range ? 0 : tuning(TUNE_SOC_ALARM_MARGIN);
     storage->measured_soc = soc;
     storage->out_of_range = soc < rating->min_soc - margin || soc > rating->max_soc + margin;
@@ -36,14 +63,9 @@ static void read_soc(struct state_estimate *estimate, int index, struct scan *sc
 static void read_power(struct state_estimate *estimate, int index, const struct scan *scan)
 {
     struct storage_estimate *storage = &estimate->storages[index];
-    int point = estimate->site->storages[index].io.power;
 
-    double power_kw = fresh_value(estimate, scan->readings, point);
-    if (power_kw != storage->power_detector.value || !scan->in_control)
-        storage->power_detector = (struct power_stuck_detector){.value = power_kw, .since_ms = estimate->now_ms};
-
-    storage->power_kw = storage->power_detector.suspect ? NAN : power_kw;
-    storage->power_predates_orders = reading_predates_orders(estimate, scan->readings, point);
+    double reading_kw = fresh_value(estimate, scan->readings, estimate->site->storages[index].io.power);
+    storage->power_kw = storage_check_frozen_power(estimate, index, reading_kw, scan);
 
     /* Bumpless transfer: the first setpoint is the power that is found. */
     if (!storage->taken_over && !isnan(storage->power_kw)) {
@@ -54,10 +76,28 @@ static void read_power(struct state_estimate *estimate, int index, const struct 
         storage->taken_over = true;
 }
 
-static void read_flags(struct state_estimate *estimate, int index, struct scan *scan)
+/* A limit that cannot be read stays as it was. */
+static void read_limit(const struct state_estimate *estimate, int point, double rating_kw, double *limit_kw,
+                       struct scan *scan)
+{
+    double reading_kw = fresh_value(estimate, scan->readings, point);
+    if (isnan(reading_kw))
+        return;
+
+    double change_kw = fmin(fabs(reading_kw), rating_kw) - fmin(*limit_kw, rating_kw);
+    if (fabs(change_kw) > tuning(TUNE_TRACKING_BAND) * rating_kw)
+        scan->plant_changed = true;
+
+    *limit_kw = fabs(reading_kw);
+}
+
+static void read_status(struct state_estimate *estimate, int index, struct scan *scan)
 {
     const struct storage *rating = &estimate->site->storages[index];
     struct storage_estimate *storage = &estimate->storages[index];
+
+    read_limit(estimate, rating->io.max_charge, rating->max_charge_kw, &storage->stated_charge_kw, scan);
+    read_limit(estimate, rating->io.max_discharge, rating->max_discharge_kw, &storage->stated_discharge_kw, scan);
 
     storage->local = fresh_flag(estimate, scan->readings, rating->io.local, storage->local);
     storage->faulted = fresh_flag(estimate, scan->readings, rating->io.fault, storage->faulted);
@@ -66,131 +106,145 @@ static void read_flags(struct state_estimate *estimate, int index, struct scan *
     alarm_set(scan->alarms, ALARM_FAULT, rating->name, storage->faulted, "%s reports a fault", rating->name);
 }
 
-static bool detect_frozen_soc(struct state_estimate *estimate, int index, struct alarms *alarms)
+/* A slack goes on working whether or not we can read its level. So the level is followed by its power. */
+static double dead_reckoned_soc(const struct state_estimate *estimate, int index)
+{
+    const struct storage *rating = &estimate->site->storages[index];
+    const struct storage_estimate *storage = &estimate->storages[index];
+
+    double power_kw = isnan(storage->power_kw) ? storage->setpoint_kw : storage->power_kw;
+    double drawn_kw = power_kw > 0 ? power_kw / rating->discharge_efficiency : power_kw * rating->charge_efficiency;
+
+    return storage->soc - drawn_kw * hours_of(estimate->elapsed_ms) / rating->capacity_kwh;
+}
+
+static void update_soc(struct state_estimate *estimate, int index, struct scan *scan)
+{
+    struct storage_estimate *storage = &estimate->storages[index];
+    bool was_usable = storage_is_usable(storage);
+
+    double margin = tuning(TUNE_SOC_IMPLAUSIBLE);
+    bool frozen = storage_check_frozen_soc(estimate, index, scan->alarms);
+    bool believed = !frozen && storage->measured_soc >= -margin && storage->measured_soc <= 1 + margin;
+
+    double soc = believed ? storage->measured_soc : NAN;
+    if (!believed && storage_role(estimate, index) != ROLE_FOLLOWER)
+        soc = dead_reckoned_soc(estimate, index);
+
+    bool usable = !isnan(soc) && !storage->local && !storage->faulted;
+    storage->soc = usable ? clamp(soc, 0, 1) : NAN;
+
+    if (usable != was_usable)
+        scan->plant_changed = true;
+    if (was_usable && storage->faulted)
+        scan->supply_lost = true;
+}
+
+static bool should_follow(const struct state_estimate *estimate, int index, const struct scan *scan)
+{
+    return scan->in_control && storage_is_usable(&estimate->storages[index]) &&
+           storage_role(estimate, index) == ROLE_FOLLOWER;
+}
+
+static void watch_delivery(struct state_estimate *estimate, int index, struct scan *scan)
 {
     const struct storage *rating = &estimate->site->storages[index];
     struct storage_estimate *storage = &estimate->storages[index];
-    struct soc_stuck_detector *detector = &storage->soc_detector;
+    struct power_range stated = storage_stated_range(estimate, index);
 
-    double power_kw = storage->power_detector.suspect ? storage->setpoint_kw : storage->power_kw;
-    bool changed = !isnan(storage->measured_soc) && storage->measured_soc != detector->value;
+    /* Near a limit of its level, the range is too small to tell anything from a shortfall. */
+    double min_range_kw = tuning(TUNE_TRACKING_BAND) * rated_kw(rating);
 
-    if (changed) {
-        *detector = (struct soc_stuck_detector){.value = storage->measured_soc};
-    } else if (!isnan(power_kw)) {
-        double loss_kw = rating->loss_per_hour * detector->value * rating->capacity_kwh;
-        detector->energy_kwh += (power_kw + loss_kw) * hours_of(estimate->elapsed_ms);
-    }
+    struct delivery_sample sample = {
+        .now_ms = estimate->now_ms,
+        .elapsed_ms = estimate->elapsed_ms,
+        .settling_ms = storage_loop_delay_ms(estimate, index),
+        .setpoint_kw = storage->setpoint_kw,
+        .output_kw = should_follow(estimate, index, scan) ? storage->power_kw : NAN,
+        .max_kw = fmax(stated.max_kw, min_range_kw),
+        .min_kw = fmin(stated.min_kw, -min_range_kw),
+        .rating_kw = rated_kw(rating),
+    };
+    if (delivery_update(&storage->delivery, &sample))
+        scan->plant_changed = true;
+}
 
-    bool frozen = fabs(detector->energy_kwh) > tuning(TUNE_SOC_FROZEN_ENERGY) * rating->capacity_kwh;
-    alarm_set(alarms, ALARM_FROZEN, rating->name, frozen, "%s stands at %.1f %%, though %.0f kWh have passed",
-              rating->name, 100 * storage->measured_soc, fabs(detector->energy_kwh));
-    return frozen;
+/* A storage that does next to nothing, though its level is no reason for that, is not asked again for a while. It
+ * may still work in the other direction. */
+static void lock_out_if_refusing(struct state_estimate *estimate, int index, struct scan *scan)
+{
+    const struct storage *rating = &estimate->site->storages[index];
+    struct storage_estimate *storage = &estimate->storages[index];
+
+    double little_kw = tuning(TUNE_TRACKING_BAND) * rated_kw(rating);
+    double middle_soc = (rating->min_soc + rating->max_soc) / 2;
+    int64_t until_ms = estimate->now_ms + tuning_ms(TUNE_STORAGE_LOCKOUT);
+
+    if (storage->setpoint_kw < 0 && storage->power_kw > -little_kw && storage->soc < middle_soc)
+        storage->charge_lockout_until_ms = until_ms;
+    else if (storage->setpoint_kw > 0 && storage->power_kw < little_kw && storage->soc > middle_soc)
+        storage->discharge_lockout_until_ms = until_ms;
+    else
+        return;
+
+    scan->plant_changed = true;
 }
 
 static void supervise_tracking(struct state_estimate *estimate, int index, struct scan *scan)
 {
     const struct storage *rating = &estimate->site->storages[index];
     struct storage_estimate *storage = &estimate->storages[index];
-    int64_t now_ms = estimate->now_ms;
-    int64_t timeout_ms = estimate->site->control.follow_timeout_ms;
+    bool supervised = should_follow(estimate, index, scan);
 
-    /* In an island the storage may be what forms the grid, and then it cannot follow a setpoint. */
-    bool should_follow = scan->in_control && !storage->local && now_ms >= storage->lockout_until_ms &&
-                         !estimate->carriers[rating->carrier].islanded;
+    /* At a limit its setpoint is kept near its power, but it still gives less than is wanted. */
     bool off_setpoint =
         fabs(storage->power_kw - storage->setpoint_kw) > tuning(TUNE_TRACKING_BAND) * rated_kw(rating);
-    if (!should_follow || !off_setpoint)
-        storage->tracking_ms = now_ms;
+    if (!supervised || !(off_setpoint || delivery_is_limited(&storage->delivery)))
+        storage->tracking_ms = estimate->now_ms;
 
-    struct time_text lockout = {0};
-    if (now_ms - storage->tracking_ms > timeout_ms) {
-        storage->not_following = true;
-        storage->lockout_until_ms = now_ms + tuning_ms(TUNE_STORAGE_LOCKOUT);
-        lockout = duration_text(tuning_ms(TUNE_STORAGE_LOCKOUT));
-    } else if (!off_setpoint && now_ms > storage->lockout_until_ms + timeout_ms) {
-        storage->not_following = false;
-    }
+    bool timed_out = estimate->now_ms - storage->tracking_ms > estimate->site->control.follow_timeout_ms;
+    if (timed_out && delivery_is_limited(&storage->delivery))
+        lock_out_if_refusing(estimate, index, scan);
 
-    alarm_set(scan->alarms, ALARM_NOT_FOLLOWING, rating->name, storage->not_following,
-              "%s gives %.0f kW, though told %.0f; it is tried again every %s", rating->name, storage->power_kw,
-              storage->setpoint_kw, lockout.text);
-}
-
-/* Without an up-to-date reading, a storage that we control is taken to be at its setpoint, and any other idle. */
-static double supply_kw(const struct storage_estimate *storage, bool in_control)
-{
-    bool controlled = in_control && storage_is_usable(storage);
-
-    if (controlled && (isnan(storage->power_kw) || storage->power_predates_orders))
-        return storage->setpoint_kw;
-
-    return isnan(storage->power_kw) ? 0 : storage->power_kw;
+    bool locked_out =
+        estimate->now_ms < max_i64(storage->charge_lockout_until_ms, storage->discharge_lockout_until_ms);
+    alarm_set(scan->alarms, ALARM_NOT_FOLLOWING, rating->name, timed_out || (supervised && locked_out),
+              "%s gives %.0f kW, though told %.0f; others make up for it", rating->name, storage->power_kw,
+              storage->setpoint_kw);
 }
 
 static void estimate_storage(struct state_estimate *estimate, int index, struct scan *scan)
 {
-    struct storage_estimate *storage = &estimate->storages[index];
-
     read_soc(estimate, index, scan);
     read_power(estimate, index, scan);
-    read_flags(estimate, index, scan);
-    bool frozen = detect_frozen_soc(estimate, index, scan->alarms);
+    read_status(estimate, index, scan);
+
+    update_soc(estimate, index, scan);
+    watch_delivery(estimate, index, scan);
     supervise_tracking(estimate, index, scan);
-
-    double margin = tuning(TUNE_SOC_IMPLAUSIBLE);
-    bool plausible = storage->measured_soc >= -margin && storage->measured_soc <= 1 + margin;
-    bool locked_out = estimate->now_ms < storage->lockout_until_ms;
-    bool usable = plausible && !frozen && !storage->local && !storage->faulted && !locked_out;
-
-    if (usable != storage_is_usable(storage))
-        scan->plant_changed = true;
-    storage->soc = usable ? clamp(storage->measured_soc, 0, 1) : NAN;
-
-    scan->supply_kw[estimate->site->storages[index].carrier] += supply_kw(storage, scan->in_control);
 }
 
-/* By how much the carrier's demand seems to have changed since the last period. */
-static double apparent_demand_change_kw(const struct state_estimate *estimate, int carrier, const struct scan *scan)
+static void add_power(struct state_estimate *estimate, int index, struct scan *scan, struct carrier_sums *sums)
 {
-    double change_kw = scan->supply_kw[carrier] - estimate->carriers[carrier].demand_kw;
-
-    for (int i = 0; i < estimate->site->network_count; i++)
-        if (estimate->site->networks[i].carrier == carrier)
-            change_kw += estimate->networks[i].power_kw;
-
-    return change_kw;
-}
-
-/* If a frozen power reading were believed, the storage's own response would be taken for a change of load. So the
- * reading is set aside until it moves, and the setpoint stands in for it. */
-static void detect_frozen_power(struct state_estimate *estimate, int index, struct scan *scan)
-{
-    const struct site *site = estimate->site;
-    const struct storage *rating = &site->storages[index];
+    const struct storage *rating = &estimate->site->storages[index];
     struct storage_estimate *storage = &estimate->storages[index];
-    struct power_stuck_detector *detector = &storage->power_detector;
 
-    if (rating->io.power == NO_POINT)
+    if (storage_role(estimate, index) != ROLE_FOLLOWER) {
+        storage->counted_kw = storage->setpoint_kw;
+        sums_add_slack(&sums[rating->carrier], storage->power_kw, scan->readings, rating->io.power);
         return;
-
-    double hidden_kw = storage->setpoint_kw - storage->power_kw;
-    double unexplained_kw = apparent_demand_change_kw(estimate, rating->carrier, scan) + hidden_kw;
-
-    bool unchanged = detector->since_ms < estimate->now_ms && !storage->power_predates_orders;
-    bool large_enough = fabs(hidden_kw) > tuning(TUNE_STORAGE_VISIBLE_STEP) * rated_kw(rating);
-    bool seen_by_meters = fabs(unexplained_kw) < fabs(hidden_kw) / 3;
-
-    if (storage_is_usable(storage) && unchanged && large_enough && seen_by_meters) {
-        detector->suspect = true;
-        detector->since_ms = estimate->now_ms;
-        storage->power_kw = NAN;
-        scan->supply_kw[rating->carrier] += hidden_kw;
     }
 
-    bool frozen = detector->suspect && estimate->now_ms - detector->since_ms > site->control.stale_after_ms;
-    alarm_set(scan->alarms, ALARM_FROZEN, site->points[rating->io.power].name, frozen,
-              "%s shows %.1f kW, though the meters show it following its setpoint", rating->name, detector->value);
+    /* A storage that we control is counted at its setpoint, so that its own meter stays out of the loop. */
+    bool resumed = scan->starting_up && !storage->taken_over;
+    if (should_follow(estimate, index, scan) || resumed)
+        storage->counted_kw =
+            delivery_capped_kw(&storage->delivery, storage->setpoint_kw) + storage->delivery.error_kw;
+    else
+        storage->counted_kw = isnan(storage->power_kw) ? 0 : storage->power_kw;
+
+    double measured_kw = isnan(storage->power_kw) ? storage->counted_kw : storage->power_kw;
+    sums_add_follower(&sums[rating->carrier], measured_kw, storage->counted_kw);
 }
 
 static void shift_time(struct state_estimate *estimate, int index, int64_t by_ms)
@@ -199,24 +253,32 @@ static void shift_time(struct state_estimate *estimate, int index, int64_t by_ms
 
     timer_shift(&storage->power_detector.since_ms, by_ms);
     timer_shift(&storage->tracking_ms, by_ms);
-    timer_shift(&storage->lockout_until_ms, by_ms);
+    timer_shift(&storage->charge_lockout_until_ms, by_ms);
+    timer_shift(&storage->discharge_lockout_until_ms, by_ms);
 }
 
 static void initial_state(const struct state_estimate *estimate, int index, struct plant_state *state)
 {
+    const struct storage *rating = &estimate->site->storages[index];
     const struct storage_estimate *storage = &estimate->storages[index];
 
-    if (storage_is_usable(storage))
-        state->storages[index] = (struct storage_state){.soc = storage->soc};
-    else
-        state->storages[index] =
-            (struct storage_state){.soc = estimate->site->storages[index].min_soc, .unavailable = true};
+    if (!storage_is_usable(storage)) {
+        state->storages[index] = (struct storage_state){.soc = rating->min_soc, .unavailable = true};
+        return;
+    }
+
+    struct power_range limits = storage_present_limits(estimate, index);
+    state->storages[index] = (struct storage_state){
+        .soc = storage->soc,
+        .charge_derated_kw = rating->max_charge_kw + limits.min_kw,
+        .discharge_derated_kw = rating->max_discharge_kw - limits.max_kw,
+    };
 }
 
 const struct asset_estimator storage_estimator = {
     .create = create,
     .estimate = estimate_storage,
-    .cross_check = detect_frozen_power,
+    .add_power = add_power,
     .shift_time = shift_time,
     .initial_state = initial_state,
 };

@@ -40,6 +40,11 @@ static json_t *reason(const struct controller_status *status, int index)
         return json_string("under local control");
     if (!storage_is_usable(storage) || !status->ready)
         return json_string("idle: its readings are missing or doubtful");
+    if (storage_role(estimate, index) == ROLE_SLACK)
+        return json_string(estimate->carriers[carrier].islanded ? "forming the island"
+                                                                : "taking up the difference");
+    if (delivery_is_limited(&storage->delivery))
+        return json_string("doing all that it can for now");
     if (status->reference->storages[index].overridden && fabs(setpoint_kw - target_kw) < REPORTED_DIFFERENCE_KW)
         return json_string("set by an operator");
     if (estimate->carriers[carrier].meter_stale && setpoint_kw == 0)
@@ -68,7 +73,12 @@ static void publish(const struct controller_status *status, int index, json_t *s
     json_object_set_new(json, "reason", reason(status, index));
     json_object_set_new(json, "soc", json_rounded(storage->measured_soc, 5));
     json_object_set_new(json, "power", report_kw(storage->power_kw));
-    json_object_set_new(json, "setpoint", report_kw(status->setpoints[rating->io.setpoint]));
+    json_object_set_new(json, "setpoint",
+                        rating->passive ? json_null() : report_kw(status->setpoints[rating->io.setpoint]));
+
+    struct power_range limits = storage_present_limits(status->estimate, index);
+    json_object_set_new(json, "max_charge", report_kw(-limits.min_kw));
+    json_object_set_new(json, "max_discharge", report_kw(limits.max_kw));
 
     report_put(state, "storages", rating->name, json);
 }

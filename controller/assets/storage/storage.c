@@ -2,7 +2,23 @@
 
 #include "controller/core/tuning.h"
 
-struct power_range storage_power_range(const struct state_estimate *estimate, int index)
+enum loop_role storage_role(const struct state_estimate *estimate, int index)
+{
+    const struct storage *rating = &estimate->site->storages[index];
+
+    if (rating->passive)
+        return ROLE_SLACK;
+    return carrier_source_role(&estimate->carriers[rating->carrier], rating->forms_grid);
+}
+
+int64_t storage_loop_delay_ms(const struct state_estimate *estimate, int index)
+{
+    const struct storage *rating = &estimate->site->storages[index];
+
+    return carrier_loop_delay_ms(&estimate->carriers[rating->carrier], estimate->site, rating->response_ms);
+}
+
+struct power_range storage_stated_range(const struct state_estimate *estimate, int index)
 {
     const struct storage *rating = &estimate->site->storages[index];
     const struct storage_estimate *storage = &estimate->storages[index];
@@ -10,15 +26,96 @@ struct power_range storage_power_range(const struct state_estimate *estimate, in
     if (!storage_is_usable(storage))
         return (struct power_range){0, 0};
 
+    double max_charge_kw = fmin(storage_max_charge_kw(rating, storage->soc), storage->stated_charge_kw);
+    double max_discharge_kw = fmin(storage_max_discharge_kw(rating, storage->soc), storage->stated_discharge_kw);
+
+    /* The taper lasts longer than the loop's delay, so that a late reading cannot carry the level past its limit.
+     */
     int64_t taper_ms = tuning_count(TUNE_SOC_TAPER_PERIODS) * estimate->site->control.period_ms;
+    taper_ms = max_i64(taper_ms, 2 * storage_loop_delay_ms(estimate, index));
+
     double kw_per_soc = rating->capacity_kwh / hours_of(taper_ms);
     double charge_kw = (rating->max_soc - storage->soc) * kw_per_soc / rating->charge_efficiency;
     double discharge_kw = (storage->soc - rating->min_soc) * kw_per_soc * rating->discharge_efficiency;
 
+    return (struct power_range){-clamp(charge_kw, 0, max_charge_kw), clamp(discharge_kw, 0, max_discharge_kw)};
+}
+
+struct power_range storage_power_range(const struct state_estimate *estimate, int index)
+{
+    const struct storage_estimate *storage = &estimate->storages[index];
+    struct power_range range = storage_stated_range(estimate, index);
+
+    if (storage_role(estimate, index) == ROLE_SLACK)
+        return range;
+
+    range.min_kw = delivery_capped_kw(&storage->delivery, range.min_kw);
+    range.max_kw = delivery_capped_kw(&storage->delivery, range.max_kw);
+    if (estimate->now_ms < storage->charge_lockout_until_ms)
+        range.min_kw = 0;
+    if (estimate->now_ms < storage->discharge_lockout_until_ms)
+        range.max_kw = 0;
+
+    return range;
+}
+
+struct power_range storage_present_limits(const struct state_estimate *estimate, int index)
+{
+    const struct storage *rating = &estimate->site->storages[index];
+    const struct storage_estimate *storage = &estimate->storages[index];
+
+    double charge_kw = fmin(storage->stated_charge_kw, storage->delivery.negative.limit_kw);
+    double discharge_kw = fmin(storage->stated_discharge_kw, storage->delivery.positive.limit_kw);
+    if (estimate->now_ms < storage->charge_lockout_until_ms)
+        charge_kw = 0;
+    if (estimate->now_ms < storage->discharge_lockout_until_ms)
+        discharge_kw = 0;
+
+    return (struct power_range){-fmin(rating->max_charge_kw, charge_kw),
+                                fmin(rating->max_discharge_kw, discharge_kw)};
+}
+
+/* A proportional level control. It acts only near the ends of the range, and brings the level back from there. */
+static struct power_range passive_soft_range(const struct state_estimate *estimate, int index)
+{
+    const struct storage *rating = &estimate->site->storages[index];
+    double soc = estimate->storages[index].soc;
+    double rated_kw = fmax(rating->max_charge_kw, rating->max_discharge_kw);
+
+    int64_t min_time_ms = max_i64(tuning_ms(TUNE_LEVEL_MIN_TIME), 2 * estimate->site->control.period_ms);
+    double hours = fmax(hours_of(min_time_ms), tuning(TUNE_LEVEL_TIME_SHARE) * rating->capacity_kwh / rated_kw);
+    double kw_per_soc = rating->capacity_kwh / hours;
+
+    /* The margin takes up an error of half the rated power. */
+    double margin = fmin(rated_kw / 2 / kw_per_soc, (rating->max_soc - rating->min_soc) / 3);
+
     return (struct power_range){
-        .min_kw = -clamp(charge_kw, 0, rating->max_charge_kw),
-        .max_kw = clamp(discharge_kw, 0, rating->max_discharge_kw),
+        .min_kw = (soc - rating->max_soc + margin) * kw_per_soc,
+        .max_kw = (soc - rating->min_soc - margin) * kw_per_soc,
     };
+}
+
+static struct power_range former_soft_range(const struct state_estimate *estimate, int index)
+{
+    const struct storage *rating = &estimate->site->storages[index];
+    struct power_range range = storage_stated_range(estimate, index);
+    double share = 1 - tuning(TUNE_FORMER_MARGIN);
+
+    bool nearly_full = estimate->storages[index].soc > rating->max_soc - tuning(TUNE_FORMER_SOC_MARGIN);
+    return (struct power_range){nearly_full ? 0 : share * range.min_kw, share * range.max_kw};
+}
+
+struct power_range storage_soft_range(const struct state_estimate *estimate, int index)
+{
+    const struct storage *rating = &estimate->site->storages[index];
+    enum loop_role role = storage_role(estimate, index);
+
+    if (rating->passive && storage_is_usable(&estimate->storages[index]))
+        return passive_soft_range(estimate, index);
+    if (role == ROLE_SLACK || (role == ROLE_MAYBE_SLACK && estimate->carriers[rating->carrier].storage_forms))
+        return former_soft_range(estimate, index);
+
+    return (struct power_range){-INFINITY, INFINITY};
 }
 
 double storage_deliverable_kwh(const struct state_estimate *estimate, int index)
@@ -35,7 +132,7 @@ double storage_deliverable_kwh(const struct state_estimate *estimate, int index)
 bool storage_idle(struct state_estimate *estimate, int index, double *setpoints)
 {
     struct storage_estimate *storage = &estimate->storages[index];
-    if (storage->local)
+    if (storage->local || estimate->site->storages[index].passive)
         return false;
 
     storage->setpoint_kw = 0;

@@ -1,0 +1,59 @@
+/* A carrier's control loop: what takes up its imbalance, and how long an order takes to show there.
+ *
+ * Whatever takes up the imbalance by itself is the carrier's *slack*: a network, the source that forms an island, a
+ * passive tank, or self-regulating machines. Its meter is the loop's feedback. */
+#ifndef RHEMS_CONTROLLER_ASSETS_CARRIER_H
+#define RHEMS_CONTROLLER_ASSETS_CARRIER_H
+
+#include "config/site.h"
+#include "controller/feedback/header.h"
+#include "controller/feedback/hunting.h"
+#include "controller/feedback/predictor.h"
+
+/* How an asset acts on its carrier at present. */
+enum loop_role {
+    ROLE_FOLLOWER,    /* it does as its setpoint says */
+    ROLE_SLACK,       /* it takes up the imbalance, whatever its setpoint */
+    ROLE_MAYBE_SLACK, /* it is a source in an island, and the site file does not say which source forms that */
+};
+
+struct carrier_estimate {
+    /* From the site file. */
+    bool has_declared_former, has_passive_storage;
+    bool off_grid_electricity; /* it has no network, and its name says that it is electricity */
+    int64_t meter_delay_ms;    /* the longest that a network states; 0 if none does */
+
+    bool connected;     /* one of its networks is */
+    bool islanded;      /* its own sources form it */
+    bool storage_forms; /* in this island, a storage has been seen to carry the load alone */
+    bool meter_stale;   /* the meter of one of its networks has no fresh value */
+
+    /* Each demand is all its loads and losses. It is NAN if it cannot be measured. */
+    double demand_kw;          /* for assets that respond at once */
+    double machine_demand_kw;  /* the same, but it ignores the skew between meters while a machine moves */
+    double measured_demand_kw; /* as the meters show it in this period */
+    double unmetered_kw;       /* what an island's sources have given beyond its load meters */
+    double capacity_kw;        /* of its running machines, but at least that of its largest */
+
+    struct predictor slack_predictor, skew_filter;
+    struct hunting_detector hunting;
+    struct header_control header;
+};
+
+/* A smaller imbalance may be meter error. */
+double carrier_noticeable_kw(const struct carrier_estimate *carrier);
+
+/* The role of a source of this carrier, other than a passive or self-regulating one. */
+enum loop_role carrier_source_role(const struct carrier_estimate *carrier, bool forms_grid);
+
+/* The longest time from an order until the feedback shows it. `response_ms` is the asset's, or 0 if it states none.
+ */
+int64_t carrier_loop_delay_ms(const struct carrier_estimate *carrier, const struct site *site, int64_t response_ms);
+
+/* An order changes an asset's supply by `change_kw`, and the feedback will have shown that by `until_ms`. */
+void carrier_note_move(struct carrier_estimate *carrier, enum loop_role role, double change_kw, int64_t until_ms);
+
+/* A machine's flow changes by about this much, which its own meter and the feedback may show at different times. */
+void carrier_note_skew(struct carrier_estimate *carrier, double change_kw, int64_t until_ms);
+
+#endif
