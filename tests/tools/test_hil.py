@@ -4,6 +4,7 @@ import re
 from xml.etree import ElementTree
 
 import pytest
+import yaml
 
 from tests.support.devices import Registers
 from tests.support.examples import EXAMPLES, example_text, replaced
@@ -12,12 +13,13 @@ from tests.support.rhems import ROOT
 
 @pytest.mark.parametrize("scenario", sorted((EXAMPLES / "scenarios").glob("*.yaml")), ids=lambda path: path.stem)
 def test_each_scenario_passes_and_replays(rhems, scenario, tmp_path):
-    short = ["--for", "8h"] if scenario.stem == "soak" else []
+    short = {"soak": ["--for", "8h"], "soak-awkward": ["--for", "4h"]}.get(scenario.stem, [])
     result = rhems.run("hil", scenario, "--record", tmp_path / "run.jsonl", *short, timeout_s=240)
     assert result.returncode == 0, result.stdout
 
     options = ["--recording", tmp_path / "run.jsonl", "--json"]
-    replay = rhems.run("replay", EXAMPLES / "lab.yaml", *options, timeout_s=120).json()
+    site = scenario.parent / yaml.safe_load(scenario.read_text())["site"]
+    replay = rhems.run("replay", site, *options, timeout_s=120).json()
     assert replay["differences"] == 0
     assert replay["plans"] > 0
 

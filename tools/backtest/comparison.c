@@ -101,8 +101,10 @@ static void add_warnings(struct comparison *comparison, const struct backtest *b
     if (failed_plans > 0)
         add_warning(comparison, arena_printf(arena, "The planner failed %d times.", failed_plans));
 
-    if (backtest->site->simulation.preset == PRESET_AWKWARD)
-        add_warning(comparison, "rhems and the rules ran awkward plant. Hindsight ran the plant of the site file.");
+    const struct simulation_settings *simulation = &backtest->site->simulation;
+    if (simulation->preset != PRESET_PERFECT || simulation->imperfections.count > 0)
+        add_warning(comparison,
+                    "rhems and the rules ran imperfect plant. Hindsight ran the plant of the site file.");
 
     for (int s = 0; s < STRATEGY_COUNT; s++) {
         const struct outcome *outcome = &backtest->outcomes[s];

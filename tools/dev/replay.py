@@ -13,7 +13,7 @@ import yaml
 
 ROOT = Path(__file__).resolve().parents[2]
 SCENARIOS = ROOT / "config/examples/scenarios"
-SHORTENED = {"soak": "8h"}  # the whole soak is a month
+SHORTENED = {"soak": "8h", "soak-awkward": "4h"}  # a whole soak is a month
 EXIT_BAD_INPUT = 2
 
 

@@ -132,6 +132,9 @@ static void announce(const struct site *site, const struct plant_clock *clock, c
 {
     fprintf(stderr, "Simulating %s from %s (%s) at %g x real time.\n", site->name,
             zone_text(site->calendar.zone, clock->start_ms).text, site->timezone, clock->speed);
+    if (site->simulation.preset == PRESET_AWKWARD)
+        fputs("The plant is awkward: meters are late, equipment is slow and weak, and loads and sun vary.\n",
+              stderr);
 
     for (int i = 0; i < site->device_count; i++) {
         const struct device *device = &site->devices[i];

@@ -39,9 +39,11 @@ void plant_write(struct plant *plant, int point, double value)
 
     if (binding->kind == BINDING_PART_SETTING) {
         binding->part->commanded = true;
-        if (changed)
+        if (changed) {
             binding->part->target_valid = false;
-    } else if (binding->kind == BINDING_RUN_COMMAND) {
+            plant->machines[binding->machine].settled_until_ms = -FOREVER_MS;
+        }
+    } else if (binding->kind == BINDING_RUN_COMMAND && changed) {
         bool is_new_start = value != 0 && previous == 0;
         apply_run_command(plant, binding->machine, is_new_start);
     }

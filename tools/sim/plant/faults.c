@@ -36,6 +36,7 @@ void plant_fault_machine(struct plant *plant, int machine, enum equipment_fault 
 
     for (int i = 0; i < UNIT_MAX_PARTS; i++)
         state->parts[i].target_valid = false;
+    state->settled_until_ms = -FOREVER_MS;
     sim_machine_update(plant, machine);
     plant->view_valid = false;
 }

@@ -68,6 +68,7 @@ struct sim_machine {
     struct sim_part parts[UNIT_MAX_PARTS];
     int64_t switched_ms; /* when it last began or ceased to run */
     bool stopped_by_command;
+    int64_t settled_until_ms; /* its parts stay at their targets until then, unless it gets a command or a fault */
 
     /* The main output is the scheduled power, which follows the setpoint, and what it adds to balance its carrier.
      */
@@ -93,6 +94,10 @@ struct sim_storage {
     double setpoint_kw;
     double level_kwh;
     double max_charge_kw, max_discharge_kw; /* what it allows at this level */
+
+    /* Steps are mostly of one length, so what self-discharge left in the last one is remembered. */
+    int64_t last_step_ms;
+    double last_kept_share;
 
     /* Its power is the scheduled power, which follows the setpoint, and what it adds to balance its carrier. */
     struct sim_actuator actuator;

@@ -66,6 +66,7 @@ void sim_machine_init(struct plant *plant, int index)
     machine->switched_ms = plant->view.now_ms - unit->initial.for_ms;
     machine->outage_valid_until_ms = -FOREVER_MS;
     machine->start_fuel_ends_ms = -FOREVER_MS;
+    machine->settled_until_ms = -FOREVER_MS;
     machine->parts[0].setpoint_kw = unit->initial.output_kw;
     if (unit->self_regulating)
         machine->parts[0].setpoint_kw = part_rating_kw(&unit->parts[0], false);
@@ -166,6 +167,7 @@ static void set_running(struct plant *plant, int index, bool running)
     plant->view.running[index] = running;
     machine->starting = false;
     machine->switched_ms = plant->view.now_ms;
+    machine->settled_until_ms = -FOREVER_MS;
     machine->stopped_by_command = !running && !machine->in_outage && !sim_is_switched_by_others(machine);
     for (int i = 0; i < UNIT_MAX_PARTS; i++) {
         machine->parts[i].ramped_kw = 0;
@@ -273,6 +275,9 @@ static void update_outputs(struct plant *plant, int index)
 
     /* A main part without ramp limits jumps to its target here. */
     sim_machine_ramp(plant, index, plant->view.now_ms, plant->view.now_ms);
+
+    bool is_settled = machine->parts[0].ramped_kw == machine->parts[0].target_kw;
+    machine->settled_until_ms = is_settled ? plant->inputs.valid_until_ms : -FOREVER_MS;
 }
 
 static int64_t next_event_ms(const struct plant *plant, int index)
@@ -294,7 +299,7 @@ int64_t sim_machine_update(struct plant *plant, int index)
 {
     update_outage(plant, index);
     follow_run_command(plant, index);
-    if (plant->view.running[index])
+    if (plant->view.running[index] && plant->view.now_ms >= plant->machines[index].settled_until_ms)
         update_outputs(plant, index);
 
     return next_event_ms(plant, index);

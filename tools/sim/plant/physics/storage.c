@@ -63,6 +63,10 @@ static double level_after_self_discharge_kwh(const struct plant *plant, int inde
 
     if (loss_per_hour == 0)
         return level_kwh;
+
+    const struct sim_storage *state = &plant->storages[index];
+    if (step_ms == state->last_step_ms)
+        return level_kwh * state->last_kept_share;
     return level_kwh * pow(1 - loss_per_hour, hours_of(step_ms));
 }
 
@@ -142,11 +146,17 @@ void sim_storage_form_grid(struct plant *plant, int index, int64_t step_ms)
 void sim_storage_integrate(struct plant *plant, int index, int64_t step_ms)
 {
     const struct storage *storage = &plant->site->storages[index];
+    struct sim_storage *state = &plant->storages[index];
+    if (step_ms != state->last_step_ms) {
+        state->last_step_ms = step_ms;
+        state->last_kept_share = pow(1 - storage->loss_per_hour, hours_of(step_ms));
+    }
+
     double kept_kwh = level_after_self_discharge_kwh(plant, index, step_ms);
     double gained_kwh = level_rate_kw(storage, plant->view.storage_kw[index]) * hours_of(step_ms);
     double level_kwh = clamp(kept_kwh + gained_kwh, 0, storage->capacity_kwh);
 
-    plant->storages[index].level_kwh = level_kwh;
+    state->level_kwh = level_kwh;
     plant->view.soc[index] = level_kwh / storage->capacity_kwh;
 
     bool has_limits_by_level = storage->charge_limit.count > 0 || storage->discharge_limit.count > 0;
