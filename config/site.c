@@ -55,6 +55,14 @@ void renewable_resize(struct arena *arena, struct renewable *renewable, double s
         curve->powers_kw[i] *= size;
 }
 
+bool site_regulates_itself(const struct site *site, int carrier)
+{
+    for (int i = 0; i < site->unit_count; i++)
+        if (site->units[i].self_regulating && unit_main_carrier(&site->units[i]) == carrier)
+            return true;
+    return false;
+}
+
 static double soc_limit_kw(const struct soc_limit *limit, double soc)
 {
     if (limit->count == 0)

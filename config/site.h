@@ -280,6 +280,9 @@ int site_asset_count(const struct site *site, enum sim_asset_kind kind);
 /* The imperfections with which a simulated asset begins. */
 struct imperfections site_imperfections(const struct site *site, enum sim_asset_kind kind, int index);
 
+/* Whether the carrier is the main carrier of a self-regulating or passive unit. */
+bool site_regulates_itself(const struct site *site, int carrier);
+
 /* The most that a storage can take or give at this state of charge, by its ratings and its limits by level. */
 double storage_max_charge_kw(const struct storage *storage, double soc);
 double storage_max_discharge_kw(const struct storage *storage, double soc);

@@ -135,6 +135,12 @@ static inline bool revision_applies_to(const struct revision *revision, int numb
 /* The maximum of the part's main output, or of its second output, over all modes and tables. */
 double part_rating_kw(const struct part *part, bool second);
 
+/* The carrier of the main output, in the first mode. */
+static inline int unit_main_carrier(const struct unit *unit)
+{
+    return unit->parts[0].modes[0].curve.carriers[CURVE_MAIN_FLOW];
+}
+
 /* Whether any mode has a second setpoint. */
 bool part_has_second(const struct part *part);
 

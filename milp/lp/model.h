@@ -68,6 +68,10 @@ struct model {
     int column_capacity, row_capacity, disjunction_capacity, term_capacity;
     double fixed_cost;
 
+    /* A step's details can rule out its decisions, so the search's last dive settles both, step by step.
+     */
+    bool dive_by_step;
+
     struct place place; /* given to the columns and disjunctions that are added next */
     struct open_sum sum;
 };

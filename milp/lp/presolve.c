@@ -234,6 +234,7 @@ static void build_smaller_model(const struct presolver *presolver)
     struct presolved *result = presolver->result;
     struct model *child = &result->model;
     int *child_column = copy_free_columns(presolver);
+    child->dive_by_step = parent->dive_by_step;
 
     for (int i = 0; i < parent->row_count; i++) {
         if (is_redundant(domain, i))

@@ -1,5 +1,6 @@
 #include "milp/model/balances.h"
 
+#include "milp/model/level_limits.h"
 #include "milp/model/machines/flows.h"
 #include "milp/model/storages.h"
 
@@ -78,9 +79,11 @@ static void write_balance(struct formulation *f, int carrier, int t)
         if (f->site->loads[i].carrier == carrier)
             add_load(f, i, t);
 
-    if (f->site->carriers[carrier].dump)
+    /* Nothing may be dumped while self-regulating machines deliver, so their carrier can have a surplus too. */
+    bool may_dump = f->site->carriers[carrier].dump;
+    if (may_dump)
         f->dumped[carrier][t] = model_column(model, "dumped", COLUMN_CONTINUOUS, 0, INFINITY, 0);
-    else
+    if (!may_dump || site_regulates_itself(f->site, carrier))
         f->surplus[carrier][t] = elastic_column(f, RULE_BALANCE, INFINITY, violation_kwh);
     int deficit = elastic_column(f, RULE_BALANCE, INFINITY, violation_kwh);
 
@@ -104,8 +107,15 @@ static void write_storage_reserve(struct formulation *f, int index, int t)
 
     model_add(model, reserve, 1);
     add_storage_power(f, index, t, 1);
-    add_design_term(f, size, -data->max_discharge_kw);
+    add_design_term(f, size, -data->allowed_kw[DISCHARGING][t]);
     model_row(model, "reserve_power", -INFINITY, 0);
+
+    if (has_level_limit(f, index, DISCHARGING)) {
+        model_add(model, reserve, 1);
+        add_storage_power(f, index, t, 1);
+        add_level_limit(f, index, DISCHARGING, t, -1);
+        model_row(model, "reserve_power", -INFINITY, 0);
+    }
 
     model_add(model, reserve, duration_hours / storage->discharge_efficiency);
     model_add(model, f->storages[index].level[t], -1);

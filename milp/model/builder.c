@@ -38,13 +38,21 @@ void write_variable_bounds(struct formulation *f, int column, double low, double
     model->columns[column].high = fmax(0, model->columns[column].high);
 }
 
+static const char *penalty_name(enum soft_rule rule)
+{
+    if (rule == TIE_BREAK)
+        return "change";
+    if (rule == MARGIN)
+        return "margin";
+    return soft_rule_names[rule];
+}
+
 static int new_penalty(struct formulation *f, enum soft_rule rule, enum column_kind kind, double max, double cost)
 {
     if (max <= 0)
         return NO_COLUMN;
 
-    const char *name = rule == TIE_BREAK ? "change" : soft_rule_names[rule];
-    int column = model_column(&f->model, name, kind, 0, max, cost);
+    int column = model_column(&f->model, penalty_name(rule), kind, 0, max, cost);
     *ARENA_APPEND(&f->arena, f->penalties, f->penalty_count) = (struct penalty){column, rule, cost};
     return column;
 }

@@ -27,11 +27,23 @@ struct group {
     int *revision_begins[UNIT_MAX_REVISIONS]; /* by task */
 };
 
+struct limit_point {
+    double level_kwh, power_kw;
+};
+
+/* A power limit that depends on a storage's level, as straight segments over all the levels that it can have. */
+struct level_limit {
+    struct limit_point *points;
+    int point_count;    /* 0: there is no such limit */
+    int *first_segment; /* the level within segment 0; the later segments follow it */
+};
+
 struct storage_columns {
     int *charge, *discharge; /* a lossless storage has one signed column, under `discharge` */
     int *level;              /* the part of the level that is within the range */
     int *under, *over;       /* how far the level is outside the range */
     int *level_row;
+    struct level_limit limits[STORAGE_DIRECTION_COUNT];
 };
 
 struct network_columns {
@@ -41,10 +53,13 @@ struct network_columns {
 /* In place of a soft rule, marks a penalty that only breaks ties. */
 #define TIE_BREAK SOFT_RULE_COUNT
 
+/* In place of a soft rule, marks the penalty for a missing margin, which is wanted but which no rule requires. */
+#define MARGIN (SOFT_RULE_COUNT + 1)
+
 /* A column whose cost steers the solver, but is no part of the plan's cost. */
 struct penalty {
     int column;
-    enum soft_rule rule; /* or TIE_BREAK */
+    enum soft_rule rule; /* or TIE_BREAK, or MARGIN */
     double price;        /* The column's own cost may include real costs too, such as a storage's end value. */
 };
 

@@ -82,10 +82,12 @@ static struct plan_header header_of(const struct formulation *f, const double *v
         double cost = amount * penalty->price;
 
         header.penalty += cost;
-        if (penalty->rule != TIE_BREAK && amount > 0) {
+        if (penalty->rule == TIE_BREAK || amount <= 0)
+            continue;
+
+        violation_cost += cost;
+        if (penalty->rule != MARGIN)
             header.violated_rules |= 1U << penalty->rule;
-            violation_cost += cost;
-        }
     }
 
     /* The bound holds for every plan that violates the rules no more than this one does. */

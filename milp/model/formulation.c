@@ -4,6 +4,8 @@
 
 #include "milp/model/balances.h"
 #include "milp/model/billing.h"
+#include "milp/model/islands.h"
+#include "milp/model/level_limits.h"
 #include "milp/model/machines/commitment.h"
 #include "milp/model/machines/groups.h"
 #include "milp/model/machines/piecewise.h"
@@ -12,6 +14,7 @@
 #include "milp/model/machines/starts.h"
 #include "milp/model/mir_cuts.h"
 #include "milp/model/networks.h"
+#include "milp/model/self_regulation.h"
 #include "milp/model/storages.h"
 
 /* A kWh of violation costs this many times the highest price in the problem, so that it never pays. */
@@ -19,6 +22,7 @@
 
 /* The most columns that one asset has in a step. */
 enum { COLUMNS_PER_CARRIER = 3, COLUMNS_PER_NETWORK = 2, COLUMNS_PER_STORAGE = 5 };
+enum { COLUMNS_PER_LIMIT_POINT = 2, COLUMNS_TO_SELF_REGULATE = 4 };
 
 static double highest_price(const struct problem *problem)
 {
@@ -53,6 +57,7 @@ static void write_machines(struct formulation *f)
         write_commitment(f, group);
         write_starts(f, group);
         write_curves(f, group);
+        write_derating(f, group);
         write_fixed_output(f, group);
         write_ramps(f, group);
         write_revisions(f, group);
@@ -79,7 +84,10 @@ struct formulation *formulation_create_for_study(const struct problem *problem, 
     write_machines(f);
     write_networks(f);
     write_storages(f);
+    write_level_limits(f);
     write_balances(f);
+    write_self_regulation(f);
+    write_islands(f);
     write_billing(f);
     if (design)
         write_mir_cuts(f);
@@ -106,6 +114,8 @@ int formulation_unit(const struct formulation *formulation, int owner)
 static long columns_per_machine(const struct unit *unit)
 {
     long count = unit->start_count + unit->revision_count;
+    if (unit->self_regulating)
+        count += COLUMNS_TO_SELF_REGULATE;
 
     for (int part = 0; part < unit->part_count; part++)
         for (int mode = 0; mode < unit->parts[part].mode_count; mode++)
@@ -120,6 +130,9 @@ void formulation_check_size(const struct site *site, struct diagnostics *errors)
     per_step += (long)COLUMNS_PER_CARRIER * site->carrier_count;
     per_step += (long)COLUMNS_PER_NETWORK * site->network_count;
     per_step += (long)COLUMNS_PER_STORAGE * site->storage_count;
+    for (int i = 0; i < site->storage_count; i++)
+        per_step += COLUMNS_PER_LIMIT_POINT *
+                    (site->storages[i].charge_limit.count + site->storages[i].discharge_limit.count);
     for (int i = 0; i < site->unit_count; i++)
         per_step += site->units[i].count * columns_per_machine(&site->units[i]);
 

@@ -7,11 +7,7 @@
 /* The most that loads, and renewables that draw power, can take. */
 static double carrier_demand_kw(const struct formulation *f, int carrier, int t)
 {
-    double demand_kw = 0;
-
-    for (int i = 0; i < f->site->load_count; i++)
-        if (f->site->loads[i].carrier == carrier)
-            demand_kw += f->problem->load_kw[i][t];
+    double demand_kw = problem_load_kw(f->problem, carrier, t);
 
     for (int i = 0; i < f->site->renewable_count; i++)
         if (f->site->renewables[i].carrier == carrier)

@@ -9,14 +9,21 @@ void add_storage_power(struct formulation *f, int storage, int t, double factor)
     model_add(&f->model, f->storages[storage].charge[t], -factor);
 }
 
+void add_storage_flow(struct formulation *f, int storage, enum storage_direction direction, int t, double factor)
+{
+    add_storage_power(f, storage, t, direction == DISCHARGING ? factor : -factor);
+}
+
 bool storage_may_overlap(const struct formulation *f, int storage)
 {
-    const struct carrier *carrier = &f->site->carriers[f->site->storages[storage].carrier];
-    return carrier->dump && !carrier->reserve.power.given;
+    int index = f->site->storages[storage].carrier;
+    const struct carrier *carrier = &f->site->carriers[index];
+
+    return carrier->dump && !carrier->reserve.power.given && !site_regulates_itself(f->site, index);
 }
 
 /* level at the step's end = the part in range - under + over */
-static void add_level(struct formulation *f, int storage, int t, double factor)
+void add_storage_level(struct formulation *f, int storage, int t, double factor)
 {
     if (!step_exists(f, t)) {
         model_add_constant(&f->model, factor * f->problem->storages[storage].initial_kwh);
@@ -40,11 +47,12 @@ static void write_columns(struct formulation *f, int index, int t)
 
     bool lossless =
         storage->charge_efficiency == 1 && storage->discharge_efficiency == 1 && storage->wear_cost == 0;
-    double min_discharge_kw = lossless ? -data->max_charge_kw : 0;
+    double max_charge_kw = data->allowed_kw[CHARGING][t];
+    double min_discharge_kw = lossless ? -max_charge_kw : 0;
     columns->discharge[t] = model_column(model, "discharge", COLUMN_CONTINUOUS, min_discharge_kw,
-                                         data->max_discharge_kw, storage->wear_cost * hours);
+                                         data->allowed_kw[DISCHARGING][t], storage->wear_cost * hours);
     if (!lossless)
-        columns->charge[t] = model_column(model, "charge", COLUMN_CONTINUOUS, 0, data->max_charge_kw, 0);
+        columns->charge[t] = model_column(model, "charge", COLUMN_CONTINUOUS, 0, max_charge_kw, 0);
 
     double range_penalty = data->range_penalty_per_h * hours;
     columns->level[t] = model_column(model, "level", COLUMN_CONTINUOUS, data->min_kwh, data->max_kwh, 0);
@@ -75,10 +83,10 @@ static void write_level(struct formulation *f, int index, int t)
     double hours = f->problem->steps[t].hours;
     double retention = pow(1 - storage->loss_per_hour, hours);
 
-    add_level(f, index, t - 1, retention);
+    add_storage_level(f, index, t - 1, retention);
     model_add(&f->model, columns->charge[t], storage->charge_efficiency * hours);
     model_add(&f->model, columns->discharge[t], -hours / storage->discharge_efficiency);
-    add_level(f, index, t, -1);
+    add_storage_level(f, index, t, -1);
     columns->level_row[t] = model_row(&f->model, "level", 0, 0);
 }
 
@@ -126,8 +134,8 @@ static void write_target(struct formulation *f, int index, const struct level_ta
     if (target->exact)
         excess = violation_column(f, rule, INFINITY, penalty, TARGET_VIOLATION_WEIGHT);
 
-    add_level(f, index, target->step - 1, 1 - target->share);
-    add_level(f, index, target->step, target->share);
+    add_storage_level(f, index, target->step - 1, 1 - target->share);
+    add_storage_level(f, index, target->step, target->share);
     model_add(&f->model, shortfall, 1);
     model_add(&f->model, excess, -1);
     add_design_term(f, DESIGN_COLUMN(f, storage, index), -target->level_kwh);
@@ -159,8 +167,8 @@ static void write_storage(struct formulation *f, int index)
     }
 
     /* cost = (initial level - final level) x end value */
-    add_level(f, index, last, -data->end_value);
-    add_level(f, index, -1, data->end_value);
+    add_storage_level(f, index, last, -data->end_value);
+    add_storage_level(f, index, -1, data->end_value);
     model_cost(&f->model);
 }
 

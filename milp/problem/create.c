@@ -5,6 +5,8 @@
 #include "milp/problem/availability.h"
 #include "milp/problem/billing.h"
 #include "milp/problem/carrier_values.h"
+#include "milp/problem/cycling.h"
+#include "milp/problem/islands.h"
 #include "milp/problem/problem.h"
 #include "milp/problem/restrictions.h"
 #include "milp/problem/sampling.h"
@@ -58,9 +60,11 @@ struct problem *problem_create(const struct problem_request *request, struct dia
 
     problem_add_availability(problem);
     problem_restrict_flows(problem);
+    problem_add_cycling(problem);
     problem_limit_trade(problem);
     problem_add_billing(problem, request->live);
     problem_add_carrier_values(problem);
+    problem_add_islands(problem, request->live);
     problem_add_storages(problem, request->live);
     problem_restrict_storages(problem);
     return problem;

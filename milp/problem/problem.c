@@ -36,6 +36,35 @@ double problem_min_load_kw(const struct problem *problem, int unit, int t)
     return load_kw;
 }
 
+double problem_continuous_load_kw(const struct problem *problem, int unit, int mode, int t)
+{
+    const struct curve *curve = &problem->site->units[unit].parts[0].modes[mode].curve;
+    struct curve_points points = curve_at(curve, problem->units[unit].condition[0][mode][t]);
+
+    return curve_min_kw(&points, CURVE_MAIN_FLOW);
+}
+
+double problem_max_output_kw(const struct problem *problem, int machine, int mode, int t)
+{
+    int unit = problem->site->machines[machine].unit;
+    struct curve_points points = problem_curve(problem, unit, 0, mode, t);
+    double max_kw = curve_max_kw(&points, CURVE_MAIN_FLOW);
+
+    double derated_kw = problem->state.machines[machine].derated_kw;
+    if (derated_kw <= 0)
+        return max_kw;
+    return fmax(max_kw - derated_kw, problem_continuous_load_kw(problem, unit, mode, t));
+}
+
+double problem_load_kw(const struct problem *problem, int carrier, int t)
+{
+    double load_kw = 0;
+    for (int i = 0; i < problem->site->load_count; i++)
+        if (problem->site->loads[i].carrier == carrier)
+            load_kw += problem->load_kw[i][t];
+    return load_kw;
+}
+
 double step_overlap_hours(const struct step *step, struct span span)
 {
     return span_overlap_hours((struct span){step->start_ms, step->end_ms}, span);

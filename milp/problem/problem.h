@@ -31,6 +31,10 @@ struct renewable_data {
 struct unit_data {
     double *condition[UNIT_MAX_PARTS][PART_MAX_MODES]; /* what each curve varies with, such as air temperature */
     struct incentive_data incentive;
+
+    /* A self-regulating unit's curve continued down to zero, and the steps in which it applies; or both NULL. */
+    const struct curve *cycling_curve;
+    bool *may_cycle;
 };
 
 /* Whether the plan may decide on a machine in a step, must leave it off, or must run it. */
@@ -61,17 +65,32 @@ struct level_target {
     bool exact; /* otherwise it is a minimum */
 };
 
+enum storage_direction { CHARGING, DISCHARGING, STORAGE_DIRECTION_COUNT };
+
 struct storage_data {
     double initial_kwh, min_kwh, max_kwh;
     double *floor_kwh, ceiling_kwh; /* the level stays within these even where it violates the range */
     double max_charge_kw, max_discharge_kw;
-    double final_kwh; /* the minimum at the end of the horizon, or NAN */
-    double end_value; /* of each kWh left at the end */
+    double *allowed_kw[STORAGE_DIRECTION_COUNT]; /* those ratings, less any derating */
+    double final_kwh;                            /* the minimum at the end of the horizon, or NAN */
+    double end_value;                            /* of each kWh left at the end */
     struct level_target *targets;
     int target_count;
 
     /* Per kWh. A penalty of 0 makes the rule hard: it is violated only where no plan could keep it. */
     double range_penalty_per_h, final_penalty, target_penalty;
+};
+
+static inline double storage_rating_kw(const struct storage_data *data, enum storage_direction direction)
+{
+    return direction == CHARGING ? data->max_charge_kw : data->max_discharge_kw;
+}
+
+/* Each array is NULL where the carrier has no such rule. */
+struct island_data {
+    bool *needs_holder; /* one of its machines with `holds_island` in the problem's state must be on */
+    double *room_kw;    /* how far its formers should be able to move, in each direction */
+    double *room_value; /* per kW and hour */
 };
 
 /* Mean import over one metering interval = known_kw + the sum of weight x import, from `first_step` on. */
@@ -113,6 +132,7 @@ struct problem {
     double **reserve_kw;    /* by carrier */
     double **excess_kw;     /* by carrier, as in the request; or NULL */
     double **carrier_value; /* by carrier: a rough value of one kWh, from prices and efficiencies */
+    double **max_supply_kw; /* by carrier: the most that it could get, apart from networks without a limit */
     double *co2_price;
 
     struct network_data *networks;
@@ -120,6 +140,7 @@ struct problem {
     struct unit_data *units;
     struct machine_data *machines;
     struct storage_data *storages;
+    struct island_data *islands; /* by carrier */
     struct peak *peaks;
     struct budget *budgets;
     int peak_count, budget_count;
@@ -164,9 +185,22 @@ static inline struct span problem_step_span(const struct problem *problem, int t
 /* A mode's curve under the conditions of step t. */
 static inline struct curve_points problem_curve(const struct problem *problem, int unit, int part, int mode, int t)
 {
+    const struct unit_data *data = &problem->units[unit];
     const struct curve *curve = &problem->site->units[unit].parts[part].modes[mode].curve;
-    return curve_at(curve, problem->units[unit].condition[part][mode][t]);
+
+    if (data->may_cycle && data->may_cycle[t])
+        curve = data->cycling_curve;
+    return curve_at(curve, data->condition[part][mode][t]);
 }
+
+/* The lowest main output in this mode at which a machine runs without cycling. */
+double problem_continuous_load_kw(const struct problem *problem, int unit, int mode, int t);
+
+/* The highest main output of a machine in this mode, with its derating. */
+double problem_max_output_kw(const struct problem *problem, int machine, int mode, int t);
+
+/* The sum of the carrier's loads. */
+double problem_load_kw(const struct problem *problem, int carrier, int t);
 
 /* The load that ramp limits must always allow at a start or stop: enough to run on any of the main carriers. */
 double problem_min_load_kw(const struct problem *problem, int unit, int t);

@@ -62,6 +62,18 @@ struct plant_state plant_state_copy(struct arena *arena, const struct site *site
     return copy;
 }
 
+static bool has_former(const struct site *site, int carrier)
+{
+    for (int i = 0; i < site->unit_count; i++)
+        if (site->units[i].forms_grid && unit_main_carrier(&site->units[i]) == carrier)
+            return true;
+
+    for (int i = 0; i < site->storage_count; i++)
+        if (site->storages[i].forms_grid && site->storages[i].carrier == carrier)
+            return true;
+    return false;
+}
+
 bool plant_state_islanded(const struct site *site, const struct plant_state *state, int carrier)
 {
     bool has_network = false;
@@ -73,5 +85,5 @@ bool plant_state_islanded(const struct site *site, const struct plant_state *sta
             return false;
         has_network = true;
     }
-    return has_network;
+    return has_network || has_former(site, carrier);
 }

@@ -16,7 +16,7 @@ struct machine_state {
     bool unavailable;  /* it cannot be used in any step */
     bool start_called; /* it has been told to start, and does not deliver yet */
     int64_t ready_ms;  /* when that start will deliver */
-    double derated_kw; /* how far below its rating the maximum of its main output is, for now */
+    double derated_kw; /* how far below the top of its curve its main output is limited, for now */
     bool holds_island; /* one of the machines with this flag must be on in every step */
 
     /* By the unit's list of revisions. FOREVER_MS for one that has not begun. */
@@ -69,7 +69,7 @@ struct plant_state {
 struct plant_state plant_state_initial(struct arena *arena, const struct site *site);
 struct plant_state plant_state_copy(struct arena *arena, const struct site *site, const struct plant_state *state);
 
-/* Whether the carrier has a network, and the breakers of all its networks are open. */
+/* Whether the breakers of all the carrier's networks are open. Without a network, whether something forms it. */
 bool plant_state_islanded(const struct site *site, const struct plant_state *state, int carrier);
 
 #endif

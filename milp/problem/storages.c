@@ -26,6 +26,15 @@
 /* Keeps the penalties above zero, which would make the rules hard. */
 #define MIN_VALUE_PER_KWH 1e-3
 
+/* Within this share of the end of its range, a battery lowers its limit because of its level. Such a limit is
+ * assumed to last only a short time. Otherwise no plan would ever charge a battery that is too empty to discharge.
+ */
+#define TAPER_SHARE_OF_RANGE 0.2
+#define TAPER_LASTS_MS (15 * MINUTE_MS)
+
+/* A present limit this near to the site file's limit for the level is that same limit, measured. */
+#define MIN_SHARE_OF_STATED_LIMIT 0.98
+
 static double quantile_of_steps(const struct problem *problem, const double *values, double share)
 {
     size_t count = (size_t)problem->step_count;
@@ -121,11 +130,14 @@ static void set_penalties(const struct problem *problem, const struct storage *s
 }
 
 /* The plan leaves both ends of the range to the dispatcher, which absorbs forecast errors there. */
-static void reserve_margin(const struct site *site, struct storage_data *data)
+static void reserve_margin(const struct site *site, const struct storage *storage, struct storage_data *data)
 {
     double margin_kwh = site->control.storage_margin * (data->max_kwh - data->min_kwh);
     data->min_kwh += margin_kwh;
-    data->max_kwh -= margin_kwh;
+
+    /* Self-regulating machines fill a passive tank to the top, whatever the plan says. */
+    if (!storage->passive || !site_regulates_itself(site, storage->carrier))
+        data->max_kwh -= margin_kwh;
 
     if (data->final_kwh > data->max_kwh)
         data->final_kwh = data->max_kwh;
@@ -173,13 +185,48 @@ static void add_storage(struct problem *problem, int index, bool live)
 
     if (live) {
         set_penalties(problem, storage, data);
-        reserve_margin(problem->site, data);
+        reserve_margin(problem->site, storage, data);
     }
+}
+
+/* Whether the storage's level explains why it allows only this power. */
+static bool is_tapering(const struct storage *storage, enum storage_direction direction, double soc,
+                        double power_kw)
+{
+    double soc_to_go = storage->max_soc - soc;
+    double stated_kw = storage_max_charge_kw(storage, soc);
+    if (direction == DISCHARGING) {
+        soc_to_go = soc - storage->min_soc;
+        stated_kw = storage_max_discharge_kw(storage, soc);
+    }
+
+    bool is_near_end = soc_to_go < TAPER_SHARE_OF_RANGE * (storage->max_soc - storage->min_soc);
+    return is_near_end || power_kw >= MIN_SHARE_OF_STATED_LIMIT * stated_kw;
+}
+
+static double *allowed_power_kw(struct problem *problem, int index, enum storage_direction direction)
+{
+    const struct storage *storage = &problem->site->storages[index];
+    const struct storage_state *state = &problem->state.storages[index];
+    double rating_kw = storage_rating_kw(&problem->storages[index], direction);
+    double derated_kw = direction == CHARGING ? state->charge_derated_kw : state->discharge_derated_kw;
+    double present_kw = clamp(rating_kw - derated_kw, 0, rating_kw);
+    bool is_taper = is_tapering(storage, direction, state->soc, present_kw);
+
+    double *allowed_kw = ARENA_ARRAY(&problem->arena, double, problem->step_count);
+    for (int t = 0; t < problem->step_count; t++) {
+        bool has_passed = is_taper && problem->steps[t].start_ms - problem->steps[0].start_ms >= TAPER_LASTS_MS;
+        allowed_kw[t] = has_passed ? rating_kw : present_kw;
+    }
+    return allowed_kw;
 }
 
 void problem_add_storages(struct problem *problem, bool live)
 {
     problem->storages = ARENA_ARRAY(&problem->arena, struct storage_data, problem->site->storage_count);
-    for (int i = 0; i < problem->site->storage_count; i++)
+    for (int i = 0; i < problem->site->storage_count; i++) {
         add_storage(problem, i, live);
+        problem->storages[i].allowed_kw[CHARGING] = allowed_power_kw(problem, i, CHARGING);
+        problem->storages[i].allowed_kw[DISCHARGING] = allowed_power_kw(problem, i, DISCHARGING);
+    }
 }

@@ -96,8 +96,15 @@ static void limit_network(struct problem *problem, int index, const struct capac
 
 void problem_limit_trade(struct problem *problem)
 {
+    int carrier_count = problem->site->carrier_count;
+    problem->max_supply_kw = ARENA_ARRAY(&problem->arena, double *, carrier_count);
+    for (int i = 0; i < carrier_count; i++)
+        problem->max_supply_kw[i] = ARENA_ARRAY(&problem->arena, double, problem->step_count);
+
     for (int t = 0; t < problem->step_count; t++) {
         struct capacity capacity = site_capacity(problem, t);
+        for (int i = 0; i < carrier_count; i++)
+            problem->max_supply_kw[i][t] = capacity.give_kw[i];
         for (int i = 0; i < problem->site->network_count; i++)
             limit_network(problem, i, &capacity, t);
     }

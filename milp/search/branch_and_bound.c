@@ -253,7 +253,7 @@ static int select_node(const struct tree *tree, bool plunging)
 {
     int newest = tree->open_count - 1;
 
-    if (tree->request->strategy == STRATEGY_DIVE)
+    if (is_dive(tree->request->strategy))
         return select_for_dive(tree);
     if (!isfinite(tree->cutoff))
         return newest;
@@ -278,7 +278,7 @@ static struct node take_node(struct tree *tree, int index)
 static bool should_stop(const struct tree *tree, int node_count, int64_t work_before)
 {
     const struct tree_request *request = tree->request;
-    bool dive_is_done = request->strategy == STRATEGY_DIVE && tree->has_solution;
+    bool dive_is_done = is_dive(request->strategy) && tree->has_solution;
     bool over_limit = node_count >= MAX_NODES || request->effort->work - work_before >= request->work_limit;
 
     return dive_is_done || over_limit || effort_exhausted(request->effort);

@@ -16,6 +16,9 @@
 #define DIVE_DETAIL_SCORE 1e5
 #define DIVE_FRACTION_WEIGHT 0.5
 
+/* In a dive by step, this puts a step's details behind its decisions, and ahead of the next step. */
+#define DIVE_DETAIL_DELAY 0.5
+
 /* A machine too many costs a little, but one too few may leave load unserved. */
 #define DIVE_ROUND_UP_FRACTION 0.2
 
@@ -111,14 +114,18 @@ static bool disjunction_candidate(const struct brancher *brancher, const double 
     return true;
 }
 
-static double dive_score(const struct candidate *candidate)
+static double dive_score(enum tree_strategy strategy, const struct candidate *candidate)
 {
     const double *distance = candidate->branch.distance;
     int step = candidate->place.step;
 
     if (candidate->is_decision)
         return DIVE_DECISION_SCORE - step + DIVE_FRACTION_WEIGHT * distance[0];
-    return DIVE_DETAIL_SCORE - step + DIVE_FRACTION_WEIGHT * fmin(distance[0], distance[1]);
+
+    double detail_score = DIVE_DETAIL_SCORE;
+    if (strategy == STRATEGY_DIVE_BY_STEP)
+        detail_score = DIVE_DECISION_SCORE - DIVE_DETAIL_DELAY;
+    return detail_score - step + DIVE_FRACTION_WEIGHT * fmin(distance[0], distance[1]);
 }
 
 static double product_score(const struct candidate *candidate)
@@ -134,7 +141,7 @@ static bool prefers_side_one(enum tree_strategy strategy, const struct candidate
 {
     const struct branch *branch = &candidate->branch;
 
-    if (strategy != STRATEGY_DIVE)
+    if (!is_dive(strategy))
         return branch_estimate(branch, 1) < branch_estimate(branch, 0);
     if (candidate->is_decision)
         return branch->distance[0] > DIVE_ROUND_UP_FRACTION;
@@ -144,7 +151,7 @@ static bool prefers_side_one(enum tree_strategy strategy, const struct candidate
 static void keep_if_better(enum tree_strategy strategy, const struct candidate *candidate, struct branch *best,
                            double *best_score)
 {
-    double score = strategy == STRATEGY_DIVE ? dive_score(candidate) : product_score(candidate);
+    double score = is_dive(strategy) ? dive_score(strategy, candidate) : product_score(candidate);
     if (score <= *best_score)
         return;
 

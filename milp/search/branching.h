@@ -10,7 +10,13 @@ enum tree_strategy {
     STRATEGY_BEST_ESTIMATE, /* pseudocost branching, and plunges from the most promising node: finds solutions */
     STRATEGY_BEST_BOUND,    /* pseudocost branching, always at the node with the lowest bound: proves a bound */
     STRATEGY_DIVE,          /* the earliest step first, rounding up where in doubt; stops at the first solution */
+    STRATEGY_DIVE_BY_STEP,  /* the same, but it settles the details of each step before the next step */
 };
+
+static inline bool is_dive(enum tree_strategy strategy)
+{
+    return strategy == STRATEGY_DIVE || strategy == STRATEGY_DIVE_BY_STEP;
+}
 
 /* The sides are numbered as in struct pseudocost. */
 struct branch {

@@ -56,7 +56,9 @@ static void dive_near_relaxation(struct search *search, int64_t work_limit)
 static void dive_freely(struct search *search, int64_t work_limit)
 {
     struct bounds bounds = bounds_of(search->model);
-    search_sub_mip(search, &bounds, STRATEGY_DIVE, work_limit);
+    enum tree_strategy strategy = search->model->dive_by_step ? STRATEGY_DIVE_BY_STEP : STRATEGY_DIVE;
+
+    search_sub_mip(search, &bounds, strategy, work_limit);
 }
 
 static bool gap_is_within(const struct search *search, double share)

@@ -174,7 +174,7 @@ struct tree_result search_sub_mip(struct search *search, struct bounds *bounds, 
         improvement_share = fmax(improvement_share, search->settings->gap);
     double min_improvement = search->cost_scale * improvement_share;
 
-    bool from_root = strategy == STRATEGY_DIVE || !search_has_incumbent(search);
+    bool from_root = is_dive(strategy) || !search_has_incumbent(search);
     const double *start_values = from_root ? search->root.values : search->incumbent;
     enum basis_status *basis = warm_start_basis(&search->root, &sub_milp, start_values);
 

@@ -3,6 +3,7 @@
 #include <stdlib.h>
 
 #include "common/number.h"
+#include "milp/verify/machines.h"
 
 /* A source that an export can be credited to. */
 struct exporter {
@@ -70,7 +71,9 @@ static double storage_reserve_kw(const struct audit *audit, int index, int t)
     /* The margin that the control loop keeps above the minimum is no reserve. */
     double usable_kwh = plan->soc[t] * storage->capacity_kwh - audit->problem->storages[index].min_kwh;
     double deliverable_kwh = usable_kwh * storage->discharge_efficiency;
-    double spare_kw = audit->problem->storages[index].max_discharge_kw - plan->power_kw[t];
+    double max_kw = fmin(audit->problem->storages[index].allowed_kw[DISCHARGING][t],
+                         storage_max_discharge_kw(storage, plan->soc[t]));
+    double spare_kw = max_kw - plan->power_kw[t];
     return clamp(deliverable_kwh / duration_hours, 0, spare_kw);
 }
 
@@ -86,7 +89,7 @@ static void add_reserve_shortfall_cost(struct audit *audit, int index, int t)
 
         struct curve_points points = main_curve(audit, i, t);
         if (points.curve->carriers[0] == index)
-            short_kw -= curve_max_kw(&points, 0) - machine->parts[0].output_kw[t];
+            short_kw -= audit_output_range(audit, i, t).max_kw - machine->parts[0].output_kw[t];
     }
 
     for (int i = 0; i < audit->site->storage_count; i++)

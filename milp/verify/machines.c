@@ -1,5 +1,7 @@
 #include "milp/verify/machines.h"
 
+#include "common/number.h"
+
 /* One machine, and its state as far as the plan has been followed. */
 struct machine_check {
     struct audit *audit;
@@ -41,9 +43,25 @@ static void require_waited(const struct machine_check *machine, const char *rule
     audit_hard_rule(machine->audit, rule, machine->name, t, hours_of(required_ms - waited_ms), 0);
 }
 
+struct output_range audit_output_range(const struct audit *audit, int machine, int t)
+{
+    int unit = audit->site->machines[machine].unit;
+    int mode = (int)audit->plan->machines[machine].parts[0].mode[t];
+    const struct part *part = &audit->site->units[unit].parts[0];
+    struct curve_points points =
+        curve_at(&part->modes[mode].curve, audit->problem->units[unit].condition[0][mode][t]);
+    struct output_range range = {curve_min_kw(&points, 0), curve_max_kw(&points, 0)};
+
+    double derated_kw = audit->problem->state.machines[machine].derated_kw;
+    range.max_kw = clamp(range.max_kw - derated_kw, range.min_kw, range.max_kw);
+    return range;
+}
+
+/* Nothing that a plan decides can ramp a machine that sets its own output. */
 static void check_ramp_excess(const struct machine_check *machine, int t, double excess_kw)
 {
-    audit_soft_rule(machine->audit, RULE_RAMP, machine->name, t, excess_kw, TOLERANCE_KW);
+    if (!machine->unit->self_regulating)
+        audit_soft_rule(machine->audit, RULE_RAMP, machine->name, t, excess_kw, TOLERANCE_KW);
 }
 
 /* Checks that the part's setpoints are on its curve, and adds the flows there to `expected_kw`, by carrier. */
@@ -67,6 +85,11 @@ static void check_running_part(const struct machine_check *machine, int index, i
 
     for (int flow = 0; flow < curve->flow_count; flow++)
         expected_kw[curve->carriers[flow]] += flows_kw[flow];
+
+    if (index == 0) {
+        double excess_kw = part->output_kw[t] - audit_output_range(machine->audit, machine->index, t).max_kw;
+        audit_hard_rule(machine->audit, "derated", machine->name, t, excess_kw, TOLERANCE_KW);
+    }
 }
 
 static void check_flows(const struct machine_check *machine, int t, bool starting)
@@ -178,6 +201,9 @@ static void check_availability(const struct machine_check *machine, int t)
 {
     if (machine->on && machine->data->availability[t] == AVAILABILITY_FORCED_OFF)
         audit_refuse(machine->audit, "outage", machine->name, t);
+
+    if (!machine->on && machine->unit->passive && machine->data->availability[t] != AVAILABILITY_FORCED_OFF)
+        audit_refuse(machine->audit, "always_on", machine->name, t);
 
     if (!machine->on && machine->data->availability[t] == AVAILABILITY_MUST_RUN)
         audit_soft_rule(machine->audit, RULE_MUST_RUN, machine->name, t, machine->problem->steps[t].hours, 0);

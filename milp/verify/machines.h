@@ -7,4 +7,12 @@
 
 void audit_machine(struct audit *audit, int machine);
 
+struct output_range {
+    double min_kw; /* without cycling */
+    double max_kw; /* with its derating */
+};
+
+/* Of the main output of a running machine, whose mode must be valid. */
+struct output_range audit_output_range(const struct audit *audit, int machine, int t);
+
 #endif

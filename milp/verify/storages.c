@@ -2,6 +2,7 @@
 
 struct storage_check {
     struct audit *audit;
+    int index;
     const struct storage *storage;
     const struct storage_data *data;
     double tolerance_kwh;
@@ -18,6 +19,35 @@ static double expected_level_kwh(const struct storage *storage, double before_kw
     return before_kwh * pow(1 - storage->loss_per_hour, hours) - hours * drawn_kw;
 }
 
+static double limit_kw(const struct storage *storage, enum storage_direction direction, double soc)
+{
+    if (direction == CHARGING)
+        return storage_max_charge_kw(storage, soc);
+    return storage_max_discharge_kw(storage, soc);
+}
+
+double audit_allowed_power_kw(const struct audit *audit, int storage, enum storage_direction direction, int t)
+{
+    const struct storage *description = &audit->site->storages[storage];
+    const struct soc_limit *limit =
+        direction == CHARGING ? &description->charge_limit : &description->discharge_limit;
+    const double *socs = audit->plan->storages[storage].soc;
+    double first_soc = t > 0 ? socs[t - 1] : audit->problem->state.storages[storage].soc;
+    double allowed_kw = audit->problem->storages[storage].allowed_kw[direction][t];
+    if (limit->count == 0)
+        return allowed_kw;
+
+    allowed_kw = fmin(allowed_kw, limit_kw(description, direction, first_soc));
+    allowed_kw = fmin(allowed_kw, limit_kw(description, direction, socs[t]));
+
+    double low_soc = direction == CHARGING ? first_soc : socs[t];
+    double high_soc = direction == CHARGING ? socs[t] : first_soc;
+    for (int i = 0; i < limit->count; i++)
+        if (limit->socs[i] > low_soc && limit->socs[i] < high_soc)
+            allowed_kw = fmin(allowed_kw, limit->powers_kw[i]);
+    return allowed_kw;
+}
+
 static void check_physics(const struct storage_check *check, int t, double power_kw, double before_kwh,
                           double level_kwh)
 {
@@ -25,7 +55,9 @@ static void check_physics(const struct storage_check *check, int t, double power
     const char *name = check->storage->name;
     double hours = check->audit->problem->steps[t].hours;
 
-    double excess_kw = distance_outside(power_kw, -data->max_charge_kw, data->max_discharge_kw);
+    double max_charge_kw = audit_allowed_power_kw(check->audit, check->index, CHARGING, t);
+    double max_discharge_kw = audit_allowed_power_kw(check->audit, check->index, DISCHARGING, t);
+    double excess_kw = distance_outside(power_kw, -max_charge_kw, max_discharge_kw);
     audit_hard_rule(check->audit, "store_power", name, t, excess_kw, TOLERANCE_KW);
 
     double error_kwh = fabs(level_kwh - expected_level_kwh(check->storage, before_kwh, power_kw, hours));
@@ -67,6 +99,7 @@ void audit_storage(struct audit *audit, int storage)
     const struct storage_plan *plan = &audit->plan->storages[storage];
     double capacity_kwh = audit->site->storages[storage].capacity_kwh;
     const struct storage_check check = {.audit = audit,
+                                        .index = storage,
                                         .storage = &audit->site->storages[storage],
                                         .data = &problem->storages[storage],
                                         .tolerance_kwh = TOLERANCE_SOC * fmax(1, capacity_kwh)};

@@ -6,4 +6,7 @@
 
 void audit_storage(struct audit *audit, int storage);
 
+/* The most that the storage may take or give all through step t, at the levels that the plan passes through. */
+double audit_allowed_power_kw(const struct audit *audit, int storage, enum storage_direction direction, int t);
+
 #endif

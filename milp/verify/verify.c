@@ -3,6 +3,7 @@
 #include "milp/verify/balances.h"
 #include "milp/verify/costs.h"
 #include "milp/verify/machines.h"
+#include "milp/verify/regulation.h"
 #include "milp/verify/storages.h"
 
 /* Costs must agree to this share of the turnover, which is the sum of all costs and all income. */
@@ -74,6 +75,9 @@ struct verdict plan_verify(struct plan *plan)
         audit_storage(&audit, i);
     for (int t = 0; t < problem->step_count; t++)
         audit_balances(&audit, t);
+    for (int t = 0; t < problem->step_count; t++)
+        for (int carrier = 0; carrier < audit.site->carrier_count; carrier++)
+            audit_regulation(&audit, carrier, t);
     for (int i = 0; i < problem->budget_count; i++)
         check_budget(&audit, &problem->budgets[i]);
 

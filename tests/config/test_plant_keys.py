@@ -109,3 +109,13 @@ def test_a_missing_point_only_keeps_the_site_from_being_run(rhems, tmp_path, rem
 
     assert result.returncode == 0
     assert cause in result.stdout
+
+
+def test_a_sizing_study_names_the_keys_that_it_cannot_model(rhems, tmp_path):
+    study = SITE.replace("capacity: 100\n", "capacity: 100\n    build: {up_to: 2, cost: 1}\n") + "design: {}\n"
+    errors = check(rhems, tmp_path, study).stderr
+
+    assert errors.count("self_regulating: a sizing study assumes that all plant follows setpoints") == 1
+    assert errors.count("passive: a sizing study assumes that all plant follows setpoints") == 2
+    assert "charge_limit: a sizing study supports this key only on plant that exists" in errors
+    assert "forms_grid: a sizing study supports this key only on plant that exists" in errors

@@ -179,3 +179,49 @@ def random_site(seed):
         "co2": some(rng, 0.25, price=0.08, cap={"mass": 2500, "per": "day"}),
     }
     return site, data(rng)
+
+
+def level_limit(rng):
+    socs = sorted(rng.sample([0, 0.1, 0.3, 0.5, 0.7, 0.85, 0.95, 1], rng.randint(1, 4)))
+    return [{"soc": soc, "power": rng.choice([0, 30, 80, 120, 200])} for soc in socs]
+
+
+def self_regulating_unit(rng, number):
+    count = rng.randint(1, 3)
+    limits = [
+        {"device": "plc", "limit": {"holding": 10 * number + machine, "type": "u16"}} for machine in range(count)
+    ]
+    return {
+        **line(rng, "heat", rng.randint(80, 250), rng.randint(1, 3)),
+        "count": count,
+        "self_regulating": True,
+        **some(rng, 0.4, io=limits, start_cost=2, running_cost=0.5, min_up="2h"),
+        **some(rng, 0.15, ramp=100, initial={"running": True, "for": "30min"}),
+    }
+
+
+def random_regulated_site(seed):
+    """As random_site(), with limits by level, islands, and plant that sets its own output."""
+    site, data_text = random_site(seed)
+    rng = random.Random(-seed - 1)
+    site["devices"] = {"plc": {"modbus": "tcp://192.0.2.1", "unit_id": 1}}
+    site["units"] = {"unit 0": site["units"]["unit 0"]}
+
+    for asset in site["storages"].values():
+        asset.update(some(rng, 0.5, charge_limit=level_limit(rng), discharge_limit=level_limit(rng)))
+    if rng.random() < 0.3:
+        del site["networks"]["grid"]
+        site["units"]["genset"] = {**line(rng, "power", 200, 2), "count": 2, "forms_grid": True}
+        site["storages"].get("battery", {}).update(some(rng, 0.3, forms_grid=True))
+
+    for number in range(rng.randint(0, 2)):
+        site["units"][f"boiler {number}"] = self_regulating_unit(rng, number)
+    for number in range(rng.choice([0, 0, 1, 2])):
+        flows = {"produces": {"heat": [0, rng.randint(50, 150)]}, "consumes": {"gas": [0, rng.randint(150, 200)]}}
+        site["units"][f"exchanger {number}"] = {**flows, "passive": True}
+
+    if rng.random() < 0.2:
+        site["networks"]["district"] = {"carrier": "heat", "buy": 0.04, **some(rng, 0.5, sell=0.035)}
+    elif "tank" in site["storages"]:
+        site["storages"]["tank"]["passive"] = True
+    return site, data_text

@@ -4,12 +4,14 @@ import re
 
 import pytest
 
-from tests.milp.random_sites import AT, random_site
+from tests.milp.random_sites import AT, random_regulated_site, random_site
+
+SITES = [(random_site, seed) for seed in range(40)] + [(random_regulated_site, seed) for seed in range(16)]
 
 
-@pytest.mark.parametrize("seed", range(40))
-def test_cost_and_bound_agree_with_cbc(rhems, processes, tmp_path, seed):
-    site, data = random_site(seed)
+@pytest.mark.parametrize("draw, seed", SITES)
+def test_cost_and_bound_agree_with_cbc(rhems, processes, tmp_path, draw, seed):
+    site, data = draw(seed)
     (tmp_path / "site.yaml").write_text(json.dumps(site))
     (tmp_path / "data.csv").write_text(data)
     options = ["--at", AT, "--gap", 0, "--work-limit", 0.3, "--json", "--mps", tmp_path / "model.mps"]

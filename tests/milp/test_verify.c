@@ -251,6 +251,45 @@ static void over_co2_cap(struct fixture *fixture)
     fixture->problem->budgets[1].limit = 100;
 }
 
+static void above_its_derating(struct fixture *fixture)
+{
+    fixture->problem->state.machines[CHP].derated_kw = 1;
+}
+
+static void passive_but_off(struct fixture *fixture)
+{
+    fixture->chp->passive = true;
+}
+
+static void island_without_holder(struct fixture *fixture)
+{
+    struct problem *problem = fixture->problem;
+
+    problem->state.machines[CHP].holds_island = true;
+    problem->islands[POWER].needs_holder = ARENA_ARRAY(&problem->arena, bool, problem->step_count);
+    problem->islands[POWER].needs_holder[CHP_STOP] = true;
+}
+
+static void discharges_while_derated(struct fixture *fixture)
+{
+    for (int t = 0; t < fixture->problem->step_count; t++)
+        fixture->problem->storages[0].allowed_kw[DISCHARGING][t] = 1;
+}
+
+static void charges_into_its_taper(struct fixture *fixture)
+{
+    static double socs[] = {0.89, 0.9};
+    static double powers_kw[] = {50, 1};
+    fixture->site->storages[0].charge_limit = (struct soc_limit){socs, powers_kw, COUNT_OF(socs)};
+}
+
+static void discharges_through_a_dip(struct fixture *fixture)
+{
+    static double socs[] = {0.61, 0.62, 0.63};
+    static double powers_kw[] = {50, 1, 50};
+    fixture->site->storages[0].discharge_limit = (struct soc_limit){socs, powers_kw, COUNT_OF(socs)};
+}
+
 static void costs_more_than_claimed(struct fixture *fixture)
 {
     fixture->plan->header.claimed_cost -= 1;
@@ -304,6 +343,12 @@ static const struct {
     {"soc_target", misses_target},
     {"quota", over_quota},
     {"co2_cap", over_co2_cap},
+    {"derated", above_its_derating},
+    {"always_on", passive_but_off},
+    {"must_run", island_without_holder},
+    {"store_power", discharges_while_derated},
+    {"store_power", charges_into_its_taper},
+    {"store_power", discharges_through_a_dip},
     {"claimed_cost", costs_more_than_claimed},
     {"bound", false_bound},
 };
@@ -376,10 +421,61 @@ static void declaring_a_violation_does_not_excuse_a_hard_rule(void **state)
     tear_down(&fixture);
 }
 
+/* Plant that follows setpoints, and whose cheapest plan breaks one rule of plant that does not. */
+struct regulation_fault {
+    const char *rule;
+    const char *keys;
+    bool has_converter; /* the second unit becomes passive, instead of self-regulating */
+};
+
+#define BOILER "{produces: {heat: [0, 100]}, consumes: {gas: [0, 110]}}"
+#define CHEAPER "{produces: {heat: [0, 100]}, consumes: {gas: [0, 100]}}"
+#define GAS_ONLY "networks: {gas: {carrier: gas, buy: 0.05}}\n"
+#define TANK                                                                                                       \
+    "storages: {tank: {carrier: heat, passive: true, capacity: 500, max_charge: 90, max_discharge: 90, "           \
+    "initial_soc: 0.5}}\n"
+
+static const struct regulation_fault regulation_faults[] = {
+    {"load_sharing", GAS_ONLY "units: {a: " BOILER ", b: " CHEAPER "}", false},
+    {"machines_first", GAS_ONLY "units: {a: " BOILER ", b: " CHEAPER "}", true},
+    {"charges_tank", GAS_ONLY TANK "units: {a: " BOILER "}", false},
+    {"tank_first", GAS_ONLY TANK "units: {a: {count: 0, produces: {heat: [1]}}, b: " CHEAPER "}", true},
+    {"follows_demand", "networks: {gas: {carrier: gas, buy: -0.05}}\nunits: {a: " BOILER "}", false},
+    {"import_last",
+     "networks: {gas: {carrier: gas, buy: 0.05}, main: {carrier: heat, buy: 0.01}}\nunits: {a: " BOILER "}", false},
+};
+
+static void a_plan_that_self_regulating_plant_would_not_follow_is_refused(void **state)
+{
+    (void)state;
+
+    for (int i = 0; i < COUNT_OF(regulation_faults); i++) {
+        const struct regulation_fault *fault = &regulation_faults[i];
+        struct fixture fixture = {.site = site_from_text("horizon: [{step: 1h, count: 1}]\n"
+                                                         "carriers: {gas: {}, heat: {dump: true}}\n"
+                                                         "loads: {site: {carrier: heat, power: 60}}\n%s\n",
+                                                         fault->keys)};
+        fixture.problem = problem_from_site(fixture.site, MONDAY_MS);
+        fixture.plan = solve_exactly(fixture.problem);
+
+        for (int unit = 0; unit < fixture.site->unit_count; unit++)
+            fixture.site->units[unit].self_regulating = true;
+        if (fault->has_converter)
+            fixture.site->units[1].passive = true;
+
+        struct verdict verdict = plan_verify(fixture.plan);
+        assert_false(verdict.accepted);
+        assert_string_equal(verdict.rule, fault->rule);
+        tear_down(&fixture);
+    }
+}
+
 int main(void)
 {
-    const struct CMUnitTest tests[] = {cmocka_unit_test(each_violated_rule_is_refused_by_name),
-                                       cmocka_unit_test(a_declared_violation_is_accepted_and_measured),
-                                       cmocka_unit_test(declaring_a_violation_does_not_excuse_a_hard_rule)};
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(each_violated_rule_is_refused_by_name),
+        cmocka_unit_test(a_declared_violation_is_accepted_and_measured),
+        cmocka_unit_test(declaring_a_violation_does_not_excuse_a_hard_rule),
+        cmocka_unit_test(a_plan_that_self_regulating_plant_would_not_follow_is_refused)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -32,6 +32,9 @@ int64_t read_response_time(const struct source *source, struct fields *asset);
 /* Adds the error "KEY: `cause`" if the map has this key. */
 void refuse_key(struct fields *fields, const char *key, const char *cause);
 
+#define NOT_IN_A_STUDY "a sizing study assumes that all plant follows setpoints; leave this key out"
+#define NOT_ON_OFFER "a sizing study supports this key only on plant that exists, without 'build'"
+
 struct incentive read_incentive(struct site_reader *reader, const struct node *node);
 
 /* offers.c: reads the asset's `build`. Returns the index of its offer, or NO_OFFER. */

@@ -219,6 +219,19 @@ static void read_storage_io(struct site_reader *reader, struct fields *fields, s
     fields_close(&io.fields);
 }
 
+static void check_study_support(const struct site *site, struct fields *fields, const struct storage *storage)
+{
+    if (site->study.given && storage->passive)
+        refuse_key(fields, "passive", NOT_IN_A_STUDY);
+    if (storage->offer == NO_OFFER)
+        return;
+
+    refuse_key(fields, "charge_limit", NOT_ON_OFFER);
+    refuse_key(fields, "discharge_limit", NOT_ON_OFFER);
+    if (storage->forms_grid)
+        refuse_key(fields, "forms_grid", NOT_ON_OFFER);
+}
+
 static void read_storage(struct site_reader *reader, const struct node *entry, int index)
 {
     const struct source *source = reader->source;
@@ -238,6 +251,7 @@ static void read_storage(struct site_reader *reader, const struct node *entry, i
     read_targets(reader, fields_get(&fields, "periodic"), true, storage);
 
     storage->offer = read_offer(reader, &fields, OFFER_STORAGE, index);
+    check_study_support(reader->site, &fields, storage);
     read_storage_io(reader, &fields, storage);
     fields_close(&fields);
 }

@@ -175,6 +175,14 @@ static void read_regulation(const struct source *source, struct fields *fields, 
     }
 }
 
+static void check_study_support(const struct site *site, struct fields *fields, const struct unit *unit)
+{
+    if (site->study.given && unit->self_regulating)
+        refuse_key(fields, unit->passive ? "passive" : "self_regulating", NOT_IN_A_STUDY);
+    if (unit->offer != NO_OFFER && unit->forms_grid)
+        refuse_key(fields, "forms_grid", NOT_ON_OFFER);
+}
+
 /* Returns false if the site has no room for the unit's machines. */
 static bool read_unit(struct site_reader *reader, const struct node *entry, struct unit *unit)
 {
@@ -198,6 +206,7 @@ static bool read_unit(struct site_reader *reader, const struct node *entry, stru
     read_availability(reader, &fields, unit);
     read_regulation(source, &fields, unit);
 
+    check_study_support(reader->site, &fields, unit);
     finish_unit_offer(reader, &fields, unit);
     add_machines(reader, fields_get(&fields, "io"), unit);
     fields_close(&fields);

@@ -123,8 +123,11 @@ static void write_on_column(struct formulation *f, struct group *group, int t)
     if (group_data(f, group)->availability[t] == AVAILABILITY_FORCED_OFF)
         max_on = 0;
 
-    /* Where idling costs nothing, leaving every machine on loses no plan and saves an integer. */
-    if (unit_idles_for_free(group_unit(f, group)) && group->built == NO_COLUMN)
+    /* Where idling costs nothing, leaving every machine on loses no plan and saves an integer. That is not so for
+     * a machine that takes load by itself, unless it cannot be stopped. */
+    const struct unit *unit = group_unit(f, group);
+    bool stays_on = unit->passive || (unit_idles_for_free(unit) && !unit->self_regulating);
+    if (stays_on && group->built == NO_COLUMN)
         min_on = max_on;
 
     group->on[t] = model_column(&f->model, "on", COLUMN_DECISION, min_on, max_on, 0);
@@ -245,7 +248,7 @@ static void write_tie_break(struct formulation *f, const struct group *group)
     if (isnan(previous))
         return;
 
-    int carrier = group_unit(f, group)->parts[0].modes[0].curve.carriers[0];
+    int carrier = unit_main_carrier(group_unit(f, group));
     double step_kwh = unit_max_output_kw(f, group->unit, 0) * problem->steps[0].hours;
     double step_value = step_kwh * fabs(problem->carrier_value[carrier][0]);
     double cost = fmax(MIN_TIE_BREAK_COST, TIE_BREAK_SHARE * step_value);

@@ -84,6 +84,14 @@ static void take_one_machine(double *weights, int point_count, int machines_left
     }
 }
 
+static void take_even_share(double *weights, int point_count, int machines_left, double *share)
+{
+    for (int point = 0; point < point_count; point++) {
+        share[point] = weights[point] / machines_left;
+        weights[point] -= share[point];
+    }
+}
+
 static void record_flows(struct machine_plan *machine, int part, const struct curve_points *points,
                          const double *weights, int t)
 {
@@ -129,7 +137,10 @@ static void assign_load(const struct formulation *f, const struct group *group, 
         if (machine->on[t] == 0)
             continue;
 
-        take_one_machine(weights, point_count, machines_left, share);
+        if (group_unit(f, group)->self_regulating)
+            take_even_share(weights, point_count, machines_left, share);
+        else
+            take_one_machine(weights, point_count, machines_left, share);
         machines_left--;
         machine->parts[part].mode[t] = mode;
         record_flows(machine, part, &points, share, t);

@@ -82,8 +82,20 @@ void add_headroom(struct formulation *f, const struct group *group, int carrier,
     for (int mode = 0; mode < group_unit(f, group)->parts[0].mode_count; mode++) {
         struct operation operation = operation_of(f, group, 0, mode, t);
         if (operation.points.curve->carriers[0] == carrier)
-            model_add(&f->model, operation.running, curve_max_kw(&operation.points, 0));
+            model_add(&f->model, operation.running, problem_max_output_kw(f->problem, group->machines[0], mode, t));
     }
 
     add_main_output(f, group, carrier, t, -1);
+}
+
+/* footroom = output - running x minimum output */
+void add_footroom(struct formulation *f, const struct group *group, int carrier, int t)
+{
+    for (int mode = 0; mode < group_unit(f, group)->parts[0].mode_count; mode++) {
+        struct operation operation = operation_of(f, group, 0, mode, t);
+        if (operation.points.curve->carriers[0] == carrier)
+            model_add(&f->model, operation.running, -curve_min_kw(&operation.points, 0));
+    }
+
+    add_main_output(f, group, carrier, t, 1);
 }

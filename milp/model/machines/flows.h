@@ -28,4 +28,7 @@ void add_main_output(struct formulation *f, const struct group *group, int carri
 /* Adds how much more main output the running machines could give to the carrier. */
 void add_headroom(struct formulation *f, const struct group *group, int carrier, int t);
 
+/* Adds how much less they could give, without a stop. */
+void add_footroom(struct formulation *f, const struct group *group, int carrier, int t);
+
 #endif

@@ -23,6 +23,8 @@ static double slowest_ramp_kw_per_h(const struct unit *unit)
 bool ramps_can_bind(const struct formulation *f, int unit)
 {
     const struct unit *description = &f->site->units[unit];
+    if (description->self_regulating)
+        return false;
 
     /* A measured output may exceed the rating. */
     double max_kw = part_rating_kw(&description->parts[0], false);
@@ -49,6 +51,9 @@ static bool can_be_grouped(const struct formulation *f, int machine)
     bool start_limit_can_bind = unit->max_starts_per_day - state->starts_today < f->problem->step_count;
     bool has_own_orders = state->start_called || data->task_count > 0 || data->fixed_kw;
 
+    /* Derating limits only the sum of a group's output, which is enough if its machines share evenly. */
+    if (state->derated_kw > 0 && !unit->self_regulating)
+        return false;
     if (!has_one_line_curve || !has_simple_start || start_limit_can_bind || has_own_orders)
         return false;
     return !has_free_size(f, machine) && !ramps_can_bind(f, f->site->machines[machine].unit);
@@ -59,6 +64,13 @@ static bool can_join(const struct formulation *f, const struct group *group, int
     if (group->unit != f->site->machines[machine].unit)
         return false;
     if (!can_be_grouped(f, group->machines[0]) || !can_be_grouped(f, machine))
+        return false;
+
+    const struct machine_state *first = group_state(f, group);
+    const struct machine_state *state = &f->problem->state.machines[machine];
+    if (state->derated_kw != first->derated_kw || state->holds_island != first->holds_island)
+        return false;
+    if (has_demand_limit(f, machine) != has_demand_limit(f, group->machines[0]))
         return false;
 
     size_t size = (size_t)f->problem->step_count * sizeof(enum availability);

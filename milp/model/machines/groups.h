@@ -10,7 +10,7 @@ void form_groups(struct formulation *f);
 /* The highest main output of one of the unit's machines, in any mode. */
 double unit_max_output_kw(const struct formulation *f, int unit, int t);
 
-/* False if the unit can cross its whole range within the shortest step. */
+/* False if the unit can cross its whole range within the shortest step, or if it sets its own output. */
 bool ramps_can_bind(const struct formulation *f, int unit);
 
 static inline const struct unit *group_unit(const struct formulation *f, const struct group *group)
@@ -34,6 +34,11 @@ static inline const struct machine_state *group_state(const struct formulation *
 static inline bool has_free_size(const struct formulation *f, int machine)
 {
     return DESIGN_COLUMN(f, machine_share, machine) != NO_COLUMN;
+}
+
+static inline bool has_demand_limit(const struct formulation *f, int machine)
+{
+    return f->site->machines[machine].limit != NO_POINT;
 }
 
 #endif

@@ -38,37 +38,39 @@ static int side_of_point(const struct curve *curve, struct split split, int poin
 
 /* `base_weight` is the column of point 0. */
 static void add_weights_on_side(struct model *model, const struct operation *operation, int base_weight,
-                                struct split split, int side)
+                                struct split split, int side, double factor)
 {
     const struct curve *curve = operation->points.curve;
 
     if (side_of_point(curve, split, 0) == side)
-        model_add(model, base_weight, 1);
+        model_add(model, base_weight, factor);
     for (int point = 1; point < curve->point_count; point++)
         if (side_of_point(curve, split, point) == side)
-            model_add(model, operation->first_weight + point - 1, 1);
+            model_add(model, operation->first_weight + point - 1, factor);
 }
 
-/* One machine: the weights on side 0 are zero, or those on side 1.
- * Several machines: weights on side 0 <= beyond;  weights on side 1 <= running - beyond */
-static void write_split(struct model *model, const struct group *group, const struct operation *operation,
+/* One machine, or several that share their load evenly: the weights on side 0 are zero, or those on side 1.
+ * Other groups: weights on side 0 <= beyond;  weights on side 1 <= running - beyond */
+static void write_split(struct formulation *f, const struct group *group, const struct operation *operation,
                         int base_weight, struct split split)
 {
-    if (group->size == 1) {
-        add_weights_on_side(model, operation, base_weight, split, 0);
+    struct model *model = &f->model;
+
+    if (group->size == 1 || group_unit(f, group)->self_regulating) {
+        add_weights_on_side(model, operation, base_weight, split, 0, 1.0 / group->size);
         model_or(model);
-        add_weights_on_side(model, operation, base_weight, split, 1);
-        model_disjunction(model, operation->on);
+        add_weights_on_side(model, operation, base_weight, split, 1, 1.0 / group->size);
+        model_disjunction(model, group->size == 1 ? operation->on : NO_COLUMN);
         return;
     }
 
     int beyond = model_column(model, "beyond", COLUMN_DETAIL, 0, group->size, 0);
 
-    add_weights_on_side(model, operation, base_weight, split, 0);
+    add_weights_on_side(model, operation, base_weight, split, 0, 1);
     model_add(model, beyond, -1);
     model_row(model, "segment", -INFINITY, 0);
 
-    add_weights_on_side(model, operation, base_weight, split, 1);
+    add_weights_on_side(model, operation, base_weight, split, 1, 1);
     model_add(model, beyond, 1);
     model_add(model, operation->running, -1);
     model_row(model, "segment", -INFINITY, 0);
@@ -93,7 +95,8 @@ static void write_weights(struct formulation *f, struct group *group, int part, 
     for (int point = 1; point < curve->point_count; point++)
         model_add(model, weight_column(model, group), 1);
 
-    bool needs_adjacency = !any_mix_is_safe(f, &operation.points, t);
+    bool shares_evenly = group_unit(f, group)->self_regulating && group->size > 1;
+    bool needs_adjacency = shares_evenly || !any_mix_is_safe(f, &operation.points, t);
     int base_weight = NO_COLUMN;
     if (needs_adjacency)
         base_weight = weight_column(model, group);
@@ -104,12 +107,12 @@ static void write_weights(struct formulation *f, struct group *group, int part, 
 
     if (needs_adjacency) {
         for (int column = 1; column + 1 < curve->column_count; column++)
-            write_split(model, group, &operation, base_weight, (struct split){SPLIT_AT_COLUMN, column});
+            write_split(f, group, &operation, base_weight, (struct split){SPLIT_AT_COLUMN, column});
     }
     for (int row = 1; row + 1 < curve->row_count; row++)
-        write_split(model, group, &operation, base_weight, (struct split){SPLIT_AT_ROW, row});
+        write_split(f, group, &operation, base_weight, (struct split){SPLIT_AT_ROW, row});
     if (needs_triangulation(&operation.points))
-        write_split(model, group, &operation, base_weight, (struct split){SPLIT_DIAGONALS, 0});
+        write_split(f, group, &operation, base_weight, (struct split){SPLIT_DIAGONALS, 0});
 }
 
 /* Adds share - running - factor x (built - on). */
@@ -201,6 +204,23 @@ void write_curves(struct formulation *f, struct group *group)
 
     for (int t = 0; t < f->problem->step_count; t++)
         write_operating_cost(f, group, t);
+}
+
+/* output <= sum of the machines in each mode x their derated maximum */
+void write_derating(struct formulation *f, const struct group *group)
+{
+    if (group_state(f, group)->derated_kw <= 0)
+        return;
+
+    for (int t = 0; t < f->problem->step_count; t++) {
+        for (int mode = 0; mode < group_unit(f, group)->parts[0].mode_count; mode++) {
+            double max_kw = problem_max_output_kw(f->problem, group->machines[0], mode, t);
+            model_add(&f->model, group->modes[0][mode].running[t], -max_kw);
+        }
+
+        add_main_output(f, group, ANY_CARRIER, t, 1);
+        model_row(&f->model, "derated", -INFINITY, 0);
+    }
 }
 
 /* output + below - above = setpoint */

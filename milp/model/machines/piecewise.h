@@ -9,6 +9,8 @@
 /* The group's modes and weights, and its running and energy costs. */
 void write_curves(struct formulation *f, struct group *group);
 
+void write_derating(struct formulation *f, const struct group *group);
+
 /* Holds the main output at an operator's setpoint, as nearly as the curve and the ramps allow. */
 void write_fixed_output(struct formulation *f, const struct group *group);
 
