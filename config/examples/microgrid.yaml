@@ -21,8 +21,8 @@ devices:
   switchgear: {modbus: "tcp://127.0.0.1:1520", unit_id: 1, timeout: 100ms, alive: {input: 20}}
   inverter: {modbus: "tcp://127.0.0.1:1521", unit_id: 1, timeout: 100ms, sunspec: true}
   bess: {modbus: "tcp://127.0.0.1:1522", unit_id: 1, timeout: 100ms, revert_after: 15s, alive: {input: 20}}
-  engine_a: {modbus: "tcp://127.0.0.1:1523", unit_id: 1, timeout: 100ms}
-  engine_b: {modbus: "tcp://127.0.0.1:1524", unit_id: 1, timeout: 100ms}
+  engine_a: {modbus: "tcp://127.0.0.1:1523", unit_id: 1, timeout: 100ms, alive: {input: 20}}
+  engine_b: {modbus: "tcp://127.0.0.1:1524", unit_id: 1, timeout: 100ms, alive: {input: 20}}
   boiler_house: {modbus: "tcp://127.0.0.1:1525", unit_id: 1, timeout: 100ms, alive: {input: 20}}
 
 carriers:

@@ -127,7 +127,8 @@ def test_a_load_with_neither_meter_nor_network_is_served_from_its_first_guess(rh
 def test_the_awkward_preset_reaches_both_simulated_strategies_and_their_counters_are_reported(rhems, tmp_path):
     (tmp_path / "site.yaml").write_text(
         "version: 1\nname: lab\nhorizon: [{step: 1h, count: 2}]\ncarriers: {power: {}}\n"
-        "networks: {grid: {carrier: power, buy: 1, max_import: 1001}}\nloads: {site: {carrier: power, power: 1000}}\n"
+        "networks: {grid: {carrier: power, buy: 1, max_import: 1001}}\n"
+        "loads: {site: {carrier: power, power: 1000}}\n"
     )
     command = ["backtest", tmp_path / "site.yaml", "--from", "2026-03-02", "--to", "2026-03-02T02:00", "--json"]
     perfect = rhems.run(*command).json()

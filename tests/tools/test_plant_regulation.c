@@ -243,6 +243,19 @@ static void hunting_is_a_lasting_swing_that_the_demand_does_not_explain(void **s
     assert_int_equal(hunted->hunting_ms, MINUTE_MS);
 }
 
+static void swings_that_answer_a_breaker_are_not_hunting(void **state)
+{
+    (void)state;
+    const struct plant_audit *audit = given_plant(MAINS HALL BATTERY(""));
+
+    for (int i = 1; i <= 20; i++) {
+        plant_connect(the_plant(), 0, i % 2 == 0);
+        set_point("storages.battery.setpoint", 40 * (i % 2));
+        advance_by(20 * SECOND_MS);
+    }
+    assert_int_equal(audit->carriers[POWER].hunts, 0);
+}
+
 static void a_shed_is_needless_while_the_plant_could_carry_the_load(void **state)
 {
     (void)state;
@@ -301,6 +314,7 @@ int main(void)
         cmocka_unit_test_teardown(a_header_drifts_with_a_shortage_until_the_loads_get_less, remove_plant),
         cmocka_unit_test_teardown(a_self_regulating_machine_brings_its_header_back, remove_plant),
         cmocka_unit_test_teardown(hunting_is_a_lasting_swing_that_the_demand_does_not_explain, remove_plant),
+        cmocka_unit_test_teardown(swings_that_answer_a_breaker_are_not_hunting, remove_plant),
         cmocka_unit_test_teardown(a_shed_is_needless_while_the_plant_could_carry_the_load, remove_plant),
         cmocka_unit_test_teardown(time_past_a_limit_is_counted_without_grace, remove_plant),
     };

@@ -24,6 +24,9 @@ void plant_fault_machine(struct plant *plant, int machine, enum equipment_fault 
     if (state->fault == FAULT_TRIP)
         state->run_command = 0;
 
+    if (fault != state->fault)
+        plant->disturbed_ms = plant->view.now_ms;
+
     state->fault = fault;
     state->shows_fault = fault == FAULT_TRIP;
     state->shows_local = fault == FAULT_LOCAL;
@@ -56,6 +59,9 @@ void plant_fault_storage(struct plant *plant, int storage, enum equipment_fault 
     if (state->fault == FAULT_LOCAL)
         state->setpoint_kw = 0;
 
+    if (fault != state->fault)
+        plant->disturbed_ms = plant->view.now_ms;
+
     state->fault = fault;
     state->shows_fault = fault == FAULT_TRIP;
     state->shows_local = fault == FAULT_LOCAL;
@@ -83,6 +89,9 @@ void plant_change_series(struct plant *plant, int quantity, double scale, double
 
 void plant_connect(struct plant *plant, int network, bool connected)
 {
+    if (connected != plant->networks[network].connected)
+        plant->disturbed_ms = plant->view.now_ms;
+
     sim_balance_connect(plant, network, connected);
     plant->view_valid = false;
 }

@@ -106,6 +106,7 @@ struct plant *plant_create(const struct site *site, int64_t start_ms, uint64_t s
     struct plant *plant = NEW(struct plant);
     plant->site = site;
     plant->seed = seed;
+    plant->disturbed_ms = -FOREVER_MS;
     plant->tick_ms = choose_tick_ms(site->control.period_ms);
     plant->grace_ms = GRACE_PERIODS * site->control.period_ms;
     plant->view.now_ms = start_ms;

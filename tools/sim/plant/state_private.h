@@ -166,6 +166,7 @@ struct plant {
     const struct site *site;
     int64_t grace_ms; /* how long a controller may take to respond */
     uint64_t seed;
+    int64_t disturbed_ms; /* when a breaker last moved, or a fault of equipment began or ended */
 
     bool is_imperfect; /* some asset has been given an imperfection */
     int64_t tick_ms;   /* the longest step of imperfect plant, and of an island with forming sources */

@@ -132,7 +132,9 @@ static void judge_swing(struct plant *plant, struct swing_monitor *monitor)
 {
     double highest_kw = fmax(monitor->demand.max_kw, monitor->demand_before.max_kw);
     double lowest_kw = fmin(monitor->demand.min_kw, monitor->demand_before.min_kw);
-    if (fabs(monitor->end_kw - monitor->start_kw) <= EXPLAINED_RATIO * (highest_kw - lowest_kw)) {
+    bool follows_demand = fabs(monitor->end_kw - monitor->start_kw) <= EXPLAINED_RATIO * (highest_kw - lowest_kw);
+    bool follows_disturbance = plant->disturbed_ms >= monitor->turned_ms - plant->grace_ms;
+    if (follows_demand || follows_disturbance) {
         monitor->unexplained_swings = 0;
         return;
     }
