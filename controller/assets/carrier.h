@@ -32,7 +32,9 @@ struct carrier_estimate {
     double demand_kw;          /* for assets that respond at once */
     double machine_demand_kw;  /* the same, but it ignores the skew between meters while a machine moves */
     double measured_demand_kw; /* as the meters show it in this period */
-    double unmetered_kw;       /* what an island's sources have given beyond its load meters */
+    double unmetered_kw;       /* what the sources' meters have shown beyond the load meters */
+    double miscounted_kw; /* by how much `demand_kw` has exceeded the measured demand */
+    int64_t breach_ms; /* for how long its networks have been over their import limit; negative for export */
     double capacity_kw;        /* of its running machines, but at least that of its largest */
 
     struct predictor slack_predictor, skew_filter;

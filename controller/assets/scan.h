@@ -15,6 +15,7 @@ struct carrier_sums {
     bool has_slack;
     double slack_kw;    /* the feedback; NAN if one of its meters is missing */
     int64_t sampled_ms; /* when its oldest reading was taken */
+    int breach; /* 1 if a network is over its import limit, and -1 if it is over its export limit */
     bool meter_stale;   /* a network's meter has no fresh value */
 
     double running_capacity_kw, largest_source_kw; /* of its machines */

@@ -127,29 +127,63 @@ static double loop_gain(const struct state_estimate *estimate, const struct carr
     return estimate->site->control.loop_gain * pow(tuning(TUNE_DAMPED_GAIN), carrier->hunting.damping);
 }
 
+/* Of two corrections, the one that both support: the smaller, or none if they disagree. */
+static double agreed_kw(double a_kw, double b_kw)
+{
+    if (!(a_kw * b_kw > 0))
+        return 0;
+
+    return fabs(a_kw) < fabs(b_kw) ? a_kw : b_kw;
+}
+
+/* While orders are taking effect, the feedback cannot show a further change of load or sun. The other meters can. The
+ * sum of the sources' meters suffers from skew, and the load meters may be late, so they count only where they agree.
+ * Without load meters, the load is taken to be as it was. */
+static double predict_demand_kw(const struct state_estimate *estimate, struct carrier_estimate *carrier,
+                                const struct carrier_sums *sums, double loads_kw)
+{
+    struct predictor *predictor = &carrier->slack_predictor;
+    double gain = loop_gain(estimate, carrier);
+
+    double demand_kw = predictor_update(predictor, sums->slack_kw, sums->sampled_ms, gain) + sums->counted_kw;
+    double by_sources_kw = sums->supply_kw + carrier->miscounted_kw;
+    double by_loads_kw = loads_kw + carrier->unmetered_kw + carrier->miscounted_kw;
+
+    if (isnan(loads_kw))
+        by_loads_kw = carrier->demand_kw;
+
+    double change_kw = gain * agreed_kw(by_sources_kw - demand_kw, by_loads_kw - demand_kw);
+    return predictor_adjust(predictor, change_kw) + sums->counted_kw;
+}
+
+/* Learns the steady differences between the meters. */
+static void learn_offsets(const struct state_estimate *estimate, struct carrier_estimate *carrier, double loads_kw)
+{
+    double weight = fmin(1, (double)estimate->elapsed_ms / (double)tuning_ms(TUNE_LOSS_FILTER));
+    if (estimate->elapsed_ms == 0)
+        weight = 1;
+
+    carrier->miscounted_kw += weight * (carrier->demand_kw - carrier->measured_demand_kw - carrier->miscounted_kw);
+    if (!isnan(loads_kw))
+        carrier->unmetered_kw += weight * (carrier->measured_demand_kw - loads_kw - carrier->unmetered_kw);
+}
+
 /* The feedback sees every loss and every error of a curve, which load meters do not. */
 static void take_demand_from_feedback(struct state_estimate *estimate, int index, const struct carrier_sums *sums,
                                       double loads_kw)
 {
     struct carrier_estimate *carrier = &estimate->carriers[index];
-    double gain = loop_gain(estimate, carrier);
-    double slack_kw = predictor_update(&carrier->slack_predictor, sums->slack_kw, sums->sampled_ms, gain);
 
-    carrier->demand_kw = slack_kw + sums->counted_kw;
+    carrier->demand_kw = predict_demand_kw(estimate, carrier, sums, loads_kw);
     carrier->measured_demand_kw = sums->supply_kw;
-    if (carrier->connected || isnan(loads_kw))
-        return;
+    learn_offsets(estimate, carrier, loads_kw);
 
-    /* Sources at their limit hide a shortage. Without a tank's level or a header, only the load meters reveal it.
-     */
-    bool has_other_evidence = carrier->has_passive_storage || estimate->site->carriers[index].supply.given;
+    /* Sources at their limit hide a shortage. Without a tank's level or a header, only the load meters reveal it. */
+    bool has_other_evidence = carrier->connected || carrier->has_passive_storage || estimate->site->carriers[index].supply.given;
     if (!has_other_evidence && loads_kw > tuning(TUNE_HIDDEN_SHORTAGE) * carrier->measured_demand_kw) {
         carrier->demand_kw = fmax(carrier->demand_kw, loads_kw);
         carrier->measured_demand_kw = loads_kw;
     }
-
-    double weight = fmin(1, (double)estimate->elapsed_ms / (double)tuning_ms(TUNE_LOSS_FILTER));
-    carrier->unmetered_kw += weight * (carrier->measured_demand_kw - loads_kw - carrier->unmetered_kw);
 }
 
 static void take_demand_from_loads(struct state_estimate *estimate, int index, double loads_kw, bool first_period)
@@ -241,6 +275,10 @@ void demand_update(struct state_estimate *estimate, int index, const struct scan
 {
     struct carrier_estimate *carrier = &estimate->carriers[index];
     struct load_meters meters = sum_load_meters(estimate, index);
+
+    if (sums->breach * carrier->breach_ms <= 0)
+        carrier->breach_ms = 0;
+    carrier->breach_ms += sums->breach * estimate->site->control.period_ms;
 
     carrier->meter_stale = sums->meter_stale;
     carrier->capacity_kw = fmax(sums->running_capacity_kw, sums->largest_source_kw);

@@ -1,7 +1,6 @@
 #include "controller/dispatch/dispatch.h"
 
 #include "controller/assets/load/load.h"
-#include "controller/assets/network/network.h"
 #include "controller/core/tuning.h"
 #include "controller/dispatch/commitment.h"
 #include "controller/dispatch/guard.h"
@@ -37,15 +36,6 @@ static void run_timer(int64_t *timer_ms, bool holds, int64_t period_ms)
     *timer_ms = holds ? *timer_ms + period_ms : 0;
 }
 
-static bool any_network_in_breach(const struct state_estimate *estimate, int carrier)
-{
-    for (int i = 0; i < estimate->site->network_count; i++)
-        if (estimate->site->networks[i].carrier == carrier && estimate->networks[i].in_breach)
-            return true;
-
-    return false;
-}
-
 /* How long an imbalance must last before anything is started or stopped for it. */
 static int64_t confirmation_ms(const struct site *site)
 {
@@ -70,7 +60,7 @@ static void time_imbalance(struct dispatcher *dispatcher, const struct state_est
     run_timer(&timers->surplus_ms, dispatcher->result.excess_kw[index] > noticeable_kw, period_ms);
 
     /* The time in which weak equipment was being found out counts too. */
-    bool strained = shortage || any_network_in_breach(estimate, index);
+    bool strained = shortage || carrier->breach_ms > 0;
     int64_t strain_ms = timers->strain_ms + (strained ? period_ms : -period_ms);
     timers->strain_ms = min_i64(max_i64(strain_ms, 0), confirmation_ms(estimate->site));
 }
@@ -98,7 +88,10 @@ static void correct_imbalance(struct dispatcher *dispatcher, const struct balanc
     bool soft_shortage = timers->soft_shortage_ms >= confirm_ms;
     bool lacks_margin = soft_shortage && !carrier->connected && !estimate->site->carriers[index].supply.given;
 
-    if (shortage || lacks_margin || carrier->header.starved || commitment_storages_run_out(balance, index))
+    /* The balance counts on a storage beyond its presumed limit, and the breach shows that it does not deliver. */
+    bool unrelieved = timers->soft_shortage_ms > 0 && carrier->breach_ms >= confirm_ms;
+
+    if (shortage || lacks_margin || unrelieved || carrier->header.starved || commitment_storages_run_out(balance, index))
         dispatcher->saturated |= commitment_relieve_shortage(estimate, balance->reference, balance->orders, index);
 
     /* Machines are stopped one at a time, with a pause in which to see the effect. */

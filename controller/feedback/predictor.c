@@ -52,6 +52,8 @@ double predictor_update(struct predictor *predictor, double reading_kw, int64_t 
         predictor->valid = !isnan(reading_kw);
         predictor->predicted_kw = reading_kw;
         predictor->reading_kw = reading_kw;
+        predictor->lowest_kw = reading_kw;
+        predictor->highest_kw = reading_kw;
         return reading_kw;
     }
 
@@ -65,12 +67,21 @@ double predictor_update(struct predictor *predictor, double reading_kw, int64_t 
     }
 
     /* A lower gain allows for plant that responds more strongly than it is told to. */
-    double lowest_kw = reading_kw - pending.fall_kw / gain;
-    double highest_kw = reading_kw + pending.rise_kw / gain;
-    double nearest_kw = clamp(predictor->predicted_kw, lowest_kw, highest_kw);
+    predictor->lowest_kw = reading_kw - pending.fall_kw / gain;
+    predictor->highest_kw = reading_kw + pending.rise_kw / gain;
+    double nearest_kw = clamp(predictor->predicted_kw, predictor->lowest_kw, predictor->highest_kw);
 
     predictor->predicted_kw += gain * (nearest_kw - predictor->predicted_kw);
     predictor->reading_kw = reading_kw;
+    return predictor->predicted_kw;
+}
+
+double predictor_adjust(struct predictor *predictor, double change_kw)
+{
+    double max_fall_kw = fmax(0, predictor->predicted_kw - predictor->lowest_kw);
+    double max_rise_kw = fmax(0, predictor->highest_kw - predictor->predicted_kw);
+
+    predictor->predicted_kw += clamp(change_kw, -max_fall_kw, max_rise_kw);
     return predictor->predicted_kw;
 }
 

@@ -17,6 +17,7 @@ struct predictor {
     bool valid;
     double predicted_kw;
     double reading_kw; /* the last one */
+    double lowest_kw, highest_kw; /* the final values that it allows */
 
     /* Moves that the meter may not have shown yet. */
     struct pending_move {
@@ -29,6 +30,9 @@ struct predictor {
 /* Takes in a reading that was sampled at `sampled_ms`, and returns the prediction. `gain`, up to 1, is the share of
  * an error that is passed on until the response has been seen. A reading of NAN starts the predictor anew. */
 double predictor_update(struct predictor *predictor, double reading_kw, int64_t sampled_ms, double gain);
+
+/* Moves the prediction by what other meters show, as far as the last reading allows. Returns the prediction. */
+double predictor_adjust(struct predictor *predictor, double change_kw);
 
 /* An order will change the reading by `change_kw`, at some time up to `until_ms`. */
 void predictor_expect(struct predictor *predictor, double change_kw, int64_t until_ms);

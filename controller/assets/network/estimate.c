@@ -76,7 +76,7 @@ static void estimate_network(struct state_estimate *estimate, int index, struct 
 }
 
 /* It goes by the flow alone, whatever the dispatcher believes. Brief returns within the limit do not reset it. */
-static void watch_limits(struct state_estimate *estimate, int index, struct alarms *alarms)
+static void watch_limits(struct state_estimate *estimate, int index, struct carrier_sums *sums, struct alarms *alarms)
 {
     const struct network *rating = &estimate->site->networks[index];
     struct network_estimate *network = &estimate->networks[index];
@@ -85,10 +85,12 @@ static void watch_limits(struct state_estimate *estimate, int index, struct alar
     double tolerance_kw = fmax(tuning(TUNE_IMBALANCE_FLOOR), tuning(TUNE_LIMIT_TOLERANCE) * demand_kw);
     bool over_import = network->flow_kw > network->max_import_kw + tolerance_kw;
     bool over_export = -network->flow_kw > network->max_export_kw + tolerance_kw;
-    network->in_breach = over_import || over_export;
+    bool in_breach = over_import || over_export;
+    if (in_breach)
+        sums->breach = over_import ? 1 : -1;
 
     int64_t alarm_ms = max_i64(tuning_ms(TUNE_LIMIT_ALARM), 3 * estimate->site->control.period_ms);
-    int64_t change_ms = network->in_breach ? estimate->elapsed_ms : -estimate->elapsed_ms;
+    int64_t change_ms = in_breach ? estimate->elapsed_ms : -estimate->elapsed_ms;
     network->breach_ms = min_i64(alarm_ms, max_i64(0, network->breach_ms + change_ms));
 
     if (network->breach_ms == alarm_ms)
@@ -139,7 +141,7 @@ static void add_power(struct state_estimate *estimate, int index, struct scan *s
     }
 
     count_flow(estimate, index);
-    watch_limits(estimate, index, scan->alarms);
+    watch_limits(estimate, index, carrier_sums, scan->alarms);
 }
 
 double network_emissions_kg(const struct state_estimate *estimate, int index)

@@ -21,7 +21,6 @@ struct network_estimate {
     int64_t closed_ms; /* when its breaker last closed */
 
     double max_import_kw, max_export_kw; /* now, with the operators' caps */
-    bool in_breach;                      /* the meter is beyond one of those */
     int64_t breach_ms;                   /* it rises during a breach, and falls otherwise */
     bool breach_alarmed;
 

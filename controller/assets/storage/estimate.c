@@ -12,6 +12,7 @@ static void create(struct state_estimate *estimate, struct arena *arena)
             .soc = NAN,
             .stated_charge_kw = INFINITY,
             .stated_discharge_kw = INFINITY,
+            .presumed = {-INFINITY, INFINITY},
             .charge_lockout_until_ms = -FOREVER_MS,
             .discharge_lockout_until_ms = -FOREVER_MS,
             .soc_detector.value = NAN,
@@ -169,6 +170,29 @@ static void watch_delivery(struct state_estimate *estimate, int index, struct sc
         scan->plant_changed = true;
 }
 
+/* With no power reading, a breach that outlasts the loop's delay is the only sign of a weak storage. Other assets are
+ * then asked first for anything beyond its present setpoint. */
+static void presume_limits(struct state_estimate *estimate, int index, const struct scan *scan)
+{
+    const struct storage *rating = &estimate->site->storages[index];
+    struct storage_estimate *storage = &estimate->storages[index];
+
+    double forgotten_kw = rated_kw(rating) * (double)estimate->elapsed_ms / (double)tuning_ms(TUNE_DERATING_MEMORY);
+    storage->presumed.min_kw -= forgotten_kw;
+    storage->presumed.max_kw += forgotten_kw;
+
+    if (!should_follow(estimate, index, scan) || !isnan(storage->power_kw))
+        return;
+
+    int64_t breach_ms = estimate->carriers[rating->carrier].breach_ms;
+    int64_t patience_ms = storage_loop_delay_ms(estimate, index) + 2 * estimate->site->control.period_ms;
+
+    if (breach_ms > patience_ms && storage->setpoint_kw > 0)
+        storage->presumed.max_kw = fmin(storage->presumed.max_kw, storage->setpoint_kw);
+    if (breach_ms < -patience_ms && storage->setpoint_kw < 0)
+        storage->presumed.min_kw = fmax(storage->presumed.min_kw, storage->setpoint_kw);
+}
+
 /* A storage that does next to nothing, though its level is no reason for that, is not asked again for a while. It
  * may still work in the other direction. */
 static void lock_out_if_refusing(struct state_estimate *estimate, int index, struct scan *scan)
@@ -221,6 +245,7 @@ static void estimate_storage(struct state_estimate *estimate, int index, struct 
 
     update_soc(estimate, index, scan);
     watch_delivery(estimate, index, scan);
+    presume_limits(estimate, index, scan);
     supervise_tracking(estimate, index, scan);
 }
 

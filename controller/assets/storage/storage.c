@@ -115,7 +115,7 @@ struct power_range storage_soft_range(const struct state_estimate *estimate, int
     if (role == ROLE_SLACK || (role == ROLE_MAYBE_SLACK && estimate->carriers[rating->carrier].storage_forms))
         return former_soft_range(estimate, index);
 
-    return (struct power_range){-INFINITY, INFINITY};
+    return estimate->storages[index].presumed;
 }
 
 double storage_deliverable_kwh(const struct state_estimate *estimate, int index)

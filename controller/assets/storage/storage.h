@@ -29,6 +29,7 @@ struct storage_estimate {
     double stated_charge_kw,
         stated_discharge_kw; /* the limits that it last reported; INFINITY if it reports none */
     struct delivery delivery;
+    struct power_range presumed; /* without a power reading: beyond this, it has not been seen to help */
 
     bool taken_over; /* the setpoint has been matched to the power that was found */
     bool local, faulted, out_of_range;
@@ -60,7 +61,7 @@ struct power_range storage_stated_range(const struct state_estimate *estimate, i
 /* Its ratings, less any derating that it reports or has shown. */
 struct power_range storage_present_limits(const struct state_estimate *estimate, int index);
 
-/* The part of its power range that leaves a slack room to take up the next imbalance. */
+/* The part of its power range that it should stay in. A slack needs room to take up the next imbalance. */
 struct power_range storage_soft_range(const struct state_estimate *estimate, int index);
 
 /* The power that is allowed now. A storage that is not usable stays idle, and one outside its range of charge may
