@@ -89,7 +89,7 @@ static void write_hedge(struct formulation *f, const struct peak *peak, int incr
 
     double cost_per_kw = HEDGE_RISK_PER_H * network->charges[peak->charge].price_per_kw * steps[t].hours;
     begin_step(f, t);
-    int shortfall = penalty_column(f, RULE_MIN_SOC, margin_kw, cost_per_kw);
+    int shortfall = penalty_column(f, RULE_MIN_SOC, INFINITY, cost_per_kw);
     begin_step(f, NO_STEP);
 
     model_add(&f->model, shortfall, -1);

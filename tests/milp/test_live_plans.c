@@ -116,6 +116,33 @@ static void a_limit_that_the_level_explains_does_not_last(void **state)
     live_close(&live);
 }
 
+/* The first 5 minutes are above the billed peak, but their metering interval is not. */
+static void the_hedge_does_not_raise_the_billed_peak(void **state)
+{
+    (void)state;
+    struct live live = live_open(site_from_text(
+        "horizon: [{step: 5min, count: 3}]\n"
+        "carriers: {power: {}}\n"
+        "networks: {grid: {carrier: power, buy: 0.2, demand_charge: {price: 15, peak_so_far: 100}}}\n"
+        "loads: {site: {carrier: power, power: 0}}\n"));
+    double load_kw[] = {130, 70, 70};
+    double margin_kw[] = {5, 5, 5};
+    struct problem_request request = {
+        .site = live.site,
+        .state = &live.state,
+        .start_ms = MONDAY_MS,
+        .load_kw = (double *[]){load_kw},
+        .excess_kw = (double *[]){margin_kw},
+        .live = true,
+    };
+    live.problem = problem_from_request(&request);
+
+    live.plan = solve_exactly(live.problem);
+
+    assert_near(live.plan->header.claimed_cost, 0.2 * 90 / 4, 1e-6);
+    live_close(&live);
+}
+
 enum { CHEAP_ENGINE, COSTLY_ENGINE };
 
 /* The cheap engine's power costs 0.1 a kWh, the other's 0.105, and the grid's 0.2. */
@@ -178,6 +205,7 @@ int main(void)
         cmocka_unit_test(the_margin_is_no_reserve),
         cmocka_unit_test(a_derated_battery_is_planned_within_its_limit),
         cmocka_unit_test(a_limit_that_the_level_explains_does_not_last),
+        cmocka_unit_test(the_hedge_does_not_raise_the_billed_peak),
         cmocka_unit_test(a_derated_machine_gives_its_limit_or_its_minimum_load),
         cmocka_unit_test(the_holder_of_an_island_runs_with_room_in_both_directions),
     };
