@@ -10,6 +10,19 @@ double carrier_noticeable_kw(const struct carrier_estimate *carrier)
     return fmax(tuning(TUNE_IMBALANCE_FLOOR), tuning(TUNE_IMBALANCE_SHARE) * carrier->demand_kw);
 }
 
+double carrier_unmetered_kw(const struct carrier_estimate *carrier)
+{
+    if (!carrier->load_offset.valid || !carrier->slack_predictor.valid)
+        return 0;
+
+    double demand_kw = fabs(carrier->demand_kw);
+    if (fabs(carrier->load_offset.value) <= tuning(TUNE_LIMIT_TOLERANCE) * demand_kw)
+        return 0;
+
+    double max_kw = tuning(TUNE_MAX_UNMETERED) * demand_kw;
+    return clamp(carrier->load_offset.value, -max_kw, max_kw);
+}
+
 enum loop_role carrier_source_role(const struct carrier_estimate *carrier, bool forms_grid)
 {
     if (!carrier->islanded)

@@ -9,6 +9,7 @@
 #include "controller/feedback/header.h"
 #include "controller/feedback/hunting.h"
 #include "controller/feedback/predictor.h"
+#include "controller/feedback/smoother.h"
 
 /* How an asset acts on its carrier at present. */
 enum loop_role {
@@ -26,16 +27,19 @@ struct carrier_estimate {
     bool connected;     /* one of its networks is */
     bool islanded;      /* its own sources form it */
     bool storage_forms; /* in this island, a storage has been seen to carry the load alone */
-    bool meter_stale;   /* the meter of one of its networks has no fresh value */
+    bool meter_stale;   /* the meter of one of its networks has had no fresh value for more than a short gap */
+    int64_t metered_ms; /* when they all had one last */
 
     /* Each demand is all its loads and losses. It is NAN if it cannot be measured. */
     double demand_kw;          /* for assets that respond at once */
     double machine_demand_kw;  /* the same, but it ignores the skew between meters while a machine moves */
     double measured_demand_kw; /* as the meters show it in this period */
-    double unmetered_kw;       /* what the sources' meters have shown beyond the load meters */
-    double miscounted_kw; /* by how much `demand_kw` has exceeded the measured demand */
-    int64_t breach_ms; /* for how long its networks have been over their import limit; negative for export */
-    double capacity_kw;        /* of its running machines, but at least that of its largest */
+    double disturbance_kw;     /* its metered loads, less the supply that we do not control */
+    int64_t breach_ms;  /* for how long its networks have been over their import limit; negative for export */
+    double capacity_kw; /* of its running machines, but at least that of its largest */
+
+    /* By how much the demand steadily exceeds the sum of the sources' meters, and that of the load meters. */
+    struct smoother source_offset, load_offset;
 
     struct predictor slack_predictor, skew_filter;
     struct hunting_detector hunting;
@@ -44,6 +48,9 @@ struct carrier_estimate {
 
 /* A smaller imbalance may be meter error. */
 double carrier_noticeable_kw(const struct carrier_estimate *carrier);
+
+/* The losses and loads that the feedback shows, and the load meters do not. */
+double carrier_unmetered_kw(const struct carrier_estimate *carrier);
 
 /* The role of a source of this carrier, other than a passive or self-regulating one. */
 enum loop_role carrier_source_role(const struct carrier_estimate *carrier, bool forms_grid);

@@ -7,6 +7,7 @@
 
 #include "controller/assets/active_commands.h"
 #include "controller/assets/carrier.h"
+#include "controller/core/tuning.h"
 
 /* How much of a quota has been used in its present period. */
 struct quota_use {
@@ -62,6 +63,12 @@ static inline void timer_shift(int64_t *time_ms, int64_t by_ms)
 {
     if (*time_ms > -FOREVER_MS && *time_ms < FOREVER_MS)
         *time_ms += by_ms;
+}
+
+/* Whether readings that were last fresh at this time have been missing for a short while only. */
+static inline bool gap_is_short(const struct state_estimate *estimate, int64_t heard_ms)
+{
+    return estimate->now_ms - heard_ms < tuning_ms(TUNE_RIDE_THROUGH);
 }
 
 #endif

@@ -35,6 +35,7 @@ void demand_init(struct state_estimate *estimate)
 
     for (int i = 0; i < site->carrier_count; i++) {
         bool electricity = is_named_electricity(site->carriers[i].name);
+        estimate->carriers[i].metered_ms = -FOREVER_MS;
         estimate->carriers[i].off_grid_electricity = electricity && !has_network(site, i);
     }
 
@@ -136,36 +137,47 @@ static double agreed_kw(double a_kw, double b_kw)
     return fabs(a_kw) < fabs(b_kw) ? a_kw : b_kw;
 }
 
-/* While orders are taking effect, the feedback cannot show a further change of load or sun. The other meters can. The
- * sum of the sources' meters suffers from skew, and the load meters may be late, so they count only where they agree.
- * Without load meters, the load is taken to be as it was. */
+/* The demand by other meters than the feedback. Their offset is learned from how far the feedback contradicts them.
+ */
+static double witness_kw(const struct state_estimate *estimate, const struct predictor *predictor,
+                         double counted_kw, struct smoother *offset, double meters_kw)
+{
+    if (isnan(meters_kw))
+        return NAN;
+
+    double claimed_kw = offset->valid ? meters_kw + offset->value : predictor->predicted_kw + counted_kw;
+    double possible_kw = clamp(claimed_kw, predictor->lowest_kw + counted_kw, predictor->highest_kw + counted_kw);
+
+    struct smoother_settings settings = plan_smoothing(estimate->site, possible_kw);
+    return meters_kw + smoother_update(offset, possible_kw - meters_kw, estimate->elapsed_ms, settings);
+}
+
+/* While orders are taking effect, the feedback cannot show a further change of load or sun. The other meters can.
+ * The sum of the sources' meters suffers from skew, and the load meters may be late, so they count only where they
+ * agree. Without load meters, the load is taken to be as it was. */
 static double predict_demand_kw(const struct state_estimate *estimate, struct carrier_estimate *carrier,
                                 const struct carrier_sums *sums, double loads_kw)
 {
     struct predictor *predictor = &carrier->slack_predictor;
     double gain = loop_gain(estimate, carrier);
-
     double demand_kw = predictor_update(predictor, sums->slack_kw, sums->sampled_ms, gain) + sums->counted_kw;
-    double by_sources_kw = sums->supply_kw + carrier->miscounted_kw;
-    double by_loads_kw = loads_kw + carrier->unmetered_kw + carrier->miscounted_kw;
 
-    if (isnan(loads_kw))
+    double by_sources_kw =
+        witness_kw(estimate, predictor, sums->counted_kw, &carrier->source_offset, sums->supply_kw);
+    double by_loads_kw = witness_kw(estimate, predictor, sums->counted_kw, &carrier->load_offset, loads_kw);
+    if (isnan(by_loads_kw))
         by_loads_kw = carrier->demand_kw;
 
-    double change_kw = gain * agreed_kw(by_sources_kw - demand_kw, by_loads_kw - demand_kw);
-    return predictor_adjust(predictor, change_kw) + sums->counted_kw;
-}
+    /* An error in their offsets must not fight the feedback. So they may explain only what has just changed, or a
+     * breach that the feedback shows too. */
+    double disturbance_kw = (isnan(loads_kw) ? 0 : loads_kw) - sums->uncontrolled_kw;
+    double change_kw = agreed_kw(by_sources_kw - demand_kw, by_loads_kw - demand_kw);
+    bool relieves_breach = change_kw * (double)carrier->breach_ms > 0;
+    if (!relieves_breach)
+        change_kw = agreed_kw(change_kw, disturbance_kw - carrier->disturbance_kw);
+    carrier->disturbance_kw = disturbance_kw;
 
-/* Learns the steady differences between the meters. */
-static void learn_offsets(const struct state_estimate *estimate, struct carrier_estimate *carrier, double loads_kw)
-{
-    double weight = fmin(1, (double)estimate->elapsed_ms / (double)tuning_ms(TUNE_LOSS_FILTER));
-    if (estimate->elapsed_ms == 0)
-        weight = 1;
-
-    carrier->miscounted_kw += weight * (carrier->demand_kw - carrier->measured_demand_kw - carrier->miscounted_kw);
-    if (!isnan(loads_kw))
-        carrier->unmetered_kw += weight * (carrier->measured_demand_kw - loads_kw - carrier->unmetered_kw);
+    return predictor_adjust(predictor, gain * change_kw) + sums->counted_kw;
 }
 
 /* The feedback sees every loss and every error of a curve, which load meters do not. */
@@ -176,28 +188,31 @@ static void take_demand_from_feedback(struct state_estimate *estimate, int index
 
     carrier->demand_kw = predict_demand_kw(estimate, carrier, sums, loads_kw);
     carrier->measured_demand_kw = sums->supply_kw;
-    learn_offsets(estimate, carrier, loads_kw);
 
-    /* Sources at their limit hide a shortage. Without a tank's level or a header, only the load meters reveal it. */
-    bool has_other_evidence = carrier->connected || carrier->has_passive_storage || estimate->site->carriers[index].supply.given;
+    /* Sources at their limit hide a shortage. Without a tank's level or a header, only the load meters reveal it.
+     */
+    bool has_other_evidence =
+        carrier->connected || carrier->has_passive_storage || estimate->site->carriers[index].supply.given;
     if (!has_other_evidence && loads_kw > tuning(TUNE_HIDDEN_SHORTAGE) * carrier->measured_demand_kw) {
         carrier->demand_kw = fmax(carrier->demand_kw, loads_kw);
         carrier->measured_demand_kw = loads_kw;
     }
 }
 
-static void take_demand_from_loads(struct state_estimate *estimate, int index, double loads_kw, bool first_period)
+/* An island rides through any gap in its feedback, and a network through a short one, on what was known before. */
+static void take_demand_from_loads(struct state_estimate *estimate, int index, const struct carrier_sums *sums,
+                                   double loads_kw)
 {
     struct carrier_estimate *carrier = &estimate->carriers[index];
+    bool rides_through = carrier->islanded || (sums->meter_stale && !carrier->meter_stale);
     predictor_reset(&carrier->slack_predictor);
 
-    /* An island rides through a gap in its readings on what was known before. */
-    if (!carrier->islanded)
-        carrier->measured_demand_kw = loads_kw;
-    else if (!isnan(loads_kw) || first_period)
-        carrier->measured_demand_kw = loads_kw + carrier->unmetered_kw;
+    if (!rides_through || estimate->elapsed_ms == 0)
+        carrier->demand_kw = loads_kw;
+    else if (!isnan(loads_kw))
+        carrier->demand_kw = loads_kw + carrier->load_offset.value;
 
-    carrier->demand_kw = carrier->measured_demand_kw;
+    carrier->measured_demand_kw = carrier->demand_kw;
 }
 
 static void measure_demand(struct state_estimate *estimate, int index, const struct scan *scan,
@@ -212,7 +227,7 @@ static void measure_demand(struct state_estimate *estimate, int index, const str
     if (has_feedback && (!settings->dump || isnan(loads_kw)))
         take_demand_from_feedback(estimate, index, sums, loads_kw);
     else
-        take_demand_from_loads(estimate, index, loads_kw, estimate->elapsed_ms == 0);
+        take_demand_from_loads(estimate, index, sums, loads_kw);
 
     if (meters.unmetered_load == NO_LOAD)
         return;
@@ -280,7 +295,10 @@ void demand_update(struct state_estimate *estimate, int index, const struct scan
         carrier->breach_ms = 0;
     carrier->breach_ms += sums->breach * estimate->site->control.period_ms;
 
-    carrier->meter_stale = sums->meter_stale;
+    if (!sums->meter_stale)
+        carrier->metered_ms = estimate->now_ms;
+
+    carrier->meter_stale = sums->meter_stale && !gap_is_short(estimate, carrier->metered_ms);
     carrier->capacity_kw = fmax(sums->running_capacity_kw, sums->largest_source_kw);
     measure_demand(estimate, index, scan, sums, meters);
 
@@ -304,6 +322,7 @@ void demand_shift_time(struct state_estimate *estimate, int64_t by_ms)
 
         predictor_shift_time(&carrier->slack_predictor, by_ms);
         predictor_shift_time(&carrier->skew_filter, by_ms);
+        timer_shift(&carrier->metered_ms, by_ms);
         timer_shift(&carrier->hunting.detected_ms, by_ms);
     }
 }

@@ -38,10 +38,12 @@ const struct tuning_constant tuning_table[TUNE_COUNT] = {
         "The sun can return from behind a cloud at any time, so a limit that it would exceed is kept."},
     [TUNE_HIDDEN_SHORTAGE] = {1.05, "of supply", 1.02, 1.3,
         "Load meters that show this much more than the sources give reveal a shortage, and not only meter error."},
-    [TUNE_LOSS_FILTER] = {30, "s", 10, 600,
-        "Unmetered losses change slowly, but the difference between meters is noisy."},
+    [TUNE_RIDE_THROUGH] = {15, "s", 0, 60,
+        "In a short gap in its readings, plant goes on as it was. Reacting would upset it more than the gap does."},
     [TUNE_LOAD_NOISE] = {0.03, "of the load", 0.01, 0.2,
         "A larger change of load must last before plans start from it."},
+    [TUNE_MAX_UNMETERED] = {0.25, "of demand", 0, 0.5,
+        "Plans allow for demand that no load meter shows. More than this is more likely a faulty meter."},
     [TUNE_LIMIT_ALARM] = {20, "s", 5, 300,
         "A breach that the loop corrects in its usual time needs no operator."},
     [TUNE_LIMIT_TOLERANCE] = {0.005, "of demand", 0.001, 0.05,
@@ -70,8 +72,8 @@ const struct tuning_constant tuning_table[TUNE_COUNT] = {
         "Slow plant stays slow, but a cause that has passed must not damp the loop for ever."},
 
     /* Derating */
-    [TUNE_APPROACH_SHARE] = {0.08, "of the gap", 0.02, 0.3,
-        "Equipment that closes this much of its gap in one settling time is slow, and not weak."},
+    [TUNE_APPROACH_SHARE] = {0.05, "of the gap", 0.02, 0.3,
+        "Equipment that closes this much of its gap in half a settling time is slow, and not weak."},
     [TUNE_SHORTFALL_SHARE] = {0.03, "of rating", 0.01, 0.1,
         "A smaller shortfall may be meter error."},
     [TUNE_PROBE_FACTOR] = {1.25, "of delivered power", 1.05, 2,
@@ -81,7 +83,7 @@ const struct tuning_constant tuning_table[TUNE_COUNT] = {
     [TUNE_MACHINE_PATIENCE] = {5, "s", 0, 60,
         "A machine gets this much longer than the loop delay to begin to respond."},
     [TUNE_WARM_UP] = {30, "s", 0, 600,
-        "A machine that has just started is not judged by its output."},
+        "A machine that has just started is not taken for derated."},
 
     /* Pacing of slow machines */
     [TUNE_PACING_AREA] = {0.15, "of rating x smoothing", 0.05, 1,
@@ -92,10 +94,14 @@ const struct tuning_constant tuning_table[TUNE_COUNT] = {
         "A smaller change of the wanted setpoint is averaged. A larger one is a spike or a step."},
     [TUNE_PACING_DEADBAND] = {0.005, "of rating", 0.001, 0.03,
         "A smaller move is not worth making."},
+    [TUNE_EQUIVALENT_SWAP] = {0.01, "of the power moved", 0, 0.05,
+        "Moving load between machines for a smaller change in any flow is not worth the upset."},
     [TUNE_THERMAL_TOLERANCE] = {0.25, "of capacity", 0.05, 0.5,
         "Pipes and buildings can bridge an imbalance of this size until the next regular move."},
 
     /* Headers and passive tanks */
+    [TUNE_HEADER_LEAD] = {12, "s", 0, 60,
+        "This derivative time makes up for the lag of a boiler or chiller on a header with little inertia."},
     [TUNE_HEADER_URGENT] = {0.5, "bands", 0.2, 1,
         "From this error on, every imbalance that makes it worse is corrected at once."},
     [TUNE_HEADER_SATISFIED] = {0.1, "bands", 0, 0.5,

@@ -5,7 +5,6 @@
 #include "controller/assets/machine/offers.h"
 #include "controller/assets/storage/storage.h"
 #include "controller/core/tuning.h"
-#include "controller/dispatch/balance.h"
 
 enum { NO_MACHINE = -1 };
 
@@ -83,90 +82,6 @@ bool commitment_stop_can_wait(const struct state_estimate *estimate, const struc
 
     return stopping && !order->off_plan && !reference->machines[index].overridden &&
            machine_allowed_run(estimate, index, true);
-}
-
-/* A slow machine that has only just started does not deliver yet. */
-static bool is_warming_up(const struct state_estimate *estimate, int index)
-{
-    const struct machine_estimate *machine = &estimate->machines[index];
-    int64_t running_for_ms = estimate->now_ms - machine->switched_ms;
-
-    return machine_is_on_line(machine) && running_for_ms < machine_response_ms(estimate->site, index) &&
-           !machine_is_prompt(estimate, index);
-}
-
-/* Whether the carrier could do without the machines that the trial balance has left out. */
-static bool is_covered(const struct balance *trial, const struct balance_result *result, int carrier)
-{
-    const struct state_estimate *estimate = trial->estimate;
-    double spare_kw = result->soft_excess_kw[carrier];
-
-    /* Machines that are held back only by their ramps will get there. */
-    for (int i = 0; i < estimate->site->machine_count; i++) {
-        if (is_warming_up(estimate, i) && unit_produces(site_unit_of(estimate->site, i), carrier))
-            return false;
-        if (machine_role(estimate, i) == ROLE_FOLLOWER &&
-            machine_ramp_direction(estimate, i, trial->orders->machines[i].parts[0]) > 0)
-            spare_kw += machine_headroom_kw(trial, i, carrier, 0);
-    }
-
-    bool header_short = estimate->carriers[carrier].header.error > 1;
-    return spare_kw >= -carrier_noticeable_kw(&estimate->carriers[carrier]) && !header_short &&
-           !commitment_storages_run_out(trial, carrier);
-}
-
-/* The first machine that is about to stop, but supplies a carrier that would then be short. */
-static int find_needed(const struct balance *balance, const struct asset_list *assets, const double *demand_kw,
-                       struct orders *orders)
-{
-    const struct state_estimate *estimate = balance->estimate;
-    const struct site *site = estimate->site;
-    struct balance trial = {.estimate = estimate, .reference = balance->reference, .orders = orders};
-
-    orders_copy(site, balance->orders, orders);
-    for (int i = 0; i < site->machine_count; i++)
-        if (commitment_stop_can_wait(estimate, balance->reference, &orders->machines[i], i))
-            orders->machines[i].run = false;
-
-    struct balance_result result = balance_all_assets(&trial, assets, demand_kw);
-
-    for (int i = 0; i < site->machine_count; i++) {
-        if (!commitment_stop_can_wait(estimate, balance->reference, &balance->orders->machines[i], i))
-            continue;
-
-        for (int carrier = 0; carrier < site->carrier_count; carrier++)
-            if (unit_produces(site_unit_of(site, i), carrier) && !is_covered(&trial, &result, carrier))
-                return i;
-    }
-    return NO_MACHINE;
-}
-
-static bool any_stop_can_wait(const struct balance *balance)
-{
-    for (int i = 0; i < balance->estimate->site->machine_count; i++)
-        if (commitment_stop_can_wait(balance->estimate, balance->reference, &balance->orders->machines[i], i))
-            return true;
-
-    return false;
-}
-
-void commitment_keep_needed(const struct balance *balance, const struct asset_list *assets, const double *demand_kw,
-                            struct orders *trial)
-{
-    while (any_stop_can_wait(balance)) {
-        int needed = find_needed(balance, assets, demand_kw, trial);
-        if (needed == NO_MACHINE)
-            return;
-
-        /* It starts from its minimum load, since the reference wants as little of it as can be. */
-        struct machine_order *order = &balance->orders->machines[needed];
-        int mode = balance->estimate->machines[needed].setpoint[0].mode;
-        machine_point_at_load(balance->estimate, needed, mode, 0, order->parts);
-
-        order->run = true;
-        order->winding_down = false;
-        order->awaiting_relief = true;
-    }
 }
 
 /* Whether a machine that produces the carrier is about to deliver, or has only just begun to. */

@@ -13,10 +13,6 @@ void commitment_follow_reference(const struct state_estimate *estimate, const st
 bool commitment_stop_can_wait(const struct state_estimate *estimate, const struct reference *reference,
                               const struct machine_order *order, int index);
 
-/* Puts off each stop whose load the other assets could not take over now. `trial` is scratch space. */
-void commitment_keep_needed(const struct balance *balance, const struct asset_list *assets, const double *demand_kw,
-                            struct orders *trial);
-
 /* Starts the best machine for a shortage, unless one is on its way already. True if it started one. */
 bool commitment_relieve_shortage(const struct state_estimate *estimate, const struct reference *reference,
                                  struct orders *orders, int carrier);

@@ -14,7 +14,9 @@ struct demands {
 
 struct dispatcher dispatcher_create(struct arena *arena, const struct site *site)
 {
-    return (struct dispatcher){.orders = orders_create(arena, site), .pacer = pacer_create(arena, site)};
+    return (struct dispatcher){.orders = orders_create(arena, site),
+                               .stops = stop_check_create(arena, site),
+                               .pacer = pacer_create(arena, site)};
 }
 
 static void find_demands(struct demands *demands, const struct state_estimate *estimate,
@@ -91,7 +93,8 @@ static void correct_imbalance(struct dispatcher *dispatcher, const struct balanc
     /* The balance counts on a storage beyond its presumed limit, and the breach shows that it does not deliver. */
     bool unrelieved = timers->soft_shortage_ms > 0 && carrier->breach_ms >= confirm_ms;
 
-    if (shortage || lacks_margin || unrelieved || carrier->header.starved || commitment_storages_run_out(balance, index))
+    if (shortage || lacks_margin || unrelieved || carrier->header.starved ||
+        commitment_storages_run_out(balance, index))
         dispatcher->saturated |= commitment_relieve_shortage(estimate, balance->reference, balance->orders, index);
 
     /* Machines are stopped one at a time, with a pause in which to see the effect. */
@@ -155,7 +158,7 @@ void dispatcher_step(struct dispatcher *dispatcher, const struct state_estimate 
     dispatcher->saturated = false;
 
     commitment_follow_reference(estimate, reference, &dispatcher->orders);
-    commitment_keep_needed(&balance, assets, demands.machines_kw, &dispatcher->pacer.trial);
+    stop_check_keep_needed(&dispatcher->stops, &balance, assets, demands.machines_kw);
     dispatcher->result = balance_all_assets(&balance, assets, demands.machines_kw);
 
     for (int carrier = 0; carrier < site->carrier_count; carrier++) {

@@ -9,6 +9,7 @@
 #define RHEMS_CONTROLLER_DISPATCH_DISPATCH_H
 
 #include "controller/dispatch/pacing.h"
+#include "controller/dispatch/stop_check.h"
 
 /* For how long a carrier has been out of balance. */
 struct imbalance_timers {
@@ -21,6 +22,7 @@ struct imbalance_timers {
 struct dispatcher {
     struct orders orders;
     struct balance_result result; /* of all assets */
+    struct stop_check stops;
     struct pacer pacer;
     struct imbalance_timers timers[SITE_MAX_CARRIERS];
     bool saturated; /* the reference no longer fits what is measured, so a new plan is needed */

@@ -7,6 +7,7 @@
 #include "controller/assets/network/network.h"
 #include "controller/core/tuning.h"
 #include "controller/dispatch/commitment.h"
+#include "controller/dispatch/swaps.h"
 
 struct pacer pacer_create(struct arena *arena, const struct site *site)
 {
@@ -14,13 +15,6 @@ struct pacer pacer_create(struct arena *arena, const struct site *site)
         .machines = ARENA_ARRAY(arena, struct machine_pace, site->machine_count),
         .trial = orders_create(arena, site),
     };
-}
-
-/* Whether the machine is on line, follows a setpoint, and takes longer than a period to do so. */
-static bool is_slow(const struct state_estimate *estimate, int index)
-{
-    return machine_is_on_line(&estimate->machines[index]) && machine_role(estimate, index) == ROLE_FOLLOWER &&
-           !machine_is_prompt(estimate, index);
 }
 
 static double larger_magnitude(double a, double b)
@@ -137,10 +131,10 @@ static double tolerance_kw(const struct state_estimate *estimate, int index, dou
 {
     const struct carrier_estimate *carrier = &estimate->carriers[index];
     if (carrier->connected || carrier->islanded || carrier->off_grid_electricity)
-        return carrier_noticeable_kw(carrier);
+        return carrier_noticeable_kw(carrier) / 2;
 
     /* Pipes and buildings store some heat. A header that is drifting shows that this store is being used up. */
-    double drift = fmax(0, -copysign(1, excess_kw) * carrier->header.error);
+    double drift = fmax(0, -copysign(1, excess_kw) * carrier->header.expected_error);
     double share = tuning(TUNE_THERMAL_TOLERANCE) * fmax(0, 1 - drift / tuning(TUNE_HEADER_URGENT));
 
     return fmax(carrier_noticeable_kw(carrier), share * carrier->capacity_kw);
@@ -166,7 +160,7 @@ static bool move_urgently(struct pacer *pacer, const struct balance *balance, co
 
     for (int i = 0; i < estimate->site->machine_count; i++) {
         struct machine_pace *pace = &pacer->machines[i];
-        if (!is_slow(estimate, i) || !pace->wanted.run)
+        if (!machine_is_slow(estimate, i) || !pace->wanted.run)
             continue;
 
         /* Until the meters have shown its last move, another would answer the same error twice. */
@@ -192,7 +186,7 @@ static bool is_optional_reduction(const struct balance *balance, int index)
     const struct state_estimate *estimate = balance->estimate;
     const struct machine_order *order = &balance->orders->machines[index];
 
-    if (!is_slow(estimate, index) || order->borrowed.direction != 0)
+    if (!machine_is_slow(estimate, index) || order->borrowed.direction != 0)
         return false;
     if (!order->run || order->winding_down)
         return commitment_stop_can_wait(estimate, balance->reference, order, index);
@@ -270,7 +264,7 @@ static bool anticipate_risky_moves(const struct balance *balance)
 
     for (int i = 0; i < estimate->site->machine_count; i++) {
         struct machine_order *order = &balance->orders->machines[i];
-        if (!is_slow(estimate, i) || deviation(estimate, i, order) == 0)
+        if (!machine_is_slow(estimate, i) || deviation(estimate, i, order) == 0)
             continue;
 
         double change_kw[SITE_MAX_CARRIERS] = {0};
@@ -286,10 +280,12 @@ void pacer_step(struct pacer *pacer, struct balance *balance, const struct asset
 {
     const struct state_estimate *estimate = balance->estimate;
 
+    swaps_cancel_equivalent(balance);
+
     /* In shadow mode the setpoints start from the plant's own in every period, so there is nothing to pace. */
     for (int i = 0; i < estimate->site->machine_count; i++) {
         struct machine_pace *pace = &pacer->machines[i];
-        bool paced = is_slow(estimate, i) && !balance->orders->shadow;
+        bool paced = machine_is_slow(estimate, i) && !balance->orders->shadow;
 
         pace->wanted = balance->orders->machines[i];
         if (paced)

@@ -1,5 +1,5 @@
 /* Paces the setpoints of slow machines. The balance wants them to follow every change, but they move rarely, and
- * the fast assets take up what they leave. Private to controller/dispatch/.
+ * the fast assets take up what they leave.
  *
  * A setpoint moves once its deviation from the wanted value, summed over time, is large enough. So a large change
  * is followed within seconds, a small one after minutes, and noise or a spike not at all. It moves at once only if

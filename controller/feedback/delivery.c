@@ -17,11 +17,11 @@ void delivery_reset(struct delivery *delivery)
     *delivery = (struct delivery){.positive = not_derated, .negative = not_derated};
 }
 
-/* Whether the output is still on its way to the setpoint. */
+/* Whether the output is still on its way to the setpoint, and is not only moving along with it. */
 static bool is_approaching(const struct delivery *delivery, const struct delivery_sample *sample)
 {
     double gap_kw = sample->setpoint_kw - sample->output_kw;
-    double progress_kw = (sample->output_kw - delivery->outputs.oldest) * copysign(1, gap_kw);
+    double progress_kw = (delivery->gaps.oldest - gap_kw) * copysign(1, gap_kw);
 
     return progress_kw > tuning(TUNE_APPROACH_SHARE) * fabs(gap_kw);
 }
@@ -40,9 +40,21 @@ static void update_error(struct delivery *delivery, const struct delivery_sample
     delivery->error_kw = error_kw;
 }
 
-static double cap_for_kw(double limit_kw, const struct delivery_sample *sample)
+static double tolerance_kw(const struct delivery_sample *sample)
 {
-    return tuning(TUNE_PROBE_FACTOR) * limit_kw + tuning(TUNE_SHORTFALL_SHARE) * sample->rating_kw;
+    return tuning(TUNE_SHORTFALL_SHARE) * sample->rating_kw;
+}
+
+/* A setpoint that is high enough to tell a limit from an error of scale. */
+static double wide_probe_kw(double delivered_kw, const struct delivery_sample *sample)
+{
+    return tuning(TUNE_PROBE_FACTOR) * delivered_kw + tolerance_kw(sample);
+}
+
+static void set_limit(struct derating *derating, double limit_kw, const struct delivery_sample *sample)
+{
+    derating->limit_kw = limit_kw;
+    derating->cap_kw = derating->firm ? limit_kw + tolerance_kw(sample) : wide_probe_kw(limit_kw, sample);
 }
 
 /* One direction of the sample, as magnitudes. */
@@ -51,33 +63,80 @@ struct demand_on_limit {
     double delivered_kw, max_kw;
 };
 
-/* A shortfall is a limit only if a higher setpoint has been tried. A smaller one may be an error of scale. */
-static bool shows_limit(struct demand_on_limit demand, const struct delivery_sample *sample)
+static bool is_short(struct demand_on_limit demand, const struct delivery_sample *sample)
 {
-    double tolerance_kw = tuning(TUNE_SHORTFALL_SHARE) * sample->rating_kw;
-    double highest_useful_kw = fmin(demand.max_kw, cap_for_kw(demand.delivered_kw, sample));
+    return demand.told_kw - demand.delivered_kw > tolerance_kw(sample) / 2;
+}
 
-    return demand.told_kw - demand.delivered_kw > tolerance_kw / 2 &&
-           demand.told_kw >= highest_useful_kw - tolerance_kw / 2;
+/* Keeps the point from which the setpoint has risen without the output following it. */
+static void follow_shortfall(struct derating *derating, struct demand_on_limit demand,
+                             const struct delivery_sample *sample)
+{
+    double raised_kw = demand.told_kw - derating->short_told_kw;
+    double gained_kw = demand.delivered_kw - derating->short_delivered_kw;
+
+    if (!is_short(demand, sample)) {
+        derating->short_told_kw = INFINITY;
+    } else if (raised_kw < 0 || gained_kw > tolerance_kw(sample) / 2) {
+        derating->short_told_kw = demand.told_kw;
+        derating->short_delivered_kw = demand.delivered_kw;
+    }
+}
+
+/* An error of scale neither takes this much of the output, nor ignores a higher setpoint. */
+static bool limit_is_proven(const struct derating *derating, struct demand_on_limit demand,
+                            const struct delivery_sample *sample)
+{
+    bool far_short = demand.told_kw >= wide_probe_kw(demand.delivered_kw, sample) - tolerance_kw(sample) / 2;
+    bool unresponsive = demand.told_kw - derating->short_told_kw > 1.5 * tolerance_kw(sample);
+
+    return far_short || unresponsive;
+}
+
+/* A shortfall is a limit only if a higher setpoint has been tried, or if there is no higher one. */
+static bool shows_limit(const struct derating *derating, struct demand_on_limit demand,
+                        const struct delivery_sample *sample)
+{
+    double margin_kw = tolerance_kw(sample) / 2;
+    if (!is_short(demand, sample))
+        return false;
+
+    bool known = derating->firm && demand.told_kw > derating->limit_kw + margin_kw;
+    return known || demand.told_kw >= demand.max_kw - margin_kw || limit_is_proven(derating, demand, sample);
 }
 
 static void relax(struct derating *derating, double delivered_kw, const struct delivery_sample *sample)
 {
     double forgotten = (double)sample->elapsed_ms / (double)tuning_ms(TUNE_DERATING_MEMORY);
+    double limit_kw = derating->limit_kw + forgotten * sample->rating_kw;
+
+    /* Once it follows the small probe, the limit may have gone altogether. */
+    if (delivered_kw > limit_kw + tolerance_kw(sample) / 2) {
+        derating->firm = false;
+        limit_kw = delivered_kw;
+    }
 
     derating->binding_ms = 0;
-    derating->limit_kw = fmax(derating->limit_kw + forgotten * sample->rating_kw, delivered_kw);
-    derating->cap_kw = cap_for_kw(derating->limit_kw, sample);
-
-    if (derating->limit_kw >= sample->rating_kw)
-        *derating = not_derated;
+    set_limit(derating, limit_kw, sample);
+    if (limit_kw >= sample->rating_kw) {
+        derating->firm = false;
+        set_limit(derating, INFINITY, sample);
+    }
 }
 
 /* True if the limit has fallen by much. */
 static bool update_derating(struct derating *derating, struct demand_on_limit demand,
                             const struct delivery_sample *sample, bool approaching)
 {
-    if (approaching || !shows_limit(demand, sample)) {
+    follow_shortfall(derating, demand, sample);
+
+    /* An output that falls may be following the cap down, so its limit has to be proven again. */
+    if (derating->binding_ms > 0 && demand.delivered_kw < derating->proven_kw - tolerance_kw(sample))
+        derating->firm = false;
+
+    bool known =
+        isfinite(derating->limit_kw) && fabs(demand.delivered_kw - derating->limit_kw) < tolerance_kw(sample);
+    if ((approaching && !known) || sample->warming_up || !shows_limit(derating, demand, sample)) {
         relax(derating, demand.delivered_kw, sample);
         return false;
     }
@@ -85,14 +144,18 @@ static bool update_derating(struct derating *derating, struct demand_on_limit de
     /* At first the setpoint only stops rising, in case the equipment is merely later than was expected. */
     derating->binding_ms += max_i64(1, sample->elapsed_ms);
     if (derating->binding_ms < sample->settling_ms && isinf(derating->limit_kw)) {
-        derating->cap_kw = fmax(fabs(sample->setpoint_kw), cap_for_kw(demand.delivered_kw, sample));
+        derating->cap_kw = fabs(sample->setpoint_kw);
         return false;
     }
 
     double fall_kw = fmin(derating->limit_kw, demand.max_kw) - demand.delivered_kw;
-    derating->limit_kw = demand.delivered_kw;
-    derating->cap_kw = cap_for_kw(demand.delivered_kw, sample);
-    return fall_kw > tuning(TUNE_SHORTFALL_SHARE) * sample->rating_kw;
+    if (!derating->firm && limit_is_proven(derating, demand, sample)) {
+        derating->firm = true;
+        derating->proven_kw = demand.delivered_kw;
+    }
+
+    set_limit(derating, demand.delivered_kw, sample);
+    return fall_kw > tolerance_kw(sample);
 }
 
 bool delivery_update(struct delivery *delivery, const struct delivery_sample *sample)
@@ -101,17 +164,24 @@ bool delivery_update(struct delivery *delivery, const struct delivery_sample *sa
         delivery->error_kw = 0;
         delivery->setpoints.count = 0;
         delivery->outputs.count = 0;
+        delivery->gaps.count = 0;
         relax(&delivery->positive, 0, sample);
         relax(&delivery->negative, 0, sample);
         return false;
     }
 
     /* What it was told before is not known, so what it gives stands in for that. */
-    if (delivery->setpoints.count == 0)
+    if (delivery->setpoints.count == 0) {
         envelope_add(&delivery->setpoints, sample->now_ms, sample->settling_ms, sample->output_kw);
+        delivery->positive.short_told_kw = INFINITY;
+        delivery->negative.short_told_kw = INFINITY;
+    }
 
     envelope_add(&delivery->setpoints, sample->now_ms, sample->settling_ms, sample->setpoint_kw);
     envelope_add(&delivery->outputs, sample->now_ms, sample->settling_ms + sample->elapsed_ms, sample->output_kw);
+
+    double gap_kw = sample->setpoint_kw - sample->output_kw;
+    envelope_add(&delivery->gaps, sample->now_ms, sample->settling_ms / 2 + sample->elapsed_ms, gap_kw);
 
     bool approaching = is_approaching(delivery, sample);
     update_error(delivery, sample, approaching);

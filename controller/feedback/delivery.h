@@ -11,15 +11,18 @@
 
 /* A limit in one direction. Its powers are magnitudes. */
 struct derating {
-    double limit_kw;    /* what it is believed to be able to deliver; INFINITY if it is not derated */
-    double cap_kw;      /* the highest setpoint that it gets */
+    double limit_kw;  /* what it is believed to be able to deliver; INFINITY if it is not derated */
+    double cap_kw;    /* the highest setpoint that it gets */
+    bool firm;        /* the limit has held against a higher setpoint, so a small probe is enough */
+    double proven_kw; /* what it delivered when the limit became firm */
+    double short_told_kw, short_delivered_kw; /* where the present shortfall was first seen */
     int64_t binding_ms; /* for how long it has now been told more than the limit; 0 if it is not */
 };
 
 struct delivery {
     double error_kw; /* delivered less setpoint, once it has settled */
     struct derating positive, negative;
-    struct envelope setpoints, outputs;
+    struct envelope setpoints, outputs, gaps;
 };
 
 struct delivery_sample {
@@ -28,6 +31,7 @@ struct delivery_sample {
     double setpoint_kw, output_kw;
     double max_kw, min_kw; /* the setpoint's range, apart from any derating */
     double rating_kw;
+    bool warming_up; /* a shortfall now says nothing about its limit */
 };
 
 void delivery_reset(struct delivery *delivery);

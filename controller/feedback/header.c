@@ -32,9 +32,13 @@ void header_update(struct header_control *control, const struct supply_header *h
         control->error = 0;
     watch_band(control, sample);
 
+    /* Machines lag, so the controller acts on the error that the present trend leads to. */
+    envelope_add(&control->trend, sample->now_ms, tuning_ms(TUNE_HEADER_LEAD), control->error);
+    control->expected_error = 2 * control->error - control->trend.oldest;
+
     /* A cold start, or a failed sensor, must not ask for more than the running plant could ever give. */
     double max_trim_kw = tuning(TUNE_MAX_TRIM) * sample->capacity_kw;
-    double proportional_kw = sample->gain_factor * header->gain * sample->capacity_kw * control->error;
+    double proportional_kw = sample->gain_factor * header->gain * sample->capacity_kw * control->expected_error;
     proportional_kw = clamp(proportional_kw, -max_trim_kw, max_trim_kw);
 
     if (control->error > 0 ? sample->may_raise : sample->may_lower)

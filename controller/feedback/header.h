@@ -1,4 +1,4 @@
-/* A PI controller on a supply header's temperature or pressure. Its output trims the carrier's metered demand, so
+/* A PID controller on a supply header's temperature or pressure. Its output trims the carrier's metered demand, so
  * that errors of meters and curves cannot make the header drift. */
 #ifndef RHEMS_CONTROLLER_FEEDBACK_HEADER_H
 #define RHEMS_CONTROLLER_FEEDBACK_HEADER_H
@@ -8,14 +8,15 @@
 
 /* It starts as {0}. */
 struct header_control {
-    double value;   /* as read; NAN if it is missing */
-    double error;   /* in bands; positive means short of supply; 0 while the value is missing */
-    double trim_kw; /* to add to the demand */
+    double value;          /* as read; NAN if it is missing */
+    double error;          /* in bands; positive means short of supply; 0 while the value is missing */
+    double expected_error; /* a little later, if the trend goes on */
+    double trim_kw;        /* to add to the demand */
     double integral_kw;
 
     int64_t outside_ms; /* for how long it has been outside its band */
     bool starved;       /* it has been short beyond its band for a while, and is not recovering */
-    struct envelope errors;
+    struct envelope errors, trend;
 };
 
 struct header_sample {

@@ -27,7 +27,9 @@ static void execute_mode(struct request *request)
     if (!operator_mode_parse(canonical_mode_name(request_text(request, "mode")), &mode))
         request_refuse(request, "'mode' must be auto, rules, manual or shadow");
     if (context->held_in_shadow && mode != OPERATOR_SHADOW)
-        request_refuse(request, "the controller is held in shadow by --shadow or control.shadow");
+        request_refuse(
+            request,
+            "the controller is held in shadow by --shadow or control.shadow, or by an unreadable saved state");
 
     int64_t until_ms = request_end(request, request->now_ms, FOREVER_MS);
     if (!request_finish(request))

@@ -79,6 +79,9 @@ struct plan_job *plan_job_create(const struct state_estimate *estimate, const st
         job->live_kw[i] = live_quantity_kw(estimate, i);
 
     machines_add_uncontrolled_flows(estimate, job->uncontrolled_kw);
+    for (int i = 0; i < estimate->site->carrier_count; i++)
+        job->uncontrolled_kw[i] -= carrier_unmetered_kw(&estimate->carriers[i]);
+
     if (previous)
         job->previous_on = shift_commitment(job, previous);
 

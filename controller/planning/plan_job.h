@@ -15,7 +15,7 @@ struct plan_job {
     struct plant_state state;
     struct records records;
     double *live_kw;                           /* by forecast quantity */
-    double uncontrolled_kw[SITE_MAX_CARRIERS]; /* supplied by plant that cannot be planned; taken off the loads */
+    double uncontrolled_kw[SITE_MAX_CARRIERS]; /* supply that cannot be planned, less unmetered demand */
     int **previous_on;                         /* the warm start, by machine and step; NULL if there was no plan */
 
     /* The answer. */

@@ -2,6 +2,7 @@
 
 #include <stdlib.h>
 
+#include "controller/assets/load/load.h"
 #include "controller/assets/storage/storage.h"
 #include "controller/core/tuning.h"
 #include "controller/persist/plans.h"
@@ -16,7 +17,8 @@ struct replanner {
     struct problem *outlook; /* made when it is needed */
     double *forecast_kw;
 
-    int64_t begun_ms; /* when the last job began */
+    int64_t begun_ms;    /* when the last job began */
+    int64_t outdated_ms; /* when the plan in force first stopped fitting */
     bool job_under_way, tried, outdated;
 };
 
@@ -109,6 +111,13 @@ void replanner_record_history(struct replanner *replanner)
     live_history_record(&replanner->history, replanner->estimate);
 }
 
+static void mark_outdated(struct replanner *replanner)
+{
+    if (!replanner->outdated)
+        replanner->outdated_ms = replanner->estimate->now_ms;
+    replanner->outdated = true;
+}
+
 static void drop_outlook(struct replanner *replanner)
 {
     problem_destroy(replanner->outlook);
@@ -117,20 +126,20 @@ static void drop_outlook(struct replanner *replanner)
 
 void replanner_invalidate(struct replanner *replanner)
 {
-    replanner->outdated = true;
+    mark_outdated(replanner);
     drop_outlook(replanner);
 }
 
 void replanner_check_fit(struct replanner *replanner, bool saturated)
 {
     if (saturated)
-        replanner->outdated = true;
+        mark_outdated(replanner);
     if (!replanner->job)
         return;
 
     for (int i = 0; i < replanner->estimate->site->storage_count; i++)
         if (storage_has_drifted(replanner->estimate, i, replanner->job->plan))
-            replanner->outdated = true;
+            mark_outdated(replanner);
 }
 
 void replanner_await_plan(struct replanner *replanner)
@@ -167,6 +176,19 @@ void replanner_restart(struct replanner *replanner)
     replanner_invalidate(replanner);
 }
 
+/* Whether a load has just changed by much, and its filter has yet to tell a step from a spike. */
+static bool a_load_is_settling(const struct state_estimate *estimate)
+{
+    for (int i = 0; i < estimate->site->load_count; i++) {
+        const struct load_estimate *load = &estimate->loads[i];
+        double carrier_kw = fabs(estimate->carriers[estimate->site->loads[i].carrier].measured_demand_kw);
+
+        if (!load->shed && fabs(load->power_kw - load->smoothed.value) > tuning(TUNE_TRACKING_BAND) * carrier_kw)
+            return true;
+    }
+    return false;
+}
+
 bool replanner_is_due(const struct replanner *replanner)
 {
     const struct control_settings *control = &replanner->estimate->site->control;
@@ -181,7 +203,13 @@ bool replanner_is_due(const struct replanner *replanner)
     int64_t gap_ms = min_i64(tuning_ms(TUNE_REPLAN_GAP), max_i64(control->replan_ms / 10, control->period_ms));
     bool needed = replanner->outdated || !replanner->job;
 
-    return needed && now_ms - replanner->begun_ms >= gap_ms;
+    if (!needed || now_ms - replanner->begun_ms < gap_ms)
+        return false;
+
+    /* A plan that missed the step would stay in force for the whole gap. */
+    bool may_wait =
+        replanner->job && now_ms - replanner->outdated_ms < control->start_delay_ms + control->loop_delay_ms;
+    return !may_wait || supply_was_just_lost(replanner->estimate) || !a_load_is_settling(replanner->estimate);
 }
 
 struct plan_job *replanner_begin(struct replanner *replanner)

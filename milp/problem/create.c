@@ -47,6 +47,10 @@ struct problem *problem_create(const struct problem_request *request, struct dia
     struct problem *problem = NEW(struct problem);
     problem->site = request->site;
     problem->cyclic = request->cyclic;
+
+    /* In the loop, a lead time of seconds must not cost a whole step, and with that a new peak. */
+    if (request->live)
+        problem->lead_allowance_ms = request->site->step_ms[0] / 8;
     problem->state = plant_state_copy(&problem->arena, request->site, request->state);
     lay_out_steps(problem, request);
 

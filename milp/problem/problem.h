@@ -126,7 +126,8 @@ struct problem {
     struct plant_state state;
     struct step *steps;
     int step_count;
-    bool cyclic; /* as in the request */
+    bool cyclic;               /* as in the request */
+    int64_t lead_allowance_ms; /* a start may deliver this long after its step begins */
 
     double **load_kw;       /* by load */
     double **reserve_kw;    /* by carrier */

@@ -127,8 +127,9 @@ static void check_start(struct machine_check *machine, int t)
     /* A start that was called before the plan is under way already. */
     bool already_called = !machine->switched_in_plan && problem->state.machines[machine->index].start_called;
     if (!already_called) {
+        int64_t notice_ms = now_ms - problem->steps[0].start_ms + problem->lead_allowance_ms;
         require_waited(machine, "min_down", t, downtime_ms, machine->unit->min_down_ms);
-        require_waited(machine, "lead_time", t, now_ms - problem->steps[0].start_ms, start->lead_ms);
+        require_waited(machine, "lead_time", t, notice_ms, start->lead_ms);
     }
 
     machine->starts_today++;

@@ -115,6 +115,8 @@ static void stale_readings_idle_the_battery(void **state)
         loop.silent = silenced[i];
         closed_loop_run(&loop, 5 * SECOND_MS);
         assert_int_equal(core_mode(loop.core), MODE_DEGRADED);
+        assert_near(closed_loop_value(&loop, BATTERY), -90, 1);
+        closed_loop_run(&loop, 15 * SECOND_MS);
         assert_near(closed_loop_value(&loop, BATTERY), 0, 0);
         loop.silent = NULL;
         closed_loop_run(&loop, MINUTE_MS);

@@ -186,8 +186,6 @@ static void a_header_without_supply_stays_outside_its_band(void **state)
 static void the_controller_holds_random_awkward_plants(void **state)
 {
     (void)state;
-    skip(); /* The dispatcher does not yet hold plant that is late or weak. */
-
     for (int seed = 0; seed < SHORT_SWEEP_PLANTS; seed++) {
         struct sweep_case drawn = case_draw(seed);
         struct findings findings = run(&drawn, NULL);

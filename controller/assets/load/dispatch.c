@@ -1,23 +1,60 @@
 /* A load's reference, its guard, and the value for its shed point. dispatch/shedding.c chooses what is shed. */
 #include "controller/assets/load/load.h"
+#include "controller/assets/machine/machine.h"
 #include "controller/core/tuning.h"
 
 /* Less unserved power than this is the solver's rounding. */
 #define UNSERVED_TOLERANCE_KW 1e-3
 
-/* Whether the plan leaves a connected carrier short because its networks are at their limits. The plan knows only
- * the mean of a step, so the dispatcher is the better judge of that. */
-static bool plan_is_at_network_limit(const struct state_estimate *estimate, int carrier,
-                                     const struct reference_basis *basis)
+static bool networks_are_planned_at_limit(const struct site *site, int carrier, const struct reference_basis *basis)
 {
-    for (int i = 0; i < estimate->site->network_count; i++) {
+    for (int i = 0; i < site->network_count; i++) {
         double import_kw = basis->plan->networks[i].import_kw[basis->step];
         double max_import_kw = basis->problem->networks[i].max_import_kw[basis->step];
 
-        if (estimate->site->networks[i].carrier == carrier && import_kw < max_import_kw - UNSERVED_TOLERANCE_KW)
+        if (site->networks[i].carrier == carrier && import_kw < max_import_kw - UNSERVED_TOLERANCE_KW)
             return false;
     }
-    return estimate->carriers[carrier].connected;
+    return true;
+}
+
+/* Whether the running machines alone could carry every load and the reserve, for less than this load is worth. */
+static bool machines_could_carry(const struct reference *reference, const struct state_estimate *estimate,
+                                 int index)
+{
+    const struct site *site = estimate->site;
+    int carrier = site->loads[index].carrier;
+    double needed_kw = estimate->carriers[carrier].demand_kw + reference->reserve_kw[carrier];
+
+    for (int i = 0; i < site->load_count; i++)
+        if (site->loads[i].carrier == carrier && estimate->loads[i].shed)
+            needed_kw += estimate->loads[i].shed_kw;
+
+    for (int i = 0; i < site->machine_count; i++) {
+        const struct machine_estimate *machine = &estimate->machines[i];
+        int mode = machine->setpoint[0].mode;
+        if (!machine_is_running(machine) || machine_main_carrier(site, i, mode) != carrier)
+            continue;
+
+        struct curve_points points = machine_curve(estimate, i, 0, mode);
+        if (machine_production_cost(estimate, i, mode, carrier, reference->price) <
+            site->loads[index].unserved_cost)
+            needed_kw -= curve_max_kw(&points, 0);
+    }
+    return needed_kw <= 0;
+}
+
+/* A plan is followed where it sheds to save money or stored energy. Whether there is enough power is for the
+ * dispatcher to judge, because a plan knows only whole steps and their means. */
+static bool plan_sheds_for_good_reason(const struct reference *reference, const struct state_estimate *estimate,
+                                       int index, const struct reference_basis *basis)
+{
+    int carrier = estimate->site->loads[index].carrier;
+
+    if (estimate->carriers[carrier].connected)
+        return !networks_are_planned_at_limit(estimate->site, carrier, basis);
+
+    return !machines_could_carry(reference, estimate, index);
 }
 
 static void aim(struct reference *reference, const struct state_estimate *estimate, int index,
@@ -35,7 +72,7 @@ static void aim(struct reference *reference, const struct state_estimate *estima
 
     double threshold_kw = tuning(TUNE_UNSERVED_TO_SHED) * forecast_kw + UNSERVED_TOLERANCE_KW;
     if (basis->plan->unserved_kw[index][basis->step] > threshold_kw)
-        reference->target.shed[index] = !plan_is_at_network_limit(estimate, carrier, basis);
+        reference->target.shed[index] = plan_sheds_for_good_reason(reference, estimate, index, basis);
 }
 
 static void limit(const struct state_estimate *estimate, int index, struct orders *orders)

@@ -320,6 +320,10 @@ static void follow_readings(struct state_estimate *estimate, int index, bool run
 {
     struct machine_estimate *machine = &estimate->machines[index];
     bool was_controllable = machine_is_controllable(machine);
+    bool was_planned = was_controllable || machine_rides_through(machine);
+
+    machine->heard_ms = estimate->now_ms;
+    machine->written_off = false;
 
     bool first_reading = machine->link == LINK_NEVER_HEARD && !machine->restored;
     bool switched = !first_reading && running != machine_is_running(machine);
@@ -337,7 +341,7 @@ static void follow_readings(struct state_estimate *estimate, int index, bool run
         supervise(estimate, index, running, scan);
     } else {
         take_over(estimate, index, running, scan);
-        if (switched || was_controllable != machine_is_controllable(machine))
+        if (switched || was_planned != machine_is_controllable(machine))
             scan->plant_changed = true;
     }
 
@@ -347,15 +351,23 @@ static void follow_readings(struct state_estimate *estimate, int index, bool run
     update_alarms(estimate, index, scan->alarms);
 }
 
+/* A short gap changes no plan. Nor does a longer one while the machine holds an island, which it goes on doing. */
 static void lose_link(struct state_estimate *estimate, int index, struct scan *scan)
 {
     struct machine_estimate *machine = &estimate->machines[index];
-    bool was_controllable = machine_is_controllable(machine);
+    if (machine->link == LINK_NEVER_HEARD)
+        return;
 
-    if (machine->link != LINK_NEVER_HEARD)
-        machine->link = LINK_LOST;
-    if (was_controllable && !machine_rides_through(estimate, index))
-        scan->plant_changed = true;
+    if (machine->link == LINK_LOCAL)
+        machine->written_off = true;
+    machine->link = LINK_LOST;
+
+    bool forms = machine_carrier(estimate, index)->islanded && machine_role(estimate, index) != ROLE_FOLLOWER;
+    if (machine->written_off || gap_is_short(estimate, machine->heard_ms) || (forms && machine_is_running(machine)))
+        return;
+
+    machine->written_off = true;
+    scan->plant_changed = true;
 }
 
 static void estimate_machine(struct state_estimate *estimate, int index, struct scan *scan)
@@ -379,6 +391,7 @@ static void shift_time(struct state_estimate *estimate, int index, int64_t by_ms
 {
     struct machine_estimate *machine = &estimate->machines[index];
 
+    timer_shift(&machine->heard_ms, by_ms);
     timer_shift(&machine->switched_ms, by_ms);
     timer_shift(&machine->ordered_ms, by_ms);
     timer_shift(&machine->ready_ms, by_ms);
@@ -393,7 +406,7 @@ static void shift_time(struct state_estimate *estimate, int index, int64_t by_ms
 static void initial_state(const struct state_estimate *estimate, int index, struct plant_state *plant)
 {
     const struct machine_estimate *machine = &estimate->machines[index];
-    bool controllable = machine_is_controllable(machine) || machine_rides_through(estimate, index);
+    bool controllable = machine_is_controllable(machine) || machine_rides_through(machine);
     bool running = machine_is_running(machine);
 
     /* A timer with only moments left need not cost a whole step, because the guard waits them out. */

@@ -15,14 +15,6 @@ enum loop_role machine_role(const struct state_estimate *estimate, int index)
     return has_limit && carrier->has_passive_storage ? ROLE_FOLLOWER : ROLE_SLACK;
 }
 
-bool machine_rides_through(const struct state_estimate *estimate, int index)
-{
-    const struct machine_estimate *machine = &estimate->machines[index];
-    bool forms = machine_carrier(estimate, index)->islanded && machine_role(estimate, index) != ROLE_FOLLOWER;
-
-    return machine->link == LINK_LOST && machine_is_running(machine) && forms;
-}
-
 int64_t machine_response_ms(const struct site *site, int index)
 {
     int64_t stated_ms = site_unit_of(site, index)->response_ms;
@@ -36,6 +28,12 @@ bool machine_is_prompt(const struct state_estimate *estimate, int index)
 
     return response_ms * hunting_slowdown(&machine_carrier(estimate, index)->hunting) <=
            estimate->site->control.period_ms;
+}
+
+bool machine_is_slow(const struct state_estimate *estimate, int index)
+{
+    return machine_is_on_line(&estimate->machines[index]) && machine_role(estimate, index) == ROLE_FOLLOWER &&
+           !machine_is_prompt(estimate, index);
 }
 
 int64_t machine_loop_delay_ms(const struct state_estimate *estimate, int index)
@@ -138,7 +136,7 @@ void machines_add_uncontrolled_flows(const struct state_estimate *estimate, doub
         const struct machine_estimate *machine = &estimate->machines[i];
         bool uncontrolled = machine->link == LINK_LOST || machine->link == LINK_LOCAL;
 
-        if (uncontrolled && machine_is_running(machine) && !machine_rides_through(estimate, i))
+        if (uncontrolled && machine_is_running(machine) && !machine_rides_through(machine))
             machine_add_flows(estimate, i, machine->measured, 1, supply_kw);
     }
 }

@@ -17,8 +17,9 @@ enum machine_link {
 struct machine_estimate {
     enum sequence_state state;
     enum machine_link link;
-    bool faulted;  /* its fault point is set */
-    bool restored; /* its state and timers come from an earlier run */
+    bool faulted;     /* its fault point is set */
+    bool written_off; /* it has been silent for so long that plans do without it */
+    bool restored;    /* its state and timers come from an earlier run */
 
     struct operating_point measured[UNIT_MAX_PARTS];  /* the last that was known */
     struct operating_point setpoint[UNIT_MAX_PARTS];  /* in force */
@@ -29,6 +30,7 @@ struct machine_estimate {
     int starts_today;
     int start_kind; /* of its last start, or NO_START_KIND */
 
+    int64_t heard_ms;         /* when its readings were last fresh */
     int64_t switched_ms;      /* when it last started or stopped */
     int64_t ordered_ms;       /* when its run order last changed */
     int64_t ready_ms;         /* when a scheduled or ordered start will deliver; FOREVER_MS if there is none */
@@ -99,12 +101,18 @@ static inline const struct carrier_estimate *machine_carrier(const struct state_
 /* How it acts on its main carrier while it runs. */
 enum loop_role machine_role(const struct state_estimate *estimate, int index);
 
-/* Whether it is silent, but is taken to go on holding its island. */
-bool machine_rides_through(const struct state_estimate *estimate, int index);
+/* Whether it is silent, but plans still count on it. */
+static inline bool machine_rides_through(const struct machine_estimate *machine)
+{
+    return machine->link == LINK_LOST && !machine->written_off;
+}
 
 /* How long it takes to reach a new setpoint, and whether that is within one period. */
 int64_t machine_response_ms(const struct site *site, int index);
 bool machine_is_prompt(const struct state_estimate *estimate, int index);
+
+/* Whether it is on line, follows a setpoint, and takes longer than a period to do so. */
+bool machine_is_slow(const struct state_estimate *estimate, int index);
 
 /* The longest time from an order until the feedback shows it. */
 int64_t machine_loop_delay_ms(const struct state_estimate *estimate, int index);

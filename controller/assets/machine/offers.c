@@ -4,8 +4,8 @@
 #include "controller/assets/machine/slack.h"
 #include "controller/core/tuning.h"
 
-/* Prices of borrowed machines are rounded to this, so that rounding error cannot choose between equal ones. */
-#define PRICE_RESOLUTION 0x1p-33
+/* Prices are rounded to this, so that rounding error cannot choose between equal machines. */
+#define PRICE_RESOLUTION 1e-9
 
 static void bring_within_limits(const struct state_estimate *estimate, int index, struct machine_order *order)
 {
@@ -168,14 +168,10 @@ static void offer_move(const struct balance *balance, int index, int part, struc
         }
     }
 
-    double price = cost_per_h / room_kw;
-    if (controls_carrier(&unit->parts[part].modes[at.mode].curve, request->carrier)) {
-        offer->tier = TIER_ECONOMIC;
-        offer->price = price + tuning(TUNE_MACHINE_TIE_BREAK);
-    } else {
-        offer->tier = TIER_BORROWED_MACHINE;
-        offer->price = PRICE_RESOLUTION * nearbyint(price / PRICE_RESOLUTION);
-    }
+    bool own_carrier = controls_carrier(&unit->parts[part].modes[at.mode].curve, request->carrier);
+    offer->tier = own_carrier ? TIER_ECONOMIC : TIER_BORROWED_MACHINE;
+    offer->price =
+        PRICE_RESOLUTION * round(cost_per_h / room_kw / PRICE_RESOLUTION) + tuning(TUNE_MACHINE_TIE_BREAK);
 }
 
 static bool touches_carrier(const struct curve *curve, int carrier)

@@ -47,11 +47,11 @@ void machine_watch_delivery(struct state_estimate *estimate, int index, struct s
         .output_kw = machine->measured[0].output_kw,
         .max_kw = max_kw,
         .rating_kw = max_kw,
+        .warming_up = estimate->now_ms - machine->switched_ms < tuning_ms(TUNE_WARM_UP),
     };
 
     bool metered = estimate->site->machines[index].parts[0].output != NO_POINT;
-    bool warming_up = estimate->now_ms - machine->switched_ms < tuning_ms(TUNE_WARM_UP);
-    if (!scan->in_control || !machine_is_on_line(machine) || !metered || warming_up || isnan(sample.setpoint_kw))
+    if (!scan->in_control || !machine_is_on_line(machine) || !metered || isnan(sample.setpoint_kw))
         sample.output_kw = NAN;
 
     if (delivery_update(&machine->delivery, &sample))

@@ -23,6 +23,11 @@ static bool is_curtailed(struct state_estimate *estimate, int index)
         carrier_loop_delay_ms(&estimate->carriers[rating->carrier], estimate->site, rating->response_ms);
     envelope_add(&renewable->limits, estimate->now_ms, delay_ms, renewable->limit_kw);
 
+    /* Export that goes on, though the limit has been lowered, shows that the limit is above what the weather gives.
+     */
+    if (estimate->carriers[rating->carrier].breach_ms < -delay_ms && renewable->power_kw < renewable->limits.min)
+        return false;
+
     if (renewable->curtailed)
         return renewable->power_kw >= tuning(TUNE_UNCURTAILED_SHARE) * renewable->limits.min - RESOLUTION_KW;
     return renewable->power_kw >= tuning(TUNE_CURTAILED_SHARE) * renewable->limit_kw - RESOLUTION_KW;

@@ -107,7 +107,7 @@ static void read_status(struct state_estimate *estimate, int index, struct scan 
     alarm_set(scan->alarms, ALARM_FAULT, rating->name, storage->faulted, "%s reports a fault", rating->name);
 }
 
-/* A slack goes on working whether or not we can read its level. So the level is followed by its power. */
+/* Follows the level by the power. NAN if the storage was not usable before. */
 static double dead_reckoned_soc(const struct state_estimate *estimate, int index)
 {
     const struct storage *rating = &estimate->site->storages[index];
@@ -129,7 +129,12 @@ static void update_soc(struct state_estimate *estimate, int index, struct scan *
     bool believed = !frozen && storage->measured_soc >= -margin && storage->measured_soc <= 1 + margin;
 
     double soc = believed ? storage->measured_soc : NAN;
-    if (!believed && storage_role(estimate, index) != ROLE_FOLLOWER)
+    if (!isnan(storage->measured_soc))
+        storage->heard_ms = estimate->now_ms;
+
+    /* A slack goes on working whether or not we can read its level. */
+    bool in_short_gap = isnan(storage->measured_soc) && gap_is_short(estimate, storage->heard_ms);
+    if (!believed && (in_short_gap || storage_role(estimate, index) != ROLE_FOLLOWER))
         soc = dead_reckoned_soc(estimate, index);
 
     bool usable = !isnan(soc) && !storage->local && !storage->faulted;
@@ -170,8 +175,17 @@ static void watch_delivery(struct state_estimate *estimate, int index, struct sc
         scan->plant_changed = true;
 }
 
-/* With no power reading, a breach that outlasts the loop's delay is the only sign of a weak storage. Other assets are
- * then asked first for anything beyond its present setpoint. */
+/* Whether its power has moved in this direction within the loop's delay. False if it has no power reading. */
+static bool is_responding(const struct storage *rating, const struct storage_estimate *storage,
+                          enum direction direction)
+{
+    double progress_kw = direction * (storage->power_kw - storage->delivery.outputs.oldest);
+
+    return progress_kw > tuning(TUNE_LIMIT_TOLERANCE) * rated_kw(rating);
+}
+
+/* A breach that outlasts the loop's delay cannot wait until a limit has been proven. Unless the storage is seen to
+ * respond, other assets are asked first for anything beyond its present setpoint. */
 static void presume_limits(struct state_estimate *estimate, int index, const struct scan *scan)
 {
     const struct storage *rating = &estimate->site->storages[index];
@@ -181,15 +195,15 @@ static void presume_limits(struct state_estimate *estimate, int index, const str
     storage->presumed.min_kw -= forgotten_kw;
     storage->presumed.max_kw += forgotten_kw;
 
-    if (!should_follow(estimate, index, scan) || !isnan(storage->power_kw))
+    if (!should_follow(estimate, index, scan))
         return;
 
     int64_t breach_ms = estimate->carriers[rating->carrier].breach_ms;
     int64_t patience_ms = storage_loop_delay_ms(estimate, index) + 2 * estimate->site->control.period_ms;
 
-    if (breach_ms > patience_ms && storage->setpoint_kw > 0)
+    if (breach_ms > patience_ms && storage->setpoint_kw > 0 && !is_responding(rating, storage, MORE_SUPPLY))
         storage->presumed.max_kw = fmin(storage->presumed.max_kw, storage->setpoint_kw);
-    if (breach_ms < -patience_ms && storage->setpoint_kw < 0)
+    if (breach_ms < -patience_ms && storage->setpoint_kw < 0 && !is_responding(rating, storage, LESS_SUPPLY))
         storage->presumed.min_kw = fmax(storage->presumed.min_kw, storage->setpoint_kw);
 }
 
@@ -277,6 +291,7 @@ static void shift_time(struct state_estimate *estimate, int index, int64_t by_ms
     struct storage_estimate *storage = &estimate->storages[index];
 
     timer_shift(&storage->power_detector.since_ms, by_ms);
+    timer_shift(&storage->heard_ms, by_ms);
     timer_shift(&storage->tracking_ms, by_ms);
     timer_shift(&storage->charge_lockout_until_ms, by_ms);
     timer_shift(&storage->discharge_lockout_until_ms, by_ms);

@@ -29,11 +29,12 @@ struct storage_estimate {
     double stated_charge_kw,
         stated_discharge_kw; /* the limits that it last reported; INFINITY if it reports none */
     struct delivery delivery;
-    struct power_range presumed; /* without a power reading: beyond this, it has not been seen to help */
+    struct power_range presumed; /* beyond this, it has not been seen to help */
 
     bool taken_over; /* the setpoint has been matched to the power that was found */
     bool local, faulted, out_of_range;
 
+    int64_t heard_ms;    /* when its level was last read */
     int64_t tracking_ms; /* when it was last near its setpoint */
     int64_t charge_lockout_until_ms, discharge_lockout_until_ms;
 

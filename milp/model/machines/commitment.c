@@ -73,7 +73,8 @@ static struct initial_hold initial_hold_at(const struct formulation *f, const st
     for (int i = 0; i < group->size; i++) {
         const struct machine_state *state = &f->problem->state.machines[group->machines[i]];
         int64_t since_switch_ms = state->for_ms + elapsed_ms;
-        bool too_soon_to_start = since_switch_ms < unit->min_down_ms || elapsed_ms < unit->starts[0].lead_ms;
+        bool too_soon_to_start = since_switch_ms < unit->min_down_ms ||
+                                 elapsed_ms + f->problem->lead_allowance_ms < unit->starts[0].lead_ms;
 
         if (state->running && since_switch_ms < unit->min_up_ms)
             hold.on++;
@@ -140,7 +141,8 @@ static void write_start_columns(struct formulation *f, struct group *group, int 
 
     for (int kind = 0; kind < unit->start_count; kind++) {
         const struct start_kind *start = &unit->starts[kind];
-        bool has_notice = group_state(f, group)->start_called || elapsed_ms >= start->lead_ms;
+        bool has_notice =
+            group_state(f, group)->start_called || elapsed_ms + f->problem->lead_allowance_ms >= start->lead_ms;
         int max_starts = has_notice ? group->size : 0;
         group->starts[kind][t] = model_column(&f->model, "start", COLUMN_CONTINUOUS, 0, max_starts, start->cost);
     }
