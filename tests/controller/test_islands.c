@@ -225,6 +225,36 @@ static void a_short_gap_in_the_forming_battery_s_replies_sheds_no_load(void **st
     }
 }
 
+static void a_short_gap_in_the_forming_battery_s_replies_starts_no_genset(void **state)
+{
+    (void)state;
+    struct island island = open_island(
+        STATES_THE_FORMER, GRID LOADS FREE_BATTERY(FORMS_GRID) "units:\n" ENGINE("genset", "lead_time: 10s,"), "");
+    struct closed_loop *loop = &island.loop;
+    closed_loop_run(loop, MINUTE_MS);
+
+    loop->silent = "storages.battery";
+    assert_holds(loop, "units.genset.1.run", 14 * SECOND_MS, 0, 0);
+    loop->silent = NULL;
+    assert_holds(loop, "units.genset.1.run", 2 * MINUTE_MS, 0, 0);
+    assert_served_throughout_and_close(&island);
+}
+
+static void a_battery_goes_on_helping_the_genset_through_a_short_gap_in_its_replies(void **state)
+{
+    (void)state;
+    struct island island = open_island(STATES_THE_FORMER, GRID LOADS GENSET("") STANDBY_BATTERY(""), "");
+    struct closed_loop *loop = &island.loop;
+    set_load_kw(loop, 400);
+    closed_loop_run(loop, MINUTE_MS);
+
+    loop->silent = "storages.battery";
+    assert_holds(loop, BATTERY_POWER, 14 * SECOND_MS, 460 - 360, 3);
+    loop->silent = NULL;
+    assert_holds(loop, BATTERY_POWER, MINUTE_MS, 460 - 360, 3);
+    assert_served_throughout_and_close(&island);
+}
+
 static void a_motor_start_in_an_island_sheds_no_load(void **state)
 {
     (void)state;
@@ -281,6 +311,8 @@ int main(void)
         cmocka_unit_test(the_forming_battery_keeps_room_for_less_load),
         cmocka_unit_test(the_forming_battery_keeps_room_for_more_load),
         cmocka_unit_test(a_short_gap_in_the_forming_battery_s_replies_sheds_no_load),
+        cmocka_unit_test(a_short_gap_in_the_forming_battery_s_replies_starts_no_genset),
+        cmocka_unit_test(a_battery_goes_on_helping_the_genset_through_a_short_gap_in_its_replies),
         cmocka_unit_test(a_motor_start_in_an_island_sheds_no_load),
         cmocka_unit_test(a_lasting_overload_sheds_load_before_the_island_goes_dark),
         cmocka_unit_test(load_returns_to_the_grid_smoothly_after_reconnection),

@@ -27,9 +27,9 @@
 #define TWO_BOILERS(keys) "units:\n" BOILER("lead", keys RUNNING) BOILER("lag", keys)
 #define CHILLER "units:\n  chiller: {" RUNNING " produces: {cold: [100, 600]}, consumes: {power: [30, 130]}}\n"
 
-#define TANK(capacity) \
+#define TANK(keys) \
     "storages:\n" \
-    "  tank: {carrier: heat, passive: true, capacity: " capacity ", max_charge: 300, max_discharge: 300,\n" \
+    "  tank: {carrier: heat, passive: true, " keys " max_charge: 300, max_discharge: 300,\n" \
     "         min_soc: 0.2, max_soc: 0.9, initial_soc: 0.5}\n"
 /* clang-format on */
 
@@ -81,15 +81,24 @@ static void assert_tank_stays_in_range(const char *site, const char *imperfectio
 static void a_small_passive_tank_stays_in_range_with_a_heat_meter_that_is_wrong(void **state)
 {
     (void)state;
-    assert_tank_stays_in_range(HEATING("{}") ONE_BOILER TANK("4"),
+    assert_tank_stays_in_range(HEATING("{}") ONE_BOILER TANK("capacity: 4,"),
                                "{load: site, meter_gain_error: -0.15}, {unit: lead, lag: 5s}");
 }
 
 static void a_large_passive_tank_stays_in_range_with_unmetered_losses(void **state)
 {
     (void)state;
-    assert_tank_stays_in_range(HEATING("{}") ONE_BOILER TANK("200"),
+    assert_tank_stays_in_range(HEATING("{}") ONE_BOILER TANK("capacity: 200,"),
                                "{carrier: heat, losses: 0.1}, {unit: lead, lag: 5s}");
+}
+
+#define ONLY_A_LEVEL_POINT "io: {device: plc, soc: {input: 20, type: f32}},"
+
+static void a_passive_tank_stays_in_range_by_its_level_alone(void **state)
+{
+    (void)state;
+    assert_tank_stays_in_range(HEATING("{}") ONE_BOILER TANK("capacity: 50," ONLY_A_LEVEL_POINT),
+                               "{load: site, meter_gain_error: -0.15}, {unit: lead, lag: 5s}");
 }
 
 static void a_second_boiler_is_enabled_when_the_load_outgrows_the_first(void **state)
@@ -122,6 +131,20 @@ static void a_cold_header_stages_a_boiler_although_the_meters_show_no_shortage(v
     assert_true(true_value(&loop, "units.lag.1.running"));
     assert_near(true_value(&loop, HEAT_SUPPLY), 80, 0.2);
     assert_near(main_carrier_audit(&loop)->unserved_kwh, 0, 0);
+    closed_loop_close(&loop);
+}
+
+static void a_cold_header_stages_a_boiler_although_the_first_seems_to_have_room(void **state)
+{
+    (void)state;
+    /* The first boiler gives 240 kW at most, and the load meter shows even less. */
+    struct closed_loop loop =
+        awkward_site_open(HEATING_HEADER TWO_BOILERS("self_regulating: true,"),
+                          "{unit: lead, derating: 0.6}, {load: site, meter_gain_error: -0.5}");
+
+    /* The header falls by 0.35 K a minute. Help must come at most 80 s after it has left its band. */
+    assert_true(record_trend(&loop, HEAT_SUPPLY, 14 * MINUTE_MS).min > 80 - 2.5);
+    assert_holds(&loop, HEAT_SUPPLY, HOUR_MS, 80, 2);
     closed_loop_close(&loop);
 }
 
@@ -172,8 +195,10 @@ int main(void)
         cmocka_unit_test(cooling_supply_holds_its_target_with_a_wrong_meter_and_a_slow_chiller),
         cmocka_unit_test(a_small_passive_tank_stays_in_range_with_a_heat_meter_that_is_wrong),
         cmocka_unit_test(a_large_passive_tank_stays_in_range_with_unmetered_losses),
+        cmocka_unit_test(a_passive_tank_stays_in_range_by_its_level_alone),
         cmocka_unit_test(a_second_boiler_is_enabled_when_the_load_outgrows_the_first),
         cmocka_unit_test(a_cold_header_stages_a_boiler_although_the_meters_show_no_shortage),
+        cmocka_unit_test(a_cold_header_stages_a_boiler_although_the_first_seems_to_have_room),
         cmocka_unit_test(a_header_outside_its_band_is_alarmed_until_it_is_back),
         cmocka_unit_test(a_noisy_load_moves_the_chiller_s_setpoint_only_a_few_times),
     };

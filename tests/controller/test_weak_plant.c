@@ -184,6 +184,7 @@ static void the_planner_is_told_of_a_weak_engine(void **state)
 }
 
 #define OLD_ENGINE ENGINE("old", "running_cost: 100, initial: {running: true, output: 302},")
+#define SLOW_ENGINE ENGINE("new", "lead_time: 10s, response_time: 70s,")
 #define NEW_ENGINE ENGINE("new", "lead_time: 10s,")
 
 static void a_machine_is_not_stopped_before_its_relief_delivers(void **state)
@@ -197,6 +198,18 @@ static void a_machine_is_not_stopped_before_its_relief_delivers(void **state)
     assert_near(record_trend(&loop, GRID_POWER, 10 * MINUTE_MS).max, HELD_KW, 4);
     assert_false(true_value(&loop, "units.old.1.running"));
     assert_near(true_value(&loop, "units.new.1.output"), 800 - HELD_KW, 4);
+    closed_loop_close(&loop);
+}
+
+static void a_machine_is_not_stopped_while_its_relief_is_still_picking_up_load(void **state)
+{
+    (void)state;
+    struct closed_loop loop =
+        awkward_site_open(LIMITED_GRID LOAD("carrier: power, power: 800,") "units:\n" OLD_ENGINE SLOW_ENGINE,
+                          "{unit: new, rate_limit: 4}");
+
+    assert_near(record_trend(&loop, GRID_POWER, 10 * MINUTE_MS).max, HELD_KW, 4);
+    assert_false(true_value(&loop, "units.old.1.running"));
     closed_loop_close(&loop);
 }
 
@@ -264,6 +277,7 @@ int main(void)
         cmocka_unit_test(a_weak_engine_runs_on_while_the_standby_starts),
         cmocka_unit_test(the_planner_is_told_of_a_weak_engine),
         cmocka_unit_test(a_machine_is_not_stopped_before_its_relief_delivers),
+        cmocka_unit_test(a_machine_is_not_stopped_while_its_relief_is_still_picking_up_load),
         cmocka_unit_test(a_lasting_breach_of_the_import_limit_is_alarmed_until_it_ends),
         cmocka_unit_test(a_lasting_breach_of_the_export_limit_is_alarmed_until_it_ends),
         cmocka_unit_test(the_plan_allows_for_demand_that_no_load_meter_shows),
