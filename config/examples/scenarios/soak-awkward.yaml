@@ -14,8 +14,4 @@ expect:
   - {value: carriers.heat.hunts, is: 0}
   - {value: carriers.heat.supply.value, above: 72, below: 78, at_end: true}
   - {mode: normal, at_end: true}
-  # Awkward plant raises limit_exceeded and not_following without any fault, so those may be active at the end.
-  - {alarm: device, active: false, at_end: true}
-  - {alarm: stale_reading, active: false, at_end: true}
-  - {alarm: load_shed, active: false, at_end: true}
-  - {alarm: hunting, active: false, at_end: true}
+  - {alarm: any, active: false, at_end: true}
