@@ -11,14 +11,6 @@ static json_t *add_asset(json_t *section, const struct site *site, const char *n
     return entry;
 }
 
-static json_t *add_section(json_t *json, const char *name)
-{
-    json_t *section = json_object();
-
-    json_object_set_new(json, name, section);
-    return section;
-}
-
 static void add_storage(json_t *section, const struct site *site, const struct storage *storage)
 {
     json_t *entry = add_asset(section, site, storage->name, storage->carrier);
@@ -42,23 +34,23 @@ static void add_unit(json_t *section, const struct site *site, const struct unit
 
 static void add_assets(json_t *json, const struct site *site)
 {
-    json_t *networks = add_section(json, "networks");
+    json_t *networks = json_add_object(json, "networks");
     for (int i = 0; i < site->network_count; i++)
         add_asset(networks, site, site->networks[i].name, site->networks[i].carrier);
 
-    json_t *loads = add_section(json, "loads");
+    json_t *loads = json_add_object(json, "loads");
     for (int i = 0; i < site->load_count; i++)
         add_asset(loads, site, site->loads[i].name, site->loads[i].carrier);
 
-    json_t *renewables = add_section(json, "renewables");
+    json_t *renewables = json_add_object(json, "renewables");
     for (int i = 0; i < site->renewable_count; i++)
         add_asset(renewables, site, site->renewables[i].name, site->renewables[i].carrier);
 
-    json_t *storages = add_section(json, "storages");
+    json_t *storages = json_add_object(json, "storages");
     for (int i = 0; i < site->storage_count; i++)
         add_storage(storages, site, &site->storages[i]);
 
-    json_t *units = add_section(json, "units");
+    json_t *units = json_add_object(json, "units");
     for (int i = 0; i < site->unit_count; i++)
         add_unit(units, site, &site->units[i]);
 }

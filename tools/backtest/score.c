@@ -16,9 +16,9 @@ static double naive_forecast_kw(const struct history *history, struct span step,
     return history_mean(history, step.from_ms - lag_ms, step.to_ms - lag_ms);
 }
 
-/* Adds one quantity's errors over the horizon. `tallies` is by forecaster. */
-static void tally_horizon(const struct site *site, const struct history *history, const struct forecast *forecast,
-                          int64_t origin_ms, struct error_sums *tallies)
+/* Adds one quantity's errors over the horizon. `sums` is by forecaster. */
+static void score_horizon(const struct site *site, const struct history *history, const struct forecast *forecast,
+                          int64_t origin_ms, struct error_sums *sums)
 {
     int64_t step_start_ms = origin_ms;
 
@@ -30,10 +30,10 @@ static void tally_horizon(const struct site *site, const struct history *history
         double last_week_kw = naive_forecast_kw(history, step, origin_ms, WEEK_MS);
 
         /* The naive forecasts have no percentiles. */
-        error_sums_add(&tallies[FORECASTER_RHEMS], hours, actual_kw, forecast->p10[t], forecast->p50[t],
+        error_sums_add(&sums[FORECASTER_RHEMS], hours, actual_kw, forecast->p10[t], forecast->p50[t],
                        forecast->p90[t]);
-        error_sums_add(&tallies[FORECASTER_YESTERDAY], hours, actual_kw, NAN, yesterday_kw, NAN);
-        error_sums_add(&tallies[FORECASTER_LAST_WEEK], hours, actual_kw, NAN, last_week_kw, NAN);
+        error_sums_add(&sums[FORECASTER_YESTERDAY], hours, actual_kw, NAN, yesterday_kw, NAN);
+        error_sums_add(&sums[FORECASTER_LAST_WEEK], hours, actual_kw, NAN, last_week_kw, NAN);
 
         step_start_ms = step.to_ms;
     }
@@ -52,7 +52,7 @@ static void score_origin(struct score *score, const struct records *records, int
     const struct forecast *forecasts =
         forecasts_make(&arena, &past, (struct forecast_request){.now_ms = origin_ms});
     for (int i = 0; i < forecast_quantity_count(site); i++)
-        tally_horizon(site, &records->tracks[i], &forecasts[i], origin_ms, score->tallies[i]);
+        score_horizon(site, &records->tracks[i], &forecasts[i], origin_ms, score->sums[i]);
     score->origin_count++;
 
     records_release(&past);
@@ -63,7 +63,7 @@ struct score score_forecasts(struct arena *arena, const struct records *records,
                              int64_t interval_ms)
 {
     struct score score = {0};
-    score.tallies = arena_alloc(arena, (size_t)forecast_quantity_count(records->site), sizeof *score.tallies);
+    score.sums = arena_alloc(arena, (size_t)forecast_quantity_count(records->site), sizeof *score.sums);
     struct progress progress = progress_begin("forecasting");
 
     for (int64_t origin_ms = span.from_ms; origin_ms < span.to_ms; origin_ms += interval_ms) {
@@ -80,20 +80,20 @@ struct score score_forecasts(struct arena *arena, const struct records *records,
 bool score_has_outcomes(const struct site *site, const struct score *score)
 {
     for (int i = 0; i < forecast_quantity_count(site); i++) {
-        if (score->tallies[i][FORECASTER_RHEMS].scored_hours > 0)
+        if (score->sums[i][FORECASTER_RHEMS].scored_hours > 0)
             return true;
     }
     return false;
 }
 
-static json_t *quantity_json(const struct error_sums *tallies)
+static json_t *quantity_json(const struct error_sums *sums)
 {
-    json_t *rhems = json_rounded(error_sums_relative_error(&tallies[FORECASTER_RHEMS]), ERROR_DECIMALS);
-    json_t *yesterday = json_rounded(error_sums_relative_error(&tallies[FORECASTER_YESTERDAY]), ERROR_DECIMALS);
-    json_t *last_week = json_rounded(error_sums_relative_error(&tallies[FORECASTER_LAST_WEEK]), ERROR_DECIMALS);
+    json_t *rhems = json_rounded(error_sums_relative_error(&sums[FORECASTER_RHEMS]), ERROR_DECIMALS);
+    json_t *yesterday = json_rounded(error_sums_relative_error(&sums[FORECASTER_YESTERDAY]), ERROR_DECIMALS);
+    json_t *last_week = json_rounded(error_sums_relative_error(&sums[FORECASTER_LAST_WEEK]), ERROR_DECIMALS);
     json_t *errors = json_pack("{so so so}", "rhems", rhems, "yesterday", yesterday, "last_week", last_week);
 
-    json_t *coverage = json_rounded(error_sums_coverage(&tallies[FORECASTER_RHEMS]), COVERAGE_DECIMALS);
+    json_t *coverage = json_rounded(error_sums_coverage(&sums[FORECASTER_RHEMS]), COVERAGE_DECIMALS);
     return json_pack("{so so}", "error", errors, "coverage", coverage);
 }
 
@@ -103,7 +103,7 @@ json_t *score_json(const struct site *site, const struct score *score)
 
     for (int i = 0; i < forecast_quantity_count(site); i++) {
         json_t *section = json_object_get(json, quantity_section(site, i));
-        json_object_set_new(section, quantity_name(site, i), quantity_json(score->tallies[i]));
+        json_object_set_new(section, quantity_name(site, i), quantity_json(score->sums[i]));
     }
     return json;
 }
@@ -125,9 +125,9 @@ void score_print(const struct site *site, const struct score *score, FILE *out)
     for (int i = 0; i < forecast_quantity_count(site); i++) {
         fprintf(out, "%-24s", quantity_name(site, i));
         for (int forecaster = 0; forecaster < FORECASTER_COUNT; forecaster++)
-            print_percent(error_sums_relative_error(&score->tallies[i][forecaster]), out);
+            print_percent(error_sums_relative_error(&score->sums[i][forecaster]), out);
 
-        print_percent(error_sums_coverage(&score->tallies[i][FORECASTER_RHEMS]), out);
+        print_percent(error_sums_coverage(&score->sums[i][FORECASTER_RHEMS]), out);
         fputc('\n', out);
     }
 }

@@ -17,7 +17,7 @@ enum forecaster {
 
 struct score {
     int origin_count;
-    struct error_sums (*tallies)[FORECASTER_COUNT]; /* by forecast quantity, and then by forecaster */
+    struct error_sums (*sums)[FORECASTER_COUNT]; /* by forecast quantity, and then by forecaster */
 };
 
 /* The origins lie `interval_ms` apart within the span. The result is allocated in the arena. */

@@ -21,7 +21,7 @@ enum { SERVER_WAKE_US = 20000 };
 struct bench {
     const struct scenario *scenario;
     const struct bench_options *options;
-    struct verdict *sheet;
+    struct verdict *verdict;
 
     /* A scenario without a speed has a stepped clock, which moves on as soon as a period's work is done. */
     struct plant_clock clock;
@@ -92,9 +92,10 @@ static void send_command(struct bench *bench, struct daemon *daemon, const struc
     }
 
     const char *expected = action->expect_refusal ? "refused" : "accepted";
-    const char *title = arena_printf(&bench->sheet->arena, "the command of line %d is %s", action->line, expected);
+    const char *title =
+        arena_printf(&bench->verdict->arena, "the command of line %d is %s", action->line, expected);
     bool as_expected = result.accepted != action->expect_refusal;
-    verdict_add(bench->sheet, title, action->line, as_expected, result.reason);
+    verdict_add(bench->verdict, title, action->line, as_expected, result.reason);
 }
 
 static void take_controller_down(struct bench *bench, const struct action *action)
@@ -179,7 +180,7 @@ static void before_period(void *context, struct daemon *daemon, int64_t plant_ms
     pthread_mutex_lock(&bench->devices_lock);
     devices_advance(&bench->devices, now_ms(bench));
     perform_due_actions(bench, daemon, elapsed_ms);
-    verdict_sample(bench->sheet, bench->devices.plant, bench->core, elapsed_ms);
+    verdict_sample(bench->verdict, bench->devices.plant, bench->core, elapsed_ms);
     pthread_mutex_unlock(&bench->devices_lock);
 
     bench->last_period_ms = plant_ms;
@@ -269,11 +270,12 @@ static void run_timeline(struct bench *bench, const char *state_dir)
 
     bench->finished = true;
     pthread_join(server_thread, NULL);
-    bench->sheet->counters = counters_list(&bench->sheet->arena, scenario->site, plant_audit(bench->devices.plant));
+    bench->verdict->counters =
+        counters_list(&bench->verdict->arena, scenario->site, plant_audit(bench->devices.plant));
     devices_release(&bench->devices);
     log_use_clock(&(struct plant_clock){0});
 
-    bench->sheet->real_seconds = (double)(clock_monotonic_us() - bench->clock.anchor_us) / 1e6;
+    bench->verdict->real_seconds = (double)(clock_monotonic_us() - bench->clock.anchor_us) / 1e6;
 }
 
 /* The controller keeps its state here from one restart to the next. Returns NULL, with an error, on failure. */
@@ -292,14 +294,14 @@ static const char *make_state_dir(struct arena *arena, struct diagnostics *error
 
 static void remove_state_dir(struct arena *arena, const char *path)
 {
-    static const char *const files[] = {"rhems.db", "rhems.db-wal", "rhems.db-shm"};
+    static const char *const files[] = {"rhems.db", "rhems.db-wal", "rhems.db-shm", "control-suspended"};
 
     for (int i = 0; i < COUNT_OF(files); i++)
         unlink(arena_printf(arena, "%s/%s", path, files[i]));
     rmdir(path);
 }
 
-bool bench_run(struct scenario *scenario, const struct bench_options *options, struct verdict *sheet,
+bool bench_run(struct scenario *scenario, const struct bench_options *options, struct verdict *verdict,
                struct diagnostics *errors)
 {
     struct server *server = server_open(scenario->site, true, scenario->real, errors);
@@ -315,7 +317,7 @@ bool bench_run(struct scenario *scenario, const struct bench_options *options, s
     struct bench bench = {
         .scenario = scenario,
         .options = options,
-        .sheet = sheet,
+        .verdict = verdict,
         .server = server,
         .devices_lock = PTHREAD_MUTEX_INITIALIZER,
         .last_period_ms = -FOREVER_MS,
@@ -324,8 +326,8 @@ bool bench_run(struct scenario *scenario, const struct bench_options *options, s
     run_timeline(&bench, state_dir);
 
     if (*options->stop)
-        verdict_add(sheet, "the scenario runs to its end", 0, false, "it was interrupted");
-    verdict_end(sheet);
+        verdict_add(verdict, "the scenario runs to its end", 0, false, "it was interrupted");
+    verdict_end(verdict);
 
     remove_state_dir(&scenario->arena, state_dir);
     server_close(server);

@@ -14,9 +14,9 @@ struct bench_options {
     const atomic_bool *stop; /* ends the run early, which fails it */
 };
 
-/* Runs the scenario, and fills in `sheet`. The site's simulated devices are moved to free ports. Returns false,
+/* Runs the scenario, and fills in `verdict`. The site's simulated devices are moved to free ports. Returns false,
  * with errors, if the bench cannot be set up. */
-bool bench_run(struct scenario *scenario, const struct bench_options *options, struct verdict *sheet,
+bool bench_run(struct scenario *scenario, const struct bench_options *options, struct verdict *verdict,
                struct diagnostics *errors);
 
 #endif

@@ -15,19 +15,19 @@ static void print_check(const struct check *check, FILE *out)
     fputc('\n', out);
 }
 
-void verdict_print(const struct verdict *sheet, FILE *out)
+void verdict_print(const struct verdict *verdict, FILE *out)
 {
-    for (int i = 0; i < sheet->check_count; i++)
-        print_check(&sheet->checks[i], out);
+    for (int i = 0; i < verdict->check_count; i++)
+        print_check(&verdict->checks[i], out);
 
     struct arena arena = {0};
-    fprintf(out, COUNTERS_HEADING ":%s\n", counters_text(&arena, sheet->scenario->site, sheet->counters));
+    fprintf(out, COUNTERS_HEADING ":%s\n", counters_text(&arena, verdict->scenario->site, verdict->counters));
     arena_release(&arena);
 
-    const char *result = verdict_passed(sheet) ? "PASSED" : "FAILED";
-    int passed_count = sheet->check_count - verdict_failure_count(sheet);
-    fprintf(out, "%s: %s. %d of %d checks passed in %lld periods.\n", result, sheet->scenario->name, passed_count,
-            sheet->check_count, (long long)sheet->periods);
+    const char *result = verdict_passed(verdict) ? "PASSED" : "FAILED";
+    int passed_count = verdict->check_count - verdict_failure_count(verdict);
+    fprintf(out, "%s: %s. %d of %d checks passed in %lld periods.\n", result, verdict->scenario->name, passed_count,
+            verdict->check_count, (long long)verdict->periods);
 }
 
 /* XML needs the same characters escaped as HTML does, so html_printf() serves here too. */
@@ -40,14 +40,15 @@ static void write_test_case(const struct scenario *scenario, const struct check 
     fputs("</testcase>\n", out);
 }
 
-void verdict_write_junit(const struct verdict *sheet, FILE *out)
+void verdict_write_junit(const struct verdict *verdict, FILE *out)
 {
     fputs("<?xml version='1.0' encoding='UTF-8'?>\n", out);
     html_printf(out, "<testsuite name='%s' tests='%d' failures='%d' errors='0' time='%.3f'>\n",
-                sheet->scenario->name, sheet->check_count, verdict_failure_count(sheet), sheet->real_seconds);
+                verdict->scenario->name, verdict->check_count, verdict_failure_count(verdict),
+                verdict->real_seconds);
 
-    for (int i = 0; i < sheet->check_count; i++)
-        write_test_case(sheet->scenario, &sheet->checks[i], out);
+    for (int i = 0; i < verdict->check_count; i++)
+        write_test_case(verdict->scenario, &verdict->checks[i], out);
     fputs("</testsuite>\n", out);
 }
 
@@ -57,26 +58,26 @@ static json_t *check_json(const struct check *check)
                      "detail", json_text(check->detail));
 }
 
-json_t *verdict_json(const struct verdict *sheet)
+json_t *verdict_json(const struct verdict *verdict)
 {
     json_t *checks = json_array();
-    for (int i = 0; i < sheet->check_count; i++)
-        json_array_append_new(checks, check_json(&sheet->checks[i]));
+    for (int i = 0; i < verdict->check_count; i++)
+        json_array_append_new(checks, check_json(&verdict->checks[i]));
 
     json_t *memory = json_object();
-    json_object_set_new(memory, "early", json_rounded(sheet->early_memory_mb, MEMORY_DECIMALS));
-    json_object_set_new(memory, "final", json_rounded(sheet->final_memory_mb, MEMORY_DECIMALS));
+    json_object_set_new(memory, "early", json_rounded(verdict->early_memory_mb, MEMORY_DECIMALS));
+    json_object_set_new(memory, "final", json_rounded(verdict->final_memory_mb, MEMORY_DECIMALS));
 
     json_t *audit = json_object();
-    counters_add_json(sheet->scenario->site, sheet->counters, audit);
+    counters_add_json(verdict->scenario->site, verdict->counters, audit);
 
-    json_t *verdict = json_object();
-    json_object_set_new(verdict, "name", json_text(sheet->scenario->name));
-    json_object_set_new(verdict, "passed", json_boolean(verdict_passed(sheet)));
-    json_object_set_new(verdict, "checks", checks);
-    json_object_set_new(verdict, "periods", json_integer(sheet->periods));
-    json_object_set_new(verdict, "happenings", json_integer(sheet->scenario->action_count));
-    json_object_set_new(verdict, "memory_mb", memory);
-    json_object_set_new(verdict, "audit", audit);
-    return verdict;
+    json_t *json = json_object();
+    json_object_set_new(json, "name", json_text(verdict->scenario->name));
+    json_object_set_new(json, "passed", json_boolean(verdict_passed(verdict)));
+    json_object_set_new(json, "checks", checks);
+    json_object_set_new(json, "periods", json_integer(verdict->periods));
+    json_object_set_new(json, "happenings", json_integer(verdict->scenario->action_count));
+    json_object_set_new(json, "memory_mb", memory);
+    json_object_set_new(json, "audit", audit);
+    return json;
 }

@@ -17,9 +17,9 @@ struct sample {
     int64_t elapsed_ms;
 };
 
-void verdict_add(struct verdict *sheet, const char *title, int line, bool passed, const char *detail)
+void verdict_add(struct verdict *verdict, const char *title, int line, bool passed, const char *detail)
 {
-    struct check *check = ARENA_APPEND(&sheet->arena, sheet->checks, sheet->check_count);
+    struct check *check = ARENA_APPEND(&verdict->arena, verdict->checks, verdict->check_count);
 
     *check = (struct check){.title = title, .line = line, .passed = passed, .out_of_range_since_ms = FOREVER_MS};
     snprintf(check->detail, sizeof check->detail, "%s", detail);
@@ -27,18 +27,18 @@ void verdict_add(struct verdict *sheet, const char *title, int line, bool passed
 
 struct verdict verdict_begin(const struct scenario *scenario, FILE *trace)
 {
-    struct verdict sheet = {.scenario = scenario, .trace = trace};
+    struct verdict verdict = {.scenario = scenario, .trace = trace};
 
     /* What must hold throughout passes until it fails. What must happen once fails until it happens. */
     for (int i = 0; i < scenario->expectation_count; i++) {
         const struct expectation *expectation = &scenario->expectations[i];
-        verdict_add(&sheet, expectation->title, expectation->line, !expectation->once, "");
+        verdict_add(&verdict, expectation->title, expectation->line, !expectation->once, "");
     }
-    verdict_add(&sheet, "the plant's audit finds no rule broken", 0, true, "");
+    verdict_add(&verdict, "the plant's audit finds no rule broken", 0, true, "");
 
     if (trace)
         trace_write_heading(trace, scenario->site);
-    return sheet;
+    return verdict;
 }
 
 /* The first active alarm that the expectation is about, or NULL. */
@@ -146,11 +146,11 @@ static void judge(struct check *check, const struct expectation *expectation, co
 
 /* The first violation that is not tolerated fails the check. The audit keeps only a limited number of violations,
  * so they are cleared each period; otherwise tolerated ones could crowd out the others. */
-static void judge_audit(struct verdict *sheet, struct plant *plant)
+static void judge_audit(struct verdict *verdict, struct plant *plant)
 {
-    const struct scenario *scenario = sheet->scenario;
+    const struct scenario *scenario = verdict->scenario;
     const struct plant_audit *audit = plant_audit(plant);
-    struct check *check = &sheet->checks[scenario->expectation_count];
+    struct check *check = &verdict->checks[scenario->expectation_count];
 
     for (int i = 0; i < plant_audit_kept_violations(audit) && check->passed; i++) {
         const struct plant_violation *violation = &audit->violations[i];
@@ -184,38 +184,38 @@ static double resident_memory_mb(void)
     return pages * (double)sysconf(_SC_PAGESIZE) / BYTES_PER_MB;
 }
 
-static void sample_memory(struct verdict *sheet, int64_t elapsed_ms)
+static void sample_memory(struct verdict *verdict, int64_t elapsed_ms)
 {
-    const struct scenario *scenario = sheet->scenario;
+    const struct scenario *scenario = verdict->scenario;
 
-    if (sheet->early_memory_mb == 0 && elapsed_ms >= scenario->duration_ms / 4)
-        sheet->early_memory_mb = resident_memory_mb();
+    if (verdict->early_memory_mb == 0 && elapsed_ms >= scenario->duration_ms / 4)
+        verdict->early_memory_mb = resident_memory_mb();
     if (elapsed_ms >= scenario->duration_ms - scenario->site->control.period_ms)
-        sheet->final_memory_mb = resident_memory_mb();
+        verdict->final_memory_mb = resident_memory_mb();
 }
 
-void verdict_sample(struct verdict *sheet, struct plant *plant, const struct core *core, int64_t elapsed_ms)
+void verdict_sample(struct verdict *verdict, struct plant *plant, const struct core *core, int64_t elapsed_ms)
 {
-    const struct scenario *scenario = sheet->scenario;
+    const struct scenario *scenario = verdict->scenario;
     struct sample sample = {.site = scenario->site, .plant = plant, .core = core, .elapsed_ms = elapsed_ms};
 
     for (int i = 0; i < scenario->expectation_count; i++) {
         const struct expectation *expectation = &scenario->expectations[i];
         if (elapsed_ms >= expectation->span.from_ms && elapsed_ms <= expectation->span.to_ms)
-            judge(&sheet->checks[i], expectation, &sample);
+            judge(&verdict->checks[i], expectation, &sample);
     }
-    judge_audit(sheet, plant);
+    judge_audit(verdict, plant);
 
-    if (sheet->trace)
-        trace_write_row(sheet->trace, scenario, plant, core, elapsed_ms);
-    sample_memory(sheet, elapsed_ms);
-    sheet->periods++;
+    if (verdict->trace)
+        trace_write_row(verdict->trace, scenario, plant, core, elapsed_ms);
+    sample_memory(verdict, elapsed_ms);
+    verdict->periods++;
 }
 
-void verdict_end(struct verdict *sheet)
+void verdict_end(struct verdict *verdict)
 {
-    for (int i = 0; i < sheet->scenario->expectation_count; i++) {
-        struct check *check = &sheet->checks[i];
+    for (int i = 0; i < verdict->scenario->expectation_count; i++) {
+        struct check *check = &verdict->checks[i];
         if (check->sample_count > 0)
             continue;
 
@@ -224,17 +224,17 @@ void verdict_end(struct verdict *sheet)
     }
 }
 
-int verdict_failure_count(const struct verdict *sheet)
+int verdict_failure_count(const struct verdict *verdict)
 {
     int count = 0;
-    for (int i = 0; i < sheet->check_count; i++) {
-        if (!sheet->checks[i].passed)
+    for (int i = 0; i < verdict->check_count; i++) {
+        if (!verdict->checks[i].passed)
             count++;
     }
     return count;
 }
 
-bool verdict_passed(const struct verdict *sheet)
+bool verdict_passed(const struct verdict *verdict)
 {
-    return verdict_failure_count(sheet) == 0;
+    return verdict_failure_count(verdict) == 0;
 }

@@ -42,20 +42,20 @@ struct verdict {
 struct verdict verdict_begin(const struct scenario *scenario, FILE *trace);
 
 /* Call this once a period. `core` is NULL while the controller is down. */
-void verdict_sample(struct verdict *sheet, struct plant *plant, const struct core *core, int64_t elapsed_ms);
+void verdict_sample(struct verdict *verdict, struct plant *plant, const struct core *core, int64_t elapsed_ms);
 
-/* Adds a check whose result is known. `title` must outlive the sheet. */
-void verdict_add(struct verdict *sheet, const char *title, int line, bool passed, const char *detail);
+/* Adds a check whose result is known. `title` must outlive the verdict. */
+void verdict_add(struct verdict *verdict, const char *title, int line, bool passed, const char *detail);
 
 /* Fails every expectation that was never sampled. */
-void verdict_end(struct verdict *sheet);
+void verdict_end(struct verdict *verdict);
 
-int verdict_failure_count(const struct verdict *sheet);
-bool verdict_passed(const struct verdict *sheet);
+int verdict_failure_count(const struct verdict *verdict);
+bool verdict_passed(const struct verdict *verdict);
 
 /* The reports, which are in report.c. */
-void verdict_print(const struct verdict *sheet, FILE *out);
-void verdict_write_junit(const struct verdict *sheet, FILE *out);
-json_t *verdict_json(const struct verdict *sheet);
+void verdict_print(const struct verdict *verdict, FILE *out);
+void verdict_write_junit(const struct verdict *verdict, FILE *out);
+json_t *verdict_json(const struct verdict *verdict);
 
 #endif

@@ -2,6 +2,7 @@
 
 #include <math.h>
 
+#include "common/json.h"
 #include "tools/sim/counters.h"
 
 /* A smaller cost would be printed as 0.00. */
@@ -12,19 +13,11 @@ static void set_real(json_t *object, const char *key, double value)
     json_object_set_new(object, key, json_real(value));
 }
 
-/* Adds an empty object under the key, and returns it. */
-static json_t *add_object(json_t *parent, const char *key)
-{
-    json_t *object = json_object();
-    json_object_set_new(parent, key, object);
-    return object;
-}
-
 static void add_networks(json_t *networks, const struct site *site, const struct plant_audit *audit)
 {
     for (int i = 0; i < site->network_count; i++) {
         const struct network_audit *network = &audit->networks[i];
-        json_t *entry = add_object(networks, site->networks[i].name);
+        json_t *entry = json_add_object(networks, site->networks[i].name);
 
         set_real(entry, "import_kwh", network->import_kwh);
         set_real(entry, "export_kwh", network->export_kwh);
@@ -38,7 +31,7 @@ static void add_carriers(json_t *carriers, const struct site *site, const struct
 {
     for (int i = 0; i < site->carrier_count; i++) {
         const struct carrier_audit *carrier = &audit->carriers[i];
-        json_t *entry = add_object(carriers, site->carriers[i].name);
+        json_t *entry = json_add_object(carriers, site->carriers[i].name);
 
         set_real(entry, "load_kwh", carrier->load_kwh);
         set_real(entry, "unserved_kwh", carrier->unserved_kwh);
@@ -51,7 +44,7 @@ static void add_carriers(json_t *carriers, const struct site *site, const struct
 static void add_storages(json_t *storages, const struct site *site, const struct plant_audit *audit)
 {
     for (int i = 0; i < site->storage_count; i++) {
-        json_t *entry = add_object(storages, site->storages[i].name);
+        json_t *entry = json_add_object(storages, site->storages[i].name);
         set_real(entry, "initial_kwh", audit->storages[i].initial_kwh);
         set_real(entry, "final_kwh", audit->storages[i].final_kwh);
     }
@@ -60,7 +53,7 @@ static void add_storages(json_t *storages, const struct site *site, const struct
 static void add_units(json_t *units, const struct site *site, const struct plant_audit *audit)
 {
     for (int i = 0; i < site->unit_count; i++) {
-        json_t *entry = add_object(units, site->units[i].name);
+        json_t *entry = json_add_object(units, site->units[i].name);
         json_object_set_new(entry, "starts", json_integer(plant_audit_unit_starts(audit, &site->units[i])));
     }
 }
@@ -97,16 +90,16 @@ json_t *summary_json(const struct site *site, const struct plant_audit *audit)
     set_real(summary, "bridged_hours", hours_of(audit->bridged_ms));
 
     set_real(summary, "cost", plant_audit_cost(audit));
-    add_costs(add_object(summary, "costs"), audit);
+    add_costs(json_add_object(summary, "costs"), audit);
     set_real(summary, "co2_kg", audit->co2_kg);
 
     json_object_set_new(summary, "violation_count", json_integer(audit->violation_count));
     json_object_set_new(summary, "violations", violations_json(audit));
 
-    add_networks(add_object(summary, "networks"), site, audit);
-    add_carriers(add_object(summary, "carriers"), site, audit);
-    add_storages(add_object(summary, "storages"), site, audit);
-    add_units(add_object(summary, "units"), site, audit);
+    add_networks(json_add_object(summary, "networks"), site, audit);
+    add_carriers(json_add_object(summary, "carriers"), site, audit);
+    add_storages(json_add_object(summary, "storages"), site, audit);
+    add_units(json_add_object(summary, "units"), site, audit);
 
     struct arena arena = {0};
     counters_add_json(site, counters_list(&arena, site, audit), summary);

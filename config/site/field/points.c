@@ -1,4 +1,4 @@
-/* Reads an `io` section: the points that an asset or a device names. reader.h has the contracts. */
+/* Reads an `io` section: the points that an asset or a device names. reader_private.h has the contracts. */
 #include <string.h>
 
 #include "common/text.h"
