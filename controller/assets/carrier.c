@@ -58,8 +58,8 @@ void carrier_note_move(struct carrier_estimate *carrier, enum loop_role role, do
         hunting_note_move(&carrier->hunting, change_kw);
     }
 
-    /* The feedback is the sum of all the sources' meters, which this changes only until they all show it. */
-    if (role == ROLE_MAYBE_SLACK)
+    /* The feedback is the sum of several sources' meters, which this changes only until they all show it. */
+    if (role == ROLE_MAYBE_SLACK || (role == ROLE_SLACK && carrier->has_several_formers))
         predictor_tolerate(&carrier->slack_predictor, change_kw, until_ms);
 }
 

@@ -24,9 +24,10 @@ struct carrier_estimate {
     bool off_grid_electricity; /* it has no network, and its name says that it is electricity */
     int64_t meter_delay_ms;    /* the longest that a network states; 0 if none does */
 
-    bool connected;     /* one of its networks is */
-    bool islanded;      /* its own sources form it */
-    bool storage_forms; /* in this island, a storage has been seen to carry the load alone */
+    bool connected;           /* one of its networks is */
+    bool islanded;            /* its own sources form it */
+    bool storage_forms;       /* in this island, a storage has been seen to carry the load alone */
+    bool has_several_formers; /* they share the load, and their setpoints shift it among them */
     bool meter_stale;   /* the meter of one of its networks has had no fresh value for more than a short gap */
     int64_t metered_ms; /* when they all had one last */
 

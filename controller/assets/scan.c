@@ -31,7 +31,7 @@ void sums_add_follower(struct carrier_sums *sums, double measured_kw, double cou
 
 void sums_add_slack(struct carrier_sums *sums, double measured_kw, const struct reading *readings, int point)
 {
-    sums->has_slack = true;
+    sums->slack_count++;
     sums->slack_kw += measured_kw;
     sums->supply_kw += measured_kw;
 

@@ -12,10 +12,10 @@ struct carrier_sums {
     double counted_kw;      /* from the followers, as the balance counts it under the orders in force */
     double uncontrolled_kw; /* the part of the supply that no order for this carrier affects */
 
-    bool has_slack;
+    int slack_count;
     double slack_kw;    /* the feedback; NAN if one of its meters is missing */
     int64_t sampled_ms; /* when its oldest reading was taken */
-    int breach; /* 1 if a network is over its import limit, and -1 if it is over its export limit */
+    int breach;         /* 1 if a network is over its import limit, and -1 if it is over its export limit */
     bool meter_stale;   /* a network's meter has no fresh value */
 
     double running_capacity_kw, largest_source_kw; /* of its machines */

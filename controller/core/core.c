@@ -217,7 +217,7 @@ void core_step(struct core *core, int64_t now_ms, const struct reading *readings
     if (operator_expire(&core->operator_state, now_ms, &core->alarms))
         core_replan(core);
     if (!in_shadow(core) && operator_leave_shadow(&core->operator_state, &core->alarms))
-        core_replan(core);
+        replanner_restart(core->replanner); /* the plan still holds the commands that have lapsed */
     if (core->operator_state.mode == OPERATOR_RULES)
         replanner_drop_plan(core->replanner);
     replanner_drop_expired(core->replanner, now_ms);

@@ -194,6 +194,7 @@ static void take_demand_from_feedback(struct state_estimate *estimate, int index
     bool has_other_evidence =
         carrier->connected || carrier->has_passive_storage || estimate->site->carriers[index].supply.given;
     if (!has_other_evidence && loads_kw > tuning(TUNE_HIDDEN_SHORTAGE) * carrier->measured_demand_kw) {
+        predictor_adjust(&carrier->slack_predictor, fmax(0, loads_kw - carrier->demand_kw));
         carrier->demand_kw = fmax(carrier->demand_kw, loads_kw);
         carrier->measured_demand_kw = loads_kw;
     }
@@ -223,7 +224,7 @@ static void measure_demand(struct state_estimate *estimate, int index, const str
     double loads_kw = meters.unmetered_load == NO_LOAD ? meters.total_kw : NAN;
 
     /* Where a surplus is dumped unseen, the feedback overstates the demand. */
-    bool has_feedback = sums->has_slack && !isnan(sums->slack_kw);
+    bool has_feedback = sums->slack_count > 0 && !isnan(sums->slack_kw);
     if (has_feedback && (!settings->dump || isnan(loads_kw)))
         take_demand_from_feedback(estimate, index, sums, loads_kw);
     else
@@ -234,9 +235,9 @@ static void measure_demand(struct state_estimate *estimate, int index, const str
 
     /* With no slack, supply says what the demand is only if something other than our orders keeps the two equal. */
     double total_kw = carrier->measured_demand_kw;
-    if (!sums->has_slack && (!scan->in_control || settings->supply.given))
+    if (sums->slack_count == 0 && (!scan->in_control || settings->supply.given))
         total_kw = sums->supply_kw;
-    if (!sums->has_slack && !scan->in_control)
+    if (sums->slack_count == 0 && !scan->in_control)
         carrier->demand_kw = total_kw;
 
     load_set_power(estimate, meters.unmetered_load, total_kw - meters.total_kw);
@@ -250,7 +251,7 @@ static void control_header(struct state_estimate *estimate, int index, const str
     struct carrier_estimate *carrier = &estimate->carriers[index];
 
     /* Self-regulating plant holds its own header, and an integral would only wind up on the sensors' difference. */
-    bool by_setpoints = !sums->has_slack;
+    bool by_setpoints = sums->slack_count == 0;
     struct header_sample sample = {
         .now_ms = estimate->now_ms,
         .elapsed_ms = estimate->elapsed_ms,
@@ -299,6 +300,7 @@ void demand_update(struct state_estimate *estimate, int index, const struct scan
         carrier->metered_ms = estimate->now_ms;
 
     carrier->meter_stale = sums->meter_stale && !gap_is_short(estimate, carrier->metered_ms);
+    carrier->has_several_formers = carrier->islanded && sums->slack_count > 1;
     carrier->capacity_kw = fmax(sums->running_capacity_kw, sums->largest_source_kw);
     measure_demand(estimate, index, scan, sums, meters);
 

@@ -76,6 +76,33 @@ static bool shortage_is_confirmed(const struct imbalance_timers *timers, const s
     return timers->strain_ms >= confirmation_ms(site) || supply_was_just_lost(estimate);
 }
 
+/* Whether the carrier is short in a way that only another machine can mend. */
+static bool needs_a_machine(const struct imbalance_timers *timers, const struct balance *balance, int index)
+{
+    const struct state_estimate *estimate = balance->estimate;
+    const struct carrier_estimate *carrier = &estimate->carriers[index];
+    int64_t confirm_ms = confirmation_ms(estimate->site);
+
+    if (shortage_is_confirmed(timers, estimate) || carrier->header.starved)
+        return true;
+
+    /* The balance counts on a storage beyond its presumed limit, and the breach shows that it does not deliver. */
+    if (timers->soft_shortage_ms > 0 && carrier->breach_ms >= confirm_ms)
+        return true;
+
+    /* A slack's margin is not a matter of cost. */
+    bool has_header = estimate->site->carriers[index].supply.given;
+    if (!carrier->connected && !has_header && timers->soft_shortage_ms >= confirm_ms)
+        return true;
+
+    /* The planner has had time to accept a higher peak or to start a machine, so its forecast must be wrong. */
+    bool planned = balance->reference->source == REFERENCE_PLAN;
+    if (carrier->connected && planned && timers->soft_shortage_ms >= 2 * confirm_ms)
+        return true;
+
+    return commitment_storages_run_out(balance, index);
+}
+
 /* Starts or stops a machine for what the balance could not correct. */
 static void correct_imbalance(struct dispatcher *dispatcher, const struct balance *balance, int index)
 {
@@ -84,17 +111,7 @@ static void correct_imbalance(struct dispatcher *dispatcher, const struct balanc
     const struct imbalance_timers *timers = &dispatcher->timers[index];
     int64_t confirm_ms = confirmation_ms(estimate->site);
 
-    /* Whether a higher peak is worth a start is for the planner to say. A slack's margin is not a matter of cost.
-     */
-    bool shortage = shortage_is_confirmed(timers, estimate);
-    bool soft_shortage = timers->soft_shortage_ms >= confirm_ms;
-    bool lacks_margin = soft_shortage && !carrier->connected && !estimate->site->carriers[index].supply.given;
-
-    /* The balance counts on a storage beyond its presumed limit, and the breach shows that it does not deliver. */
-    bool unrelieved = timers->soft_shortage_ms > 0 && carrier->breach_ms >= confirm_ms;
-
-    if (shortage || lacks_margin || unrelieved || carrier->header.starved ||
-        commitment_storages_run_out(balance, index))
+    if (needs_a_machine(timers, balance, index))
         dispatcher->saturated |= commitment_relieve_shortage(estimate, balance->reference, balance->orders, index);
 
     /* Machines are stopped one at a time, with a pause in which to see the effect. */
@@ -104,7 +121,7 @@ static void correct_imbalance(struct dispatcher *dispatcher, const struct balanc
         commitment_relieve_surplus(estimate, balance->reference, balance->orders, index);
 
     bool over_peak = carrier->connected && timers->soft_shortage_ms >= estimate->site->control.start_delay_ms;
-    if (shortage || over_peak || timers->surplus_ms >= confirm_ms)
+    if (shortage_is_confirmed(timers, estimate) || over_peak || timers->surplus_ms >= confirm_ms)
         dispatcher->saturated = true;
 }
 

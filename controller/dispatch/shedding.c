@@ -2,6 +2,7 @@
 
 #include "controller/assets/load/load.h"
 #include "controller/core/tuning.h"
+#include "controller/dispatch/commitment.h"
 
 enum { NO_LOAD = -1 };
 
@@ -116,7 +117,7 @@ static void restore_one(const struct shedding_input *input)
         delay_ms = tuning_ms(TUNE_ISLAND_RESTORE_DELAY);
 
     int load = next_to_restore(balance, carrier);
-    if (load == NO_LOAD || steady_for_ms(estimate, carrier) < delay_ms)
+    if (load == NO_LOAD)
         return;
 
     double needed_kw = tuning(TUNE_COLD_LOAD_PICKUP) * estimate->loads[load].shed_kw +
@@ -126,8 +127,13 @@ static void restore_one(const struct shedding_input *input)
     if (balance->reference->source != REFERENCE_PLAN)
         needed_kw += balance->reference->reserve_kw[carrier];
 
-    if (headroom_kw(input, tuning_ms(TUNE_RESTORE_ENDURANCE)) >= needed_kw)
+    bool has_room = headroom_kw(input, tuning_ms(TUNE_RESTORE_ENDURANCE)) >= needed_kw;
+    if (has_room && steady_for_ms(estimate, carrier) >= delay_ms)
         balance->orders->shed[load] = false;
+
+    /* The shedding has ended the shortage, so nothing else would start a machine for this load. */
+    if (!has_room && steady_for_ms(estimate, carrier) >= tuning_ms(TUNE_SHED_DELAY))
+        commitment_relieve_shortage(estimate, balance->reference, balance->orders, carrier);
 }
 
 void shedding_follow_reference(const struct balance *balance)

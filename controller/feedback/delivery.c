@@ -5,6 +5,11 @@
 #include "common/number.h"
 #include "controller/core/tuning.h"
 
+/* These are multiples of the tolerance. */
+#define SMALL_PROBE 0.75    /* an output that follows this much is clear of meter error */
+#define IGNORED_RISE 1.5    /* a setpoint that rises this much without effect has met a limit */
+#define LARGE_SHORTFALL 2.5 /* this is more than the usual error of scale */
+
 static const struct derating not_derated = {.limit_kw = INFINITY, .cap_kw = INFINITY};
 
 double delivery_capped_kw(const struct delivery *delivery, double setpoint_kw)
@@ -88,9 +93,14 @@ static bool limit_is_proven(const struct derating *derating, struct demand_on_li
                             const struct delivery_sample *sample)
 {
     bool far_short = demand.told_kw >= wide_probe_kw(demand.delivered_kw, sample) - tolerance_kw(sample) / 2;
-    bool unresponsive = demand.told_kw - derating->short_told_kw > 1.5 * tolerance_kw(sample);
+    bool unresponsive = demand.told_kw - derating->short_told_kw > IGNORED_RISE * tolerance_kw(sample);
 
-    return far_short || unresponsive;
+    /* At the highest setpoint there is only a lower one to try. If the output follows that down, it was the scale.
+     */
+    bool at_maximum = demand.told_kw >= demand.max_kw - tolerance_kw(sample) / 2;
+    bool worth_trying = at_maximum && demand.told_kw - demand.delivered_kw > LARGE_SHORTFALL * tolerance_kw(sample);
+
+    return far_short || unresponsive || (worth_trying && !derating->followed_cap);
 }
 
 /* A shortfall is a limit only if a higher setpoint has been tried, or if there is no higher one. */
@@ -105,21 +115,30 @@ static bool shows_limit(const struct derating *derating, struct demand_on_limit 
     return known || demand.told_kw >= demand.max_kw - margin_kw || limit_is_proven(derating, demand, sample);
 }
 
+static double forgotten_kw(const struct delivery_sample *sample)
+{
+    return sample->rating_kw * (double)sample->elapsed_ms / (double)tuning_ms(TUNE_DERATING_MEMORY);
+}
+
 static void relax(struct derating *derating, double delivered_kw, const struct delivery_sample *sample)
 {
-    double forgotten = (double)sample->elapsed_ms / (double)tuning_ms(TUNE_DERATING_MEMORY);
-    double limit_kw = derating->limit_kw + forgotten * sample->rating_kw;
+    double limit_kw = derating->limit_kw + forgotten_kw(sample);
 
     /* Once it follows the small probe, the limit may have gone altogether. */
-    if (delivered_kw > limit_kw + tolerance_kw(sample) / 2) {
+    if (delivered_kw > derating->proven_kw + tolerance_kw(sample) / 2)
         derating->firm = false;
-        limit_kw = delivered_kw;
-    }
+
+    /* While it works at its limit, no more than that probe is counted on. */
+    bool at_limit = derating->firm && delivered_kw > derating->proven_kw - tolerance_kw(sample);
+    if (at_limit)
+        limit_kw = fmin(limit_kw, derating->proven_kw + SMALL_PROBE * tolerance_kw(sample));
+    limit_kw = fmax(limit_kw, delivered_kw);
 
     derating->binding_ms = 0;
     set_limit(derating, limit_kw, sample);
     if (limit_kw >= sample->rating_kw) {
         derating->firm = false;
+        derating->followed_cap = false;
         set_limit(derating, INFINITY, sample);
     }
 }
@@ -130,9 +149,16 @@ static bool update_derating(struct derating *derating, struct demand_on_limit de
 {
     follow_shortfall(derating, demand, sample);
 
-    /* An output that falls may be following the cap down, so its limit has to be proven again. */
-    if (derating->binding_ms > 0 && demand.delivered_kw < derating->proven_kw - tolerance_kw(sample))
+    /* An output that falls quickly may be following the cap down, so its limit has to be proven again. */
+    bool binding = derating->binding_ms > 0 && is_short(demand, sample);
+    if (binding && demand.delivered_kw < derating->proven_kw)
+        derating->proven_kw = fmax(demand.delivered_kw, derating->proven_kw - forgotten_kw(sample));
+
+    bool fell = binding && demand.delivered_kw < derating->proven_kw - tolerance_kw(sample);
+    if (derating->firm && fell) {
         derating->firm = false;
+        derating->followed_cap = true;
+    }
 
     bool known =
         isfinite(derating->limit_kw) && fabs(demand.delivered_kw - derating->limit_kw) < tolerance_kw(sample);

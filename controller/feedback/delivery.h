@@ -11,10 +11,11 @@
 
 /* A limit in one direction. Its powers are magnitudes. */
 struct derating {
-    double limit_kw;  /* what it is believed to be able to deliver; INFINITY if it is not derated */
-    double cap_kw;    /* the highest setpoint that it gets */
-    bool firm;        /* the limit has held against a higher setpoint, so a small probe is enough */
-    double proven_kw; /* what it delivered when the limit became firm */
+    double limit_kw;   /* what it is believed to be able to deliver; INFINITY if it is not derated */
+    double cap_kw;     /* the highest setpoint that it gets */
+    bool firm;         /* the limit has held against a higher setpoint, so a small probe is enough */
+    bool followed_cap; /* the output has fallen with the cap, as it does with an error of scale */
+    double proven_kw;  /* what it delivered when the limit became firm */
     double short_told_kw, short_delivered_kw; /* where the present shortfall was first seen */
     int64_t binding_ms; /* for how long it has now been told more than the limit; 0 if it is not */
 };

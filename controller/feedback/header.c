@@ -15,6 +15,9 @@ static void watch_band(struct header_control *control, const struct header_sampl
     else
         control->outside_ms = 0;
 
+    bool worsening = control->error > control->errors.oldest + tuning(TUNE_HEADER_DRIFT);
+    control->sagging = worsening && control->error > tuning(TUNE_HEADER_SATISFIED);
+
     bool recovering = control->error < control->errors.max - tuning(TUNE_HEADER_RECOVERY);
     control->starved = control->error > 1 && control->outside_ms >= staging_ms && !recovering;
 }
@@ -41,7 +44,10 @@ void header_update(struct header_control *control, const struct supply_header *h
     double proportional_kw = sample->gain_factor * header->gain * sample->capacity_kw * control->expected_error;
     proportional_kw = clamp(proportional_kw, -max_trim_kw, max_trim_kw);
 
-    if (control->error > 0 ? sample->may_raise : sample->may_lower)
+    /* On the way back from far outside the band, the integral would wind up and overshoot. */
+    bool returning = fabs(control->error) > 1 && fabs(control->error) < fabs(control->errors.oldest);
+    bool may_correct = control->error > 0 ? sample->may_raise : sample->may_lower;
+    if (may_correct && !returning)
         control->integral_kw += proportional_kw * (double)sample->elapsed_ms / (double)header->integral_ms;
     if (sample->gain_factor == 0)
         control->integral_kw = 0;

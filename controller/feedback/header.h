@@ -16,6 +16,7 @@ struct header_control {
 
     int64_t outside_ms; /* for how long it has been outside its band */
     bool starved;       /* it has been short beyond its band for a while, and is not recovering */
+    bool sagging;       /* it is short, and is getting shorter */
     struct envelope errors, trend;
 };
 

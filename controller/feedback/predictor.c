@@ -30,13 +30,14 @@ static struct pending_move sum_moves(const struct predictor *predictor)
     struct pending_move total = {0};
 
     for (int i = 0; i < predictor->count; i++) {
+        total.until_ms = max_i64(total.until_ms, predictor->moves[i].until_ms);
         total.fall_kw += predictor->moves[i].fall_kw;
         total.rise_kw += predictor->moves[i].rise_kw;
     }
     return total;
 }
 
-/* Whether the reading has just made the whole change that was pending. */
+/* Whether the reading has just made about the whole change that was pending. */
 static bool response_is_complete(const struct predictor *predictor, double reading_kw, struct pending_move pending)
 {
     double expected_kw = pending.rise_kw - pending.fall_kw;
@@ -44,6 +45,20 @@ static bool response_is_complete(const struct predictor *predictor, double readi
     bool one_direction = fmin(pending.rise_kw, pending.fall_kw) < tolerance_kw;
 
     return one_direction && fabs(reading_kw - predictor->reading_kw - expected_kw) < tolerance_kw;
+}
+
+/* Replaces the pending moves by the part of them that the reading has not yet shown. */
+static void keep_remainder(struct predictor *predictor, double reading_kw, struct pending_move pending)
+{
+    double expected_kw = pending.rise_kw - pending.fall_kw;
+    double remainder_kw = expected_kw - (reading_kw - predictor->reading_kw);
+
+    predictor->count = 0;
+    if (remainder_kw * expected_kw <= 0)
+        return;
+
+    predictor->moves[0] = (struct pending_move){pending.until_ms, fmax(0, -remainder_kw), fmax(0, remainder_kw)};
+    predictor->count = 1;
 }
 
 double predictor_update(struct predictor *predictor, double reading_kw, int64_t sampled_ms, double gain)
@@ -62,8 +77,8 @@ double predictor_update(struct predictor *predictor, double reading_kw, int64_t 
 
     /* On quick plant there is then no need to wait out the bound. */
     if (response_is_complete(predictor, reading_kw, pending)) {
-        predictor->count = 0;
-        pending = (struct pending_move){0};
+        keep_remainder(predictor, reading_kw, pending);
+        pending = sum_moves(predictor);
     }
 
     /* A lower gain allows for plant that responds more strongly than it is told to. */

@@ -46,7 +46,7 @@ void replanner_drop_plan(struct replanner *replanner);
 /* Drops the plan and the outlook if they do not cover this time. */
 void replanner_drop_expired(struct replanner *replanner, int64_t now_ms);
 
-/* The clock has stepped, so the plan in force and any job under way are for the wrong time. */
+/* Drops the plan in force and any job under way. The plant is held as it is until a new plan comes. */
 void replanner_restart(struct replanner *replanner);
 
 bool replanner_is_due(const struct replanner *replanner);

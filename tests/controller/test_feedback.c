@@ -601,6 +601,20 @@ static void the_trim_cancels_any_steady_error_of_the_meters(void **state)
     }
 }
 
+static void a_predictor_never_overshoots_for_any_rising_response_within_its_bound(void **state)
+{
+    (void)state;
+    struct random random = {4};
+
+    for (int i = 0; i < RANDOM_CASES; i++) {
+        struct response response = {.shown[DELAY_BOUND_S] = 1};
+        for (int age_s = 1; age_s < DELAY_BOUND_S; age_s++)
+            response.shown[age_s] = random_between(&random, response.shown[age_s - 1], 1);
+
+        assert_step_is_cancelled_in_one_move(response, 300 * random_normal(&random));
+    }
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -633,6 +647,7 @@ int main(void)
         cmocka_unit_test(the_integral_is_kept_while_the_sensor_is_missing),
         cmocka_unit_test(a_header_is_starved_when_it_stays_short_and_does_not_recover),
         cmocka_unit_test(the_trim_cancels_any_steady_error_of_the_meters),
+        cmocka_unit_test(a_predictor_never_overshoots_for_any_rising_response_within_its_bound),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

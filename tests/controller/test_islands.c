@@ -297,6 +297,23 @@ static void load_returns_to_the_grid_smoothly_after_reconnection(void **state)
     assert_served_throughout_and_close(&island);
 }
 
+static void a_standby_genset_starts_so_that_shed_load_can_return(void **state)
+{
+    (void)state;
+    struct island island = open_island(
+        STATES_THE_FORMER,
+        GRID LOADS PV("650")
+            BATTERY(FORMS_GRID "initial_soc: 0.5, end_value: 0.05,") "units:\n" ENGINE("genset", "lead_time: 10s,"),
+        "");
+    struct closed_loop *loop = &island.loop;
+    closed_loop_run(loop, 150 * SECOND_MS);
+
+    set_load_kw(loop, 980);
+    closed_loop_run(loop, 7 * MINUTE_MS);
+    assert_holds(loop, "loads.offices.power", 10 * MINUTE_MS, 60, 0.01);
+    assert_lit_throughout_and_close(&island);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -316,6 +333,7 @@ int main(void)
         cmocka_unit_test(a_motor_start_in_an_island_sheds_no_load),
         cmocka_unit_test(a_lasting_overload_sheds_load_before_the_island_goes_dark),
         cmocka_unit_test(load_returns_to_the_grid_smoothly_after_reconnection),
+        cmocka_unit_test(a_standby_genset_starts_so_that_shed_load_can_return),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -193,6 +193,13 @@ static void a_lead_time_up_to_an_eighth_of_a_step_does_not_cost_that_step(void *
     assert_false(is_planned_in_the_first_step(113));
 }
 
+static void a_battery_that_lags_does_not_overshoot(void **state)
+{
+    (void)state;
+    assert_step_settles(LIMITED_SITE("", NO_POWER_POINT), "{storage: battery, dead_time: 1s, lag: 0.5s}",
+                        5 * SECOND_MS);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -208,6 +215,7 @@ int main(void)
         cmocka_unit_test(a_motor_start_starts_no_engine_but_a_lasting_step_does),
         cmocka_unit_test(a_plan_that_is_made_during_a_spike_ignores_it),
         cmocka_unit_test(a_lead_time_up_to_an_eighth_of_a_step_does_not_cost_that_step),
+        cmocka_unit_test(a_battery_that_lags_does_not_overshoot),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

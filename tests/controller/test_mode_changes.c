@@ -96,12 +96,37 @@ static void an_override_from_a_shadow_run_lapses_after_a_restart_in_control(void
     closed_loop_close(&loop);
 }
 
+static void an_override_from_shadow_mode_lapses_with_a_warning_when_the_site_goes_live(void **state)
+{
+    (void)state;
+    struct closed_loop loop = awkward_site_open(SITE, "");
+    closed_loop_run(&loop, MINUTE_MS);
+    command(&loop, "shadow", TO_SHADOW);
+    closed_loop_run(&loop, MINUTE_MS);
+
+    assert_non_null(strstr(command(&loop, "trial", OVERRIDE).reason, "lapses when shadow mode ends"));
+    closed_loop_run(&loop, MINUTE_MS);
+
+    command(&loop, "live", TO_AUTO);
+    core_step(loop.core, loop.now_ms, loop.readings);
+    assert_true(has_event(&loop, LOG_WARNING, "command trial has lapsed"));
+
+    assert_holds(&loop, BATTERY_POWER, 2 * MINUTE_MS, 0, 0.01);
+    assert_int_equal(core_mode(loop.core), MODE_NORMAL);
+
+    /* The same override works when it is given again. */
+    command(&loop, "again", OVERRIDE);
+    assert_holds(&loop, BATTERY_POWER, MINUTE_MS, 150, 0.01);
+    closed_loop_close(&loop);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(shadow_mode_clears_the_alarm_of_a_machine_that_does_not_follow),
         cmocka_unit_test(shadow_mode_clears_the_alarm_of_a_battery_that_does_not_follow),
         cmocka_unit_test(an_override_from_a_shadow_run_lapses_after_a_restart_in_control),
+        cmocka_unit_test(an_override_from_shadow_mode_lapses_with_a_warning_when_the_site_goes_live),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

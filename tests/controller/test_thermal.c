@@ -188,6 +188,33 @@ static void a_noisy_load_moves_the_chiller_s_setpoint_only_a_few_times(void **st
     }
 }
 
+static void a_long_shortage_does_not_leave_the_header_too_hot(void **state)
+{
+    (void)state;
+    struct closed_loop loop = awkward_site_open(HEATING_HEADER ONE_BOILER, "");
+    set_load_kw(&loop, 900);
+    closed_loop_run(&loop, 15 * MINUTE_MS);
+
+    set_load_kw(&loop, 300);
+    assert_true(record_trend(&loop, HEAT_SUPPLY, 30 * MINUTE_MS).max < 82);
+    assert_false(alarm_is_raised(&loop, ALARM_SUPPLY, "heat"));
+    closed_loop_close(&loop);
+}
+
+static void the_boiler_covers_what_a_weak_passive_tank_cannot_give(void **state)
+{
+    (void)state;
+    /* The tank's heat is worth nothing, so plans want all of its 300 kW. It has only 210. */
+    struct closed_loop loop = awkward_site_open(HEATING_HEADER ONE_BOILER TANK("capacity: 5000, end_value: 0,"),
+                                                "{storage: tank, derating: 0.3}, {unit: lead, lag: 5s}");
+    closed_loop_run(&loop, 10 * MINUTE_MS);
+
+    assert_holds(&loop, HEAT_SUPPLY, 30 * MINUTE_MS, 80, 0.2);
+    assert_holds(&loop, "storages.tank.power", 10 * MINUTE_MS, 203, 7);
+    assert_true(core_plan_job(loop.core)->plan->storages[0].power_kw[1] < 210);
+    closed_loop_close(&loop);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -201,6 +228,8 @@ int main(void)
         cmocka_unit_test(a_cold_header_stages_a_boiler_although_the_first_seems_to_have_room),
         cmocka_unit_test(a_header_outside_its_band_is_alarmed_until_it_is_back),
         cmocka_unit_test(a_noisy_load_moves_the_chiller_s_setpoint_only_a_few_times),
+        cmocka_unit_test(a_long_shortage_does_not_leave_the_header_too_hot),
+        cmocka_unit_test(the_boiler_covers_what_a_weak_passive_tank_cannot_give),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -264,6 +264,55 @@ static void the_plan_allows_for_demand_that_no_load_meter_shows(void **state)
     closed_loop_close(&loop);
 }
 
+static void a_derated_battery_gives_what_it_can_and_an_engine_covers_the_rest(void **state)
+{
+    (void)state;
+    /* The engine cannot cover the 500 kW alone. */
+    struct closed_loop loop =
+        awkward_site_open(LIMITED_GRID LOAD("carrier: power, power: 550,")
+                              BATTERY("initial_soc: 0.7, wear_cost: 0.25, end_value: 0,") STANDBY_ENGINE,
+                          "{storage: battery, derating: 0.5}");
+    closed_loop_run(&loop, 10 * SECOND_MS);
+
+    set_load_kw(&loop, 1000);
+    closed_loop_run(&loop, 35 * SECOND_MS);
+    assert_holds(&loop, GRID_POWER, 5 * MINUTE_MS, HELD_KW, 5);
+    assert_holds(&loop, BATTERY_POWER, 5 * MINUTE_MS, 200, 1);
+    assert_near(true_value(&loop, "units.engine.1.output"), 1000 - 200 - HELD_KW, 5);
+    closed_loop_close(&loop);
+}
+
+static void a_battery_that_tapers_takes_what_it_can_and_the_rest_is_curtailed(void **state)
+{
+    (void)state;
+    struct closed_loop loop = awkward_site_open(LIMITED_GRID LOAD("carrier: power, power: 200,")
+                                                    PV BATTERY("initial_soc: 0.9, end_value: 0.1,"),
+                                                "{storage: battery, taper_full: 0.3}");
+    closed_loop_run(&loop, 45 * SECOND_MS);
+
+    assert_holds(&loop, GRID_POWER, 10 * MINUTE_MS, 0, 3);
+
+    double allowed_kw = 400 * (1 - true_value(&loop, "storages.battery.soc")) / 0.3;
+    assert_near(true_value(&loop, BATTERY_POWER), -allowed_kw, 1);
+    closed_loop_close(&loop);
+}
+
+static void an_engine_holds_the_billed_peak_although_the_forecast_misses_the_load(void **state)
+{
+    (void)state;
+    struct closed_loop loop =
+        awkward_site_open(GRID_AND_GAS("demand_charge: {price: 15, peak_so_far: 500},", EXPENSIVE_GAS)
+                              LOAD("carrier: power, power: 300,") STANDBY_ENGINE,
+                          "");
+    closed_loop_run(&loop, 6 * MINUTE_MS);
+
+    set_load_kw(&loop, 700);
+    closed_loop_run(&loop, 40 * SECOND_MS);
+
+    assert_true(record_trend(&loop, GRID_POWER, 5 * MINUTE_MS).max < 500);
+    closed_loop_close(&loop);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -281,6 +330,9 @@ int main(void)
         cmocka_unit_test(a_lasting_breach_of_the_import_limit_is_alarmed_until_it_ends),
         cmocka_unit_test(a_lasting_breach_of_the_export_limit_is_alarmed_until_it_ends),
         cmocka_unit_test(the_plan_allows_for_demand_that_no_load_meter_shows),
+        cmocka_unit_test(a_derated_battery_gives_what_it_can_and_an_engine_covers_the_rest),
+        cmocka_unit_test(a_battery_that_tapers_takes_what_it_can_and_the_rest_is_curtailed),
+        cmocka_unit_test(an_engine_holds_the_billed_peak_although_the_forecast_misses_the_load),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

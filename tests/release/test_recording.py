@@ -18,8 +18,3 @@ def test_it_replays_to_its_end_with_every_period_and_plan(replay):
 
     assert counts["periods"] == RECORDED_PERIODS
     assert counts["plans"] == RECORDED_PLANS
-
-
-def test_no_setpoint_differs_from_the_release_s(replay):
-    """This is no promise to users: a deliberate change to the control law may remove this test, and only this."""
-    assert replay.json()["differences"] == 0, replay.stderr

@@ -19,6 +19,11 @@ void load_set_power(struct state_estimate *estimate, int index, double power_kw)
     if (load->shed || switching)
         return;
 
+    /* A load cannot take what it wants from a header that is far off its target. */
+    const struct carrier_estimate *carrier = &estimate->carriers[estimate->site->loads[index].carrier];
+    if (carrier->header.error > 1 && load->smoothed.valid && power_kw < load->smoothed.value)
+        return;
+
     smoother_update(&load->smoothed, power_kw, estimate->elapsed_ms,
                     plan_smoothing(estimate->site, load->smoothed.value));
 }

@@ -116,13 +116,13 @@ void machine_note_move(struct state_estimate *estimate, int index, const struct 
     int64_t until_ms = estimate->now_ms + machine_loop_delay_ms(estimate, index);
     enum loop_role role = machine_role(estimate, index);
 
-    if (!machine_is_on_line(machine) || role == ROLE_SLACK)
+    if (!machine_is_on_line(machine))
         return;
 
     double change_kw[SITE_MAX_CARRIERS] = {0};
     machine_add_ordered_change(estimate, index, order, change_kw);
 
-    if (role == ROLE_MAYBE_SLACK) {
+    if (role != ROLE_FOLLOWER) {
         carrier_note_move(&estimate->carriers[main_carrier], role, change_kw[main_carrier], until_ms);
         return;
     }

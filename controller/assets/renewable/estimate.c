@@ -14,23 +14,23 @@ static void create(struct state_estimate *estimate, struct arena *arena)
 }
 
 /* The reading may answer any of the recent limits, and an inverter may settle a little under its limit. */
-static bool is_curtailed(struct state_estimate *estimate, int index)
+static bool is_at_limit(const struct renewable_estimate *renewable)
 {
-    const struct renewable *rating = &estimate->site->renewables[index];
-    struct renewable_estimate *renewable = &estimate->renewables[index];
-
-    int64_t delay_ms =
-        carrier_loop_delay_ms(&estimate->carriers[rating->carrier], estimate->site, rating->response_ms);
-    envelope_add(&renewable->limits, estimate->now_ms, delay_ms, renewable->limit_kw);
-
-    /* Export that goes on, though the limit has been lowered, shows that the limit is above what the weather gives.
-     */
-    if (estimate->carriers[rating->carrier].breach_ms < -delay_ms && renewable->power_kw < renewable->limits.min)
-        return false;
-
     if (renewable->curtailed)
         return renewable->power_kw >= tuning(TUNE_UNCURTAILED_SHARE) * renewable->limits.min - RESOLUTION_KW;
+
     return renewable->power_kw >= tuning(TUNE_CURTAILED_SHARE) * renewable->limit_kw - RESOLUTION_KW;
+}
+
+/* Export that goes on while the limit creeps down shows that the limit is above what the weather gives. The next
+ * cut must then start from the power. */
+static void close_gap_to_limit(struct renewable_estimate *renewable, int64_t breach_ms, int64_t delay_ms)
+{
+    double gap_kw = renewable->limits.min - renewable->power_kw;
+    double lowered_kw = renewable->limits.max - renewable->limit_kw;
+
+    if (breach_ms < -delay_ms && lowered_kw > 0 && lowered_kw < gap_kw)
+        renewable->limit_kw = fmax(0, renewable->power_kw);
 }
 
 static void estimate_available(struct state_estimate *estimate, int index, const struct scan *scan)
@@ -71,8 +71,15 @@ static void estimate_renewable(struct state_estimate *estimate, int index, struc
             renewable->limit_kw = fmax(0, power_kw);
     }
 
-    bool at_limit = is_curtailed(estimate, index);
-    renewable->curtailed = at_limit && isfinite(renewable->limit_kw) && (scan->in_control || first_reading);
+    const struct carrier_estimate *carrier = &estimate->carriers[site->renewables[index].carrier];
+    int64_t delay_ms = carrier_loop_delay_ms(carrier, site, site->renewables[index].response_ms);
+    envelope_add(&renewable->limits, estimate->now_ms, delay_ms, renewable->limit_kw);
+
+    bool limited = isfinite(renewable->limit_kw) && (scan->in_control || first_reading);
+    renewable->curtailed = limited && is_at_limit(renewable);
+    if (renewable->curtailed)
+        close_gap_to_limit(renewable, carrier->breach_ms, delay_ms);
+
     estimate_available(estimate, index, scan);
 
     double sample_kw = renewable->curtailed ? NAN : power_kw;

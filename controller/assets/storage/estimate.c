@@ -1,5 +1,6 @@
 /* Reads a storage, and decides whether it can be used and how far it follows its setpoint. */
 #include "controller/assets/storage/frozen.h"
+#include "controller/assets/storage/passive.h"
 #include "controller/core/tuning.h"
 
 static void create(struct state_estimate *estimate, struct arena *arena)
@@ -12,6 +13,7 @@ static void create(struct state_estimate *estimate, struct arena *arena)
             .soc = NAN,
             .stated_charge_kw = INFINITY,
             .stated_discharge_kw = INFINITY,
+            .saturation_kw = INFINITY,
             .presumed = {-INFINITY, INFINITY},
             .charge_lockout_until_ms = -FOREVER_MS,
             .discharge_lockout_until_ms = -FOREVER_MS,
@@ -67,6 +69,10 @@ static void read_power(struct state_estimate *estimate, int index, const struct 
 
     double reading_kw = fresh_value(estimate, scan->readings, estimate->site->storages[index].io.power);
     storage->power_kw = storage_check_frozen_power(estimate, index, reading_kw, scan);
+
+    /* In shadow mode our last order is not in force. */
+    if (!scan->in_control && !scan->starting_up)
+        storage->setpoint_kw = isnan(storage->power_kw) ? 0 : storage->power_kw;
 
     /* Bumpless transfer: the first setpoint is the power that is found. */
     if (!storage->taken_over && !isnan(storage->power_kw)) {
@@ -261,6 +267,9 @@ static void estimate_storage(struct state_estimate *estimate, int index, struct 
     watch_delivery(estimate, index, scan);
     presume_limits(estimate, index, scan);
     supervise_tracking(estimate, index, scan);
+
+    if (estimate->site->storages[index].passive)
+        passive_watch_saturation(estimate, index, scan);
 }
 
 static void add_power(struct state_estimate *estimate, int index, struct scan *scan, struct carrier_sums *sums)
@@ -308,6 +317,9 @@ static void initial_state(const struct state_estimate *estimate, int index, stru
     }
 
     struct power_range limits = storage_present_limits(estimate, index);
+    if (rating->passive)
+        limits.max_kw *= 1 - tuning(TUNE_TANK_MARGIN);
+
     state->storages[index] = (struct storage_state){
         .soc = storage->soc,
         .charge_derated_kw = rating->max_charge_kw + limits.min_kw,

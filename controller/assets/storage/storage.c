@@ -1,5 +1,6 @@
 #include "controller/assets/storage/storage.h"
 
+#include "controller/assets/storage/passive.h"
 #include "controller/core/tuning.h"
 
 enum loop_role storage_role(const struct state_estimate *estimate, int index)
@@ -46,6 +47,7 @@ struct power_range storage_power_range(const struct state_estimate *estimate, in
     const struct storage_estimate *storage = &estimate->storages[index];
     struct power_range range = storage_stated_range(estimate, index);
 
+    range.max_kw = fmin(range.max_kw, storage->saturation_kw);
     if (storage_role(estimate, index) == ROLE_SLACK)
         return range;
 
@@ -66,6 +68,8 @@ struct power_range storage_present_limits(const struct state_estimate *estimate,
 
     double charge_kw = fmin(storage->stated_charge_kw, storage->delivery.negative.limit_kw);
     double discharge_kw = fmin(storage->stated_discharge_kw, storage->delivery.positive.limit_kw);
+    discharge_kw = fmin(discharge_kw, storage->saturation_kw);
+
     if (estimate->now_ms < storage->charge_lockout_until_ms)
         charge_kw = 0;
     if (estimate->now_ms < storage->discharge_lockout_until_ms)
@@ -73,26 +77,6 @@ struct power_range storage_present_limits(const struct state_estimate *estimate,
 
     return (struct power_range){-fmin(rating->max_charge_kw, charge_kw),
                                 fmin(rating->max_discharge_kw, discharge_kw)};
-}
-
-/* A proportional level control. It acts only near the ends of the range, and brings the level back from there. */
-static struct power_range passive_soft_range(const struct state_estimate *estimate, int index)
-{
-    const struct storage *rating = &estimate->site->storages[index];
-    double soc = estimate->storages[index].soc;
-    double rated_kw = fmax(rating->max_charge_kw, rating->max_discharge_kw);
-
-    int64_t min_time_ms = max_i64(tuning_ms(TUNE_LEVEL_MIN_TIME), 2 * estimate->site->control.period_ms);
-    double hours = fmax(hours_of(min_time_ms), tuning(TUNE_LEVEL_TIME_SHARE) * rating->capacity_kwh / rated_kw);
-    double kw_per_soc = rating->capacity_kwh / hours;
-
-    /* The margin takes up an error of half the rated power. */
-    double margin = fmin(rated_kw / 2 / kw_per_soc, (rating->max_soc - rating->min_soc) / 3);
-
-    return (struct power_range){
-        .min_kw = (soc - rating->max_soc + margin) * kw_per_soc,
-        .max_kw = (soc - rating->min_soc - margin) * kw_per_soc,
-    };
 }
 
 static struct power_range former_soft_range(const struct state_estimate *estimate, int index)
@@ -111,7 +95,7 @@ struct power_range storage_soft_range(const struct state_estimate *estimate, int
     enum loop_role role = storage_role(estimate, index);
 
     if (rating->passive && storage_is_usable(&estimate->storages[index]))
-        return passive_soft_range(estimate, index);
+        return passive_soft_range(estimate, index, storage_power_range(estimate, index).max_kw);
     if (role == ROLE_SLACK || (role == ROLE_MAYBE_SLACK && estimate->carriers[rating->carrier].storage_forms))
         return former_soft_range(estimate, index);
 

@@ -31,6 +31,8 @@ struct storage_estimate {
     struct delivery delivery;
     struct power_range presumed; /* beyond this, it has not been seen to help */
 
+    double saturation_kw; /* the most that a passive tank has been found to give; INFINITY until then */
+
     bool taken_over; /* the setpoint has been matched to the power that was found */
     bool local, faulted, out_of_range;
 
