@@ -46,6 +46,8 @@ const struct tuning_constant tuning_table[TUNE_COUNT] = {
         "Plans allow for demand that no load meter shows. More than this is more likely a faulty meter."},
     [TUNE_LIMIT_ALARM] = {20, "s", 5, 300,
         "A breach that the loop corrects in its usual time needs no operator."},
+    [TUNE_LIMIT_ALARM_PERIODS] = {6, "periods", 3, 20,
+        "With a long period, a restless load is often above a limit for a few periods in a row."},
     [TUNE_LIMIT_TOLERANCE] = {0.005, "of demand", 0.001, 0.05,
         "A smaller breach of a limit may be meter error."},
 
@@ -78,6 +80,8 @@ const struct tuning_constant tuning_table[TUNE_COUNT] = {
         "A smaller shortfall may be meter error."},
     [TUNE_PROBE_FACTOR] = {1.25, "of delivered power", 1.05, 2,
         "A setpoint this far above the output tells a limit from an error of scale, and tests the limit."},
+    [TUNE_DERATING_ALARM] = {0.07, "of rating", 0.03, 0.2,
+        "Warm air and wear take a few percent from any machine, which needs no operator."},
     [TUNE_DERATING_MEMORY] = {1200, "s", 300, 7200,
         "A limit that is not confirmed rises by the whole rating in this time, so that it is tested again."},
     [TUNE_MACHINE_PATIENCE] = {5, "s", 0, 60,

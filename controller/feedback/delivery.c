@@ -143,22 +143,28 @@ static void relax(struct derating *derating, double delivered_kw, const struct d
     }
 }
 
+/* A limit may taper slowly. An output that falls quickly may only be following the cap down, so its limit has to be
+ * proven again. */
+static void follow_fall(struct derating *derating, struct demand_on_limit demand,
+                        const struct delivery_sample *sample)
+{
+    bool binding = derating->firm && derating->binding_ms > 0 && is_short(demand, sample);
+    if (!binding || demand.delivered_kw >= derating->proven_kw)
+        return;
+
+    derating->proven_kw = fmax(demand.delivered_kw, derating->proven_kw - forgotten_kw(sample));
+    if (demand.delivered_kw < derating->proven_kw - tolerance_kw(sample)) {
+        derating->firm = false;
+        derating->followed_cap = true;
+    }
+}
+
 /* True if the limit has fallen by much. */
 static bool update_derating(struct derating *derating, struct demand_on_limit demand,
                             const struct delivery_sample *sample, bool approaching)
 {
     follow_shortfall(derating, demand, sample);
-
-    /* An output that falls quickly may be following the cap down, so its limit has to be proven again. */
-    bool binding = derating->binding_ms > 0 && is_short(demand, sample);
-    if (binding && demand.delivered_kw < derating->proven_kw)
-        derating->proven_kw = fmax(demand.delivered_kw, derating->proven_kw - forgotten_kw(sample));
-
-    bool fell = binding && demand.delivered_kw < derating->proven_kw - tolerance_kw(sample);
-    if (derating->firm && fell) {
-        derating->firm = false;
-        derating->followed_cap = true;
-    }
+    follow_fall(derating, demand, sample);
 
     bool known =
         isfinite(derating->limit_kw) && fabs(demand.delivered_kw - derating->limit_kw) < tolerance_kw(sample);

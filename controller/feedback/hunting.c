@@ -52,8 +52,11 @@ static void begin_swing(struct hunting_detector *detector, int64_t now_ms, doubl
     detector->start_kw = detector->extreme_kw;
     detector->extreme_kw = detector->ordered_kw;
     detector->start_ms = now_ms;
-    detector->disturbance_min_kw = disturbance_kw;
-    detector->disturbance_max_kw = disturbance_kw;
+
+    /* An order answers the disturbance of the period before, and the swing began at the last extreme. */
+    detector->disturbance_min_kw = fmin(disturbance_kw, detector->extreme_disturbance_kw);
+    detector->disturbance_max_kw = fmax(disturbance_kw, detector->extreme_disturbance_kw);
+    detector->extreme_disturbance_kw = detector->last_disturbance_kw;
 }
 
 void hunting_update(struct hunting_detector *detector, int64_t now_ms, double disturbance_kw, double threshold_kw)
@@ -64,10 +67,12 @@ void hunting_update(struct hunting_detector *detector, int64_t now_ms, double di
     double beyond_extreme_kw = detector->ordered_kw - detector->extreme_kw;
     if (beyond_extreme_kw * detector->direction > 0) {
         detector->extreme_kw = detector->ordered_kw;
+        detector->extreme_disturbance_kw = detector->last_disturbance_kw;
     } else if (fabs(beyond_extreme_kw) > threshold_kw) {
         finish_swing(detector, now_ms, !isnan(disturbance_kw));
         begin_swing(detector, now_ms, disturbance_kw);
     }
+    detector->last_disturbance_kw = disturbance_kw;
 
     if (detector->damping > 0 && now_ms - detector->detected_ms > tuning_ms(TUNE_DAMPING_MEMORY))
         detector->damping = 0;

@@ -18,6 +18,7 @@ struct hunting_detector {
     double start_kw, extreme_kw;
     int64_t start_ms;
     double disturbance_min_kw, disturbance_max_kw;
+    double extreme_disturbance_kw, last_disturbance_kw;
 
     /* The one before it. */
     double last_size_kw;

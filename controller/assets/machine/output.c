@@ -134,6 +134,10 @@ void machine_note_move(struct state_estimate *estimate, int index, const struct 
         return;
     }
 
+    carrier_note_move(&estimate->carriers[main_carrier], role, change_kw[main_carrier], until_ms);
+
+    /* Its other flows only go along, so their swings are no hunting of their carriers. */
     for (int carrier = 0; carrier < estimate->site->carrier_count; carrier++)
-        carrier_note_move(&estimate->carriers[carrier], role, change_kw[carrier], until_ms);
+        if (carrier != main_carrier)
+            predictor_expect(&estimate->carriers[carrier].slack_predictor, -change_kw[carrier], until_ms);
 }

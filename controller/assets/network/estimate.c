@@ -75,8 +75,10 @@ static void estimate_network(struct state_estimate *estimate, int index, struct 
     network->max_export_kw = stated_limit_kw(estimate, &rating->max_export);
 }
 
-/* It goes by the flow alone, whatever the dispatcher believes. Brief returns within the limit do not reset it. */
-static void watch_limits(struct state_estimate *estimate, int index, struct carrier_sums *sums, struct alarms *alarms)
+/* It goes by the flow alone, whatever the dispatcher believes. Brief returns within the limit do not reset it,
+ * but they count double, because a restless load is above a limit that is being held for half of the time. */
+static void watch_limits(struct state_estimate *estimate, int index, struct carrier_sums *sums,
+                         struct alarms *alarms)
 {
     const struct network *rating = &estimate->site->networks[index];
     struct network_estimate *network = &estimate->networks[index];
@@ -89,13 +91,14 @@ static void watch_limits(struct state_estimate *estimate, int index, struct carr
     if (in_breach)
         sums->breach = over_import ? 1 : -1;
 
-    int64_t alarm_ms = max_i64(tuning_ms(TUNE_LIMIT_ALARM), 3 * estimate->site->control.period_ms);
-    int64_t change_ms = in_breach ? estimate->elapsed_ms : -estimate->elapsed_ms;
+    int64_t alarm_ms = max_i64(tuning_ms(TUNE_LIMIT_ALARM),
+                               tuning_count(TUNE_LIMIT_ALARM_PERIODS) * estimate->site->control.period_ms);
+    int64_t change_ms = in_breach ? estimate->elapsed_ms : -2 * estimate->elapsed_ms;
     network->breach_ms = min_i64(alarm_ms, max_i64(0, network->breach_ms + change_ms));
 
     if (network->breach_ms == alarm_ms)
         network->breach_alarmed = true;
-    else if (network->breach_ms <= alarm_ms / 2)
+    else if (network->breach_ms == 0)
         network->breach_alarmed = false;
 
     double limit_kw = over_import ? network->max_import_kw : network->max_export_kw;
