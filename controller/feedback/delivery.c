@@ -92,7 +92,7 @@ static void follow_shortfall(struct derating *derating, struct demand_on_limit d
 static bool limit_is_proven(const struct derating *derating, struct demand_on_limit demand,
                             const struct delivery_sample *sample)
 {
-    bool far_short = demand.told_kw >= wide_probe_kw(demand.delivered_kw, sample) - tolerance_kw(sample) / 2;
+    bool beyond_scale = demand.told_kw >= wide_probe_kw(demand.delivered_kw, sample) - tolerance_kw(sample) / 2;
     bool unresponsive = demand.told_kw - derating->short_told_kw > IGNORED_RISE * tolerance_kw(sample);
 
     /* At the highest setpoint there is only a lower one to try. If the output follows that down, it was the scale.
@@ -100,7 +100,7 @@ static bool limit_is_proven(const struct derating *derating, struct demand_on_li
     bool at_maximum = demand.told_kw >= demand.max_kw - tolerance_kw(sample) / 2;
     bool worth_trying = at_maximum && demand.told_kw - demand.delivered_kw > LARGE_SHORTFALL * tolerance_kw(sample);
 
-    return far_short || unresponsive || (worth_trying && !derating->followed_cap);
+    return beyond_scale || unresponsive || (worth_trying && !derating->followed_cap);
 }
 
 /* A shortfall is a limit only if a higher setpoint has been tried, or if there is no higher one. */
@@ -190,10 +190,19 @@ static bool update_derating(struct derating *derating, struct demand_on_limit de
     return fall_kw > tolerance_kw(sample);
 }
 
+static bool is_far_short(const struct derating *derating, struct demand_on_limit demand,
+                         const struct delivery_sample *sample)
+{
+    double missing_kw = demand.max_kw - demand.delivered_kw;
+
+    return derating->binding_ms > 0 && missing_kw > tuning(TUNE_DERATING_ALARM) * sample->rating_kw;
+}
+
 bool delivery_update(struct delivery *delivery, const struct delivery_sample *sample)
 {
     if (isnan(sample->output_kw)) {
         delivery->error_kw = 0;
+        delivery->far_short = false;
         delivery->setpoints.count = 0;
         delivery->outputs.count = 0;
         delivery->gaps.count = 0;
@@ -222,6 +231,9 @@ bool delivery_update(struct delivery *delivery, const struct delivery_sample *sa
     struct demand_on_limit negative = {-delivery->setpoints.max, fmax(0, -sample->output_kw), -sample->min_kw};
     bool positive_fell = update_derating(&delivery->positive, positive, sample, approaching);
     bool negative_fell = update_derating(&delivery->negative, negative, sample, approaching);
+
+    delivery->far_short =
+        is_far_short(&delivery->positive, positive, sample) || is_far_short(&delivery->negative, negative, sample);
 
     /* Lowering the setpoint to its cap changes nothing in the plant, so the error is counted from there. */
     if (delivery_is_limited(delivery))

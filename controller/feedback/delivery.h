@@ -22,6 +22,7 @@ struct derating {
 
 struct delivery {
     double error_kw; /* delivered less setpoint, once it has settled */
+    bool far_short;  /* it is held at a limit that is low enough to tell an operator */
     struct derating positive, negative;
     struct envelope setpoints, outputs, gaps;
 };

@@ -234,8 +234,7 @@ static void supervise_tracking(struct state_estimate *estimate, int index)
     const struct unit *unit = site_unit_of(estimate->site, index);
 
     /* The band has hysteresis. */
-    double rating_kw = part_rating_kw(&unit->parts[0], false);
-    double band_kw = tuning(TUNE_TRACKING_BAND) * rating_kw;
+    double band_kw = tuning(TUNE_TRACKING_BAND) * part_rating_kw(&unit->parts[0], false);
     if (machine->state == MACHINE_NOT_FOLLOWING)
         band_kw /= 2;
 
@@ -245,8 +244,7 @@ static void supervise_tracking(struct state_estimate *estimate, int index)
     bool off_setpoint = has_setpoint && fabs(error_kw) > band_kw;
 
     /* At a limit its setpoint is kept near its output, but it still gives less than is wanted. */
-    bool weak = machine->delivery.positive.limit_kw < (1 - tuning(TUNE_DERATING_ALARM)) * rating_kw;
-    if (!off_setpoint && !(weak && delivery_is_limited(&machine->delivery)))
+    if (!off_setpoint && !machine->delivery.far_short)
         machine->tracking_ms = estimate->now_ms;
 
     bool lost = estimate->now_ms - machine->tracking_ms > estimate->site->control.follow_timeout_ms;

@@ -243,7 +243,7 @@ static void supervise_tracking(struct state_estimate *estimate, int index, struc
     /* At a limit its setpoint is kept near its power, but it still gives less than is wanted. */
     bool off_setpoint =
         fabs(storage->power_kw - storage->setpoint_kw) > tuning(TUNE_TRACKING_BAND) * rated_kw(rating);
-    if (!supervised || !(off_setpoint || delivery_is_limited(&storage->delivery)))
+    if (!supervised || !(off_setpoint || storage->delivery.far_short))
         storage->tracking_ms = estimate->now_ms;
 
     bool timed_out = estimate->now_ms - storage->tracking_ms > estimate->site->control.follow_timeout_ms;
