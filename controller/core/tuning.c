@@ -34,6 +34,8 @@ const struct tuning_constant tuning_table[TUNE_COUNT] = {
         "A curtailed renewable is assumed to have this much available, so that its limit can rise clear of it."},
     [TUNE_UNCURTAILED_SHARE] = {0.9, "of the limit", 0.7, 0.97,
         "An inverter may settle a little under its limit. Further below it, the weather is what limits it."},
+    [TUNE_CUT_GROWTH] = {2, "for each loop delay", 0.5, 4,
+        "A cut of 1 % must cross the band in which a limit may do nothing within a few loop delays."},
     [TUNE_RENEWABLE_MEMORY] = {600, "s", 60, 3600,
         "The sun can return from behind a cloud at any time, so a limit that it would exceed is kept."},
     [TUNE_HIDDEN_SHORTAGE] = {1.05, "of supply", 1.02, 1.3,
@@ -140,8 +142,10 @@ const struct tuning_constant tuning_table[TUNE_COUNT] = {
         "Gensets and inverters carry a motor start, but not a lasting overload."},
     [TUNE_SEVERE_OVERLOAD] = {0.3, "of demand", 0.1, 0.5,
         "A larger deficit would trip the island before it could be confirmed."},
-    [TUNE_HAND_BACK] = {30, "s", 0, 600,
-        "After reconnection, load moves to the network over this time."},
+    [TUNE_HAND_BACK] = {30, "s", 5, 600,
+        "After reconnection, the import rises by at most twice the demand in this time."},
+    [TUNE_HAND_BACK_WINDOW] = {120, "s", 0, 900,
+        "That ramp applies for this long, which covers the wait for the first plan with the network."},
 
     /* Reference */
     [TUNE_LIMIT_SHARE] = {0.997, "of the limit", 0.95, 1,

@@ -16,7 +16,7 @@ enum { MAX_PENDING_MOVES = 32 };
 struct predictor {
     bool valid;
     double predicted_kw;
-    double reading_kw; /* the last one */
+    double reading_kw;            /* the last one */
     double lowest_kw, highest_kw; /* the final values that it allows */
 
     /* Moves that the meter may not have shown yet. */

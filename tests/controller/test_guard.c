@@ -89,7 +89,8 @@ static void run_on_random_wishes(struct closed_loop *loop, struct random *random
         for (int i = 0; i < site->point_count; i++)
             loop->readings[i] = (struct reading){plant_read(loop->plant, i), loop->now_ms};
 
-        struct scan scan = {.readings = loop->readings, .excess_kw = no_excess_kw, .in_control = true, .alarms = &alarms};
+        struct scan scan = {
+            .readings = loop->readings, .excess_kw = no_excess_kw, .in_control = true, .alarms = &alarms};
         estimator_update(&estimate, &assets, loop->now_ms, &scan);
 
         wish_at_random(random, site, &wishes);

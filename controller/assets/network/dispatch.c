@@ -41,19 +41,24 @@ static double peak_to_hold_kw(const struct state_estimate *estimate, int index, 
     return held_kw;
 }
 
-/* After reconnection, the import that is allowed rises steadily, so that neither the network nor the site's own
- * sources see a step. */
+/* After reconnection, the import rises steadily, so that neither the network nor the site's own sources see a step.
+ */
 static double hand_back_kw(const struct state_estimate *estimate, int index)
 {
+    const struct network_estimate *network = &estimate->networks[index];
     const struct carrier_estimate *carrier = &estimate->carriers[estimate->site->networks[index].carrier];
-    int64_t closed_for_ms = estimate->now_ms - estimate->networks[index].closed_ms;
+    int64_t closed_for_ms = estimate->now_ms - network->closed_ms;
 
-    if (closed_for_ms >= tuning_ms(TUNE_HAND_BACK) || isnan(carrier->demand_kw))
+    if (closed_for_ms >= tuning_ms(TUNE_HAND_BACK_WINDOW) || isnan(carrier->demand_kw))
         return INFINITY;
 
     /* It may end above the demand, since storages will want to recharge. */
-    double final_kw = fmin(estimate->networks[index].max_import_kw, 2 * fmax(0, carrier->demand_kw));
-    return final_kw * (double)closed_for_ms / (double)tuning_ms(TUNE_HAND_BACK);
+    double final_kw = fmin(network->max_import_kw, 2 * fmax(0, carrier->demand_kw));
+    double kw_per_ms = final_kw / (double)tuning_ms(TUNE_HAND_BACK);
+
+    /* The ramp waits for the import, because the plan that wants it may come late. */
+    double lead_kw = kw_per_ms * (double)(2 * estimate->site->control.period_ms);
+    return fmin(kw_per_ms * (double)closed_for_ms, fmax(0, network->flow_kw) + lead_kw);
 }
 
 static void aim(struct reference *reference, const struct state_estimate *estimate, int index,

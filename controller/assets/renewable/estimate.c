@@ -22,15 +22,16 @@ static bool is_at_limit(const struct renewable_estimate *renewable)
     return renewable->power_kw >= tuning(TUNE_CURTAILED_SHARE) * renewable->limit_kw - RESOLUTION_KW;
 }
 
-/* Export that goes on while the limit creeps down shows that the limit is above what the weather gives. The next
- * cut must then start from the power. */
-static void close_gap_to_limit(struct renewable_estimate *renewable, int64_t breach_ms, int64_t delay_ms)
+/* A limit near what the weather gives may do nothing at first. While the export goes on, each cut is therefore made
+ * larger than the last. */
+static void deepen_small_cuts(struct renewable_estimate *renewable, int64_t elapsed_ms, int64_t delay_ms)
 {
-    double gap_kw = renewable->limits.min - renewable->power_kw;
     double lowered_kw = renewable->limits.max - renewable->limit_kw;
+    double dead_zone_kw = (1 - tuning(TUNE_UNCURTAILED_SHARE)) * renewable->limit_kw;
+    double share = fmin(1, tuning(TUNE_CUT_GROWTH) * (double)elapsed_ms / (double)max_i64(1, delay_ms));
 
-    if (breach_ms < -delay_ms && lowered_kw > 0 && lowered_kw < gap_kw)
-        renewable->limit_kw = fmax(0, renewable->power_kw);
+    if (lowered_kw < dead_zone_kw)
+        renewable->limit_kw -= share * lowered_kw;
 }
 
 static void estimate_available(struct state_estimate *estimate, int index, const struct scan *scan)
@@ -77,8 +78,8 @@ static void estimate_renewable(struct state_estimate *estimate, int index, struc
 
     bool limited = isfinite(renewable->limit_kw) && (scan->in_control || first_reading);
     renewable->curtailed = limited && is_at_limit(renewable);
-    if (renewable->curtailed)
-        close_gap_to_limit(renewable, carrier->breach_ms, delay_ms);
+    if (renewable->curtailed && carrier->breach_ms < -max_i64(delay_ms, site->control.period_ms))
+        deepen_small_cuts(renewable, estimate->elapsed_ms, delay_ms);
 
     estimate_available(estimate, index, scan);
 
