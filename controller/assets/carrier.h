@@ -27,9 +27,13 @@ struct carrier_estimate {
     bool connected;           /* one of its networks is */
     bool islanded;            /* its own sources form it */
     bool storage_forms;       /* in this island, a storage has been seen to carry the load alone */
+    bool dark;                /* it is an island that nothing supplies */
+    double former_room_kw;    /* how much more surplus the formers could take up; INFINITY unless it is an island */
     bool has_several_formers; /* they share the load, and their setpoints shift it among them */
-    bool meter_stale;   /* the meter of one of its networks has had no fresh value for more than a short gap */
-    int64_t metered_ms; /* when they all had one last */
+    bool machines_flat_out;   /* machines that set their own output must be giving all that they can */
+    bool meter_stale;    /* the meter of one of its networks has had no fresh value for more than a short gap */
+    int64_t islanded_ms; /* when it last became an island or was reconnected */
+    int64_t metered_ms;  /* when they all had one last */
 
     /* Each demand is all its loads and losses. It is NAN if it cannot be measured. */
     double demand_kw;          /* for assets that respond at once */

@@ -13,10 +13,12 @@ struct carrier_sums {
     double uncontrolled_kw; /* the part of the supply that no order for this carrier affects */
 
     int slack_count;
-    double slack_kw;    /* the feedback; NAN if one of its meters is missing */
-    int64_t sampled_ms; /* when its oldest reading was taken */
-    int breach;         /* 1 if a network is over its import limit, and -1 if it is over its export limit */
-    bool meter_stale;   /* a network's meter has no fresh value */
+    double slack_room_kw; /* how much more surplus the formers of an island could take up; negative if too much */
+    bool tank_discharges; /* a passive tank does */
+    double slack_kw;      /* the feedback; NAN if one of its meters is missing */
+    int64_t sampled_ms;   /* when its oldest reading was taken */
+    int breach;           /* 1 if a network is over its import limit, and -1 if it is over its export limit */
+    bool meter_stale;     /* a network's meter has no fresh value */
 
     double running_capacity_kw, largest_source_kw; /* of its machines */
 };

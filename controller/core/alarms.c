@@ -33,6 +33,7 @@ const struct alarm_kind alarm_kinds[] = {
     [ALARM_SURPLUS] = {"surplus", true},
     [ALARM_LIMIT_EXCEEDED] = {"limit_exceeded", true},
     [ALARM_HUNTING] = {"hunting", false},
+    [ALARM_BLACKOUT] = {"blackout", true},
     [ALARM_SUPPLY] = {"supply", true},
 };
 

@@ -96,6 +96,7 @@ void demand_update_topology(struct state_estimate *estimate, struct scan *scan)
             predictor_reset(&carrier->slack_predictor);
             predictor_reset(&carrier->skew_filter);
             carrier->storage_forms = false;
+            carrier->islanded_ms = estimate->now_ms;
         } else if (islanded && storage_carries_load_alone(estimate, i)) {
             carrier->storage_forms = true;
         }
@@ -180,24 +181,47 @@ static double predict_demand_kw(const struct state_estimate *estimate, struct ca
     return predictor_adjust(predictor, gain * change_kw) + sums->counted_kw;
 }
 
+/* Puts the load meters' demand in place of one that a slack at its limit falsifies. */
+static void overrule_feedback(struct carrier_estimate *carrier, double demand_kw)
+{
+    predictor_adjust(&carrier->slack_predictor, demand_kw - carrier->demand_kw);
+    carrier->demand_kw = demand_kw;
+}
+
 /* The feedback sees every loss and every error of a curve, which load meters do not. */
 static void take_demand_from_feedback(struct state_estimate *estimate, int index, const struct carrier_sums *sums,
                                       double loads_kw)
 {
     struct carrier_estimate *carrier = &estimate->carriers[index];
+    double margin = tuning(TUNE_HIDDEN_SHORTAGE);
 
     carrier->demand_kw = predict_demand_kw(estimate, carrier, sums, loads_kw);
     carrier->measured_demand_kw = sums->supply_kw;
 
-    /* Sources at their limit hide a shortage. Without a tank's level or a header, only the load meters reveal it.
-     */
-    bool has_other_evidence =
-        carrier->connected || carrier->has_passive_storage || estimate->site->carriers[index].supply.given;
-    if (!has_other_evidence && loads_kw > tuning(TUNE_HIDDEN_SHORTAGE) * carrier->measured_demand_kw) {
-        predictor_adjust(&carrier->slack_predictor, fmax(0, loads_kw - carrier->demand_kw));
-        carrier->demand_kw = fmax(carrier->demand_kw, loads_kw);
+    /* A slack at its limit hides an imbalance. A tank or a header shows whether the load meters are right about
+     * that. */
+    bool has_witness = carrier->has_passive_storage || estimate->site->carriers[index].supply.given;
+    bool header_short = carrier->header.error > tuning(TUNE_HEADER_SATISFIED);
+    if (carrier->connected || (has_witness && !(header_short && sums->tank_discharges)))
+        return;
+
+    double usual_kw = loads_kw + carrier->load_offset.value;
+    if (loads_kw > margin * sums->supply_kw) {
+        overrule_feedback(carrier, fmax(carrier->demand_kw, loads_kw));
         carrier->measured_demand_kw = loads_kw;
+    } else if (carrier->islanded && sums->slack_room_kw < 0 && sums->supply_kw > margin * usual_kw) {
+        overrule_feedback(carrier, fmin(carrier->demand_kw, usual_kw));
     }
+}
+
+/* A shortage shows in a header, in a passive tank, or in load meters that read far more than the sources give. */
+static bool machines_are_flat_out(const struct carrier_estimate *carrier, const struct carrier_sums *sums,
+                                  double loads_kw)
+{
+    if (carrier->header.error > 1 || carrier->header.sagging || sums->tank_discharges)
+        return true;
+
+    return carrier->islanded && loads_kw > tuning(TUNE_FORMER_OVERLOADED) * sums->supply_kw;
 }
 
 /* An island rides through any gap in its feedback, and a network through a short one, on what was known before. */
@@ -208,10 +232,15 @@ static void take_demand_from_loads(struct state_estimate *estimate, int index, c
     bool rides_through = carrier->islanded || (sums->meter_stale && !carrier->meter_stale);
     predictor_reset(&carrier->slack_predictor);
 
+    /* To think the demand lower than the load meters say could overload the former of an island. */
+    double offset_kw = carrier->load_offset.value;
+    if (carrier->islanded)
+        offset_kw = fmax(0, offset_kw);
+
     if (!rides_through || estimate->elapsed_ms == 0)
         carrier->demand_kw = loads_kw;
     else if (!isnan(loads_kw))
-        carrier->demand_kw = loads_kw + carrier->load_offset.value;
+        carrier->demand_kw = loads_kw + offset_kw;
 
     carrier->measured_demand_kw = carrier->demand_kw;
 }
@@ -230,6 +259,7 @@ static void measure_demand(struct state_estimate *estimate, int index, const str
     else
         take_demand_from_loads(estimate, index, sums, loads_kw);
 
+    carrier->machines_flat_out = machines_are_flat_out(carrier, sums, loads_kw);
     if (meters.unmetered_load == NO_LOAD)
         return;
 
@@ -286,6 +316,25 @@ static void watch_hunting(struct state_estimate *estimate, int index, const stru
               "the control of %s swings to and fro, and has been slowed down; check the response times", name);
 }
 
+static void watch_island(struct state_estimate *estimate, int index, const struct scan *scan,
+                         const struct carrier_sums *sums)
+{
+    struct carrier_estimate *carrier = &estimate->carriers[index];
+    const char *name = estimate->site->carriers[index].name;
+
+    carrier->has_several_formers = carrier->islanded && sums->slack_count > 1;
+    carrier->former_room_kw = carrier->islanded ? fmax(0, sums->slack_room_kw) : INFINITY;
+
+    /* Just after the breaker has opened, the former's meter may not show the load yet. */
+    bool settled = estimate->now_ms - carrier->islanded_ms >= carrier_loop_delay_ms(carrier, estimate->site, 0);
+    bool dead = settled && fabs(sums->supply_kw) < tuning(TUNE_IMBALANCE_FLOOR);
+    bool unformed = sums->slack_count == 0 && !scan->starting_up;
+
+    carrier->dark = carrier->islanded && (dead || unformed);
+    alarm_set(scan->alarms, ALARM_BLACKOUT, name, carrier->dark, "%s is an island, and no source supplies it",
+              name);
+}
+
 void demand_update(struct state_estimate *estimate, int index, const struct scan *scan,
                    const struct carrier_sums *sums)
 {
@@ -300,7 +349,7 @@ void demand_update(struct state_estimate *estimate, int index, const struct scan
         carrier->metered_ms = estimate->now_ms;
 
     carrier->meter_stale = sums->meter_stale && !gap_is_short(estimate, carrier->metered_ms);
-    carrier->has_several_formers = carrier->islanded && sums->slack_count > 1;
+    watch_island(estimate, index, scan, sums);
     carrier->capacity_kw = fmax(sums->running_capacity_kw, sums->largest_source_kw);
     measure_demand(estimate, index, scan, sums, meters);
 
@@ -325,6 +374,7 @@ void demand_shift_time(struct state_estimate *estimate, int64_t by_ms)
         predictor_shift_time(&carrier->slack_predictor, by_ms);
         predictor_shift_time(&carrier->skew_filter, by_ms);
         timer_shift(&carrier->metered_ms, by_ms);
+        timer_shift(&carrier->islanded_ms, by_ms);
         timer_shift(&carrier->hunting.detected_ms, by_ms);
     }
 }

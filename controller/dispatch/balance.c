@@ -91,7 +91,9 @@ static double spare_for_renewable_kw(const struct balance *balance, const struct
         if (estimate->site->renewables[i].carrier == request.carrier)
             sharing++;
 
-    return merit_order_room_kw(balance, assets, &request, renewable_curtailment_price(estimate, index)) / sharing;
+    /* In an island, the former takes it all until the others have moved. */
+    double room_kw = merit_order_room_kw(balance, assets, &request, renewable_curtailment_price(estimate, index));
+    return fmin(room_kw, estimate->carriers[request.carrier].former_room_kw) / sharing;
 }
 
 static void settle_renewable_limits(struct balance *balance, const struct asset_list *assets)

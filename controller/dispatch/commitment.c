@@ -56,6 +56,10 @@ static void follow_reference(const struct state_estimate *estimate, const struct
     if (machine_is_controllable(machine) && !machine_is_running(machine))
         wanted = machine->state == MACHINE_STARTING || schedule_start(estimate, reference, index, order);
 
+    /* No saving is worth the risk of stopping the wrong one. An operator knows which that is. */
+    if (machine_is_on_line(machine) && machine_may_have_formed_island(estimate, index))
+        wanted |= !reference->machines[index].overridden;
+
     if (machine_is_on_line(machine) && machine_is_last_former(estimate, orders, index)) {
         order->run = true;
         return;
@@ -121,6 +125,9 @@ bool commitment_relieve_shortage(const struct state_estimate *estimate, const st
 
     for (int i = 0; i < site->machine_count; i++) {
         if (machine_is_ordered_to_run(&estimate->machines[i]) || !machine_allowed_run(estimate, i, true))
+            continue;
+        if (estimate->carriers[carrier].dark && estimate->carriers[carrier].has_declared_former &&
+            !site_unit_of(site, i)->forms_grid)
             continue;
 
         double waiting_cost = tuning(TUNE_WAITING_COST) * hours_of(machine_lead_ms(estimate, i));

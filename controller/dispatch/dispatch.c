@@ -58,8 +58,13 @@ static void time_imbalance(struct dispatcher *dispatcher, const struct state_est
     bool shortage = dispatcher->result.excess_kw[index] < -noticeable_kw && !satisfied;
     bool soft_shortage = dispatcher->result.soft_excess_kw[index] < -noticeable_kw;
     run_timer(&timers->shortage_ms, shortage, period_ms);
-    run_timer(&timers->soft_shortage_ms, soft_shortage, period_ms);
-    run_timer(&timers->surplus_ms, dispatcher->result.excess_kw[index] > noticeable_kw, period_ms);
+    run_timer(&timers->soft_shortage_ms, soft_shortage || (carrier->islanded && carrier->machines_flat_out), period_ms);
+
+    /* A header that is briefly too full is no reason to stop a machine that the load needs. */
+    double surplus_kw = dispatcher->result.excess_kw[index];
+    if (carrier->header.outside_ms < tuning_ms(TUNE_HEADER_ALARM))
+        surplus_kw += fmin(0, carrier->header.trim_kw);
+    run_timer(&timers->surplus_ms, surplus_kw > noticeable_kw, period_ms);
 
     /* The time in which weak equipment was being found out counts too. */
     bool strained = shortage || carrier->breach_ms > 0;
@@ -83,16 +88,20 @@ static bool needs_a_machine(const struct imbalance_timers *timers, const struct 
     const struct carrier_estimate *carrier = &estimate->carriers[index];
     int64_t confirm_ms = confirmation_ms(estimate->site);
 
-    if (shortage_is_confirmed(timers, estimate) || carrier->header.starved)
+    if (shortage_is_confirmed(timers, estimate) || carrier->header.starved || carrier->dark)
         return true;
 
     /* The balance counts on a storage beyond its presumed limit, and the breach shows that it does not deliver. */
     if (timers->soft_shortage_ms > 0 && carrier->breach_ms >= confirm_ms)
         return true;
 
+    /* Something that has no meter is falling short. */
+    if (carrier->breach_ms >= 2 * confirm_ms)
+        return true;
+
     /* A slack's margin is not a matter of cost. */
-    bool has_header = estimate->site->carriers[index].supply.given;
-    if (!carrier->connected && !has_header && timers->soft_shortage_ms >= confirm_ms)
+    bool header_decides = estimate->site->carriers[index].supply.given && !carrier->has_passive_storage;
+    if (!carrier->connected && !header_decides && timers->soft_shortage_ms >= confirm_ms)
         return true;
 
     /* The planner has had time to accept a higher peak or to start a machine, so its forecast must be wrong. */
@@ -192,6 +201,18 @@ void dispatcher_step(struct dispatcher *dispatcher, const struct state_estimate 
     guard_orders(estimate, assets, &dispatcher->orders);
 }
 
+static bool shortage_matters(const struct state_estimate *estimate, int index, double missing_kw)
+{
+    const struct carrier_estimate *carrier = &estimate->carriers[index];
+
+    if (carrier->connected || carrier->islanded || carrier->off_grid_electricity)
+        return true;
+    if (estimate->site->carriers[index].supply.given && !isnan(carrier->header.value))
+        return carrier->header.error > tuning(TUNE_HEADER_URGENT);
+
+    return !(missing_kw < tuning(TUNE_THERMAL_SHORTAGE) * carrier->demand_kw);
+}
+
 void dispatcher_update_alarms(const struct dispatcher *dispatcher, const struct state_estimate *estimate,
                               struct alarms *alarms)
 {
@@ -209,6 +230,9 @@ void dispatcher_update_alarms(const struct dispatcher *dispatcher, const struct 
         double excess_kw = dispatcher->result.excess_kw[i];
         bool shortage = !dispatcher->orders.shadow && dispatcher->timers[i].shortage_ms >= alarm_ms;
         bool surplus = !dispatcher->orders.shadow && dispatcher->timers[i].surplus_ms >= alarm_ms;
+
+        if (!alarm_is_active(alarms, ALARM_SHORTAGE, name))
+            shortage = shortage && shortage_matters(estimate, i, -excess_kw);
 
         alarm_set(alarms, ALARM_SHORTAGE, name, shortage,
                   "%s is %.0f kW short, with everything that runs at its limit", name, -excess_kw);

@@ -152,6 +152,15 @@ static bool helps(const struct state_estimate *estimate, const struct balance_re
     return false;
 }
 
+/* Without its own meter, a machine's last move must also have left the filter of the demand. */
+static int64_t rest_ms(const struct state_estimate *estimate, int index)
+{
+    int64_t delay_ms = machine_loop_delay_ms(estimate, index);
+    bool metered = estimate->site->machines[index].parts[0].output != NO_POINT;
+
+    return metered ? delay_ms : delay_ms + 2 * estimate->site->control.period_ms;
+}
+
 /* Moves the machines that can correct what the fast assets cannot. True if it moved any. */
 static bool move_urgently(struct pacer *pacer, const struct balance *balance, const struct balance_result *result)
 {
@@ -165,7 +174,7 @@ static bool move_urgently(struct pacer *pacer, const struct balance *balance, co
 
         /* Until the meters have shown its last move, another would answer the same error twice. */
         bool ramp_limited = machine_ramp_direction(estimate, i, pace->wanted.parts[0]) != 0;
-        bool rested = pace->rested_ms >= machine_loop_delay_ms(estimate, i);
+        bool rested = pace->rested_ms >= rest_ms(estimate, i);
         bool worthwhile = fabs(deviation(estimate, i, &pace->wanted)) >= tuning(TUNE_PACING_DEADBAND);
         if (!ramp_limited && !(rested && worthwhile))
             continue;
@@ -203,6 +212,18 @@ static bool any_optional_reduction(const struct balance *balance)
     return false;
 }
 
+/* A stop cannot be taken back at once, so it may leave no shortage for the pipes to bridge. */
+static bool stop_leaves_shortage(const struct state_estimate *estimate, const struct balance_result *result,
+                                 const double *kept_supply_kw)
+{
+    for (int i = 0; i < estimate->site->carrier_count; i++) {
+        double noticeable_kw = carrier_noticeable_kw(&estimate->carriers[i]);
+        if (kept_supply_kw[i] > 0 && result->soft_excess_kw[i] < -noticeable_kw)
+            return true;
+    }
+    return false;
+}
+
 /* Make before break: a machine is turned down or stopped only once its relief delivers. */
 static void wait_for_relief(struct pacer *pacer, struct balance *balance, const struct asset_list *assets,
                             const double *demand_kw)
@@ -226,7 +247,9 @@ static void wait_for_relief(struct pacer *pacer, struct balance *balance, const 
         for (int carrier = 0; carrier < estimate->site->carrier_count; carrier++)
             kept_supply_kw[carrier] = fmax(0, -change_kw[carrier]);
 
-        if (helps(estimate, &result, kept_supply_kw)) {
+        bool stops = !balance->orders->machines[i].run;
+        if (helps(estimate, &result, kept_supply_kw) ||
+            (stops && stop_leaves_shortage(estimate, &result, kept_supply_kw))) {
             hold(estimate, i, &balance->orders->machines[i]);
             balance->orders->machines[i].awaiting_relief = true;
         }

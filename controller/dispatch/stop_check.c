@@ -24,6 +24,18 @@ static bool is_warming_up(const struct state_estimate *estimate, int index)
            !machine_is_prompt(estimate, index);
 }
 
+/* The part of a machine's order that only tests its limit, unless its tracking error already allows for that. */
+static double unproven_kw(const struct balance *trial, int index, int carrier)
+{
+    const struct machine_order *order = &trial->orders->machines[index];
+    const struct delivery *delivery = &trial->estimate->machines[index].delivery;
+
+    if (!order->run || machine_main_carrier(trial->estimate->site, index, order->parts[0].mode) != carrier)
+        return 0;
+
+    return fmax(0, order->parts[0].output_kw + delivery->error_kw - delivery->positive.limit_kw);
+}
+
 /* Whether the carrier could do without the machines that the trial balance has left out. */
 static bool is_covered(const struct balance *trial, const struct balance_result *result, int carrier)
 {
@@ -37,6 +49,7 @@ static bool is_covered(const struct balance *trial, const struct balance_result 
         if (machine_role(estimate, i) == ROLE_FOLLOWER &&
             machine_ramp_direction(estimate, i, trial->orders->machines[i].parts[0]) > 0)
             spare_kw += machine_headroom_kw(trial, i, carrier, 0);
+        spare_kw -= unproven_kw(trial, i, carrier);
     }
 
     bool header_short = estimate->carriers[carrier].header.error > 1;
@@ -91,6 +104,22 @@ static void keep_running(const struct balance *balance, int index)
     order->awaiting_relief = true;
 }
 
+/* If the others could only just carry the load, they must show that for longer. */
+static void keep_narrowly_covered(struct stop_check *check, const struct balance *balance,
+                                  const struct asset_list *assets, const double *demand_kw)
+{
+    double raised_kw[SITE_MAX_CARRIERS];
+    for (int i = 0; i < balance->estimate->site->carrier_count; i++)
+        raised_kw[i] = demand_kw[i] + tuning(TUNE_STOP_MARGIN) * fabs(demand_kw[i]);
+
+    while (any_stop_can_wait(balance)) {
+        int needed = find_needed(balance, assets, raised_kw, &check->trial);
+        if (needed == NO_MACHINE || check->covered_ms[needed] >= tuning_ms(TUNE_NARROW_STOP_DELAY))
+            break;
+        keep_running(balance, needed);
+    }
+}
+
 void stop_check_keep_needed(struct stop_check *check, const struct balance *balance,
                             const struct asset_list *assets, const double *demand_kw)
 {
@@ -114,4 +143,6 @@ void stop_check_keep_needed(struct stop_check *check, const struct balance *bala
         if (check->covered_ms[i] < site->control.start_delay_ms)
             keep_running(balance, i);
     }
+
+    keep_narrowly_covered(check, balance, assets, demand_kw);
 }

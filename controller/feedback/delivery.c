@@ -122,7 +122,7 @@ static double forgotten_kw(const struct delivery_sample *sample)
 
 static void relax(struct derating *derating, double delivered_kw, const struct delivery_sample *sample)
 {
-    double limit_kw = derating->limit_kw + forgotten_kw(sample);
+    double rise_kw = forgotten_kw(sample);
 
     /* Once it follows the small probe, the limit may have gone altogether. */
     if (delivered_kw > derating->proven_kw + tolerance_kw(sample) / 2)
@@ -131,8 +131,11 @@ static void relax(struct derating *derating, double delivered_kw, const struct d
     /* While it works at its limit, no more than that probe is counted on. */
     bool at_limit = derating->firm && delivered_kw > derating->proven_kw - tolerance_kw(sample);
     if (at_limit)
-        limit_kw = fmin(limit_kw, derating->proven_kw + SMALL_PROBE * tolerance_kw(sample));
-    limit_kw = fmax(limit_kw, delivered_kw);
+        rise_kw = fmin(rise_kw, derating->proven_kw + SMALL_PROBE * tolerance_kw(sample) - derating->limit_kw);
+    else if (derating->firm && sample->limits_last)
+        rise_kw *= (double)tuning_ms(TUNE_DERATING_MEMORY) / (double)tuning_ms(TUNE_LASTING_DERATING_MEMORY);
+
+    double limit_kw = fmax(derating->limit_kw + rise_kw, delivered_kw);
 
     derating->binding_ms = 0;
     set_limit(derating, limit_kw, sample);

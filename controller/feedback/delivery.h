@@ -33,7 +33,8 @@ struct delivery_sample {
     double setpoint_kw, output_kw;
     double max_kw, min_kw; /* the setpoint's range, apart from any derating */
     double rating_kw;
-    bool warming_up; /* a shortfall now says nothing about its limit */
+    bool limits_last; /* a proven limit is forgotten slowly, since it does not come from a level that changes */
+    bool warming_up;  /* a shortfall now says nothing about its limit */
 };
 
 void delivery_reset(struct delivery *delivery);

@@ -26,11 +26,11 @@ static void finish_swing(struct hunting_detector *detector, int64_t now_ms, bool
     bool quick = duration_ms < tuning_ms(TUNE_HUNTING_MAX_SWING);
 
     /* Without load meters, only its regularity tells hunting from a restless load, and that takes more swings. */
-    bool regular = are_alike(size_kw, detector->last_size_kw) &&
-                   are_alike((double)duration_ms, (double)detector->last_duration_ms);
+    bool same_size = detector->last_size_kw == 0 || are_alike(size_kw, detector->last_size_kw);
+    bool regular = same_size && are_alike((double)duration_ms, (double)detector->last_duration_ms);
     int needed = tuning_count(TUNE_HUNTING_SWINGS) * (disturbance_known ? 1 : 2);
 
-    if (quick && !explained && (regular || disturbance_known))
+    if (quick && !explained && (disturbance_known ? same_size : regular))
         detector->regular_swings++;
     else
         detector->regular_swings = 0;

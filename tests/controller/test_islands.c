@@ -314,6 +314,74 @@ static void a_standby_genset_starts_so_that_shed_load_can_return(void **state)
     assert_lit_throughout_and_close(&island);
 }
 
+static void a_dark_island_is_alarmed_and_its_former_starts_at_once(void **state)
+{
+    (void)state;
+    struct island island =
+        open_island(STATES_THE_FORMER,
+                    GRID_AND_GAS("max_import: 500,", EXPENSIVE_GAS) LOADS "units:\n" ENGINE("follower", "")
+                        ENGINE("genset", FORMS_GRID "lead_time: 10s,"),
+                    "");
+    struct closed_loop *loop = &island.loop;
+    plant_connect(loop->plant, 0, true);
+    closed_loop_run(loop, 10 * SECOND_MS);
+
+    plant_connect(loop->plant, 0, false);
+    closed_loop_run(loop, SECOND_MS);
+    assert_true(alarm_is_raised(loop, ALARM_BLACKOUT, "power"));
+    assert_near(true_value(loop, "units.genset.1.run"), 1, 0);
+
+    closed_loop_run(loop, 40 * SECOND_MS);
+    assert_near(true_value(loop, "loads.site.power"), 200, 1);
+    assert_false(alarm_is_raised(loop, ALARM_BLACKOUT, "power"));
+    closed_loop_close(loop);
+    site_destroy(island.as_built);
+}
+
+static void without_forms_grid_a_cheaper_engine_does_not_replace_the_one_that_forms(void **state)
+{
+    (void)state;
+    struct island island = open_island(
+        OMITS_THE_FORMER,
+        GRID LOADS GENSET("running_cost: 20,") ENGINE("cheap", "initial: {running: true, output: 130},"), "");
+    set_load_kw(&island.loop, 260);
+
+    assert_genset_runs(&island.loop, 20 * MINUTE_MS);
+    assert_served_throughout_and_close(&island);
+}
+
+static void a_forming_battery_is_not_charged_into_a_taper_that_is_not_stated(void **state)
+{
+    (void)state;
+    struct island island =
+        open_island(STATES_THE_FORMER, GRID LOADS PV("700") BATTERY(FORMS_GRID "initial_soc: 0.8, end_value: 0.2,"),
+                    "{storage: battery, taper_full: 0.2}");
+
+    closed_loop_run(&island.loop, HOUR_MS);
+
+    assert_true(true_value(&island.loop, "storages.battery.soc") > 0.88);
+    assert_served_throughout_and_close(&island);
+}
+
+static void under_a_cloud_pv_is_limited_to_what_the_genset_has_room_for(void **state)
+{
+    (void)state;
+    struct island island = open_island(
+        STATES_THE_FORMER, GRID LOADS PV("400") BATTERY("initial_soc: 0.5, end_value: 0.2,") GENSET(""), "");
+    struct closed_loop *loop = &island.loop;
+    closed_loop_run(loop, MINUTE_MS);
+    plant_change_series(loop->plant, 2, 0, 50);
+    closed_loop_run(loop, 20 * SECOND_MS);
+
+    double room_kw = true_value(loop, GENSET_OUTPUT) - 120;
+    assert_near(true_value(loop, "renewables.pv.limit"), 50 + room_kw, 3);
+
+    plant_change_series(loop->plant, 2, 0, 400);
+    closed_loop_run(loop, 3 * MINUTE_MS);
+    assert_near(true_value(loop, "renewables.pv.power"), 400, 1);
+    assert_lit_throughout_and_close(&island);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -334,6 +402,10 @@ int main(void)
         cmocka_unit_test(a_lasting_overload_sheds_load_before_the_island_goes_dark),
         cmocka_unit_test(load_returns_to_the_grid_smoothly_after_reconnection),
         cmocka_unit_test(a_standby_genset_starts_so_that_shed_load_can_return),
+        cmocka_unit_test(a_dark_island_is_alarmed_and_its_former_starts_at_once),
+        cmocka_unit_test(without_forms_grid_a_cheaper_engine_does_not_replace_the_one_that_forms),
+        cmocka_unit_test(a_forming_battery_is_not_charged_into_a_taper_that_is_not_stated),
+        cmocka_unit_test(under_a_cloud_pv_is_limited_to_what_the_genset_has_room_for),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -215,6 +215,32 @@ static void the_boiler_covers_what_a_weak_passive_tank_cannot_give(void **state)
     closed_loop_close(&loop);
 }
 
+static void the_only_boiler_runs_on_while_its_header_is_briefly_too_hot(void **state)
+{
+    (void)state;
+    struct closed_loop loop =
+        awkward_site_open(HEATING_HEADER ONE_BOILER, "{unit: lead, lag: 10s}, {carrier: heat, header_inertia: 5s}");
+    closed_loop_run(&loop, MINUTE_MS);
+
+    set_load_kw(&loop, 150);
+    assert_holds(&loop, "units.lead.1.run", 10 * MINUTE_MS, 1, 0);
+    assert_near(true_value(&loop, HEAT_SUPPLY), 80, 0.5);
+    closed_loop_close(&loop);
+}
+
+static void a_standby_stays_on_while_the_other_boiler_is_derated(void **state)
+{
+    (void)state;
+    struct closed_loop loop = awkward_site_open(HEATING_HEADER TWO_BOILERS("running_cost: 3,"),
+                                                "{unit: lead, derating: 0.35}, {unit: lag, derating: 0.35}");
+    closed_loop_run(&loop, 45 * MINUTE_MS);
+    int starts = plant_audit(loop.plant)->starts[0] + plant_audit(loop.plant)->starts[1];
+
+    assert_holds(&loop, HEAT_SUPPLY, 90 * MINUTE_MS, 80, 0.5);
+    assert_int_equal(plant_audit(loop.plant)->starts[0] + plant_audit(loop.plant)->starts[1], starts);
+    closed_loop_close(&loop);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -230,6 +256,8 @@ int main(void)
         cmocka_unit_test(a_noisy_load_moves_the_chiller_s_setpoint_only_a_few_times),
         cmocka_unit_test(a_long_shortage_does_not_leave_the_header_too_hot),
         cmocka_unit_test(the_boiler_covers_what_a_weak_passive_tank_cannot_give),
+        cmocka_unit_test(the_only_boiler_runs_on_while_its_header_is_briefly_too_hot),
+        cmocka_unit_test(a_standby_stays_on_while_the_other_boiler_is_derated),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

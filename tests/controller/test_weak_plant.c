@@ -150,7 +150,7 @@ static void the_standby_starts_when_an_engine_falls_short(void **state)
     closed_loop_run(&loop, 30 * SECOND_MS);
 
     assert_true(true_value(&loop, "units.standby.1.running"));
-    assert_near(record_trend(&loop, GRID_POWER, 2 * MINUTE_MS).max, HELD_KW, 4);
+    assert_true(record_trend(&loop, GRID_POWER, 10 * MINUTE_MS).max < 500);
     assert_holds(&loop, GRID_POWER, 2 * MINUTE_MS, HELD_KW, 4);
     assert_false(alarm_is_raised(&loop, ALARM_LIMIT_EXCEEDED, "grid"));
     closed_loop_close(&loop);
@@ -163,6 +163,7 @@ static void a_weak_engine_runs_on_while_the_standby_starts(void **state)
                                                 "{unit: first, derating: 0.15}");
 
     assert_near(record_trend(&loop, GRID_POWER, 90 * SECOND_MS).max, 890 - 340, 1);
+    assert_true(record_trend(&loop, GRID_POWER, 10 * MINUTE_MS).max < 500);
     assert_holds(&loop, GRID_POWER, 2 * MINUTE_MS, HELD_KW, 4);
     closed_loop_close(&loop);
 }
@@ -313,6 +314,21 @@ static void an_engine_holds_the_billed_peak_although_the_forecast_misses_the_loa
     closed_loop_close(&loop);
 }
 
+static void the_standby_starts_when_an_engine_without_a_meter_falls_short(void **state)
+{
+    (void)state;
+    struct closed_loop loop = awkward_site_open(
+        LIMITED_GRID LOAD("carrier: power, power: 890,") "units:\n" ENGINE(
+            "first", "initial: {running: true, output: 320},\n"
+                     "io: [{device: plc, running: {input: 20, type: u16}, run: {coil: 0}, setpoint: {holding: 20, "
+                     "type: f32}}],") ENGINE("standby", "lead_time: 10s,"),
+        "{unit: first, derating: 0.2}");
+    closed_loop_run(&loop, 45 * SECOND_MS);
+
+    assert_true(record_trend(&loop, GRID_POWER, 10 * MINUTE_MS).max < 503);
+    closed_loop_close(&loop);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -333,6 +349,7 @@ int main(void)
         cmocka_unit_test(a_derated_battery_gives_what_it_can_and_an_engine_covers_the_rest),
         cmocka_unit_test(a_battery_that_tapers_takes_what_it_can_and_the_rest_is_curtailed),
         cmocka_unit_test(an_engine_holds_the_billed_peak_although_the_forecast_misses_the_load),
+        cmocka_unit_test(the_standby_starts_when_an_engine_without_a_meter_falls_short),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -107,6 +107,13 @@ static void note_first_reading(struct state_estimate *estimate, int index, bool 
     if (running == unit->initial.running && unit->initial.for_ms < FOREVER_MS)
         estimate->machines[index].switched_ms = estimate->now_ms - unit->initial.for_ms;
 
+    /* Without a meter or a saved setpoint, the middle of its range is the least wrong guess. */
+    struct operating_point *found = &estimate->machines[index].measured[0];
+    if (running && estimate->site->machines[index].parts[0].output == NO_POINT && found->output_kw == 0) {
+        struct curve_points points = machine_curve(estimate, index, 0, 0);
+        found->output_kw = (curve_min_kw(&points, 0) + curve_max_kw(&points, 0)) / 2;
+    }
+
     guess_modes(estimate, index);
 }
 
@@ -311,9 +318,15 @@ static void update_alarms(const struct state_estimate *estimate, int index, stru
               "%s did not start; it is left out for %s", name, lockout.text);
     alarm_set(alarms, ALARM_STOP_FAILED, name, state == MACHINE_STOP_FAILED,
               "%s is still running, though told to stop", name);
-    alarm_set(alarms, ALARM_NOT_FOLLOWING, name, state == MACHINE_NOT_FOLLOWING,
-              "%s gives %.0f kW, though told %.0f; others make up for it", name, machine->measured[0].output_kw,
-              machine->setpoint[0].output_kw);
+
+    bool not_following = state == MACHINE_NOT_FOLLOWING;
+    double output_kw = machine->measured[0].output_kw;
+    if (machine->delivery.far_short)
+        alarm_set(alarms, ALARM_NOT_FOLLOWING, name, not_following,
+                  "%s gives no more than %.0f kW, though more is wanted", name, output_kw);
+    else
+        alarm_set(alarms, ALARM_NOT_FOLLOWING, name, not_following, "%s gives %.0f kW, though told %.0f", name,
+                  output_kw, machine->setpoint[0].output_kw);
 }
 
 static void follow_readings(struct state_estimate *estimate, int index, bool running, struct scan *scan)

@@ -46,6 +46,15 @@ static bool is_proven(const struct state_estimate *estimate, int index)
     return machine_is_on_line(machine) && !machine->faulted && settled;
 }
 
+bool machine_may_have_formed_island(const struct state_estimate *estimate, int index)
+{
+    const struct carrier_estimate *carrier = machine_carrier(estimate, index);
+    bool ran_at_islanding = estimate->machines[index].switched_ms <= carrier->islanded_ms;
+
+    return carrier->islanded && !carrier->has_declared_former && ran_at_islanding &&
+           machine_can_hold_island(estimate, index);
+}
+
 bool machine_is_last_former(const struct state_estimate *estimate, const struct orders *orders, int index)
 {
     const struct site *site = estimate->site;

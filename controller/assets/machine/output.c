@@ -22,15 +22,16 @@ struct operating_point machine_modelled_point(const struct state_estimate *estim
 static double asked_kw(const struct state_estimate *estimate, int index, double max_kw)
 {
     const struct machine_estimate *machine = &estimate->machines[index];
+    bool follower = machine_role(estimate, index) == ROLE_FOLLOWER;
 
-    /* A self-regulating machine gives all that it can while its header is short. */
-    if (site_unit_of(estimate->site, index)->self_regulating) {
-        if (machine_carrier(estimate, index)->header.error <= 1)
-            return NAN;
-        return machine_role(estimate, index) == ROLE_SLACK ? max_kw : machine->setpoint[0].output_kw;
-    }
+    if (follower && !site_unit_of(estimate->site, index)->self_regulating)
+        return machine->setpoint[0].output_kw;
 
-    return machine_role(estimate, index) == ROLE_FOLLOWER ? machine->setpoint[0].output_kw : NAN;
+    /* A machine that sets its own output gives all that it can only while its carrier is short. */
+    if (!machine_carrier(estimate, index)->machines_flat_out)
+        return NAN;
+
+    return follower ? machine->setpoint[0].output_kw : max_kw;
 }
 
 void machine_watch_delivery(struct state_estimate *estimate, int index, struct scan *scan)
@@ -47,6 +48,7 @@ void machine_watch_delivery(struct state_estimate *estimate, int index, struct s
         .output_kw = machine->measured[0].output_kw,
         .max_kw = max_kw,
         .rating_kw = max_kw,
+        .limits_last = true,
         .warming_up = estimate->now_ms - machine->switched_ms < tuning_ms(TUNE_WARM_UP),
     };
 
@@ -87,6 +89,8 @@ void machine_add_power(struct state_estimate *estimate, int index, struct scan *
         sums_add_follower(main_sums, flows_kw[main_carrier], flows_kw[main_carrier]);
         return;
     }
+
+    main_sums->slack_room_kw += machine->measured[0].output_kw - curve_min_kw(&points, 0);
 
     int point = site->machines[index].parts[0].output;
     bool measured = point != NO_POINT && machine->link != LINK_LOST;

@@ -28,7 +28,7 @@ static struct power_range soft_range(const struct state_estimate *estimate, int 
 
     struct curve_points points = machine_curve(estimate, index, 0, mode);
     double min_kw = curve_min_kw(&points, 0);
-    double max_kw = curve_max_kw(&points, 0);
+    double max_kw = clamp(estimate->machines[index].delivery.positive.limit_kw, min_kw, curve_max_kw(&points, 0));
     double margin_kw = fmin(tuning(TUNE_FORMER_MARGIN) * max_kw, (max_kw - min_kw) / 2);
 
     return (struct power_range){min_kw + margin_kw / 2, max_kw - margin_kw};

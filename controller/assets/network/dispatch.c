@@ -58,7 +58,7 @@ static double hand_back_kw(const struct state_estimate *estimate, int index)
 
     /* The ramp waits for the import, because the plan that wants it may come late. */
     double lead_kw = kw_per_ms * (double)(2 * estimate->site->control.period_ms);
-    return fmin(kw_per_ms * (double)closed_for_ms, fmax(0, network->flow_kw) + lead_kw);
+    return fmin(kw_per_ms * (double)closed_for_ms, network->handed_back_kw + lead_kw);
 }
 
 static void aim(struct reference *reference, const struct state_estimate *estimate, int index,

@@ -107,6 +107,11 @@ static void watch_limits(struct state_estimate *estimate, int index, struct carr
               fabs(network->flow_kw), limit_kw);
 }
 
+static void follow_hand_back(struct network_estimate *network)
+{
+    network->handed_back_kw = network->open ? 0 : fmax(network->handed_back_kw, network->flow_kw);
+}
+
 static double imported_kwh(const struct state_estimate *estimate, int index)
 {
     return fmax(0, estimate->networks[index].flow_kw) * hours_of(estimate->elapsed_ms);
@@ -145,6 +150,7 @@ static void add_power(struct state_estimate *estimate, int index, struct scan *s
 
     count_flow(estimate, index);
     watch_limits(estimate, index, carrier_sums, scan->alarms);
+    follow_hand_back(&estimate->networks[index]);
 }
 
 double network_emissions_kg(const struct state_estimate *estimate, int index)

@@ -15,10 +15,11 @@ struct meter_stuck_detector {
 };
 
 struct network_estimate {
-    bool open;         /* its breaker is */
-    double power_kw;   /* metered */
-    double flow_kw;    /* metered, or else what the dispatcher expects */
-    int64_t closed_ms; /* when its breaker last closed */
+    bool open;             /* its breaker is */
+    double power_kw;       /* metered */
+    double flow_kw;        /* metered, or else what the dispatcher expects */
+    int64_t closed_ms;     /* when its breaker last closed */
+    double handed_back_kw; /* the highest import since then */
 
     double max_import_kw, max_export_kw; /* now, with the operators' caps */
     int64_t breach_ms;                   /* it rises during a breach, and falls otherwise */

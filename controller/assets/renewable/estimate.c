@@ -83,7 +83,10 @@ static void estimate_renewable(struct state_estimate *estimate, int index, struc
 
     estimate_available(estimate, index, scan);
 
-    double sample_kw = renewable->curtailed ? NAN : power_kw;
+    /* A curtailed source shows only a lower bound, which is news if the forecast is no higher. */
+    double forecast_kw = scan->forecast_kw ? scan->forecast_kw[site->load_count + index] : INFINITY;
+    bool informative = !renewable->curtailed || power_kw > tuning(TUNE_UNCURTAILED_SHARE) * forecast_kw;
+    double sample_kw = informative ? power_kw : NAN;
     smoother_update(&renewable->smoothed, sample_kw, estimate->elapsed_ms,
                     plan_smoothing(site, renewable->smoothed.value));
 }

@@ -253,8 +253,7 @@ static void supervise_tracking(struct state_estimate *estimate, int index, struc
     bool locked_out =
         estimate->now_ms < max_i64(storage->charge_lockout_until_ms, storage->discharge_lockout_until_ms);
     alarm_set(scan->alarms, ALARM_NOT_FOLLOWING, rating->name, timed_out || (supervised && locked_out),
-              "%s gives %.0f kW, though told %.0f; others make up for it", rating->name, storage->power_kw,
-              storage->setpoint_kw);
+              "%s gives %.0f kW, though told %.0f", rating->name, storage->power_kw, storage->setpoint_kw);
 }
 
 static void estimate_storage(struct state_estimate *estimate, int index, struct scan *scan)
@@ -272,14 +271,29 @@ static void estimate_storage(struct state_estimate *estimate, int index, struct 
         passive_watch_saturation(estimate, index, scan);
 }
 
+static void add_slack_power(struct state_estimate *estimate, int index, const struct scan *scan,
+                            struct carrier_sums *sums)
+{
+    const struct storage *rating = &estimate->site->storages[index];
+    struct storage_estimate *storage = &estimate->storages[index];
+    double visible_kw = tuning(TUNE_STORAGE_VISIBLE_STEP) * rated_kw(rating);
+
+    storage->counted_kw = storage->setpoint_kw;
+    sums_add_slack(sums, storage->power_kw, scan->readings, rating->io.power);
+
+    if (rating->passive)
+        sums->tank_discharges |= storage->power_kw > visible_kw;
+    else
+        sums->slack_room_kw += storage->power_kw - storage_soft_range(estimate, index).min_kw + visible_kw;
+}
+
 static void add_power(struct state_estimate *estimate, int index, struct scan *scan, struct carrier_sums *sums)
 {
     const struct storage *rating = &estimate->site->storages[index];
     struct storage_estimate *storage = &estimate->storages[index];
 
     if (storage_role(estimate, index) != ROLE_FOLLOWER) {
-        storage->counted_kw = storage->setpoint_kw;
-        sums_add_slack(&sums[rating->carrier], storage->power_kw, scan->readings, rating->io.power);
+        add_slack_power(estimate, index, scan, &sums[rating->carrier]);
         return;
     }
 

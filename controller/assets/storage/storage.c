@@ -85,8 +85,16 @@ static struct power_range former_soft_range(const struct state_estimate *estimat
     struct power_range range = storage_stated_range(estimate, index);
     double share = 1 - tuning(TUNE_FORMER_MARGIN);
 
-    bool nearly_full = estimate->storages[index].soc > rating->max_soc - tuning(TUNE_FORMER_SOC_MARGIN);
-    return (struct power_range){nearly_full ? 0 : share * range.min_kw, share * range.max_kw};
+    double room = rating->max_soc - estimate->storages[index].soc;
+
+    /* A former shows its limit only by tripping, so a taper is assumed unless its limit is stated. */
+    bool limit_stated = rating->io.max_charge != NO_POINT || rating->charge_limit.count > 0;
+    if (!limit_stated)
+        range.min_kw = fmax(range.min_kw, -rating->max_charge_kw * room / tuning(TUNE_FORMER_TAPER));
+    if (room < tuning(TUNE_FORMER_SOC_MARGIN))
+        range.min_kw = 0;
+
+    return (struct power_range){share * range.min_kw, share * range.max_kw};
 }
 
 struct power_range storage_soft_range(const struct state_estimate *estimate, int index)
