@@ -1,20 +1,13 @@
-/* Works out each carrier's demand from the feedback meter, the load meters and the supply header. Private to
+/* A carrier's demand: from the meter of its slack where it has one, and otherwise from its load meters. Private to
  * controller/core/. */
 #ifndef RHEMS_CONTROLLER_CORE_DEMAND_H
 #define RHEMS_CONTROLLER_CORE_DEMAND_H
 
 #include "controller/assets/scan.h"
 
-/* Notes what the site file says about each carrier. */
-void demand_init(struct state_estimate *estimate);
-
-/* Finds which carriers are islands, once the breakers have been read. */
-void demand_update_topology(struct state_estimate *estimate, struct scan *scan);
-
-/* Once every asset has added its power to the scan. */
-void demand_update(struct state_estimate *estimate, int index, const struct scan *scan,
-                   const struct carrier_sums *sums);
-
-void demand_shift_time(struct state_estimate *estimate, int64_t by_ms);
+/* Sets the carrier's demands, and the power of a load without a meter. Returns the sum of the load meters, or NAN
+ * if they do not cover every load. */
+double demand_measure(struct state_estimate *estimate, int index, const struct scan *scan,
+                      const struct carrier_sums *sums);
 
 #endif

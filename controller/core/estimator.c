@@ -1,7 +1,8 @@
 #include "controller/core/estimator.h"
 
 #include "controller/assets/network/network.h"
-#include "controller/core/demand.h"
+#include "controller/core/carrier_loop.h"
+#include "controller/core/topology.h"
 
 void estimator_init(struct state_estimate *estimate, const struct site *site,
                     const struct active_commands *commands)
@@ -13,7 +14,7 @@ void estimator_init(struct state_estimate *estimate, const struct site *site,
         .commands = commands,
         .supply_lost_ms = -FOREVER_MS,
     };
-    demand_init(estimate);
+    topology_init(estimate);
 }
 
 static void advance_clock(struct state_estimate *estimate, int64_t now_ms, struct scan *scan)
@@ -70,7 +71,7 @@ void estimator_update(struct state_estimate *estimate, const struct asset_list *
         if (asset->estimator->estimate)
             asset->estimator->estimate(estimate, asset->index, scan);
 
-    demand_update_topology(estimate, scan);
+    topology_update(estimate, scan);
 
     struct carrier_sums sums[SITE_MAX_CARRIERS];
     for (int carrier = 0; carrier < estimate->site->carrier_count; carrier++)
@@ -82,7 +83,7 @@ void estimator_update(struct state_estimate *estimate, const struct asset_list *
 
     count_emissions(estimate);
     for (int carrier = 0; carrier < estimate->site->carrier_count; carrier++)
-        demand_update(estimate, carrier, scan, &sums[carrier]);
+        carrier_loop_update(estimate, carrier, scan, &sums[carrier]);
 }
 
 void estimator_shift_time(struct state_estimate *estimate, const struct asset_list *assets, int64_t by_ms)
@@ -91,6 +92,6 @@ void estimator_shift_time(struct state_estimate *estimate, const struct asset_li
         if (asset->estimator->shift_time)
             asset->estimator->shift_time(estimate, asset->index, by_ms);
 
-    demand_shift_time(estimate, by_ms);
+    carrier_loops_shift_time(estimate, by_ms);
     timer_shift(&estimate->now_ms, by_ms);
 }
