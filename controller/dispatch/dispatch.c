@@ -57,8 +57,10 @@ static void time_imbalance(struct dispatcher *dispatcher, const struct state_est
 
     bool shortage = dispatcher->result.excess_kw[index] < -noticeable_kw && !satisfied;
     bool soft_shortage = dispatcher->result.soft_excess_kw[index] < -noticeable_kw;
+    bool former_overloaded = carrier->islanded && carrier->machines_flat_out;
+
     run_timer(&timers->shortage_ms, shortage, period_ms);
-    run_timer(&timers->soft_shortage_ms, soft_shortage || (carrier->islanded && carrier->machines_flat_out), period_ms);
+    run_timer(&timers->soft_shortage_ms, soft_shortage || former_overloaded, period_ms);
 
     /* A header that is briefly too full is no reason to stop a machine that the load needs. */
     double surplus_kw = dispatcher->result.excess_kw[index];
