@@ -21,6 +21,7 @@ def soak(name: str) -> None:
         f"{verdict['memory_mb']['final']} MB at the end"
     )
 
+
 def run(scratch: Path) -> None:
     faults = kill_repeatedly(RHEMS, scratch, KILLS)
     print(f"{KILLS} SIGKILLs: {'; '.join(faults) or 'no committed state lost, no rule broken'}", flush=True)

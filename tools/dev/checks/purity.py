@@ -18,7 +18,8 @@ NOT_CORE_FUNCTIONS = ("plan_job_run",)
 PURE_LIBRARY_SYMBOL = re.compile(
     r"""
     malloc | calloc | realloc | reallocarray | free | qsort | qsort_r | bsearch | l{0,2}abs
-    | mem(chr|cmp|cpy|move|set) | str(n?len|n?cmp|n?casecmp|casestr|n?cpy|n?cat|n?dup|r?chr|c?spn|pbrk|str|tod|tol|toll)
+    | mem(chr|cmp|cpy|move|set)
+    | str(n?len|n?cmp|n?casecmp|casestr|n?cpy|n?cat|n?dup|r?chr|c?spn|pbrk|str|tod|tol|toll)
     | v?snprintf | v?asprintf | (__isoc\d+_)?sscanf | to(lower|upper) | __ctype_\w+_loc | __errno_location
     | (fabs|fmin|fmax|fmod|floor|ceil|trunc|l{0,2}round|l{0,2}rint|nearbyint|copysign|sqrt|cbrt|hypot|pow|erfc?)f?
     | (exp|exp2|expm1|ldexp|frexp|log|log2|log10|log1p|a?sinh?|a?cosh?|a?tanh?|atan2|sincos)f?
