@@ -51,6 +51,12 @@ struct carrier_estimate {
     struct header_control header;
 };
 
+/* Whether an imbalance shows at once, in a network or a frequency. Otherwise pipes and buildings bridge it. */
+static inline bool carrier_balances_instantly(const struct carrier_estimate *carrier)
+{
+    return carrier->connected || carrier->islanded || carrier->off_grid_electricity;
+}
+
 /* A smaller imbalance may be meter error. */
 double carrier_noticeable_kw(const struct carrier_estimate *carrier);
 

@@ -207,12 +207,15 @@ static bool shortage_matters(const struct state_estimate *estimate, int index, d
 {
     const struct carrier_estimate *carrier = &estimate->carriers[index];
 
-    if (carrier->connected || carrier->islanded || carrier->off_grid_electricity)
+    if (carrier_balances_instantly(carrier))
         return true;
     if (estimate->site->carriers[index].supply.given && !isnan(carrier->header.value))
         return carrier->header.error > tuning(TUNE_HEADER_URGENT);
 
-    return !(missing_kw < tuning(TUNE_THERMAL_SHORTAGE) * carrier->demand_kw);
+    if (isnan(carrier->demand_kw))
+        return true;
+
+    return missing_kw >= tuning(TUNE_THERMAL_SHORTAGE) * carrier->demand_kw;
 }
 
 void dispatcher_update_alarms(const struct dispatcher *dispatcher, const struct state_estimate *estimate,

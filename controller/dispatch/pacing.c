@@ -130,7 +130,7 @@ static void pace_machine(struct machine_pace *pace, const struct balance *balanc
 static double tolerance_kw(const struct state_estimate *estimate, int index, double excess_kw)
 {
     const struct carrier_estimate *carrier = &estimate->carriers[index];
-    if (carrier->connected || carrier->islanded || carrier->off_grid_electricity)
+    if (carrier_balances_instantly(carrier))
         return carrier_noticeable_kw(carrier) / 2;
 
     /* Pipes and buildings store some heat. A header that is drifting shows that this store is being used up. */
