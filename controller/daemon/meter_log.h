@@ -5,6 +5,7 @@
 #define RHEMS_CONTROLLER_DAEMON_METER_LOG_H
 
 #include "controller/assets/state_estimate.h"
+#include "controller/record/tracks.h"
 #include "io/database/database.h"
 
 /* It starts as {0}. */
@@ -24,10 +25,6 @@ void meter_log_resume(struct meter_log *log, const json_t *saved);
 void meter_log_release(struct meter_log *log);
 
 /* The names of the tracks are part of the database's format. An export of zero is not stored. */
-struct track_name {
-    char text[256];
-};
-
 struct track_name import_track(const struct network *network);
 struct track_name export_track(const struct network *network);
 struct track_name column_track(const struct series *column);

@@ -1,0 +1,46 @@
+/* A span of the daemon's record, read into memory as an array for each track. controller/record/tracks.h names the
+ * tracks. */
+#ifndef RHEMS_TOOLS_STORED_STORED_H
+#define RHEMS_TOOLS_STORED_STORED_H
+
+#include "controller/record/tracks.h"
+#include "io/database/database.h"
+
+#define QUARTER_HOUR_MS (15 * MINUTE_MS)
+
+/* Both arrays are by quarter hour. */
+struct stored_track {
+    const char *name;
+    double *values; /* NAN: nothing is stored */
+    bool *measured;
+};
+
+struct stored {
+    struct arena *arena;
+    struct span span;   /* whole quarter hours */
+    int count;          /* of quarter hours */
+    int64_t *stamps_ms; /* the start of each, and then the end of the last */
+
+    struct stored_track *tracks;
+    int track_count;
+    struct stored_track absent; /* stands for any track that has no value */
+};
+
+/* Reads the quarter hours that overlap the span, which must be finite. With `prefixes`, a list that ends in NULL,
+ * it reads only the tracks whose names begin with one of them. */
+struct stored stored_read(struct arena *arena, struct database *database, struct span span,
+                          const char *const *prefixes);
+
+/* It is never NULL. */
+const struct stored_track *stored_track(const struct stored *stored, struct track_name name);
+
+bool stored_has_values(const struct stored *stored, const double *values);
+
+/* A series of values by quarter hour. It points to them, and to the stamps. */
+struct series *stored_series(const struct stored *stored, const double *values);
+
+/* Where a data column of the site has no value, it gets the stored one. The stored arena must outlive the site's
+ * use. */
+void stored_fill_columns(const struct stored *stored, struct site *site);
+
+#endif
