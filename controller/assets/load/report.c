@@ -36,6 +36,7 @@ static void publish(const struct controller_status *status, int index, json_t *s
 {
     json_t *json = json_object();
     json_object_set_new(json, "power", report_kw(status->estimate->loads[index].power_kw));
+    json_object_set_new(json, "shed", json_boolean(status->estimate->loads[index].shed));
 
     report_put(state, "loads", status->estimate->site->loads[index].name, json);
 }

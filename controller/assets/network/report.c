@@ -110,6 +110,24 @@ static double present_price(const struct state_estimate *estimate, const struct 
     return network_price(network, span, estimate->now_ms).buy;
 }
 
+/* A charge is active while import counts towards its peak. */
+static json_t *peaks_json(const struct state_estimate *estimate, int index)
+{
+    const struct network *rating = &estimate->site->networks[index];
+    json_t *peaks = json_array();
+
+    for (int i = 0; i < rating->charge_count; i++) {
+        const struct demand_charge *charge = &rating->charges[i];
+        const struct demand_register *meter = &estimate->networks[index].charges[i];
+        bool active = schedule_contains(charge->calendar, &charge->when, meter->interval.from_ms);
+
+        json_t *peak =
+            json_pack("{ss so sb}", "name", charge->name, "billed", report_kw(meter->billed_kw), "active", active);
+        json_array_append_new(peaks, peak);
+    }
+    return peaks;
+}
+
 static void publish(const struct controller_status *status, int index, json_t *state)
 {
     const struct network *rating = &status->estimate->site->networks[index];
@@ -126,6 +144,11 @@ static void publish(const struct controller_status *status, int index, json_t *s
     json_object_set_new(json, "bill", json_rounded(bill_amounts_total(&bill), 2));
     if (rating->charge_count > 0)
         json_object_set_new(json, "peak", report_kw(network->charges[0].billed_kw));
+
+    json_object_set_new(json, "peaks", peaks_json(status->estimate, index));
+    json_object_set_new(json, "max_import", report_kw(network->max_import_kw));
+    json_object_set_new(json, "max_export", report_kw(network->max_export_kw));
+    json_object_set_new(json, "connected", json_boolean(!network->open));
 
     report_put(state, "networks", rating->name, json);
 }
