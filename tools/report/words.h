@@ -1,0 +1,22 @@
+/* What people call the things that JSON and the site file name by keys, such as "stored_energy".
+ *
+ * Each text begins with a small letter, unless it begins with an abbreviation. */
+#ifndef RHEMS_TOOLS_REPORT_WORDS_H
+#define RHEMS_TOOLS_REPORT_WORDS_H
+
+#include "controller/core/core.h"
+
+const char *cost_kind_words(enum cost_kind kind);
+
+/* Completes the sentence "The plan does not keep ...". */
+const char *soft_rule_words(enum soft_rule rule);
+
+const char *mode_words(enum control_mode mode);
+
+/* `code` is as in the `alarms` topic. A code of another version of rhems is returned as it is. */
+const char *alarm_words(const char *code);
+
+/* The text with a capital first letter, for a heading or the first cell of a row. */
+const char *capitalised(struct arena *arena, const char *text);
+
+#endif
