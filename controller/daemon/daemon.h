@@ -1,6 +1,6 @@
 /* The control loop. It connects the core to the field devices, the MQTT broker, the database and the planner.
  *
- * Each of those jobs has its own module in this folder. Only daemon.c knows them all, and calls them in order. */
+ * Each of those jobs has its own module in this folder. Only daemon.c and site_change.c know them all. */
 #ifndef RHEMS_CONTROLLER_DAEMON_DAEMON_H
 #define RHEMS_CONTROLLER_DAEMON_DAEMON_H
 

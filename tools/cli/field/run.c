@@ -66,6 +66,11 @@ static struct site *load_runnable_site(struct site_loader *loader, struct plant_
         return NULL;
     }
 
+    /* Readings come from the broker that takes the place of the site's, except on a rig. */
+    const char *broker_url = option_text(call, "--mqtt");
+    if (broker_url && !rig_path)
+        site->mqtt.url = broker_url;
+
     loader->may_await_rows = site_awaits_rows(site);
     return site;
 }
