@@ -110,6 +110,7 @@ struct point {
     int64_t frozen_after_ms; /* 0: it may stay the same for ever */
     bool counter;            /* It counts kWh, and the reading is its rate in kW. */
     bool watched_only;       /* It is published, and nothing is decided by it. */
+    bool meters_flow;        /* It is one of a machine's flow meters, or a part of one. It is watched only. */
     bool shows_override;     /* It is 1 while somebody overrules the last written point before it, and else 0. */
 
     /* Of a written point. */

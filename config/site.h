@@ -335,4 +335,17 @@ static inline const struct unit *site_unit_of(const struct site *site, int machi
     return &site->units[site->machines[machine].unit];
 }
 
+/* The point that meters what the machine consumes or produces of the carrier, or NO_POINT. The meters on its main
+ * and second output are in its parts. */
+static inline int machine_flow_meter(const struct site *site, int machine, int carrier)
+{
+    const struct machine *points = &site->machines[machine];
+
+    for (int i = 0; i < points->flow_meter_count; i++) {
+        if (points->flow_meters[i].carrier == carrier)
+            return points->flow_meters[i].point;
+    }
+    return NO_POINT;
+}
+
 #endif

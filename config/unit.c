@@ -101,6 +101,66 @@ bool unit_uses_carrier(const struct unit *unit, int carrier)
     return unit_has_flow(unit, carrier, false);
 }
 
+/* The maximum over all tables, as a positive power. It is 0 for a flow that is never consumed. */
+static double max_consumption_kw(const struct curve *curve, int flow)
+{
+    double max_kw = 0;
+
+    for (int table = 0; table < curve->table_count; table++) {
+        struct curve_points points = curve_table(curve, table);
+        max_kw = fmax(max_kw, -curve_min_kw(&points, flow));
+    }
+    return max_kw;
+}
+
+static double curve_flow_rating_kw(const struct curve *curve, int carrier, bool produces)
+{
+    double rating_kw = 0;
+
+    for (int flow = 0; flow < curve->flow_count; flow++) {
+        if (curve->carriers[flow] == carrier)
+            rating_kw += produces ? max_production_kw(curve, flow) : max_consumption_kw(curve, flow);
+    }
+    return rating_kw;
+}
+
+double unit_flow_rating_kw(const struct unit *unit, int carrier, bool produces)
+{
+    double rating_kw = 0;
+
+    for (int i = 0; i < unit->part_count; i++) {
+        const struct part *part = &unit->parts[i];
+        double part_kw = 0;
+
+        for (int mode = 0; mode < part->mode_count; mode++)
+            part_kw = fmax(part_kw, curve_flow_rating_kw(&part->modes[mode].curve, carrier, produces));
+        rating_kw += part_kw;
+    }
+    return rating_kw;
+}
+
+static bool curve_has_by_product(const struct curve *curve, int carrier)
+{
+    for (int flow = CURVE_MAIN_FLOW + 1; flow < curve->flow_count; flow++) {
+        if (curve->carriers[flow] == carrier && flow != curve->second && max_production_kw(curve, flow) > 0)
+            return true;
+    }
+    return false;
+}
+
+bool unit_has_by_product(const struct unit *unit, int carrier)
+{
+    for (int i = 0; i < unit->part_count; i++) {
+        const struct part *part = &unit->parts[i];
+
+        for (int mode = 0; mode < part->mode_count; mode++) {
+            if (curve_has_by_product(&part->modes[mode].curve, carrier))
+                return true;
+        }
+    }
+    return false;
+}
+
 bool unit_has_one_curve(const struct unit *unit)
 {
     return unit->part_count == 1 && unit->parts[0].mode_count == 1;

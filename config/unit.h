@@ -70,6 +70,12 @@ struct part_io {
     int mode; /* The value written is the mode's position in its list, from 0. */
 };
 
+/* A meter on all that a machine consumes, or all that it produces, of one carrier. It reads a positive power. */
+struct flow_meter {
+    int carrier, point;
+    bool produces;
+};
+
 /* Without a `running` point, a machine counts as running if its output exceeds this share of its rating. */
 #define RUNNING_SHARE 0.01
 
@@ -79,6 +85,9 @@ struct machine {
     int running, run, fault, local; /* I/O points */
     int limit;                      /* the point for the demand limit of a self-regulating machine */
     struct part_io parts[UNIT_MAX_PARTS];
+
+    struct flow_meter *flow_meters; /* at most one for each carrier */
+    int flow_meter_count;
 };
 
 struct unit {
@@ -149,6 +158,12 @@ bool unit_produces(const struct unit *unit, int carrier);
 
 /* Whether the carrier is an output, an input or a start fuel. */
 bool unit_uses_carrier(const struct unit *unit, int carrier);
+
+/* The most of the carrier that a machine can produce, or else consume, as a positive power. */
+double unit_flow_rating_kw(const struct unit *unit, int carrier, bool produces);
+
+/* Whether some mode produces the carrier, and not as its main or second output. */
+bool unit_has_by_product(const struct unit *unit, int carrier);
 
 /* Whether the unit has a single part with a single mode. */
 bool unit_has_one_curve(const struct unit *unit);

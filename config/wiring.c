@@ -229,6 +229,31 @@ static void wire_machine(struct rig *rig, struct machine *machine)
     machine->run = add_command(rig, "units", name, "run");
 }
 
+/* A machine whose output is on the rig gets a meter on each of its other flows. */
+static void wire_flow_meters(struct rig *rig, struct machine *machine)
+{
+    struct site *site = rig->site;
+    const struct unit *unit = &site->units[machine->unit];
+    int output = machine->parts[0].output;
+    if (output == NO_POINT || site->points[output].device != site->device_count || machine->flow_meter_count > 0)
+        return;
+
+    for (int carrier = 0; carrier < site->carrier_count; carrier++) {
+        bool consumes = unit_flow_rating_kw(unit, carrier, false) > 0;
+        if (!consumes && !unit_has_by_product(unit, carrier))
+            continue;
+
+        const char *direction = consumes ? "consumes" : "produces";
+        const char *name = arena_printf(&site->arena, "%s.%d.%s", unit->name, machine->number + 1, direction);
+        int point = add_reading(rig, "units", name, site->carriers[carrier].name);
+        site->points[point].watched_only = true;
+        site->points[point].meters_flow = true;
+
+        struct flow_meter meter = {.carrier = carrier, .point = point, .produces = !consumes};
+        *ARENA_APPEND(&site->arena, machine->flow_meters, machine->flow_meter_count) = meter;
+    }
+}
+
 static void wire_storage(struct rig *rig, struct storage *storage)
 {
     if (has_level_point(storage) || storage->io.setpoint != NO_POINT)
@@ -275,6 +300,10 @@ void wiring_complete(struct site *site)
         wire_storage(&rig, &site->storages[i]);
     for (int i = 0; i < site->carrier_count; i++)
         wire_header(&rig, &site->carriers[i]);
+
+    /* These come last, so that the other points have the addresses that release 1.0.0 gave them. */
+    for (int i = 0; i < site->machine_count; i++)
+        wire_flow_meters(&rig, &site->machines[i]);
 
     if (site->point_count > points_before)
         add_rig_device(site);

@@ -67,11 +67,14 @@ units:
     min_down: 1h
     io:
     - {device: heating, running: {discrete: 0}, run: {coil: 0},
-       output: {input: 0, type: u16}, setpoint: {holding: 0, type: u16}}
+       output: {input: 0, type: u16}, setpoint: {holding: 0, type: u16},
+       consumes: {gas: {input: 20, type: u16}}, produces: {heat: {input: 26, type: u16}}}
     - {device: heating, running: {discrete: 1}, run: {coil: 1},
-       output: {input: 1, type: u16}, setpoint: {holding: 1, type: u16}}
+       output: {input: 1, type: u16}, setpoint: {holding: 1, type: u16},
+       consumes: {gas: {input: 21, type: u16}}, produces: {heat: {input: 27, type: u16}}}
     - {device: heating, running: {discrete: 2}, run: {coil: 2},
-       output: {input: 2, type: u16}, setpoint: {holding: 2, type: u16}}
+       output: {input: 2, type: u16}, setpoint: {holding: 2, type: u16},
+       consumes: {gas: {input: 22, type: u16}}, produces: {heat: {input: 28, type: u16}}}
   boiler:
     count: 3
     produces: {heat: [200, 1000]}
@@ -80,11 +83,14 @@ units:
     min_up: 30min
     io:
     - {device: heating, running: {discrete: 3}, run: {coil: 3},
-       output: {input: 3, type: u16}, setpoint: {holding: 3, type: u16}}
+       output: {input: 3, type: u16}, setpoint: {holding: 3, type: u16},
+       consumes: {gas: {input: 23, type: u16}}}
     - {device: heating, running: {discrete: 4}, run: {coil: 4},
-       output: {input: 4, type: u16}, setpoint: {holding: 4, type: u16}}
+       output: {input: 4, type: u16}, setpoint: {holding: 4, type: u16},
+       consumes: {gas: {input: 24, type: u16}}}
     - {device: heating, running: {discrete: 5}, run: {coil: 5},
-       output: {input: 5, type: u16}, setpoint: {holding: 5, type: u16}}
+       output: {input: 5, type: u16}, setpoint: {holding: 5, type: u16},
+       consumes: {gas: {input: 25, type: u16}}}
   chiller:
     count: 3
     produces: {cooling: [200, 600, 900]}
@@ -94,11 +100,14 @@ units:
     min_down: 15min
     io:
     - {device: cooling, running: {discrete: 0}, run: {coil: 0},
-       output: {input: 0, type: u16}, setpoint: {holding: 0, type: u16}}
+       output: {input: 0, type: u16}, setpoint: {holding: 0, type: u16},
+       consumes: {electricity: {input: 20, type: u16, scale: 0.1}}}
     - {device: cooling, running: {discrete: 1}, run: {coil: 1},
-       output: {input: 1, type: u16}, setpoint: {holding: 1, type: u16}}
+       output: {input: 1, type: u16}, setpoint: {holding: 1, type: u16},
+       consumes: {electricity: {input: 21, type: u16, scale: 0.1}}}
     - {device: cooling, running: {discrete: 2}, run: {coil: 2},
-       output: {input: 2, type: u16}, setpoint: {holding: 2, type: u16}}
+       output: {input: 2, type: u16}, setpoint: {holding: 2, type: u16},
+       consumes: {electricity: {input: 22, type: u16, scale: 0.1}}}
   absorber:
     count: 2
     produces: {cooling: [150, 500]}
@@ -108,9 +117,11 @@ units:
     min_down: 1h
     io:
     - {device: cooling, running: {discrete: 3}, run: {coil: 3},
-       output: {input: 3, type: u16}, setpoint: {holding: 3, type: u16}}
+       output: {input: 3, type: u16}, setpoint: {holding: 3, type: u16},
+       consumes: {heat: {input: 23, type: u16}}}
     - {device: cooling, running: {discrete: 4}, run: {coil: 4},
-       output: {input: 4, type: u16}, setpoint: {holding: 4, type: u16}}
+       output: {input: 4, type: u16}, setpoint: {holding: 4, type: u16},
+       consumes: {heat: {input: 24, type: u16}}}
 
 storages:
   battery:

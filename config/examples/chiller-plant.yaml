@@ -24,12 +24,14 @@ maps:
     local: {discrete: 2}
     output: {input: 0, type: u16}
     limit: {holding: 0, type: u16, unit: percent}
+    consumes: {electricity: {input: 1, type: u16, scale: 0.1}}
   boiler:
     run: {coil: 0}
     running: {discrete: 0}
     fault: {discrete: 1}
     local: {discrete: 2}
     output: {input: 0, type: u16}
+    consumes: {gas: {input: 1, type: u16}}
 
 carriers:
   electricity: {}

@@ -31,6 +31,7 @@ struct io_reader {
     int device;         /* the default device, or -1 */
     bool device_wrong;
     bool is_of_device;        /* The points are a device's own, and not an asset's. */
+    bool is_of_flows;         /* The points are a machine's flow meters. */
     int shift;                /* added to each address */
     struct quantity quantity; /* of the next points. It begins as a power of the asset's carrier. */
 };

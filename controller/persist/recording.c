@@ -1,6 +1,7 @@
 #include "controller/persist/recording.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 #include "common/number.h"
 #include "config/wiring.h"
@@ -9,7 +10,7 @@
 #include "controller/planning/allowances.h"
 #include "controller/planning/lookback.h"
 
-enum { RECORDING_VERSION = 1 };
+enum { RECORDING_VERSION = 1, NOT_RECORDED = -1 };
 
 /* A test rig may have lengthened these. */
 static const struct json_field timing_fields[] = {
@@ -136,13 +137,25 @@ char *recording_plan_finished(const struct plan_job *job)
     return to_line(json_pack("{so}", "finish_plan", plan_job_json(job)));
 }
 
-static bool has_same_points(const struct site *site, const json_t *start)
+/* Finds where the recording has each point. No setpoint depends on a flow meter, so it may lack those. */
+static bool match_points(struct replay *replay, const json_t *names)
 {
-    json_t *names = point_names(site);
-    bool same = json_equal(names, json_object_get(start, "points"));
+    const struct site *site = replay->site;
+    replay->columns = NEW_ARRAY(int, site->point_count);
+    int column = 0;
 
-    json_decref(names);
-    return same;
+    for (int i = 0; i < site->point_count; i++) {
+        const char *name = json_string_value(json_array_get(names, (size_t)column));
+        if (name && strcmp(name, site->points[i].name) == 0) {
+            replay->columns[i] = column;
+            column++;
+        } else if (site->points[i].meters_flow) {
+            replay->columns[i] = NOT_RECORDED;
+        } else {
+            return false;
+        }
+    }
+    return json_is_array(names) && (size_t)column == json_array_size(names);
 }
 
 static const char *play_start(struct replay *replay, const json_t *json)
@@ -155,11 +168,12 @@ static const char *play_start(struct replay *replay, const json_t *json)
     site_lengthen_period(site, json_integer_value(json_object_get(timing, "period")));
     json_fields_read(timing_fields, timing, &site->control);
 
-    if (!has_same_points(site, json) || site->control.period_ms <= 0 || site->control.replan_ms <= 0)
+    replay_release(replay);
+    bool has_same_points = match_points(replay, json_object_get(json, "points"));
+    if (!has_same_points || site->control.period_ms <= 0 || site->control.replan_ms <= 0)
         return "it was recorded with other points than this site file has";
 
     struct core_options options = {.shadow = json_is_true(json_object_get(json, "shadow"))};
-    replay_release(replay);
     replay->core = core_create(site, options, json_integer_value(json_object_get(json, "start")));
     core_resume(replay->core, json_object_get(json, "snapshot"), json_object_get(json, "resumed_plan"));
     return NULL;
@@ -206,8 +220,13 @@ static void play_step(struct replay *replay, const json_t *json)
 
     struct reading *readings = NEW_ARRAY(struct reading, site->point_count);
     for (int i = 0; i < site->point_count; i++) {
-        readings[i].value = json_exact_value(json_array_get(values, (size_t)i));
-        readings[i].at_ms = now_ms - json_integer_value(json_array_get(ages, (size_t)i));
+        int column = replay->columns[i];
+        readings[i] = (struct reading){.value = NAN};
+        if (column == NOT_RECORDED)
+            continue;
+
+        readings[i].value = json_exact_value(json_array_get(values, (size_t)column));
+        readings[i].at_ms = now_ms - json_integer_value(json_array_get(ages, (size_t)column));
     }
 
     core_step(replay->core, now_ms, readings);
@@ -277,4 +296,7 @@ void replay_release(struct replay *replay)
     if (replay->core)
         core_destroy(replay->core);
     replay->core = NULL;
+
+    free(replay->columns);
+    replay->columns = NULL;
 }

@@ -24,6 +24,7 @@ char *recording_plan_finished(const struct plan_job *job);
 struct replay {
     struct site *site;
     struct core *core;
+    int *columns; /* by point: its place in the recording's lists */
     int64_t periods, plans, differences;
     char first_difference[320];
 };

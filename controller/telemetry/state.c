@@ -47,7 +47,7 @@ static json_t *devices_json(const struct core *core, const struct reading *readi
 
     for (int i = 0; i < site->point_count; i++) {
         const struct point *point = &site->points[i];
-        if (!point->watched_only || point->is_part)
+        if (!point->watched_only || point->meters_flow || point->is_part)
             continue;
 
         /* The point's full name is "devices.DEVICE.points.NAME". */

@@ -10,6 +10,8 @@ static void mark(int *carriers, int point, int carrier)
 static void mark_machine(int *carriers, const struct unit *unit, const struct machine *machine)
 {
     mark(carriers, machine->limit, unit_main_carrier(unit));
+    for (int i = 0; i < machine->flow_meter_count; i++)
+        mark(carriers, machine->flow_meters[i].point, machine->flow_meters[i].carrier);
 
     for (int i = 0; i < unit->part_count; i++) {
         const struct curve *curve = &unit->parts[i].modes[0].curve;

@@ -62,6 +62,72 @@ static void read_named_parts_io(struct site_reader *reader, struct io_reader *ma
     fields_close(&parts);
 }
 
+/* Why the machine cannot have this meter, or NULL. */
+static const char *flow_meter_problem(const struct unit *unit, const struct machine *machine,
+                                      struct flow_meter meter)
+{
+    if (unit_flow_rating_kw(unit, meter.carrier, meter.produces) == 0)
+        return meter.produces ? "the unit does not produce it" : "the unit does not consume it";
+    if (meter.produces && !unit_has_by_product(unit, meter.carrier))
+        return "the meter of a main or second output goes under 'output' or 'second_output'";
+
+    for (int i = 0; i < machine->flow_meter_count; i++) {
+        if (machine->flow_meters[i].carrier == meter.carrier)
+            return "a machine has one meter for each carrier, under 'consumes' or 'produces'";
+    }
+    return NULL;
+}
+
+static void read_flow_meter(struct io_reader *io, const struct node *entry, const struct unit *unit, bool produces,
+                            struct machine *machine)
+{
+    const struct source *source = io->reader->source;
+    struct site *site = io->reader->site;
+
+    int errors_before = source->errors->count;
+    struct flow_meter meter = {.carrier = read_carrier_named(io->reader, entry, entry->key), .produces = produces};
+    if (source->errors->count > errors_before)
+        return;
+
+    const char *problem = flow_meter_problem(unit, machine, meter);
+    if (problem) {
+        NODE_ERROR(source, entry, "%s: %s", entry->key, problem);
+        return;
+    }
+
+    double rating_kw = unit_flow_rating_kw(unit, meter.carrier, produces);
+    io->quantity = carrier_quantity(io->reader, meter.carrier, QUANTITY_POWER);
+    io->quantity.whole_kw = rating_kw;
+    meter.point = read_output_point(io, entry->key, rating_kw);
+    if (meter.point == NO_POINT)
+        return;
+
+    for (int i = meter.point - site->points[meter.point].part_count; i <= meter.point; i++) {
+        site->points[i].watched_only = true;
+        site->points[i].meters_flow = true;
+    }
+    *ARENA_APPEND(&site->arena, machine->flow_meters, machine->flow_meter_count) = meter;
+}
+
+static void read_flow_meters(struct io_reader *machine_io, const struct unit *unit, bool produces,
+                             struct machine *machine)
+{
+    const struct source *source = machine_io->reader->source;
+    const char *key = produces ? "produces" : "consumes";
+    const struct node *node = fields_get(&machine_io->fields, key);
+    struct items entries = read_entries(source, node, SITE_MAX_CARRIERS);
+    if (entries.count == 0)
+        return;
+
+    struct io_reader io = *machine_io;
+    io.fields = fields_open(source, node);
+    io.prefix = arena_printf(source->arena, "%s.%s", machine_io->prefix, key);
+    io.is_of_flows = true;
+
+    for (int i = 0; i < entries.count; i++)
+        read_flow_meter(&io, &entries.at[i], unit, produces, machine);
+}
+
 static void read_commands(struct io_reader *io, const struct unit *unit, struct machine *machine)
 {
     machine->limit = NO_POINT;
@@ -101,6 +167,8 @@ static void read_machine_io(struct site_reader *reader, const struct node *node,
         machine->parts[0] = read_part_io(&io, unit, &unit->parts[0]);
 
     read_commands(&io, unit, machine);
+    read_flow_meters(&io, unit, false, machine);
+    read_flow_meters(&io, unit, true, machine);
     fields_close(&io.fields);
 }
 

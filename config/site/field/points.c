@@ -177,7 +177,7 @@ static int read_plain_point(struct io_reader *io, const struct node *node, const
         check_modbus_point(source, node, &point, use, low, high);
     else if (point.protocol == PROTOCOL_BACNET && point.device != NO_DEVICE)
         check_bacnet_point(io->reader, node, &point, use, low, high);
-    if (point.counter && !may_be_counter(key, use))
+    if (point.counter && !io->is_of_flows && !may_be_counter(key, use))
         NODE_ERROR(source, node, "counter: only a power can be read from an energy counter");
     if (point.device == NO_DEVICE)
         return NO_POINT;

@@ -2,6 +2,7 @@
 #include "common/number.h"
 #include "config/carrier_units.h"
 #include "controller/assets/machine/island.h"
+#include "controller/assets/machine/meters.h"
 #include "controller/assets/machine/output.h"
 #include "controller/core/tuning.h"
 
@@ -22,6 +23,7 @@ static void create(struct state_estimate *estimate, struct arena *arena)
             .ready_ms = FOREVER_MS,
             .lockout_until_ms = -FOREVER_MS,
             .off_plan_ms = -FOREVER_MS,
+            .metered = machine_meters_create(arena, &site->machines[i]),
         };
 
         delivery_reset(&machine->delivery);
@@ -420,6 +422,7 @@ static void estimate_machine(struct state_estimate *estimate, int index, struct 
         lose_link(estimate, index, scan);
 
     machine_watch_delivery(estimate, index, scan);
+    machine_read_meters(estimate, index, scan);
 }
 
 static void shift_time(struct state_estimate *estimate, int index, int64_t by_ms)

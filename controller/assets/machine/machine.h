@@ -27,6 +27,8 @@ struct machine_estimate {
 
     struct delivery delivery; /* of its main output */
 
+    struct metered_flow *metered; /* one for each of its flow meters; meters.h has the struct */
+
     int starts_today;
     int start_kind; /* of its last start, or NO_START_KIND */
 
@@ -97,6 +99,10 @@ static inline const struct carrier_estimate *machine_carrier(const struct state_
 
     return &estimate->carriers[machine_main_carrier(estimate->site, index, mode)];
 }
+
+/* What the machine's flow meter on the carrier shows. Production is positive. It is NAN if there is no such meter,
+ * or if it has no fresh value. */
+double machine_metered_kw(const struct state_estimate *estimate, int index, int carrier);
 
 /* How it acts on its main carrier while it runs. */
 enum loop_role machine_role(const struct state_estimate *estimate, int index);

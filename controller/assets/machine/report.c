@@ -3,6 +3,7 @@
 
 #include "controller/assets/machine/island.h"
 #include "controller/assets/machine/limits.h"
+#include "controller/assets/machine/meters.h"
 
 static const struct json_field machine_fields[] = {
     JSON_FIELD("switched", FIELD_TIME, struct machine_estimate, switched_ms),
@@ -212,6 +213,7 @@ static void publish(const struct controller_status *status, int index, json_t *s
     json_object_set_new(json, "running", flag_or_null(is_heard(machine), machine_is_running(machine)));
     json_object_set_new(json, "run", flag_or_null(has_orders, machine_is_ordered_to_run(machine)));
     json_object_set_new(json, "flow", flows_json(status->estimate, index));
+    machine_publish_meters(status->estimate, index, json);
     json_object_set_new(json, "reason", reason(status, index));
     if (isfinite(machine->delivery.positive.limit_kw))
         json_object_set_new(json, "derated_to", report_kw(machine->delivery.positive.limit_kw));

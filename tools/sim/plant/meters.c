@@ -67,7 +67,7 @@ static int64_t last_update_ms(const struct plant *plant, int point)
     if (hold_ms == 0)
         return plant->view.now_ms;
 
-    struct random random = sim_stream_at(plant->seed, STREAM_METER_PHASE, point, 0);
+    struct random random = sim_stream_at(plant->seed, STREAM_METER_PHASE, plant->bindings[point].stream, 0);
     int64_t phase_ms = (int64_t)(random_bits(&random) % (uint64_t)hold_ms);
     return floor_to(plant->view.now_ms - phase_ms, hold_ms) + phase_ms;
 }
@@ -103,7 +103,7 @@ double sim_meter_reading(const struct plant *plant, int point)
 
     double deviation = noise_deviation(plant, binding, reading);
     if (deviation != 0) {
-        struct random random = sim_stream_at(plant->seed, STREAM_METER_NOISE, point, update_ms);
+        struct random random = sim_stream_at(plant->seed, STREAM_METER_NOISE, binding->stream, update_ms);
         reading += deviation * random_normal(&random);
     }
     if (errors->resolution > 0)

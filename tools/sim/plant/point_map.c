@@ -110,6 +110,26 @@ static void bind_machine(struct plant *plant, int index)
 
     for (int i = 0; i < site_unit_of(plant->site, index)->part_count; i++)
         bind_part(plant, index, i);
+
+    const struct imperfections *errors = &plant->imperfections[SIM_MACHINE][index];
+    for (int i = 0; i < machine->flow_meter_count; i++)
+        bind_point(plant, machine->flow_meters[i].point, power_meter(&state->metered_kw[i], errors));
+}
+
+/* Flow meters are numbered after all other points, so that adding one changes no other meter's noise. */
+static void number_streams(struct plant *plant)
+{
+    const struct site *site = plant->site;
+    int next_stream = 0;
+
+    for (int i = 0; i < site->point_count; i++) {
+        if (site->points[i].meters_flow) {
+            plant->bindings[i].stream = site->point_count + i;
+        } else {
+            plant->bindings[i].stream = next_stream;
+            next_stream++;
+        }
+    }
 }
 
 void sim_point_map_init(struct plant *plant)
@@ -151,4 +171,6 @@ void sim_point_map_init(struct plant *plant)
         bind_storage(plant, i);
     for (int i = 0; i < site->machine_count; i++)
         bind_machine(plant, i);
+
+    number_streams(plant);
 }

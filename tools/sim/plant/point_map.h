@@ -24,6 +24,7 @@ struct point_binding {
     struct sim_part *part;       /* for a part's setting */
 
     const struct meter_imperfections *errors; /* NULL for a point that shows the truth */
+    int stream;                               /* selects its random numbers */
     bool is_late;                             /* it shows the past, which `history` holds */
     struct sim_history history;
 

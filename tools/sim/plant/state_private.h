@@ -82,6 +82,8 @@ struct sim_machine {
     double start_fuel_kw[SITE_MAX_CARRIERS];
     int64_t start_fuel_ends_ms;
 
+    double *metered_kw; /* the true flow through each of its flow meters */
+
     bool in_outage;
     int64_t outage_valid_until_ms;
 

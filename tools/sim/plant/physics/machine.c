@@ -67,6 +67,7 @@ void sim_machine_init(struct plant *plant, int index)
     machine->outage_valid_until_ms = -FOREVER_MS;
     machine->start_fuel_ends_ms = -FOREVER_MS;
     machine->settled_until_ms = -FOREVER_MS;
+    machine->metered_kw = ARENA_ARRAY(&plant->arena, double, plant->site->machines[index].flow_meter_count);
     machine->parts[0].setpoint_kw = unit->initial.output_kw;
     if (unit->self_regulating)
         machine->parts[0].setpoint_kw = part_rating_kw(&unit->parts[0], false);
@@ -334,6 +335,19 @@ static double main_output_kw(struct plant *plant, int index)
     return machine->scheduled_kw + machine->balancing_kw;
 }
 
+/* Adds a flow to its carrier's balance, and to the machine's meter on it. */
+static void add_flow(struct plant *plant, int index, int carrier, double supplied_kw)
+{
+    const struct machine *points = &plant->site->machines[index];
+    sim_add_flow(plant, carrier, supplied_kw);
+
+    for (int i = 0; i < points->flow_meter_count; i++) {
+        const struct flow_meter *meter = &points->flow_meters[i];
+        if (meter->carrier == carrier && meter->produces == (supplied_kw > 0))
+            plant->machines[index].metered_kw[i] += fabs(supplied_kw);
+    }
+}
+
 static void add_part_flows(struct plant *plant, int index, int part_index)
 {
     struct sim_part *part = &plant->machines[index].parts[part_index];
@@ -354,7 +368,7 @@ static void add_part_flows(struct plant *plant, int index, int part_index)
         double flow_kw = part->flows_kw[flow];
         if (flow_kw < 0)
             flow_kw *= consumption_factor;
-        sim_add_flow(plant, curve->carriers[flow], flow_kw);
+        add_flow(plant, index, curve->carriers[flow], flow_kw);
     }
 }
 
@@ -362,9 +376,12 @@ void sim_machine_add_flows(struct plant *plant, int index)
 {
     struct sim_machine *machine = &plant->machines[index];
 
+    for (int i = 0; i < plant->site->machines[index].flow_meter_count; i++)
+        machine->metered_kw[i] = 0;
+
     if (plant->view.now_ms < machine->start_fuel_ends_ms) {
         for (int i = 0; i < plant->site->carrier_count; i++)
-            sim_add_flow(plant, i, -machine->start_fuel_kw[i]);
+            add_flow(plant, index, i, -machine->start_fuel_kw[i]);
     }
 
     machine->is_delivering = plant->view.running[index];
