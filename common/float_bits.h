@@ -1,4 +1,4 @@
-/* IEEE 754 numbers as the bits that field protocols send. */
+/* IEEE 754 numbers as the bits that are sent or stored. */
 #ifndef RHEMS_COMMON_FLOAT_BITS_H
 #define RHEMS_COMMON_FLOAT_BITS_H
 

@@ -47,7 +47,7 @@ void archive_load(struct database *database, struct records *records, int64_t un
 
     int64_t from_ms = until_ms - ARCHIVE_KEEP_MS + DAY_MS;
     int64_t to_ms = floor_to(until_ms, HISTORY_BIN_MS);
-    database_read_history(database, from_ms, to_ms, load_value, &loader);
+    database_read_forecast_history(database, from_ms, to_ms, load_value, &loader);
 
     arena_release(&arena);
 }

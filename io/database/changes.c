@@ -6,9 +6,10 @@
 
 #include "common/memory.h"
 #include "common/timestamp.h"
+#include "io/database/event_table.h"
 
 /* This is about a week of a large site's history, for a disk that refuses to be written. */
-enum { MAX_WAITING_CHANGES = 50000 };
+enum { MAX_WAITING_CHANGES = 50000, MAX_WAITING_ROWS = 7 * 96 };
 
 #define HISTORY_STEP_MS (15 * MINUTE_MS)
 
@@ -17,6 +18,8 @@ static void release_change(struct change *change)
     free(change->name);
     free(change->body);
     free(change->values);
+    free(change->event);
+    packed_row_release(&change->row);
 }
 
 void changes_keep_only_history(struct changes *changes)
@@ -24,7 +27,8 @@ void changes_keep_only_history(struct changes *changes)
     int kept_count = 0;
 
     for (int i = 0; i < changes->count; i++) {
-        if (changes->items[i].kind == CHANGE_PUT_HISTORY) {
+        enum change_kind kind = changes->items[i].kind;
+        if (kind == CHANGE_PUT_HISTORY || kind == CHANGE_PUT_RECORD || kind == CHANGE_PUT_EVENT) {
             changes->items[kept_count] = changes->items[i];
             kept_count++;
         } else {
@@ -62,6 +66,19 @@ static struct change *find_oldest_expendable(const struct changes *changes)
     return NULL;
 }
 
+/* The oldest row of the record, if no more may wait. */
+static struct change *find_excess_row(const struct changes *changes)
+{
+    int row_count = 0;
+
+    for (int i = changes->count - 1; i >= 0; i--) {
+        row_count += changes->items[i].kind == CHANGE_PUT_RECORD;
+        if (row_count == MAX_WAITING_ROWS)
+            return &changes->items[i];
+    }
+    return NULL;
+}
+
 static void remove_change(struct changes *changes, struct change *change)
 {
     const struct change *end = changes->items + changes->count;
@@ -79,12 +96,15 @@ void changes_add(struct changes *changes, struct change change)
         replaced = find_document(changes, change.name);
     else if (changes->count >= MAX_WAITING_CHANGES)
         replaced = find_oldest_expendable(changes);
+    else if (change.kind == CHANGE_PUT_RECORD)
+        replaced = find_excess_row(changes);
     if (replaced)
         remove_change(changes, replaced);
 
     RESERVE(changes->items, changes->capacity, changes->count + 1);
     changes->items[changes->count] = change;
     changes->count++;
+    changes->is_pressing |= !change.may_wait;
 }
 
 void changes_take_over(struct changes *changes, struct changes *newer)
@@ -96,19 +116,13 @@ void changes_take_over(struct changes *changes, struct changes *newer)
     *newer = (struct changes){0};
 }
 
-static void execute_and_finalize(struct sqlite_file *file, sqlite3_stmt *statement)
-{
-    sqlite_file_step(file, statement);
-    sqlite3_finalize(statement);
-}
-
 static void put_document(struct sqlite_file *file, const struct change *change)
 {
     sqlite3_stmt *insert = sqlite_file_prepare(
         file, "INSERT INTO documents VALUES (?, ?) ON CONFLICT DO UPDATE SET body = excluded.body");
     sqlite3_bind_text(insert, 1, change->name, -1, SQLITE_STATIC);
     sqlite3_bind_text(insert, 2, change->body, -1, SQLITE_STATIC);
-    execute_and_finalize(file, insert);
+    sqlite_file_finish(file, insert);
 }
 
 static void put_message(struct sqlite_file *file, const struct change *change)
@@ -117,14 +131,14 @@ static void put_message(struct sqlite_file *file, const struct change *change)
     sqlite3_bind_int64(insert, 1, change->message_id);
     sqlite3_bind_text(insert, 2, change->name, -1, SQLITE_STATIC);
     sqlite3_bind_text(insert, 3, change->body, -1, SQLITE_STATIC);
-    execute_and_finalize(file, insert);
+    sqlite_file_finish(file, insert);
 }
 
 static void drop_message(struct sqlite_file *file, const struct change *change)
 {
     sqlite3_stmt *deletion = sqlite_file_prepare(file, "DELETE FROM outbox WHERE id = ?");
     sqlite3_bind_int64(deletion, 1, change->message_id);
-    execute_and_finalize(file, deletion);
+    sqlite_file_finish(file, deletion);
 }
 
 /* Returns the track's id, or 0 after an error. */
@@ -132,7 +146,7 @@ static int find_or_add_track(struct sqlite_file *file, const char *name)
 {
     sqlite3_stmt *insert = sqlite_file_prepare(file, "INSERT OR IGNORE INTO tracks (name) VALUES (?)");
     sqlite3_bind_text(insert, 1, name, -1, SQLITE_STATIC);
-    execute_and_finalize(file, insert);
+    sqlite_file_finish(file, insert);
 
     sqlite3_stmt *query = sqlite_file_prepare(file, "SELECT id FROM tracks WHERE name = ?");
     sqlite3_bind_text(query, 1, name, -1, SQLITE_STATIC);
@@ -167,6 +181,12 @@ static void write_change(struct sqlite_file *file, const struct change *change)
     case CHANGE_PUT_HISTORY:
         put_history(file, change);
         break;
+    case CHANGE_PUT_RECORD:
+        record_table_put(file, &change->row);
+        break;
+    case CHANGE_PUT_EVENT:
+        event_table_put(file, change->event, DATABASE_MAX_EVENTS);
+        break;
     case CHANGE_PUT_DOCUMENT:
         put_document(file, change);
         break;
@@ -179,12 +199,14 @@ static void write_change(struct sqlite_file *file, const struct change *change)
     }
 }
 
-/* Old history is deleted once a day, at midnight UTC, and after an import of many values. */
+/* What is old is deleted once a day, at midnight UTC, and after an import of many values. */
 static bool is_time_to_prune(const struct changes *changes)
 {
     for (int i = 0; i < changes->count; i++) {
         const struct change *change = &changes->items[i];
         if (change->kind == CHANGE_PUT_HISTORY && (change->value_count > 1 || change->first_ms % DAY_MS == 0))
+            return true;
+        if (change->kind == CHANGE_PUT_RECORD && change->row.time_ms % DAY_MS == 0)
             return true;
     }
     return false;
@@ -199,7 +221,7 @@ static void prune_history(struct sqlite_file *file, int64_t keep_ms)
         file, "DELETE FROM history WHERE time_s <="
               " (SELECT time_s FROM history GROUP BY time_s ORDER BY time_s DESC LIMIT 1 OFFSET ?)");
     sqlite3_bind_int64(deletion, 1, keep_ms / HISTORY_STEP_MS);
-    execute_and_finalize(file, deletion);
+    sqlite_file_finish(file, deletion);
 }
 
 bool changes_write(const struct changes *changes, struct sqlite_file *file, int64_t keep_ms)
@@ -213,7 +235,9 @@ bool changes_write(const struct changes *changes, struct sqlite_file *file, int6
     sqlite_file_begin(file);
     for (int i = 0; i < changes->count; i++)
         write_change(file, &changes->items[i]);
-    if (is_time_to_prune(changes))
+    if (is_time_to_prune(changes)) {
         prune_history(file, keep_ms);
+        record_table_prune(file, (int)(DATABASE_RECORD_DAYS * DAY_MS / HISTORY_STEP_MS), DATABASE_MAX_BYTES);
+    }
     return sqlite_file_commit(file);
 }

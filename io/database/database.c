@@ -14,6 +14,8 @@
 #include "common/thread.h"
 #include "common/timestamp.h"
 #include "io/database/changes.h"
+#include "io/database/event_table.h"
+#include "io/database/queries.h"
 #include "io/database/saved_state.h"
 
 /* After each failed commit, the pause before the next one grows by a quarter. */
@@ -233,46 +235,35 @@ struct saved_document database_take_in_state(struct database *database)
     return state;
 }
 
-/* A query holds the file lock from query_begin() to query_end(). */
-struct query {
+/* Takes the file lock, and holds it until end_reading(). `file` is NULL if it cannot be read. */
+struct reader {
     struct database *database;
-    sqlite3_stmt *rows; /* NULL if the file cannot be read. SQLite's calls to bind accept that. */
+    struct sqlite_file *file;
     bool opened_file;
 };
 
-static struct query query_begin(struct database *database, const char *sql)
+static struct reader begin_reading(struct database *database)
 {
-    struct query query = {.database = database};
+    struct reader reader = {.database = database};
     bool is_unreadable = database_health(database).state_access == STATE_UNREADABLE;
     pthread_mutex_lock(&database->file_lock);
 
     /* Every query would wait in vain for a locked file. */
     if (is_unreadable)
-        return query;
+        return reader;
 
     /* A file that cannot be written may still be read. */
     if (!database->file.handle)
-        query.opened_file = sqlite_file_open_to_read(&database->file);
+        reader.opened_file = sqlite_file_open_to_read(&database->file);
     if (database->file.handle)
-        query.rows = sqlite_file_prepare(&database->file, sql);
-    return query;
+        reader.file = &database->file;
+    return reader;
 }
 
-static bool query_next_row(const struct query *query)
+static void end_reading(const struct reader *reader)
 {
-    return query->rows && sqlite_file_step(&query->database->file, query->rows);
-}
-
-static const char *query_text(const struct query *query, int column)
-{
-    return (const char *)sqlite3_column_text(query->rows, column);
-}
-
-static void query_end(const struct query *query)
-{
-    struct database *database = query->database;
-    sqlite3_finalize(query->rows);
-    if (query->opened_file)
+    struct database *database = reader->database;
+    if (reader->opened_file)
         sqlite_file_close(&database->file);
 
     /* A writable database gets its health from the writer. */
@@ -281,25 +272,39 @@ static void query_end(const struct query *query)
     pthread_mutex_unlock(&database->file_lock);
 }
 
-void database_read_history(struct database *database, int64_t from_ms, int64_t to_ms,
-                           void (*visit)(void *context, const struct history_value *value), void *context)
+void database_read_history(struct database *database, int64_t from_ms, int64_t to_ms, history_visitor visit,
+                           void *context)
 {
-    struct query query =
-        query_begin(database, "SELECT name, time_s, value, measured FROM history CROSS JOIN tracks ON track = id"
-                              " WHERE time_s >= ? AND time_s < ? ORDER BY time_s, track");
-    sqlite3_bind_double(query.rows, 1, (double)from_ms / SECOND_MS);
-    sqlite3_bind_double(query.rows, 2, (double)to_ms / SECOND_MS);
+    struct reader reader = begin_reading(database);
+    if (reader.file)
+        query_history_and_record(reader.file, from_ms, to_ms, visit, context);
+    end_reading(&reader);
+}
 
-    while (query_next_row(&query)) {
-        struct history_value value = {
-            .track = query_text(&query, 0),
-            .time_ms = sqlite3_column_int64(query.rows, 1) * SECOND_MS,
-            .value = sqlite3_column_double(query.rows, 2),
-            .measured = sqlite3_column_int(query.rows, 3) != 0,
-        };
-        visit(context, &value);
-    }
-    query_end(&query);
+void database_read_forecast_history(struct database *database, int64_t from_ms, int64_t to_ms,
+                                    history_visitor visit, void *context)
+{
+    struct reader reader = begin_reading(database);
+    if (reader.file)
+        query_history(reader.file, from_ms, to_ms, visit, context);
+    end_reading(&reader);
+}
+
+void database_read_events(struct database *database, int64_t from_ms, int64_t to_ms, event_visitor visit,
+                          void *context)
+{
+    struct reader reader = begin_reading(database);
+    if (reader.file)
+        event_table_read(reader.file, from_ms, to_ms, visit, context);
+    end_reading(&reader);
+}
+
+void database_read_last_events(struct database *database, int count, event_visitor visit, void *context)
+{
+    struct reader reader = begin_reading(database);
+    if (reader.file)
+        event_table_read_last(reader.file, count, visit, context);
+    end_reading(&reader);
 }
 
 json_t *database_read_document(struct database *database, const char *name)
@@ -307,24 +312,18 @@ json_t *database_read_document(struct database *database, const char *name)
     if (!database)
         return NULL;
 
-    struct query query = query_begin(database, "SELECT body FROM documents WHERE name = ?");
-    sqlite3_bind_text(query.rows, 1, name, -1, SQLITE_STATIC);
-
-    json_t *document = NULL;
-    if (query_next_row(&query))
-        document = json_loads(query_text(&query, 0), 0, NULL);
-    query_end(&query);
+    struct reader reader = begin_reading(database);
+    json_t *document = reader.file ? query_document(reader.file, name) : NULL;
+    end_reading(&reader);
     return document;
 }
 
-void database_read_messages(struct database *database,
-                            void (*visit)(void *context, int64_t id, const char *topic, const char *body),
-                            void *context)
+void database_read_messages(struct database *database, message_visitor visit, void *context)
 {
-    struct query query = query_begin(database, "SELECT id, topic, body FROM outbox ORDER BY id");
-    while (query_next_row(&query))
-        visit(context, sqlite3_column_int64(query.rows, 0), query_text(&query, 1), query_text(&query, 2));
-    query_end(&query);
+    struct reader reader = begin_reading(database);
+    if (reader.file)
+        query_messages(reader.file, visit, context);
+    end_reading(&reader);
 }
 
 static int64_t last_ticket(struct database *database)
@@ -362,6 +361,18 @@ void database_put_history(struct database *database, const char *track, int64_t 
         .measured = measured,
     };
     memcpy(change.values, values, (size_t)count * sizeof *values);
+    queue_change(database, change);
+}
+
+void database_put_record(struct database *database, int64_t time_ms, const struct history_value *values, int count)
+{
+    struct change change = {.kind = CHANGE_PUT_RECORD, .row = packed_row_create(time_ms, values, count)};
+    queue_change(database, change);
+}
+
+void database_put_event(struct database *database, const struct stored_event *event, bool may_wait)
+{
+    struct change change = {.kind = CHANGE_PUT_EVENT, .may_wait = may_wait, .event = stored_event_copy(event)};
     queue_change(database, change);
 }
 
@@ -407,7 +418,7 @@ void database_drop_message(struct database *database, int64_t id)
 void database_commit(struct database *database)
 {
     pthread_mutex_lock(&database->queue_lock);
-    if (database->queued.count > 0)
+    if (database->queued.is_pressing)
         database->commit_requested = true;
     if (database->commit_requested)
         pthread_cond_signal(&database->changed);

@@ -1,5 +1,5 @@
-/* What outlives the process, in one SQLite file: quarter-hour history, JSON documents by name, and an outbox of
- * MQTT messages.
+/* What outlives the process, in one SQLite file: the history that forecasts learn from, the record of the plant,
+ * events, JSON documents by name, and an outbox of MQTT messages.
  *
  * The calls that write only queue a change. A thread commits the changes, and tries again while the disk refuses
  * them. The calls that read wait for the disk, so they are meant for start-up. */
@@ -11,6 +11,10 @@
 #include <stdint.h>
 
 struct database;
+
+/* The record is kept for two years and a month, so that a month can be compared with the same one two years before.
+ * A site whose file would grow larger than the limit keeps less. */
+enum { DATABASE_RECORD_DAYS = 762, DATABASE_MAX_BYTES = 250000000, DATABASE_MAX_EVENTS = 100000 };
 
 /* While a saved state has not been taken in, nothing is written: changes only wait in the queue. */
 enum state_access {
@@ -57,17 +61,47 @@ struct history_value {
     const char *track; /* the name of its time series */
     int64_t time_ms;
     double value;
-    bool measured; /* If not, it came from a data file. */
+    bool measured; /* If not, it was calculated or came from a data file. */
 };
 
-/* Visits the values from `from_ms` and before `to_ms`, in order of time. */
-void database_read_history(struct database *database, int64_t from_ms, int64_t to_ms,
-                           void (*visit)(void *context, const struct history_value *value), void *context);
+typedef void (*history_visitor)(void *context, const struct history_value *value);
+
+/* Visits the values from `from_ms` and before `to_ms`, in order of time: those of the forecasts' history and those
+ * of the record. */
+void database_read_history(struct database *database, int64_t from_ms, int64_t to_ms, history_visitor visit,
+                           void *context);
+
+/* The same, without the record. */
+void database_read_forecast_history(struct database *database, int64_t from_ms, int64_t to_ms,
+                                    history_visitor visit, void *context);
 
 /* Queues a copy of evenly spaced values; NAN is skipped. A measured value is never replaced by one that was not
  * measured. */
 void database_put_history(struct database *database, const char *track, int64_t first_ms, int64_t step_ms,
                           const float *values, int count, bool measured);
+
+/* Queues a copy of one quarter hour of the record; NAN is absent, and the values' own times are ignored. It takes
+ * least room if the same tracks are given in the same order each time. */
+void database_put_record(struct database *database, int64_t time_ms, const struct history_value *values, int count);
+
+/* docs/record.md lists the kinds and codes. A text that is absent is "". */
+struct stored_event {
+    int64_t time_ms;
+    const char *kind; /* event, alarm, cleared, command or mode */
+    const char *level, *code, *subject, *sender, *message;
+};
+
+typedef void (*event_visitor)(void *context, const struct stored_event *event);
+
+/* Visits the events from `from_ms` and before `to_ms`, in order of time. */
+void database_read_events(struct database *database, int64_t from_ms, int64_t to_ms, event_visitor visit,
+                          void *context);
+
+/* Visits the events that were stored last, in the order in which they were stored. */
+void database_read_last_events(struct database *database, int count, event_visitor visit, void *context);
+
+/* Queues a copy. An event that may wait is no reason for a commit, and goes with the next one. */
+void database_put_event(struct database *database, const struct stored_event *event, bool may_wait);
 
 /* Returns a new reference. NULL if there is no such document, or if `database` is NULL. */
 json_t *database_read_document(struct database *database, const char *name);
@@ -78,9 +112,9 @@ int64_t database_put_document(struct database *database, const char *name, char 
 /* The outbox. Ids are positive, and messages are read in the order of their ids. */
 void database_put_message(struct database *database, int64_t id, const char *topic, const char *body);
 void database_drop_message(struct database *database, int64_t id);
-void database_read_messages(struct database *database,
-                            void (*visit)(void *context, int64_t id, const char *topic, const char *body),
-                            void *context);
+
+typedef void (*message_visitor)(void *context, int64_t id, const char *topic, const char *body);
+void database_read_messages(struct database *database, message_visitor visit, void *context);
 
 /* Asks the thread to write all queued changes, in one transaction. It does not wait. */
 void database_commit(struct database *database);

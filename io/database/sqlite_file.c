@@ -22,6 +22,12 @@ static const char *const migrations[] = {
     "CREATE TABLE documents (name TEXT PRIMARY KEY, body TEXT NOT NULL);",
 
     "CREATE TABLE outbox (id INTEGER PRIMARY KEY, topic TEXT NOT NULL, body TEXT NOT NULL);",
+
+    "CREATE TABLE layouts (id INTEGER PRIMARY KEY, tracks BLOB NOT NULL);"
+    "CREATE TABLE record (time_s INTEGER PRIMARY KEY, layout INTEGER NOT NULL, data BLOB NOT NULL);"
+    "CREATE TABLE events (id INTEGER PRIMARY KEY, time_ms INTEGER NOT NULL, kind TEXT NOT NULL,"
+    " level TEXT NOT NULL, code TEXT NOT NULL, subject TEXT NOT NULL, sender TEXT NOT NULL, message TEXT NOT NULL);"
+    "CREATE INDEX events_by_time ON events (time_ms);",
 };
 
 enum { CURRENT_VERSION = COUNT_OF(migrations) };
@@ -48,7 +54,7 @@ static void record_result(struct sqlite_file *file, int result)
         sqlite_file_fail(file, result, sqlite3_errmsg(file->handle));
 }
 
-static void execute(struct sqlite_file *file, const char *sql)
+void sqlite_file_execute(struct sqlite_file *file, const char *sql)
 {
     if (file->error)
         return;
@@ -81,6 +87,12 @@ bool sqlite_file_step(struct sqlite_file *file, sqlite3_stmt *statement)
     return false;
 }
 
+void sqlite_file_finish(struct sqlite_file *file, sqlite3_stmt *statement)
+{
+    sqlite_file_step(file, statement);
+    sqlite3_finalize(statement);
+}
+
 int sqlite_file_finish_integer(struct sqlite_file *file, sqlite3_stmt *query)
 {
     int integer = 0;
@@ -92,7 +104,7 @@ int sqlite_file_finish_integer(struct sqlite_file *file, sqlite3_stmt *query)
     return integer;
 }
 
-static int query_integer(struct sqlite_file *file, const char *sql)
+int sqlite_file_integer(struct sqlite_file *file, const char *sql)
 {
     return sqlite_file_finish_integer(file, sqlite_file_prepare(file, sql));
 }
@@ -106,12 +118,12 @@ void sqlite_file_close(struct sqlite_file *file)
 void sqlite_file_begin(struct sqlite_file *file)
 {
     file->error = 0;
-    execute(file, "BEGIN IMMEDIATE");
+    sqlite_file_execute(file, "BEGIN IMMEDIATE");
 }
 
 bool sqlite_file_commit(struct sqlite_file *file)
 {
-    execute(file, "COMMIT");
+    sqlite_file_execute(file, "COMMIT");
 
     file->health.failing = file->error != 0;
     if (file->error)
@@ -122,10 +134,10 @@ bool sqlite_file_commit(struct sqlite_file *file)
 /* A file with no tables is new, and belongs to nobody yet. */
 static bool belongs_to_another_program(struct sqlite_file *file)
 {
-    if (query_integer(file, "PRAGMA application_id") == APPLICATION_ID)
+    if (sqlite_file_integer(file, "PRAGMA application_id") == APPLICATION_ID)
         return false;
 
-    return query_integer(file, "SELECT count(*) FROM sqlite_schema") > 0;
+    return sqlite_file_integer(file, "SELECT count(*) FROM sqlite_schema") > 0;
 }
 
 static void open_handle(struct sqlite_file *file, const char *name, int flags)
@@ -143,9 +155,9 @@ static void open_handle(struct sqlite_file *file, const char *name, int flags)
 static int check_version(struct sqlite_file *file)
 {
     /* A negative size is in KiB. A gateway has little memory. */
-    execute(file, "PRAGMA cache_size = -256");
+    sqlite_file_execute(file, "PRAGMA cache_size = -256");
 
-    int version = query_integer(file, "PRAGMA user_version");
+    int version = sqlite_file_integer(file, "PRAGMA user_version");
     if (belongs_to_another_program(file))
         sqlite_file_fail(file, SQLITE_NOTADB, "it is another program's database");
     if (version < 0 || version > CURRENT_VERSION)
@@ -164,8 +176,8 @@ static void migrate(struct sqlite_file *file, int from_version)
 
     sqlite_file_begin(file);
     for (int version = from_version; version < CURRENT_VERSION; version++)
-        execute(file, migrations[version]);
-    execute(file, set_version);
+        sqlite_file_execute(file, migrations[version]);
+    sqlite_file_execute(file, set_version);
     sqlite_file_commit(file);
 }
 
@@ -173,14 +185,16 @@ static void open_for_writing(struct sqlite_file *file)
 {
     open_handle(file, file->path, SQLITE_OPEN_READWRITE | SQLITE_OPEN_CREATE);
     int version = check_version(file);
-    int faults = query_integer(file, "SELECT count(*) FROM pragma_quick_check(1) WHERE quick_check <> 'ok'");
+    int faults = sqlite_file_integer(file, "SELECT count(*) FROM pragma_quick_check(1) WHERE quick_check <> 'ok'");
     if (faults > 0)
         sqlite_file_fail(file, SQLITE_CORRUPT, "it is damaged");
 
     /* A commit survives a power cut, and the write-ahead log stays small. */
-    execute(file, "PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL; PRAGMA wal_autocheckpoint = 250;"
-                  "PRAGMA journal_size_limit = 2000000");
+    sqlite_file_execute(file,
+                        "PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL; PRAGMA wal_autocheckpoint = 250;"
+                        "PRAGMA journal_size_limit = 2000000");
     migrate(file, version);
+    file->version = CURRENT_VERSION;
 
     if (file->error)
         sqlite_file_close(file);
@@ -258,7 +272,7 @@ static int open_without_side_files(struct sqlite_file *file)
     open_handle(file, uri, SQLITE_OPEN_READONLY | SQLITE_OPEN_URI);
     sqlite3_free(uri);
 
-    execute(file, "PRAGMA locking_mode = EXCLUSIVE");
+    sqlite_file_execute(file, "PRAGMA locking_mode = EXCLUSIVE");
     return check_version(file);
 }
 
@@ -284,6 +298,7 @@ bool sqlite_file_open_to_read(struct sqlite_file *file)
     }
 
     /* Version 0 has no tables yet. */
+    file->version = version;
     if (version == 0 || file->error)
         sqlite_file_close(file);
     return file->handle != NULL;

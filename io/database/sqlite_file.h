@@ -9,12 +9,13 @@
 
 #include "io/database/database.h"
 
-enum { STATE_FOLDER_MODE = 0750 };
+enum { STATE_FOLDER_MODE = 0750, FIRST_VERSION_WITH_RECORD = 3 };
 
 struct sqlite_file {
     char folder[PATH_MAX];
     char path[PATH_MAX + 16];
     sqlite3 *handle; /* NULL while it is closed */
+    int version;     /* A file that is open only for reading may have an old one. */
     int error;       /* SQLite's code for the first failure since it was opened or a transaction began */
     struct database_health health;
 };
@@ -40,13 +41,18 @@ void sqlite_file_fail(struct sqlite_file *file, int error, const char *cause);
 
 /* After the first failure, the calls below do nothing. So a transaction needs only one check, at its commit. */
 void sqlite_file_begin(struct sqlite_file *file);
+void sqlite_file_execute(struct sqlite_file *file, const char *sql);
 sqlite3_stmt *sqlite_file_prepare(struct sqlite_file *file, const char *sql);
 
 /* Returns true if there is a row. Otherwise the statement is ready to be bound again. */
 bool sqlite_file_step(struct sqlite_file *file, sqlite3_stmt *statement);
 
+/* Runs and finalizes a statement. */
+void sqlite_file_finish(struct sqlite_file *file, sqlite3_stmt *statement);
+
 /* Runs and finalizes a query. Returns the integer that it begins with, or 0 if it has no row. */
 int sqlite_file_finish_integer(struct sqlite_file *file, sqlite3_stmt *query);
+int sqlite_file_integer(struct sqlite_file *file, const char *sql);
 
 /* Returns false if anything failed. The transaction is then undone, and the file is closed. */
 bool sqlite_file_commit(struct sqlite_file *file);

@@ -100,13 +100,13 @@ static void print_history(struct database *database, struct span span)
 {
     struct csv_export csv = {.row_ms = FOREVER_MS};
 
-    database_read_history(database, span.from_ms, span.to_ms, collect_column, &csv);
+    database_read_forecast_history(database, span.from_ms, span.to_ms, collect_column, &csv);
     if (csv.column_count > 0)
         qsort(csv.column_names, (size_t)csv.column_count, sizeof *csv.column_names, compare_names);
     print_header(&csv);
 
     csv.row = ARENA_ARRAY(&csv.arena, double, csv.column_count);
-    database_read_history(database, span.from_ms, span.to_ms, collect_value, &csv);
+    database_read_forecast_history(database, span.from_ms, span.to_ms, collect_value, &csv);
     print_row(&csv);
 
     arena_release(&csv.arena);
