@@ -1,23 +1,9 @@
-/* A carrier's powers, energies and prices as text for reports, in the unit that the carrier names.
+/* A carrier's powers, energies and prices for reports, in the unit that the carrier names.
  *
  * Every value that is passed in with a unit is in kW, in kWh, or a price for one of these. */
 #ifndef RHEMS_TOOLS_REPORT_AMOUNTS_H
 #define RHEMS_TOOLS_REPORT_AMOUNTS_H
-#include "common/memory.h"
-#include "common/units/shown.h"
-
-/* For sentences, with four significant digits or all the whole ones: "4.6 MW", "24.5 klb/h", "20,000 ton-h". */
-const char *amount_text(struct arena *arena, struct shown_unit unit, double value);
-
-/* The same without the unit's name, and with no digit that is much finer than a kW or a kWh. */
-const char *coarse_digits(struct arena *arena, struct shown_unit unit, double value);
-
-/* "0.65 USD/therm", or "0.65/therm" if `currency` is empty. */
-const char *price_text(struct arena *arena, struct shown_unit unit, const char *currency, double price);
-
-/* Plain numbers with commas between the thousands: with the digits of amount_text(), and with fixed decimals. */
-const char *significant_digits(struct arena *arena, double value);
-const char *grouped_decimals(struct arena *arena, double value, int decimals);
+#include "common/units/amount_text.h"
 
 /* Converted copies, for charts. */
 const double *amounts_in(struct arena *arena, struct shown_unit unit, const double *values, int count);
