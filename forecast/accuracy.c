@@ -87,6 +87,16 @@ void accuracy_add_forecast(struct accuracy *accuracy, const struct site *site, c
     }
 }
 
+double accuracy_median_kw(const struct accuracy *accuracy, int64_t time_ms, int lead_hours)
+{
+    int64_t first_hour_ms = floor_to(time_ms, HOUR_MS) - lead_hours * HOUR_MS;
+    int slot = (int)(first_hour_ms / HOUR_MS % COUNT_OF(accuracy->pending));
+    if (slot < 0 || accuracy->pending[slot].first_hour_ms != first_hour_ms)
+        return NAN;
+
+    return accuracy->pending[slot].hours[lead_hours].p50_kw;
+}
+
 void accuracy_score_last_hour(struct accuracy *accuracy, const struct history *history, int64_t now_ms)
 {
     int64_t hour_ms = floor_to(now_ms, HOUR_MS) - HOUR_MS;

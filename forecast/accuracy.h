@@ -42,6 +42,10 @@ struct accuracy {
 void accuracy_add_forecast(struct accuracy *accuracy, const struct site *site, const struct forecast *forecast,
                            int64_t made_ms, const int64_t *step_ms);
 
+/* The median for the hour that holds `time_ms`, from the forecast whose first whole hour was `lead_hours` before
+ * that one. NAN if there is none. The lead must be less than ACCURACY_HOURS. */
+double accuracy_median_kw(const struct accuracy *accuracy, int64_t time_ms, int lead_hours);
+
 /* Scores the pending forecasts against the last complete hour. Further calls in the same hour do nothing. */
 void accuracy_score_last_hour(struct accuracy *accuracy, const struct history *history, int64_t now_ms);
 

@@ -10,6 +10,7 @@
 
 #include "controller/assets/offer.h"
 #include "controller/assets/scan.h"
+#include "controller/record/quarter.h"
 
 /* From readings to the state estimate. */
 struct asset_estimator {
@@ -88,7 +89,7 @@ struct controller_status {
     bool ready;              /* it has had its first readings, and gives orders */
 };
 
-/* To and from JSON. Assets go by name, so that a snapshot can be taken into a changed site. */
+/* To and from JSON, and to the record. Assets go by name, so that a snapshot can be taken into a changed site. */
 struct asset_reporter {
     void (*save)(const struct state_estimate *estimate, int index, json_t *snapshot);
     void (*restore)(struct state_estimate *estimate, int index, const struct saved_state *saved);
@@ -98,6 +99,9 @@ struct asset_reporter {
 
     /* Adds its entry to the `state` topic's payload. */
     void (*publish)(const struct controller_status *status, int index, json_t *state);
+
+    /* Gives a sample of each of its tracks to the record, with track_sample(). */
+    void (*record)(const struct controller_status *status, int index, struct quarter *quarter);
 };
 
 /* One asset of the site, with the tables of its kind. */

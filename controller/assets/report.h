@@ -1,4 +1,4 @@
-/* What the kinds of asset share when they save and publish their state. */
+/* What the kinds of asset share when they save, publish and record their state. */
 #ifndef RHEMS_CONTROLLER_ASSETS_REPORT_H
 #define RHEMS_CONTROLLER_ASSETS_REPORT_H
 
@@ -18,6 +18,12 @@ json_t *report_get(const json_t *root, const char *section, const char *name);
 
 /* A power as it is published: null if it is missing. */
 json_t *report_kw(double power_kw);
+
+/* As fmax(0, value), but NAN stays NAN. */
+static inline double positive_part(double value)
+{
+    return value < 0 ? 0 : value;
+}
 
 /* Mixes one more value into a fingerprint. */
 uint64_t fingerprint_add(uint64_t fingerprint, int64_t value);

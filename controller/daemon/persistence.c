@@ -4,7 +4,7 @@
 
 #include "common/number.h"
 #include "controller/daemon/archive.h"
-#include "controller/daemon/meter_log.h"
+#include "controller/daemon/record_keeper.h"
 #include "controller/daemon/resumed_state.h"
 #include "controller/persist/plans.h"
 
@@ -16,14 +16,14 @@
 
 /* The names of the documents are part of the database's format. */
 #define PLAN_DOCUMENT "plan"
-#define METERS_DOCUMENT "meters"
+#define QUARTER_DOCUMENT "meters"
 #define DOCUMENT_STYLE (JSON_COMPACT | JSON_REAL_PRECISION(11))
 
 #define ALARM_SUBJECT "state"
 
 struct persistence {
     struct database *database; /* or NULL */
-    struct meter_log meters;
+    struct quarter quarter;
 
     /* The newest snapshot that was queued for the disk. Its ticket is 0 before the first. */
     int64_t queued_ticket;
@@ -51,7 +51,7 @@ void persistence_destroy(struct persistence *persistence)
     if (!persistence)
         return;
 
-    meter_log_release(&persistence->meters);
+    quarter_release(&persistence->quarter);
     free(persistence);
 }
 
@@ -72,9 +72,9 @@ json_t *persistence_take_snapshot(struct persistence *persistence, const json_t 
 
     struct saved_document state = database_take_in_state(persistence->database);
 
-    json_t *meters = database_read_document(persistence->database, METERS_DOCUMENT);
-    meter_log_resume(&persistence->meters, meters);
-    json_decref(meters);
+    json_t *quarter = database_read_document(persistence->database, QUARTER_DOCUMENT);
+    quarter_resume(&persistence->quarter, quarter);
+    json_decref(quarter);
 
     return resumed_state_choose(state, interim);
 }
@@ -110,12 +110,12 @@ static int64_t queue_snapshot(struct persistence *persistence, const struct core
     return database_put_state(persistence->database, body, control_suspended);
 }
 
-static void queue_meters(struct persistence *persistence)
+static void queue_quarter(struct persistence *persistence)
 {
-    json_t *meters = meter_log_json(&persistence->meters);
+    json_t *quarter = quarter_json(&persistence->quarter);
 
-    database_put_document(persistence->database, METERS_DOCUMENT, json_dumps(meters, DOCUMENT_STYLE));
-    json_decref(meters);
+    database_put_document(persistence->database, QUARTER_DOCUMENT, json_dumps(quarter, DOCUMENT_STYLE));
+    json_decref(quarter);
 }
 
 static void check_database_health(struct persistence *persistence, struct alarms *alarms)
@@ -156,7 +156,7 @@ static void save(struct persistence *persistence, struct core *core, bool force_
     check_database_health(persistence, core_alarms(core));
 
     if (force_snapshot || new_quarter_hour || state_changed) {
-        queue_meters(persistence);
+        queue_quarter(persistence);
         persistence->queued_ticket = queue_snapshot(persistence, core);
         persistence->queued_ms = now_ms;
         persistence->queued_fingerprint = fingerprint;
@@ -166,9 +166,8 @@ static void save(struct persistence *persistence, struct core *core, bool force_
 
 void persistence_save_changes(struct persistence *persistence, struct core *core)
 {
-    struct controller_status status = core_status(core);
-    if (persistence->database && status.ready)
-        meter_log_record(&persistence->meters, persistence->database, status.estimate);
+    if (persistence->database)
+        record_period(&persistence->quarter, persistence->database, core);
 
     save(persistence, core, false);
 }

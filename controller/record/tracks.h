@@ -1,17 +1,18 @@
 /* The names of the record's tracks. They are part of the database's format, and the columns of `rhems export`.
  *
  * A track has one value for each quarter hour: the mean over the time for which the value was known, unless it is
- * said otherwise. Powers are in kW. A value is marked as measured only if a meter gave it.
+ * said otherwise. A mean is absent if that time is less than half. Powers are in kW. A value is marked as
+ * measured only if a meter gave it.
  *
  *     controller.MODE              the share of the quarter hour that was spent in this mode; absent if it is zero
- *     columns.NAME                 a data column of prices, limits or conditions, such as a temperature
+ *     columns.NAME                 a data column that the site uses, such as a price or a temperature
  *     networks.NAME.import         calculated if the network has no meter
  *                  .export         absent if it is zero
  *                  .buy, .sell     the prices per kWh
  *     loads.NAME.power             from its carrier's balance if it has no meter
  *               .shed              the share of the time; absent if it is zero
- *               .hour_ahead        the median forecast that was made about an hour before
- *               .day_ahead         the earliest one of the day before
+ *               .hour_ahead        the median forecast for the whole hour, made in the hour before
+ *               .day_ahead         the earliest one, if that was made 12 to 24 hours before
  *     renewables.NAME.power
  *                    .available    what it would have given without a limit
  *                    .limit        absent if there is none
@@ -32,6 +33,8 @@
 #define RHEMS_CONTROLLER_RECORD_TRACKS_H
 
 #include "config/site.h"
+
+#define QUARTER_HOUR_MS (15 * MINUTE_MS)
 
 struct track_name {
     char text[256];

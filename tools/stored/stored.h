@@ -6,8 +6,6 @@
 #include "controller/record/tracks.h"
 #include "io/database/database.h"
 
-#define QUARTER_HOUR_MS (15 * MINUTE_MS)
-
 /* Both arrays are by quarter hour. */
 struct stored_track {
     const char *name;

@@ -1,4 +1,4 @@
-/* What is saved and published of a load. */
+/* What is saved, published and recorded of a load. */
 #include "controller/assets/report.h"
 
 #include "controller/assets/load/load.h"
@@ -41,9 +41,20 @@ static void publish(const struct controller_status *status, int index, json_t *s
     report_put(state, "loads", status->estimate->site->loads[index].name, json);
 }
 
+static void record(const struct controller_status *status, int index, struct quarter *quarter)
+{
+    const struct load *rating = &status->estimate->site->loads[index];
+    const struct load_estimate *load = &status->estimate->loads[index];
+    const struct track_owner owner = {{"loads", rating->name}};
+
+    track_sample(quarter, &owner, "power", TRACK_MEAN, load->power_kw, measured_if(rating->io.power != NO_POINT));
+    track_sample(quarter, &owner, "shed", TRACK_SHARE, load->shed, TRACK_CALCULATED);
+}
+
 const struct asset_reporter load_reporter = {
     .save = save,
     .restore = restore,
     .fingerprint = fingerprint,
     .publish = publish,
+    .record = record,
 };

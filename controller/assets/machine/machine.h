@@ -61,6 +61,11 @@ static inline bool machine_is_ordered_to_run(const struct machine_estimate *mach
     return sequence_is_ordered_to_run(machine->state);
 }
 
+static inline bool machine_is_heard(const struct machine_estimate *machine)
+{
+    return machine->link == LINK_REMOTE || machine->link == LINK_LOCAL;
+}
+
 static inline bool machine_is_controllable(const struct machine_estimate *machine)
 {
     return machine->link == LINK_REMOTE;

@@ -4,6 +4,7 @@
 #include "controller/assets/machine/island.h"
 #include "controller/assets/machine/limits.h"
 #include "controller/assets/machine/meters.h"
+#include "controller/assets/machine/record.h"
 
 static const struct json_field machine_fields[] = {
     JSON_FIELD("switched", FIELD_TIME, struct machine_estimate, switched_ms),
@@ -152,11 +153,6 @@ static json_t *reason(const struct controller_status *status, int index)
     return reason_for_setpoint(status, carrier, machine->setpoint[0].output_kw - target_kw, "running");
 }
 
-static bool is_heard(const struct machine_estimate *machine)
-{
-    return machine->link == LINK_REMOTE || machine->link == LINK_LOCAL;
-}
-
 static json_t *kw_or_null(bool known, double power_kw)
 {
     return known ? report_kw(power_kw) : json_null();
@@ -180,7 +176,7 @@ static json_t *flows_json(const struct state_estimate *estimate, int index)
     json_t *flows = json_object();
     for (int i = 0; i < site->carrier_count; i++)
         if (unit_uses_carrier(site_unit_of(site, index), i))
-            json_object_set_new(flows, site->carriers[i].name, kw_or_null(is_heard(machine), flows_kw[i]));
+            json_object_set_new(flows, site->carriers[i].name, kw_or_null(machine_is_heard(machine), flows_kw[i]));
 
     return flows;
 }
@@ -192,11 +188,11 @@ static void publish_part(const struct machine_estimate *machine, const struct un
     const struct operating_point *measured = &machine->measured[index];
     const struct operating_point *setpoint = &machine->setpoint[index];
 
-    json_object_set_new(json, "output", kw_or_null(is_heard(machine), measured->output_kw));
+    json_object_set_new(json, "output", kw_or_null(machine_is_heard(machine), measured->output_kw));
     json_object_set_new(json, "setpoint", kw_or_null(has_orders, setpoint->output_kw));
 
     if (part_has_second(part)) {
-        json_object_set_new(json, "second_output", kw_or_null(is_heard(machine), measured->second_kw));
+        json_object_set_new(json, "second_output", kw_or_null(machine_is_heard(machine), measured->second_kw));
         json_object_set_new(json, "second_setpoint", kw_or_null(has_orders, setpoint->second_kw));
     }
     if (part->modes[0].name)
@@ -210,7 +206,7 @@ static void publish(const struct controller_status *status, int index, json_t *s
     bool has_orders = status->ready && machine_is_controllable(machine);
 
     json_t *json = json_object();
-    json_object_set_new(json, "running", flag_or_null(is_heard(machine), machine_is_running(machine)));
+    json_object_set_new(json, "running", flag_or_null(machine_is_heard(machine), machine_is_running(machine)));
     json_object_set_new(json, "run", flag_or_null(has_orders, machine_is_ordered_to_run(machine)));
     json_object_set_new(json, "flow", flows_json(status->estimate, index));
     machine_publish_meters(status->estimate, index, json);
@@ -236,4 +232,5 @@ const struct asset_reporter machine_reporter = {
     .restore = restore,
     .fingerprint = fingerprint,
     .publish = publish,
+    .record = machine_record,
 };

@@ -1,5 +1,7 @@
 /* Reads a network's breaker and meter, watches its limits, and counts the flow for the bill. */
 #include "config/carrier_units.h"
+#include "controller/assets/load/load.h"
+#include "controller/assets/machine/machine.h"
 #include "controller/assets/network/frozen_meter.h"
 #include "controller/core/tuning.h"
 
@@ -138,6 +140,53 @@ struct bill_amounts network_bill(const struct state_estimate *estimate, int inde
     return account_amounts(&estimate->networks[index].bill.account, tariff, first_billed_kw(estimate, index));
 }
 
+/* What the carrier's meters leave for a network that has none. It is NAN if anything else has none either. */
+static double balancing_flow_kw(const struct state_estimate *estimate, int index, const struct carrier_sums *sums)
+{
+    const struct site *site = estimate->site;
+    int carrier = site->networks[index].carrier;
+    double flow_kw = -sums->supply_kw;
+
+    for (int i = 0; i < site->load_count; i++)
+        if (site->loads[i].carrier == carrier)
+            flow_kw += site->loads[i].io.power == NO_POINT ? NAN : estimate->loads[i].power_kw;
+
+    /* The earlier networks are in the sums already. */
+    for (int i = index + 1; i < site->network_count; i++)
+        if (site->networks[i].carrier == carrier)
+            flow_kw -= estimate->networks[i].power_kw;
+
+    /* The sums have the machines' flows by their curves. */
+    for (int i = 0; i < site->machine_count; i++) {
+        double metered_kw = machine_metered_kw(estimate, i, carrier);
+        if (isnan(metered_kw) || !machine_is_running(&estimate->machines[i]))
+            continue;
+
+        double curve_kw[SITE_MAX_CARRIERS] = {0};
+        machine_add_flows(estimate, i, estimate->machines[i].measured, 1, curve_kw);
+        flow_kw += curve_kw[carrier] - metered_kw;
+    }
+    return flow_kw;
+}
+
+/* The flow that the dispatcher expects is true only of a plant that follows its orders. */
+static void infer_flow(struct state_estimate *estimate, int index, const struct scan *scan,
+                       const struct carrier_sums *sums)
+{
+    struct network_estimate *network = &estimate->networks[index];
+
+    if (network->open) {
+        network->unmetered_kw = 0;
+    } else if (scan->in_control) {
+        network->unmetered_kw = network->flow_kw;
+    } else {
+        double flow_kw = balancing_flow_kw(estimate, index, sums);
+        network->unmetered_kw = flow_kw < -network->max_export_kw ? -network->max_export_kw : flow_kw;
+        if (!isnan(flow_kw))
+            network->flow_kw = network->unmetered_kw;
+    }
+}
+
 static void count_flow(struct state_estimate *estimate, int index)
 {
     const struct network *rating = &estimate->site->networks[index];
@@ -163,6 +212,8 @@ static void add_power(struct state_estimate *estimate, int index, struct scan *s
     struct carrier_sums *carrier_sums = &sums[rating->carrier];
 
     network_check_frozen_meter(estimate, index, carrier_sums, scan->alarms);
+    if (rating->io.power == NO_POINT)
+        infer_flow(estimate, index, scan, carrier_sums);
     if (!network->open)
         sums_add_slack(carrier_sums, network->power_kw, scan->readings, rating->io.power);
 

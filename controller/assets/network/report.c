@@ -1,4 +1,4 @@
-/* What is saved and published of a network. */
+/* What is saved, published and recorded of a network. */
 #include "controller/assets/report.h"
 
 #include "common/json.h"
@@ -153,9 +153,27 @@ static void publish(const struct controller_status *status, int index, json_t *s
     report_put(state, "networks", rating->name, json);
 }
 
+static void record(const struct controller_status *status, int index, struct quarter *quarter)
+{
+    const struct network *rating = &status->estimate->site->networks[index];
+    const struct network_estimate *network = &status->estimate->networks[index];
+    const struct track_owner owner = {{"networks", rating->name}};
+
+    /* While a meter is silent, nothing is known. */
+    bool has_meter = rating->io.power != NO_POINT;
+    double flow_kw = has_meter ? network->power_kw : network->unmetered_kw;
+
+    track_sample(quarter, &owner, "import", TRACK_MEAN, positive_part(flow_kw), measured_if(has_meter));
+    track_sample(quarter, &owner, "export", TRACK_NONZERO_MEAN, positive_part(-flow_kw), measured_if(has_meter));
+    track_sample(quarter, &owner, "buy", TRACK_MEAN, network->bill.rates.buy, TRACK_CALCULATED);
+    if (rating->sell.given)
+        track_sample(quarter, &owner, "sell", TRACK_MEAN, network->bill.rates.sell, TRACK_CALCULATED);
+}
+
 const struct asset_reporter network_reporter = {
     .save = save,
     .restore = restore,
     .fingerprint = fingerprint,
     .publish = publish,
+    .record = record,
 };

@@ -1,4 +1,4 @@
-/* What is saved and published of a renewable. */
+/* What is saved, published and recorded of a renewable. */
 #include "controller/assets/report.h"
 
 #include "controller/assets/renewable/renewable.h"
@@ -50,8 +50,20 @@ static void publish(const struct controller_status *status, int index, json_t *s
     report_put(state, "renewables", rating->name, json);
 }
 
+static void record(const struct controller_status *status, int index, struct quarter *quarter)
+{
+    const struct renewable_estimate *renewable = &status->estimate->renewables[index];
+    const struct track_owner owner = {{"renewables", status->estimate->site->renewables[index].name}};
+
+    track_sample(quarter, &owner, "power", TRACK_MEAN, renewable->power_kw, TRACK_MEASURED);
+    track_sample(quarter, &owner, "available", TRACK_MEAN, renewable->available_kw,
+                 measured_if(!renewable->curtailed));
+    track_sample(quarter, &owner, "limit", TRACK_BRIEF_MEAN, renewable->limit_kw, TRACK_CALCULATED);
+}
+
 const struct asset_reporter renewable_reporter = {
     .save = save,
     .restore = restore,
     .publish = publish,
+    .record = record,
 };

@@ -1,4 +1,4 @@
-/* What is saved and published of a storage. */
+/* What is saved, published and recorded of a storage. */
 #include "controller/assets/report.h"
 
 #include "common/json.h"
@@ -83,8 +83,26 @@ static void publish(const struct controller_status *status, int index, json_t *s
     report_put(state, "storages", rating->name, json);
 }
 
+static void record(const struct controller_status *status, int index, struct quarter *quarter)
+{
+    const struct storage *rating = &status->estimate->site->storages[index];
+    const struct storage_estimate *storage = &status->estimate->storages[index];
+    const struct track_owner owner = {{"storages", rating->name}};
+    double setpoint_kw = rating->passive ? NAN : status->setpoints[rating->io.setpoint];
+
+    /* Without a meter, it is taken to follow a setpoint that reaches it. */
+    bool has_meter = rating->io.power != NO_POINT;
+    double power_kw = has_meter || status->orders->shadow ? storage->power_kw : setpoint_kw;
+
+    track_sample(quarter, &owner, "charge", TRACK_MEAN, positive_part(-power_kw), measured_if(has_meter));
+    track_sample(quarter, &owner, "discharge", TRACK_MEAN, positive_part(power_kw), measured_if(has_meter));
+    track_sample(quarter, &owner, "setpoint", TRACK_MEAN, setpoint_kw, TRACK_CALCULATED);
+    track_sample(quarter, &owner, "soc", TRACK_LAST, storage->measured_soc, TRACK_MEASURED);
+}
+
 const struct asset_reporter storage_reporter = {
     .save = save,
     .restore = restore,
     .publish = publish,
+    .record = record,
 };

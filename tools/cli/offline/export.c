@@ -3,7 +3,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "controller/daemon/meter_log.h"
+#include "io/database/database.h"
 #include "tools/cli/commands.h"
 #include "tools/cli/input.h"
 #include "tools/cli/options.h"
@@ -33,10 +33,17 @@ static int find_column(struct csv_export *csv, const char *name)
     return -1;
 }
 
+/* Some builds kept these among the forecasts' history. */
+static bool is_of_record(const char *track)
+{
+    return strncmp(track, "networks.", strlen("networks.")) == 0 ||
+           strncmp(track, "columns.", strlen("columns.")) == 0;
+}
+
 static void collect_column(void *context, const struct history_value *value)
 {
     struct csv_export *csv = context;
-    if (meter_log_has_track(value->track) || find_column(csv, value->track) >= 0)
+    if (is_of_record(value->track) || find_column(csv, value->track) >= 0)
         return;
 
     const char *name = arena_printf(&csv->arena, "%s", value->track);
@@ -82,7 +89,7 @@ static void begin_row(struct csv_export *csv, int64_t time_ms)
 static void collect_value(void *context, const struct history_value *value)
 {
     struct csv_export *csv = context;
-    if (meter_log_has_track(value->track))
+    if (is_of_record(value->track))
         return;
 
     if (value->time_ms != csv->row_ms) {
