@@ -1,17 +1,21 @@
 #include "tools/hil/bench.h"
 
 #include <errno.h>
+#include <fcntl.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 #include "common/json.h"
 #include "common/thread.h"
 #include "controller/daemon/daemon.h"
+#include "io/database/sqlite_file.h"
 #include "tools/hil/real_equipment.h"
 #include "tools/sim/faults.h"
 #include "tools/sim/rig.h"
 #include "tools/sim/server.h"
+#include "tools/sim/summary.h"
 
 /* The server's thread wakes this often, to see whether the run is over. */
 enum { SERVER_WAKE_US = 20000 };
@@ -205,10 +209,11 @@ static bool after_period(void *context, const struct core *core, const struct re
     return !bench->crash_requested;
 }
 
-/* Returns when the controller has stopped or crashed. */
-static void run_controller(struct bench *bench, const char *state_dir)
+/* Returns when the controller has stopped or crashed. False if another rhems is using the state folder. */
+static bool run_controller(struct bench *bench, const char *state_dir)
 {
     struct daemon_options options = {
+        .shadow = bench->scenario->shadow,
         .clock = bench->clock,
         .clock_error_ms = bench->clock_error_ms,
         .broker_url = bench->options->broker_url,
@@ -221,8 +226,9 @@ static void run_controller(struct bench *bench, const char *state_dir)
 
     bench->stop_requested = false;
     bench->crash_requested = false;
-    daemon_run(bench->scenario->site, &options);
+    bool ran = daemon_run(bench->scenario->site, &options);
     bench->core = NULL;
+    return ran;
 }
 
 /* Keeps the plant and the timeline going until the controller is due to restart. */
@@ -257,17 +263,22 @@ static void start_clock(struct bench *bench)
     }
 }
 
-static void run_timeline(struct bench *bench, const char *state_dir)
+static void run_timeline(struct bench *bench, const char *state_dir, struct diagnostics *errors)
 {
     const struct scenario *scenario = bench->scenario;
 
     start_clock(bench);
     log_use_clock(&bench->clock);
     bench->devices = devices_create(scenario->site, scenario->start_ms, scenario->seed);
+    if (scenario->has_local_controls)
+        plant_begin_local_controls(bench->devices.plant);
     pthread_t server_thread = thread_start(serve_devices, bench);
 
     while (!is_over(bench)) {
-        run_controller(bench, state_dir);
+        if (!run_controller(bench, state_dir)) {
+            diagnostics_add(errors, state_dir, 0, "another rhems is running on the state in this folder");
+            break;
+        }
         run_without_controller(bench);
     }
 
@@ -275,6 +286,7 @@ static void run_timeline(struct bench *bench, const char *state_dir)
     pthread_join(server_thread, NULL);
     bench->verdict->counters =
         counters_list(&bench->verdict->arena, scenario->site, plant_audit(bench->devices.plant));
+    bench->verdict->audit = summary_json(scenario->site, plant_audit(bench->devices.plant));
     devices_release(&bench->devices);
     log_use_clock(&(struct plant_clock){0});
 
@@ -295,6 +307,20 @@ static const char *make_state_dir(struct arena *arena, struct diagnostics *error
     return created;
 }
 
+/* Makes the folder if it is missing. Returns NULL, with an error, if the state cannot be kept in it. */
+static const char *open_state_dir(const char *path, struct diagnostics *errors)
+{
+    bool exists = mkdir(path, STATE_FOLDER_MODE) == 0 || errno == EEXIST;
+    int descriptor = exists ? open(path, O_RDONLY | O_DIRECTORY | O_CLOEXEC) : -1;
+    bool is_usable = descriptor >= 0 && access(path, W_OK) == 0;
+    if (!is_usable)
+        diagnostics_add(errors, path, 0, "cannot keep the controller's state here: %s", strerror(errno));
+
+    if (descriptor >= 0)
+        close(descriptor);
+    return is_usable ? path : NULL;
+}
+
 static void remove_state_dir(struct arena *arena, const char *path)
 {
     static const char *const files[] = {"rhems.db", "rhems.db-wal", "rhems.db-shm", "control-suspended"};
@@ -311,7 +337,11 @@ bool bench_run(struct scenario *scenario, const struct bench_options *options, s
     if (!server)
         return false;
 
-    const char *state_dir = make_state_dir(&scenario->arena, errors);
+    const char *state_dir = NULL;
+    if (options->state_dir)
+        state_dir = open_state_dir(options->state_dir, errors);
+    else
+        state_dir = make_state_dir(&scenario->arena, errors);
     if (!state_dir) {
         server_close(server);
         return false;
@@ -326,13 +356,14 @@ bool bench_run(struct scenario *scenario, const struct bench_options *options, s
         .last_period_ms = -FOREVER_MS,
     };
     rig_pace(scenario->site, scenario->speed);
-    run_timeline(&bench, state_dir);
+    run_timeline(&bench, state_dir, errors);
 
     if (*options->stop)
         verdict_add(verdict, "the scenario runs to its end", 0, false, "it was interrupted");
     verdict_end(verdict);
 
-    remove_state_dir(&scenario->arena, state_dir);
+    if (!options->state_dir)
+        remove_state_dir(&scenario->arena, state_dir);
     server_close(server);
-    return true;
+    return errors->count == 0;
 }

@@ -9,8 +9,9 @@
 #include "tools/hil/verdict.h"
 
 struct bench_options {
-    const char *broker_url;  /* or NULL */
-    FILE *recording;         /* or NULL */
+    const char *broker_url; /* or NULL */
+    const char *state_dir;  /* where the controller's state is kept; NULL: in a folder that is removed at the end */
+    FILE *recording;        /* or NULL */
     const atomic_bool *stop; /* ends the run early, which fails it */
 };
 

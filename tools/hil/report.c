@@ -68,8 +68,10 @@ json_t *verdict_json(const struct verdict *verdict)
     json_object_set_new(memory, "early", json_rounded(verdict->early_memory_mb, MEMORY_DECIMALS));
     json_object_set_new(memory, "final", json_rounded(verdict->final_memory_mb, MEMORY_DECIMALS));
 
-    json_t *audit = json_object();
-    counters_add_json(verdict->scenario->site, verdict->counters, audit);
+    /* Violations are judged and cleared in each period, so they show among the checks instead. */
+    json_t *audit = json_copy(verdict->audit);
+    json_object_del(audit, "violations");
+    json_object_del(audit, "violation_count");
 
     json_t *json = json_object();
     json_object_set_new(json, "name", json_text(verdict->scenario->name));

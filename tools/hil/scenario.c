@@ -97,6 +97,8 @@ static void read_settings(const struct source *source, struct fields *top, struc
     scenario->start_ms = read_time(source, fields_require(top, "start"), site->calendar.zone, 0);
     scenario->duration_ms = read_duration(source, fields_require(top, "for"), SECOND_MS, SECOND_MS);
     scenario->seed = (uint64_t)read_integer(source, fields_get(top, "seed"), 0, MAX_SEED, DEFAULT_SEED);
+    scenario->has_local_controls = read_flag(source, fields_get(top, "local_controls"), false);
+    scenario->shadow = read_flag(source, fields_get(top, "shadow"), false);
     read_imperfections(source, fields_get(top, "preset"), fields_get(top, "imperfections"), site);
 
     /* Completing the wiring may add a device, so it comes before anything that counts devices. */

@@ -80,6 +80,9 @@ struct scenario {
     uint64_t seed;
     double speed; /* times real time; 0 is as fast as the devices and the planner answer */
 
+    bool has_local_controls; /* They run the plant until the controller first writes. */
+    bool shadow;             /* The controller writes nothing. */
+
     bool *real; /* by device: it is real equipment, and is not simulated */
     bool any_real;
     bool tolerated[PLANT_RULE_COUNT]; /* a violation of such a rule does not fail the run */

@@ -21,7 +21,7 @@ struct check {
     int64_t out_of_range_since_ms; /* FOREVER_MS while the value is in range */
 };
 
-/* The caller releases `arena`. */
+/* The caller releases `arena` and `audit`. */
 struct verdict {
     struct arena arena;
     const struct scenario *scenario;
@@ -31,6 +31,7 @@ struct verdict {
     int check_count;
 
     const struct counter *counters; /* of the audit, at the end of the run */
+    json_t *audit;                  /* all of it, as `rhems sim --json` gives it */
     int64_t periods;
     double real_seconds;
 

@@ -261,6 +261,7 @@ void devices_note_write(struct sim_devices *sim, int device)
     if (sim->audit_from_first_write && !sim->written)
         plant_restart_audit(sim->plant);
 
+    plant_end_local_controls(sim->plant);
     sim->written = true;
     sim->devices[device].last_write_ms = plant_now_ms(sim->plant);
 }

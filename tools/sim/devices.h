@@ -59,7 +59,7 @@ void devices_override(struct sim_devices *sim, int point, double value);
 /* Takes a new reading of the point, as its device shows it. NAN means that it shows no value. */
 double devices_read(struct sim_devices *sim, int point);
 
-/* Call this before each write that the device accepts. It restarts the revert timer. */
+/* Call this before each write that the device accepts. It restarts the revert timer, and ends local controls. */
 void devices_note_write(struct sim_devices *sim, int device);
 
 #endif

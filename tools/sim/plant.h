@@ -4,6 +4,7 @@
  * The implementation is in plant/, and keeps these jobs apart:
  *
  *     commands.c   what a write to a point does
+ *     local/       the plant's own controls, which run it while no controller does
  *     physics/     how the equipment responds, and the true energy flows
  *     meters.c     what the meters show of those flows
  *     signals/     the delays and lags of meters and actuators
@@ -39,6 +40,10 @@ int64_t plant_now_ms(const struct plant *plant);
 
 /* Runs the physics forward. A time in the past is ignored. */
 void plant_advance(struct plant *plant, int64_t to_ms);
+
+/* Lets the plant's own controls run it, and takes it from them as it is. They show on no `local` point. */
+void plant_begin_local_controls(struct plant *plant);
+void plant_end_local_controls(struct plant *plant);
 
 /* The write takes effect at the plant's present time. */
 void plant_write(struct plant *plant, int point, double value);

@@ -48,7 +48,12 @@ static int run_and_report(const struct invocation *call, struct scenario *scenar
                           const struct output_files *files)
 {
     struct verdict verdict = verdict_begin(scenario, files->trace);
-    struct bench_options options = {option_text(call, "--mqtt"), files->recording, catch_stop_signals()};
+    struct bench_options options = {
+        .broker_url = option_text(call, "--mqtt"),
+        .state_dir = option_text(call, "--state-dir"),
+        .recording = files->recording,
+        .stop = catch_stop_signals(),
+    };
     struct diagnostics errors = {0};
     bench_run(scenario, &options, &verdict, &errors);
 
@@ -56,6 +61,7 @@ static int run_and_report(const struct invocation *call, struct scenario *scenar
     if (!report_errors(call, &errors))
         status = report_verdict(call, &verdict, files->junit);
 
+    json_decref(verdict.audit);
     arena_release(&verdict.arena);
     return status;
 }
@@ -104,6 +110,7 @@ const struct command hil_command = {
     .options = {{"--junit", "FILE", "write the verdict as JUnit XML"},
                 {"--trace", "FILE", "write every point's true value, each period, as CSV"},
                 {"--record", "FILE", "write the controller's inputs, for 'rhems replay'"},
+                {"--state-dir", "FOLDER", "keep the controller's state and history here"},
                 {"--for", "DURATION", "run this long instead"},
                 {"--mqtt", "URL", "publish to this broker"},
                 {"--allow-real", NULL, "let it write to the scenario's real devices"},

@@ -36,10 +36,11 @@ struct simulation {
     struct plant_clock clock;
     int64_t duration_ms; /* from the start of the audit; FOREVER_MS: until it is stopped */
     uint64_t seed;
+    bool has_local_controls;
     struct live_table table;
 };
 
-/* On a rig, the audit begins when the controller first writes. */
+/* On a rig without local controls, the audit begins when the controller first writes. */
 static bool audit_has_begun(const struct simulation *simulation)
 {
     return simulation->devices.written || !simulation->devices.audit_from_first_write;
@@ -150,8 +151,11 @@ static void announce_device(const struct site *site, const struct device *device
     }
 }
 
-static void announce(const struct site *site, const struct plant_clock *clock, const char *rig_path)
+static void announce(const struct simulation *simulation, const char *rig_path)
 {
+    const struct site *site = simulation->devices.site;
+    const struct plant_clock *clock = &simulation->clock;
+
     fprintf(stderr, "Simulating %s from %s (%s) at %g x real time.\n", site->name,
             zone_text(site->calendar.zone, clock->start_ms).text, site->timezone, clock->speed);
     if (site->simulation.preset == PRESET_AWKWARD)
@@ -162,7 +166,9 @@ static void announce(const struct site *site, const struct plant_clock *clock, c
         announce_device(site, &site->devices[i]);
 
     warn_of_files_without_data(site, clock->start_ms);
-    if (rig_path)
+    if (simulation->has_local_controls)
+        fputs("The plant's own controls run it, until a controller first writes.\n", stderr);
+    else if (rig_path)
         fprintf(stderr, "The audit begins with the first write of: rhems run %s --rig %s\n", site->path, rig_path);
 }
 
@@ -191,6 +197,7 @@ static void read_options(struct invocation *call, struct site *site, struct simu
     simulation->duration_ms = option_duration(call, "--for", FOREVER_MS);
     table->interval_ms = option_duration(call, "--every", FOREVER_MS);
     simulation->seed = (uint64_t)option_number(call, "--seed", 0, MAX_SEED, 1);
+    simulation->has_local_controls = option_given(call, "--local-controls");
     site->simulation.preset = option_choice(call, "--preset", plant_preset_names, (int)site->simulation.preset);
 
     table->next_row_ms = table->interval_ms == FOREVER_MS ? FOREVER_MS : simulation->clock.start_ms;
@@ -218,10 +225,12 @@ static int open_and_serve(const struct invocation *call, struct site *site, stru
     int status = EXIT_BAD_INPUT;
     if (!report_errors(call, &errors)) {
         simulation->devices = devices_create(site, simulation->clock.start_ms, simulation->seed);
-        simulation->devices.audit_from_first_write = on_rig;
+        simulation->devices.audit_from_first_write = on_rig && !simulation->has_local_controls;
+        if (simulation->has_local_controls)
+            plant_begin_local_controls(simulation->devices.plant);
         simulation->topics = sim_topics_open(site);
 
-        announce(site, &simulation->clock, rig_path);
+        announce(simulation, rig_path);
         serve(simulation, stop);
         status = report_audit(call, simulation);
     }
@@ -265,6 +274,7 @@ const struct command sim_command = {
                 {"--for", "DURATION", "end after this much simulated time (at SIGTERM or Ctrl-C)"},
                 {"--seed", "N", "of the noise, the fluctuation and the cloud (1)"},
                 {"--preset", "NAME", "the kind of plant: perfect or awkward (the site's)"},
+                {"--local-controls", NULL, "let the plant's own controls run it, until a controller writes"},
                 {"--every", "DURATION", "print a row of the live table this often, in simulated time"},
                 {"--rig", "FILE", "listen on free ports, and write FILE for 'rhems run --rig'"},
                 {"--json", NULL, "print the audit as JSON"}},

@@ -13,6 +13,7 @@
 #include "tools/sim/plant/audit/limits.h"
 #include "tools/sim/plant/audit/rules.h"
 #include "tools/sim/plant/audit/tariffs.h"
+#include "tools/sim/plant/local/controls.h"
 #include "tools/sim/plant/meters.h"
 #include "tools/sim/plant/physics/backlog.h"
 #include "tools/sim/plant/physics/balance.h"
@@ -183,6 +184,9 @@ static int64_t handle_due_events(struct plant *plant)
         sim_variation_update(plant);
 
     int64_t next_ms = min_i64(plant->inputs.valid_until_ms, sim_tariffs_open_intervals(plant));
+    if (plant->local_controls)
+        next_ms = min_i64(next_ms, local_controls_update(plant));
+
     for (int i = 0; i < plant->site->machine_count; i++)
         next_ms = min_i64(next_ms, sim_machine_update(plant, i));
     for (int i = 0; i < plant->site->storage_count; i++)

@@ -176,6 +176,8 @@ struct plant {
     bool has_regulators;
     struct sim_regulator *regulators; /* scratch space */
 
+    struct local_controls *local_controls; /* NULL unless they run the plant */
+
     struct plant_view view;
     bool view_valid;
 
