@@ -67,7 +67,7 @@ bool alarm_is_active(const struct alarms *alarms, enum alarm_code code, const ch
     return find(alarms, code, subject) != NOT_ACTIVE;
 }
 
-void event_add(struct alarms *alarms, enum log_level level, const char *format, ...)
+void event_add(struct alarms *alarms, enum log_level level, struct event_tag tag, const char *format, ...)
 {
     RESERVE(alarms->events, alarms->event_capacity, alarms->event_count + 1);
     struct event *event = &alarms->events[alarms->event_count];
@@ -75,6 +75,10 @@ void event_add(struct alarms *alarms, enum log_level level, const char *format, 
 
     event->level = level;
     event->time_ms = alarms->now_ms;
+    event->kind = tag.kind;
+    event->code = tag.code;
+    snprintf(event->subject, sizeof event->subject, "%s", tag.subject ? tag.subject : "");
+    snprintf(event->sender, sizeof event->sender, "%s", tag.sender ? tag.sender : "");
 
     va_list arguments;
     va_start(arguments, format);
@@ -93,7 +97,8 @@ void alarm_clear(struct alarms *alarms, enum alarm_code code, const char *subjec
     if (index == NOT_ACTIVE)
         return;
 
-    event_add(alarms, LOG_INFO, "alarm %s cleared: %s", alarm_kinds[code].name, subject);
+    struct event_tag tag = {EVENT_KIND_CLEARED, alarm_kinds[code].name, subject, NULL};
+    event_add(alarms, LOG_INFO, tag, "alarm %s cleared: %s", tag.code, subject);
     alarms->count--;
     alarms->revision++;
 
@@ -125,10 +130,11 @@ void alarm_set(struct alarms *alarms, enum alarm_code code, const char *subject,
     va_end(arguments);
 
     enum log_level level = alarm_kinds[code].critical ? LOG_ERROR : LOG_WARNING;
-    event_add(alarms, level, "alarm %s: %s", alarm_kinds[code].name, alarm->message);
+    struct event_tag tag = {EVENT_KIND_ALARM, alarm_kinds[code].name, subject, NULL};
+    event_add(alarms, level, tag, "alarm %s: %s", tag.code, alarm->message);
 }
 
-bool alarms_acknowledge(struct alarms *alarms, const char *code, const char *subject)
+bool alarms_acknowledge(struct alarms *alarms, const char *code, const char *subject, const char *sender)
 {
     bool found = false;
 
@@ -137,6 +143,10 @@ bool alarms_acknowledge(struct alarms *alarms, const char *code, const char *sub
         bool same_subject = !subject || strcmp(alarm->subject, subject) == 0;
         if (strcmp(alarm_kinds[alarm->code].name, code) != 0 || !same_subject)
             continue;
+
+        struct event_tag tag = {EVENT_KIND_PLAIN, "acknowledged", alarm->subject, sender};
+        if (!alarm->acknowledged)
+            event_add(alarms, LOG_INFO, tag, "alarm %s acknowledged: %s", code, alarm->subject);
 
         alarm->acknowledged = true;
         alarms->revision++;

@@ -48,7 +48,7 @@ struct alarm_kind {
 
 extern const struct alarm_kind alarm_kinds[ALARM_CODE_COUNT];
 
-enum { MESSAGE_SIZE = 320, SUBJECT_SIZE = 192 };
+enum { MESSAGE_SIZE = 320, SUBJECT_SIZE = 192, SENDER_SIZE = 128 };
 
 struct alarm {
     enum alarm_code code;
@@ -58,9 +58,26 @@ struct alarm {
     char message[MESSAGE_SIZE];
 };
 
+enum event_kind { EVENT_KIND_PLAIN, EVENT_KIND_ALARM, EVENT_KIND_CLEARED, EVENT_KIND_COMMAND, EVENT_KIND_MODE };
+
+/* The code of a command that was accepted is its name. */
+#define EVENT_CODE_REFUSED "refused"
+
+/* What an event is about. docs/record.md lists the codes, which are released names. */
+struct event_tag {
+    enum event_kind kind;
+    const char *code;             /* a constant */
+    const char *subject, *sender; /* or NULL */
+};
+
+#define PLAIN_EVENT(code, subject) ((struct event_tag){EVENT_KIND_PLAIN, (code), (subject), NULL})
+
 struct event {
     enum log_level level;
     int64_t time_ms;
+    enum event_kind kind;
+    const char *code;
+    char subject[SUBJECT_SIZE], sender[SENDER_SIZE]; /* each may be empty */
     char message[MESSAGE_SIZE + 48];
 };
 
@@ -84,9 +101,10 @@ bool alarm_is_active(const struct alarms *alarms, enum alarm_code code, const ch
 
 /* Acknowledges the active alarms with this code's name, of one subject or, for NULL, of any. False if there are
  * none. */
-bool alarms_acknowledge(struct alarms *alarms, const char *code, const char *subject);
+bool alarms_acknowledge(struct alarms *alarms, const char *code, const char *subject, const char *sender);
 
-void event_add(struct alarms *alarms, enum log_level level, const char *format, ...) PRINTF_LIKE(3);
+void event_add(struct alarms *alarms, enum log_level level, struct event_tag tag, const char *format, ...)
+    PRINTF_LIKE(4);
 
 /* The core's caller does this once it has passed the events on. */
 void alarms_clear_events(struct alarms *alarms);

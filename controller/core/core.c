@@ -43,6 +43,7 @@ struct core *core_create(const struct site *site, struct core_options options, i
     core->started_ms = now_ms;
     core->clock_stepped_ms = -FOREVER_MS;
 
+    alarms_set_time(&core->alarms, now_ms);
     operator_init(&core->operator_state);
     estimator_init(&core->estimate, site, &core->operator_state.active);
     core->assets = assets_create(&core->arena, &core->estimate);
@@ -237,8 +238,9 @@ void core_step(struct core *core, int64_t now_ms, const struct reading *readings
     update_alarms(core);
 
     enum control_mode mode = present_mode(core, any_stale);
+    struct event_tag tag = {.kind = EVENT_KIND_MODE, .code = control_mode_names[mode]};
     if (mode != core->mode)
-        event_add(&core->alarms, LOG_INFO, "mode %s", control_mode_names[mode]);
+        event_add(&core->alarms, LOG_INFO, tag, "mode %s", tag.code);
     core->mode = mode;
 }
 
@@ -268,8 +270,8 @@ void core_shift_time(struct core *core, int64_t by_ms)
     core->clock_stepped_ms = core->estimate.now_ms;
 
     alarms_set_time(&core->alarms, core->estimate.now_ms);
-    event_add(&core->alarms, LOG_WARNING, "the clock has jumped %s by %s", by_ms < 0 ? "back" : "ahead",
-              duration_text(llabs(by_ms)).text);
+    event_add(&core->alarms, LOG_WARNING, PLAIN_EVENT("clock_jumped", NULL), "the clock has jumped %s by %s",
+              by_ms < 0 ? "back" : "ahead", duration_text(llabs(by_ms)).text);
 }
 
 void core_replan(struct core *core)

@@ -16,7 +16,16 @@
 struct core;
 
 /* SCADA reads these numbers, so a new mode goes at the end. */
-enum control_mode { MODE_STARTING, MODE_NORMAL, MODE_DEGRADED, MODE_FALLBACK, MODE_SHADOW, MODE_MANUAL };
+enum control_mode {
+    MODE_STARTING,
+    MODE_NORMAL,
+    MODE_DEGRADED,
+    MODE_FALLBACK,
+    MODE_SHADOW,
+    MODE_MANUAL,
+    CONTROL_MODE_COUNT
+};
+
 extern const char *const control_mode_names[];
 
 struct core_options {

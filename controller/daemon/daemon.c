@@ -125,6 +125,7 @@ static void save_and_publish(struct daemon *daemon)
     daemon->health.saved_ms = persistence_saved_ms(daemon->persistence);
 
     publisher_send_period(daemon->publisher, daemon->core, daemon->readings, daemon->health);
+    persistence_commit(daemon->persistence);
 
     struct mqtt *mqtt = publisher_connection(daemon->publisher);
     bool can_save = persistence_is_working(daemon->persistence, daemon->core);
@@ -249,6 +250,8 @@ static void start_up(struct daemon *daemon)
         snapshot = persistence_take_snapshot(daemon->persistence, NULL);
 
     daemon_resume(daemon, snapshot);
+    event_add(core_alarms(daemon->core), LOG_INFO, PLAIN_EVENT("started", NULL),
+              "rhems " RHEMS_VERSION " has started");
     supervisor_notify(daemon->supervisor, "READY=1");
 }
 
@@ -265,6 +268,11 @@ static void shut_down(struct daemon *daemon, bool orderly)
     if (orderly)
         field_withdraw_at_close(daemon->field, NULL);
     daemon_detach_site(daemon, hand_over);
+
+    if (orderly) {
+        event_add(core_alarms(daemon->core), LOG_INFO, PLAIN_EVENT("stopped", NULL), "rhems is shutting down");
+        publisher_send_events(daemon->publisher, core_alarms(daemon->core));
+    }
     daemon_disconnect_broker(daemon);
 
     publisher_destroy(daemon->publisher);

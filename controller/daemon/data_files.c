@@ -271,7 +271,8 @@ static bool apply_file(struct data_files *files, int index, struct core *core)
         return false;
     }
     if (is_awaited(source)) {
-        event_add(alarms, LOG_INFO, "%s has come, so the site is loaded again", name);
+        event_add(alarms, LOG_INFO, PLAIN_EVENT("data_changed", name), "%s has come, so the site is loaded again",
+                  name);
         return true;
     }
 
@@ -280,9 +281,10 @@ static bool apply_file(struct data_files *files, int index, struct core *core)
     if (file->errors.count > 0)
         return false;
 
-    event_add(alarms, LOG_INFO, "%s has changed, and is read again", name);
+    event_add(alarms, LOG_INFO, PLAIN_EVENT("data_changed", name), "%s has changed, and is read again", name);
     for (int i = 0; i < file->table.warning_count; i++)
-        event_add(alarms, LOG_INFO, "%s:%d: %s", name, file->table.warnings[i].line, file->table.warnings[i].cause);
+        event_add(alarms, LOG_INFO, PLAIN_EVENT("data_warning", name), "%s:%d: %s", name,
+                  file->table.warnings[i].line, file->table.warnings[i].cause);
     core_replan(core);
     return false;
 }

@@ -1,5 +1,5 @@
-/* The quarter-hour records of the last day, and the running totals of the day and the month. They outlive a restart
- * if there is a database. */
+/* The quarter-hour records of the last day, for the topics `interval` and `history`. They have the means of the
+ * `state` topic's points, and outlive a restart if there is a database. */
 #ifndef RHEMS_CONTROLLER_DAEMON_LEDGER_H
 #define RHEMS_CONTROLLER_DAEMON_LEDGER_H
 
@@ -10,16 +10,17 @@
 
 enum { LEDGER_RECORDS = 96 };
 
-struct ledger_total {
+struct ledger_quarter {
+    int64_t start_ms; /* 0 before the first */
     double cost, co2_kg;
-    int64_t period; /* a number for the quarter hour, day or month; 0 before the first */
+    int64_t mode_ms[CONTROL_MODE_COUNT];
 };
 
 struct ledger {
-    struct database *database;       /* or NULL */
-    json_t *records[LEDGER_RECORDS]; /* by the quarter hour of the UTC day */
-    json_t *sums;                    /* of the open quarter hour, by point: [value x hours, hours] */
-    struct ledger_total quarter, today, month;
+    struct database *database;     /* or NULL */
+    char *records[LEDGER_RECORDS]; /* as JSON, by the quarter hour of the UTC day; or NULL */
+    json_t *sums;                  /* of the open quarter hour, by point: [value x hours, hours] */
+    struct ledger_quarter open;
 };
 
 void ledger_open(struct ledger *ledger, struct database *database);
@@ -28,8 +29,6 @@ void ledger_close(struct ledger *ledger);
 /* Counts one period, whose `state` payload is given. If a quarter hour has just ended, it returns that one's
  * record, which the caller frees. Otherwise it returns NULL. */
 char *ledger_record(struct ledger *ledger, const struct core *core, json_t *state);
-
-json_t *ledger_totals(const struct ledger *ledger);
 
 /* The records, oldest first. The caller frees the text. */
 char *ledger_history(const struct ledger *ledger);

@@ -101,8 +101,8 @@ void mqtt_input_receive(struct mqtt_input *input, struct mqtt *mqtt, struct core
 
     int dropped_count = mqtt_take_overflow(mqtt);
     if (dropped_count > 0) {
-        event_add(core_alarms(core), LOG_WARNING, "%d messages were dropped unread: more than %d were waiting",
-                  dropped_count, MQTT_MAX_WAITING);
+        event_add(core_alarms(core), LOG_WARNING, PLAIN_EVENT("messages_dropped", NULL),
+                  "%d messages were dropped unread: more than %d were waiting", dropped_count, MQTT_MAX_WAITING);
     }
 }
 

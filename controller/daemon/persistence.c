@@ -87,7 +87,8 @@ json_t *persistence_read_plan(struct persistence *persistence)
 void persistence_report_recovery(struct alarms *alarms)
 {
     alarm_clear(alarms, ALARM_STORE, ALARM_SUBJECT);
-    event_add(alarms, LOG_INFO, "the state folder can be read again, and rhems resumes from it");
+    event_add(alarms, LOG_INFO, PLAIN_EVENT("state_resumed", NULL),
+              "the state folder can be read again, and rhems resumes from it");
 }
 
 void persistence_load_history(struct persistence *persistence, struct core *core, int64_t now_ms)
@@ -161,7 +162,12 @@ static void save(struct persistence *persistence, struct core *core, bool force_
         persistence->queued_ms = now_ms;
         persistence->queued_fingerprint = fingerprint;
     }
-    database_commit(persistence->database);
+}
+
+void persistence_commit(struct persistence *persistence)
+{
+    if (persistence->database)
+        database_commit(persistence->database);
 }
 
 void persistence_save_changes(struct persistence *persistence, struct core *core)
@@ -175,6 +181,7 @@ void persistence_save_changes(struct persistence *persistence, struct core *core
 void persistence_save_now(struct persistence *persistence, struct core *core)
 {
     save(persistence, core, true);
+    persistence_commit(persistence);
 }
 
 void persistence_save_plan(struct persistence *persistence, const struct plan_job *job)

@@ -30,7 +30,10 @@ void persistence_load_history(struct persistence *persistence, struct core *core
 /* Call after each step. To spare the flash, the state is saved only each quarter hour and on important changes. */
 void persistence_save_changes(struct persistence *persistence, struct core *core);
 
-/* The same, but the state is always saved. */
+/* Call at the end of each period, so that all that it has queued for the database is one commit. */
+void persistence_commit(struct persistence *persistence);
+
+/* Saves the state and commits it, whether or not it has changed. */
 void persistence_save_now(struct persistence *persistence, struct core *core);
 
 /* Call with each new plan. Not every plan is saved. */

@@ -5,8 +5,11 @@
 
 #include "common/clock.h"
 #include "common/json.h"
+#include "controller/daemon/event_log.h"
 #include "controller/daemon/ledger.h"
 #include "controller/daemon/outbox.h"
+#include "controller/daemon/periods.h"
+#include "controller/daemon/saved_reports.h"
 #include "controller/telemetry/points.h"
 #include "forecast/forecast_json.h"
 
@@ -21,16 +24,25 @@ struct publisher {
     bool may_use_site_broker;
     struct outbox outbox;
     struct ledger ledger;
+    struct periods periods;
+    struct event_log *event_log;
+
+    const char *state_dir;         /* or NULL */
+    struct saved_reports *reports; /* NULL until there is a broker to tell */
+    json_t *savings;               /* or NULL */
 
     const struct site *site;
     const char *url;   /* NULL if there is no broker */
     struct mqtt *mqtt; /* or NULL */
     int64_t last_connected_us;
     int64_t alarms_revision; /* of the list that was sent last */
-    int64_t points_sent_us;  /* 0 until they have been sent for this site */
+    int64_t events_revision; /* likewise */
+    bool periods_are_due;
+    int64_t points_sent_us; /* 0 until they have been sent for this site */
 };
 
-struct publisher *publisher_create(struct database *database, const char *broker_url, bool may_use_site_broker)
+struct publisher *publisher_create(struct database *database, const char *state_dir, const char *broker_url,
+                                   bool may_use_site_broker)
 {
     struct publisher *publisher = NEW(struct publisher);
 
@@ -38,6 +50,9 @@ struct publisher *publisher_create(struct database *database, const char *broker
     publisher->may_use_site_broker = may_use_site_broker;
     outbox_open(&publisher->outbox, database);
     ledger_open(&publisher->ledger, database);
+    periods_open(&publisher->periods, database);
+    publisher->event_log = event_log_open(database);
+    publisher->state_dir = state_dir;
     return publisher;
 }
 
@@ -45,6 +60,10 @@ void publisher_destroy(struct publisher *publisher)
 {
     outbox_close(&publisher->outbox);
     ledger_close(&publisher->ledger);
+    periods_close(&publisher->periods);
+    event_log_close(publisher->event_log);
+    saved_reports_close(publisher->reports);
+    json_decref(publisher->savings);
     free(publisher);
 }
 
@@ -73,8 +92,13 @@ void publisher_connect(struct publisher *publisher, const struct site *site, con
 
     /* Even an empty list of alarms must be sent, to replace the one that an earlier run left retained. */
     publisher->alarms_revision = -1;
+    publisher->events_revision = -1;
+    publisher->periods_are_due = true;
     if (!settings.url)
         return;
+
+    if (publisher->state_dir && !publisher->reports)
+        publisher->reports = saved_reports_open(publisher->state_dir);
 
     publisher->mqtt = mqtt_open(&settings, subscriptions);
     mqtt_publish(publisher->mqtt, "site", telemetry_site(site), true);
@@ -161,7 +185,7 @@ static void send_state(struct publisher *publisher, const struct core *core, con
         outbox_add(&publisher->outbox, "interval", finished_interval);
         mqtt_publish(publisher->mqtt, "history", ledger_history(&publisher->ledger), true);
     }
-    json_object_set_new(state, "totals", ledger_totals(&publisher->ledger));
+    json_object_set_new(state, "totals", periods_totals(&publisher->periods));
 
     if (now_us - publisher->points_sent_us >= MIN_POINTS_INTERVAL_US) {
         points_visit(state, send_point, publisher);
@@ -185,19 +209,39 @@ void publisher_send_events(struct publisher *publisher, struct alarms *alarms)
     for (int i = 0; i < alarms->event_count; i++) {
         const struct event *event = &alarms->events[i];
         log_message(event->level, "%s", event->message);
+        event_log_add(publisher->event_log, event);
         if (publisher->mqtt)
-            outbox_add(&publisher->outbox, OUTBOX_EVENT_TOPIC, telemetry_event(event));
+            outbox_add(&publisher->outbox, OUTBOX_EVENT_TOPIC, event_payload(event));
     }
     alarms_clear_events(alarms);
+
+    int64_t revision = event_log_revision(publisher->event_log);
+    if (publisher->mqtt && revision != publisher->events_revision)
+        mqtt_publish(publisher->mqtt, "events", event_log_latest(publisher->event_log), true);
+    publisher->events_revision = revision;
 }
 
 static void send_events_and_alarms(struct publisher *publisher, struct alarms *alarms)
 {
+    event_log_set_time(publisher->event_log, alarms->now_ms);
     publisher_send_events(publisher, alarms);
 
     if (publisher->mqtt && alarms->revision != publisher->alarms_revision)
         mqtt_publish(publisher->mqtt, "alarms", telemetry_alarms(alarms), true);
     publisher->alarms_revision = alarms->revision;
+}
+
+static void send_periods(struct publisher *publisher, int64_t now_ms)
+{
+    json_t *savings = publisher->reports ? saved_reports_take(publisher->reports, now_ms) : NULL;
+    if (savings) {
+        json_decref(publisher->savings);
+        publisher->savings = savings;
+    }
+
+    if (savings || publisher->periods_are_due)
+        mqtt_publish(publisher->mqtt, "periods", periods_payload(&publisher->periods, publisher->savings), true);
+    publisher->periods_are_due = false;
 }
 
 void publisher_send_period(struct publisher *publisher, struct core *core, const struct reading *readings,
@@ -207,10 +251,14 @@ void publisher_send_period(struct publisher *publisher, struct core *core, const
 
     update_broker_alarm(publisher, core_alarms(core), now_us);
     send_events_and_alarms(publisher, core_alarms(core));
+
+    bool in_shadow = core_mode(core) == MODE_SHADOW;
+    publisher->periods_are_due |= periods_count(&publisher->periods, core_status(core).estimate, in_shadow);
     if (!publisher->mqtt)
         return;
 
     health.dropped_records = publisher->outbox.dropped_count;
     send_state(publisher, core, readings, &health, now_us);
+    send_periods(publisher, core_now_ms(core));
     outbox_deliver(&publisher->outbox, publisher->mqtt);
 }

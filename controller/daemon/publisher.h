@@ -1,6 +1,6 @@
 /* Owns the connection to the broker, and decides what is published and when. docs/mqtt.md lists the topics.
  *
- * Without a broker nothing is published, but events still go to the log. */
+ * Without a broker nothing is published, but events are still logged and stored, and the totals are counted. */
 #ifndef RHEMS_CONTROLLER_DAEMON_PUBLISHER_H
 #define RHEMS_CONTROLLER_DAEMON_PUBLISHER_H
 
@@ -11,8 +11,10 @@
 struct publisher;
 
 /* `broker_url` replaces the site's broker. Without `may_use_site_broker`, the site's broker and its credentials are
- * never used. The database keeps the interval records and the undelivered messages. Both pointers may be NULL. */
-struct publisher *publisher_create(struct database *database, const char *broker_url, bool may_use_site_broker);
+ * never used. The database keeps the events, the totals, the interval records and the undelivered messages. The
+ * state folder has the saved reports. Each pointer may be NULL. */
+struct publisher *publisher_create(struct database *database, const char *state_dir, const char *broker_url,
+                                   bool may_use_site_broker);
 
 /* It must be disconnected. */
 void publisher_destroy(struct publisher *publisher);

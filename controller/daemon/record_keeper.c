@@ -11,8 +11,8 @@ static void sample_modes(struct quarter *quarter, const struct core *core)
 {
     const struct track_owner owner = {{"controller"}};
 
-    for (int mode = 0; control_mode_names[mode]; mode++) {
-        bool is_in_mode = mode == (int)core_mode(core);
+    for (enum control_mode mode = 0; mode < CONTROL_MODE_COUNT; mode++) {
+        bool is_in_mode = mode == core_mode(core);
         track_sample(quarter, &owner, control_mode_names[mode], TRACK_SHARE, is_in_mode, TRACK_CALCULATED);
     }
 }

@@ -35,6 +35,7 @@ struct scada_commands {
     json_t *taken; /* the last request that was taken from each slot, by slot_key() */
     struct slot_state slots[SCADA_SLOT_COUNT];
     int command_count;
+    char peer[SCADA_PEER_SIZE]; /* of the request that is being carried out */
 };
 
 struct slot_key {
@@ -106,7 +107,7 @@ static void remember(struct scada_commands *commands, const char *key, struct sc
         database_put_document(commands->database, DOCUMENT, json_dumps(commands->taken, JSON_STYLE));
 }
 
-/* Takes over `command`, which lacks only its id and its expiry. */
+/* Takes over `command`, which lacks only its id, its expiry and its sender. */
 static enum scada_result give(struct scada_commands *commands, struct core *core, json_t *command)
 {
     int64_t now_ms = core_now_ms(core);
@@ -115,6 +116,7 @@ static enum scada_result give(struct scada_commands *commands, struct core *core
     json_object_set_new(command, "id",
                         json_sprintf(ID_PREFIX "%s:%d", timestamp_text(now_ms).text, commands->command_count));
     json_object_set_new(command, "expires", json_string(timestamp_text(now_ms + VALIDITY_MS).text));
+    json_object_set_new(command, "by", json_sprintf("SCADA at %s", commands->peer));
 
     char *text = json_finish(command);
     struct command_result result = recorder_run_command(commands->recorder, core, text, strlen(text), false);
@@ -170,6 +172,8 @@ static enum scada_result request_cap(struct scada_commands *commands, struct cor
 
 static void carry_out(struct scada_commands *commands, struct core *core, int slot, struct scada_request request)
 {
+    memcpy(commands->peer, request.peer, sizeof commands->peer);
+
     enum scada_result result;
     if (slot == SCADA_MODE_SLOT)
         result = request_mode(commands, core, (int)request.value);

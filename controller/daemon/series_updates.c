@@ -188,7 +188,8 @@ void series_updates_receive(struct series_updates *updates, struct core *core, c
 
     const struct series *column = site_used_column(site, column_name);
     if (!column) {
-        event_add(alarms, LOG_WARNING, "series/%.60s is refused: the site uses no such column", column_name);
+        event_add(alarms, LOG_WARNING, PLAIN_EVENT("series_refused", NULL),
+                  "series/%.60s is refused: the site uses no such column", column_name);
         return;
     }
 

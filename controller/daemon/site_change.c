@@ -110,6 +110,8 @@ static void switch_site(struct daemon *daemon, struct site *new_site)
     if (daemon->database)
         archive_seed(daemon->database, core_records(daemon->core));
     retire_core(daemon, old_core);
+    event_add(core_alarms(daemon->core), LOG_INFO, PLAIN_EVENT("reloaded", NULL),
+              "rhems has loaded the site file again");
 
     if (daemon->owns_site)
         site_destroy(old_site);
@@ -120,7 +122,8 @@ void daemon_resume(struct daemon *daemon, json_t *snapshot)
 {
     const struct daemon_options *options = &daemon->options;
 
-    daemon->publisher = publisher_create(daemon->database, options->broker_url, !options->no_site_broker);
+    daemon->publisher =
+        publisher_create(daemon->database, options->state_dir, options->broker_url, !options->no_site_broker);
     attach_site(daemon, snapshot, persistence_read_plan(daemon->persistence));
     persistence_load_history(daemon->persistence, daemon->core, loop_clock_now_ms(&daemon->clock));
     recorder_add_history(daemon->recorder, core_records(daemon->core));

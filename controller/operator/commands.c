@@ -1,5 +1,6 @@
 #include "controller/operator/commands.h"
 
+#include <ctype.h>
 #include <string.h>
 
 #include "common/text.h"
@@ -52,7 +53,7 @@ static void execute_acknowledge(struct request *request)
     if (request_has(request, "subject"))
         subject = request_text(request, "subject");
 
-    if (request_finish(request) && !alarms_acknowledge(request->context->alarms, code, subject))
+    if (request_finish(request) && !alarms_acknowledge(request->context->alarms, code, subject, request->sender))
         request_refuse(request, "no such alarm is active");
 }
 
@@ -151,9 +152,8 @@ static const struct command_kind *read_kind(struct request *request)
     return NULL;
 }
 
-static void execute(struct request *request)
+static void execute(struct request *request, const struct command_kind *kind)
 {
-    const struct command_kind *kind = read_kind(request);
     if (!kind || request->refused)
         return;
 
@@ -178,12 +178,38 @@ static void parse(struct request *request, const char *text, size_t length)
         request_refuse(request, "it is not a JSON object: %.120s", request->json ? "it is a list" : error.text);
 }
 
-/* A reason may quote the sender's text, and goes into the log. */
+/* A text that goes into the log may be the sender's, or quote it. */
 static void blank_control_characters(char *text)
 {
     for (char *c = text; *c; c++)
-        if ((unsigned char)*c < ' ')
+        if (iscntrl((unsigned char)*c))
             *c = ' ';
+}
+
+/* A text that has not been taken yet, or "". It is valid for as long as the request. */
+static const char *peek_text(const struct request *request, const char *key)
+{
+    const char *text = json_string_value(json_object_get(request->json, key));
+
+    return text ? text : "";
+}
+
+/* In hold_level, `by` is a time. `sender` serves every command. */
+static void read_sender(struct request *request)
+{
+    bool by_is_time = strcmp(peek_text(request, "command"), "hold_level") == 0;
+    const char *key = by_is_time || request_has(request, "sender") ? "sender" : "by";
+    if (!request_has(request, key))
+        return;
+
+    const char *sender = request_text(request, key);
+    if (strlen(sender) >= sizeof request->sender) {
+        request_refuse(request, "'%s' may be %d bytes long at most", key, SENDER_SIZE - 1);
+        return;
+    }
+
+    snprintf(request->sender, sizeof request->sender, "%s", sender);
+    blank_control_characters(request->sender);
 }
 
 struct command_result command_execute(const struct command_context *context, const char *text, size_t length,
@@ -198,26 +224,35 @@ struct command_result command_execute(const struct command_context *context, con
     };
     parse(&request, text, length);
 
-    /* This is taken now, because reading a key removes it. */
+    /* These are taken now, because reading a key removes it. */
+    char subject[SUBJECT_SIZE];
+    snprintf(subject, sizeof subject, "%s",
+             peek_text(&request, request_has(&request, "asset") ? "asset" : "subject"));
     char *summary = json_dumps(request.json, JSON_COMPACT | JSON_ENSURE_ASCII | JSON_REAL_PRECISION(10));
 
     read_id(&request);
+    read_sender(&request);
     if (retained)
         request_refuse(&request, "it is retained, and would be carried out again at each reconnection");
     check_expiry(&request);
     check_for_repeat(&request);
-    execute(&request);
+
+    const struct command_kind *kind = read_kind(&request);
+    execute(&request, kind);
 
     struct command_result *result = &request.result;
     result->accepted = !request.refused;
     blank_control_characters(result->reason);
+    blank_control_characters(subject);
 
-    if (result->accepted) {
+    struct event_tag tag = {EVENT_KIND_COMMAND, EVENT_CODE_REFUSED, subject, request.sender};
+    if (kind && result->accepted) {
+        tag.code = kind->name;
         operator_remember_id(context->state, result->id, request.expires_ms);
         context->state->accepted_count++;
-        event_add(context->alarms, LOG_INFO, "command accepted: %.340s", summary);
+        event_add(context->alarms, LOG_INFO, tag, "command accepted: %.340s", summary);
     } else {
-        event_add(context->alarms, LOG_WARNING, "command %s refused: %s", result->id, result->reason);
+        event_add(context->alarms, LOG_WARNING, tag, "command %s refused: %s", result->id, result->reason);
     }
 
     free(summary);

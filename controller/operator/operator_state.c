@@ -48,7 +48,8 @@ bool operator_expire(struct operator_state *state, int64_t now_ms, struct alarms
             continue;
         }
 
-        event_add(alarms, LOG_INFO, "command %s has run its time", active->items[i].id);
+        event_add(alarms, LOG_INFO, PLAIN_EVENT("command_ended", NULL), "command %s has run its time",
+                  active->items[i].id);
         active_commands_remove(active, i);
         any = true;
     }
@@ -70,7 +71,8 @@ bool operator_leave_shadow(struct operator_state *state, struct alarms *alarms)
         if (!active->items[i].shadow_only)
             continue;
 
-        event_add(alarms, LOG_WARNING, "command %s has lapsed: it was given in shadow mode", active->items[i].id);
+        event_add(alarms, LOG_WARNING, PLAIN_EVENT("command_lapsed", NULL),
+                  "command %s has lapsed: it was given in shadow mode", active->items[i].id);
         active_commands_remove(active, i);
         any = true;
     }
@@ -125,7 +127,8 @@ static void restore_command(struct active_commands *active, const struct site *s
     if (restriction_read(site, json, &restriction))
         active_commands_add(active, id, restriction, json_is_true(json_object_get(json, "shadow_only")));
     else
-        event_add(alarms, LOG_WARNING, "command %.64s is dropped: the site no longer has its asset", id);
+        event_add(alarms, LOG_WARNING, PLAIN_EVENT("command_dropped", NULL),
+                  "command %.64s is dropped: the site no longer has its asset", id);
 }
 
 void operator_restore(struct operator_state *state, const struct site *site, const json_t *snapshot,

@@ -15,6 +15,7 @@ struct request {
     json_t *json;        /* each key is taken out as it is read, so what is left is unknown */
     json_t *values_read; /* keeps those values alive */
     int64_t expires_ms;
+    char sender[SENDER_SIZE]; /* as the command states it; may be empty */
 
     bool shadow_only; /* what it imposes lapses when shadow mode ends */
     bool refused;

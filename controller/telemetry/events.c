@@ -1,4 +1,4 @@
-/* The topics `alarms`, `event` and `solver`. */
+/* The topics `alarms` and `solver`. */
 #include "common/json.h"
 #include "controller/telemetry/telemetry.h"
 
@@ -23,28 +23,6 @@ char *telemetry_alarms(const struct alarms *alarms)
         json_array_append_new(list, alarm_json(&alarms->active[i]));
 
     return json_finish(list);
-}
-
-static const char *level_name(enum log_level level)
-{
-    switch (level) {
-    case LOG_ERROR:
-        return "error";
-    case LOG_WARNING:
-        return "warning";
-    default:
-        return "info";
-    }
-}
-
-char *telemetry_event(const struct event *event)
-{
-    json_t *json = json_object();
-
-    json_object_set_new(json, "time", json_string(timestamp_text(event->time_ms).text));
-    json_object_set_new(json, "level", json_string(level_name(event->level)));
-    json_object_set_new(json, "message", json_text(event->message));
-    return json_finish(json);
 }
 
 char *telemetry_solver(const struct plan_job *job)

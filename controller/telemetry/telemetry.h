@@ -17,7 +17,6 @@ struct loop_health {
 json_t *telemetry_state(const struct core *core, const struct reading *readings, const struct loop_health *health);
 char *telemetry_site(const struct site *site);
 char *telemetry_alarms(const struct alarms *alarms);
-char *telemetry_event(const struct event *event);
 char *telemetry_solver(const struct plan_job *job);
 
 /* Adds the part of the state that describes the assets. */

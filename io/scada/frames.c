@@ -22,6 +22,7 @@ static const enum exception exception_of[] = {
 
 /* What follows the function code, in a request and in its reply. */
 struct exchange {
+    const char *peer;
     const uint8_t *data;
     int data_length;
     uint8_t *reply;
@@ -84,7 +85,7 @@ static enum exception write_words(struct scada_table *table, struct exchange *ex
 
     memcpy(exchange->reply, exchange->data, FIXED_DATA_BYTES);
     exchange->reply_length = FIXED_DATA_BYTES;
-    return exception_of[scada_table_write(table, get_word(exchange->data), count, words)];
+    return exception_of[scada_table_write(table, exchange->peer, get_word(exchange->data), count, words)];
 }
 
 static enum exception answer_write_one(struct scada_table *table, struct exchange *exchange)
@@ -124,9 +125,11 @@ static enum exception answer_function(struct scada_table *table, int function, s
     }
 }
 
-int scada_frame_answer(struct scada_table *table, const uint8_t *frame, int length, uint8_t reply[FRAME_MAX_BYTES])
+int scada_frame_answer(struct scada_table *table, const char *peer, const uint8_t *frame, int length,
+                       uint8_t reply[FRAME_MAX_BYTES])
 {
-    struct exchange exchange = {.data = frame + DATA_AT, .data_length = length - DATA_AT, .reply = reply + DATA_AT};
+    struct exchange exchange = {
+        .peer = peer, .data = frame + DATA_AT, .data_length = length - DATA_AT, .reply = reply + DATA_AT};
     memcpy(reply, frame, DATA_AT);
 
     enum exception exception = answer_function(table, frame[FUNCTION_AT], &exchange);

@@ -17,7 +17,8 @@ enum frame_state {
 /* Looks at the first frame of any bytes. If it is complete, this sets `*length`. */
 enum frame_state scada_frame_find(const uint8_t *bytes, int count, int *length);
 
-/* Carries out a complete frame. Every such frame gets a reply, whose length is returned. */
-int scada_frame_answer(struct scada_table *table, const uint8_t *frame, int length, uint8_t reply[FRAME_MAX_BYTES]);
+/* Carries out a complete frame from the address `peer`. Every such frame gets a reply, whose length is returned. */
+int scada_frame_answer(struct scada_table *table, const char *peer, const uint8_t *frame, int length,
+                       uint8_t reply[FRAME_MAX_BYTES]);
 
 #endif

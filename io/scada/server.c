@@ -32,6 +32,7 @@ const struct scada_limits scada_default_limits = {
 
 struct client {
     int socket;
+    char peer[SCADA_PEER_SIZE];
     uint8_t bytes[FRAME_MAX_BYTES];
     int byte_count;
 
@@ -97,7 +98,11 @@ static void accept_client(struct scada_server *server, int64_t now_us)
 {
     /* A failure uses a turn too, so that running out of descriptors does not make the thread spin. */
     server->listener_turn_us = next_turn_us(server, server->listener_turn_us, now_us);
-    int connection = accept4(server->listener, NULL, NULL, SOCK_NONBLOCK | SOCK_CLOEXEC);
+
+    struct sockaddr_storage address;
+    socklen_t address_size = sizeof address;
+    int connection =
+        accept4(server->listener, (struct sockaddr *)&address, &address_size, SOCK_NONBLOCK | SOCK_CLOEXEC);
     if (connection < 0)
         return;
 
@@ -109,6 +114,8 @@ static void accept_client(struct scada_server *server, int64_t now_us)
 
     drop(place);
     *place = (struct client){.socket = connection, .active_us = now_us, .turn_us = INT64_MIN};
+    getnameinfo((struct sockaddr *)&address, address_size, place->peer, sizeof place->peer, NULL, 0,
+                NI_NUMERICHOST);
 }
 
 /* Returns false if the client has gone. */
@@ -129,7 +136,7 @@ static bool receive(struct client *client, int64_t now_us)
 static bool answer(struct scada_server *server, struct client *client, int length, int64_t now_us)
 {
     uint8_t reply[FRAME_MAX_BYTES];
-    int reply_length = scada_frame_answer(server->table, client->bytes, length, reply);
+    int reply_length = scada_frame_answer(server->table, client->peer, client->bytes, length, reply);
 
     client->byte_count -= length;
     memmove(client->bytes, client->bytes + length, (size_t)client->byte_count);

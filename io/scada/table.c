@@ -311,7 +311,7 @@ static bool covers_writable_fields(int slot, int address, int count)
     return address == end;
 }
 
-static enum scada_access write_slot(struct scada_table *table, int slot, int address, int count,
+static enum scada_access write_slot(struct scada_table *table, const char *peer, int slot, int address, int count,
                                     const uint16_t *words)
 {
     bool is_cap = slot != SCADA_MODE_SLOT;
@@ -330,19 +330,21 @@ static enum scada_access write_slot(struct scada_table *table, int slot, int add
     struct slot *state = &table->slots[slot];
     state->request.value = shown(table, block_of(slot), item_of(slot), "request");
     state->request.enabled = is_cap && shown(table, SCADA_CAP_COMMANDS, item_of(slot), "enable") == 1;
+    snprintf(state->request.peer, sizeof state->request.peer, "%s", peer);
     state->is_waiting = true;
     set_result(table, slot, SCADA_PENDING);
     return SCADA_DONE;
 }
 
-enum scada_access scada_table_write(struct scada_table *table, int address, int count, const uint16_t *words)
+enum scada_access scada_table_write(struct scada_table *table, const char *peer, int address, int count,
+                                    const uint16_t *words)
 {
     pthread_mutex_lock(&table->lock);
     enum scada_access access = table->allow_commands ? SCADA_BAD_ADDRESS : SCADA_READ_ONLY;
 
     for (int slot = 0; slot < SCADA_SLOT_COUNT && access == SCADA_BAD_ADDRESS; slot++) {
         if (slot_exists(table, slot) && covers_writable_fields(slot, address, count))
-            access = write_slot(table, slot, address, count, words);
+            access = write_slot(table, peer, slot, address, count, words);
     }
     pthread_mutex_unlock(&table->lock);
 

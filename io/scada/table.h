@@ -17,9 +17,13 @@ enum { SCADA_MODE_SLOT, SCADA_FIRST_CAP_SLOT, SCADA_SLOT_COUNT = SCADA_FIRST_CAP
 /* SCADA reads these numbers. */
 enum scada_result { SCADA_NO_RESULT, SCADA_PENDING, SCADA_ACCEPTED, SCADA_REFUSED };
 
+/* An IPv6 address as text fits. */
+enum { SCADA_PEER_SIZE = 64 };
+
 struct scada_request {
-    double value; /* the mode's number, or the cap in kW */
-    bool enabled; /* of a cap */
+    double value;               /* the mode's number, or the cap in kW */
+    bool enabled;               /* of a cap */
+    char peer[SCADA_PEER_SIZE]; /* the address of the master that wrote it */
 };
 
 struct scada_table *scada_table_create(void);
@@ -51,6 +55,7 @@ enum scada_access { SCADA_DONE, SCADA_READ_ONLY, SCADA_BAD_ADDRESS, SCADA_BAD_VA
 enum scada_access scada_table_read(struct scada_table *table, int address, int count, uint16_t *words);
 
 /* The words must be whole writable fields of one slot. A write that fails changes nothing. */
-enum scada_access scada_table_write(struct scada_table *table, int address, int count, const uint16_t *words);
+enum scada_access scada_table_write(struct scada_table *table, const char *peer, int address, int count,
+                                    const uint16_t *words);
 
 #endif

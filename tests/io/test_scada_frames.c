@@ -115,26 +115,26 @@ static void only_a_change_is_a_request_and_an_old_result_is_not_shown_for_it(voi
 {
     struct scada_request request;
 
-    scada_table_write(*state, MODE_REQUEST, 1, (uint16_t[]){3});
+    scada_table_write(*state, "", MODE_REQUEST, 1, (uint16_t[]){3});
     assert_true(scada_table_take(*state, SCADA_MODE_SLOT, &request));
-    scada_table_write(*state, MODE_REQUEST, 1, (uint16_t[]){3});
+    scada_table_write(*state, "", MODE_REQUEST, 1, (uint16_t[]){3});
     assert_false(scada_table_take(*state, SCADA_MODE_SLOT, &request));
 
-    scada_table_write(*state, MODE_REQUEST, 1, (uint16_t[]){2});
+    scada_table_write(*state, "", MODE_REQUEST, 1, (uint16_t[]){2});
     scada_table_answer(*state, SCADA_MODE_SLOT, SCADA_ACCEPTED);
     assert_int_equal(word_at(*state, MODE_RESULT), SCADA_PENDING);
 
     use_site(*state, "north", "south", "", NEVER_STALLS_US);
     assert_int_equal(word_at(*state, MODE_RESULT), SCADA_REFUSED);
     assert_false(scada_table_take(*state, SCADA_MODE_SLOT, &request));
-    assert_int_equal(scada_table_write(*state, MODE_REQUEST, 1, (uint16_t[]){1}), SCADA_READ_ONLY);
+    assert_int_equal(scada_table_write(*state, "", MODE_REQUEST, 1, (uint16_t[]){1}), SCADA_READ_ONLY);
 }
 
 static void a_waiting_cap_follows_its_network_through_a_reload(void **state)
 {
     struct scada_request request;
 
-    assert_int_equal(scada_table_write(*state, FIRST_CAP, 3, cap_of_900), SCADA_DONE);
+    assert_int_equal(scada_table_write(*state, "", FIRST_CAP, 3, cap_of_900), SCADA_DONE);
     use_site(*state, "south", "north", WRITABLE, NEVER_STALLS_US);
 
     assert_false(scada_table_take(*state, SCADA_FIRST_CAP_SLOT, &request));
@@ -171,7 +171,7 @@ static void wrong_requests_get_the_exception_of_the_specification(void **state)
         memcpy(frame + 7, cases[i].pdu, sizeof cases[i].pdu);
 
         uint8_t expected[] = {0x12, 0x34, 0, 0, 0, 3, 9, cases[i].pdu[0] | 0x80, (uint8_t)cases[i].exception};
-        assert_int_equal(scada_frame_answer(*state, frame, 7 + cases[i].length, reply), sizeof expected);
+        assert_int_equal(scada_frame_answer(*state, "", frame, 7 + cases[i].length, reply), sizeof expected);
         assert_memory_equal(reply, expected, sizeof expected);
     }
 
@@ -212,7 +212,7 @@ static bool check_reply(struct scada_table *table, const uint8_t *bytes, int len
     memcpy(frame, bytes, (size_t)length);
 
     scada_table_read(table, MODE_REQUEST, COUNT_OF(before), before);
-    int reply_length = scada_frame_answer(table, frame, length, reply);
+    int reply_length = scada_frame_answer(table, "", frame, length, reply);
     scada_table_read(table, MODE_REQUEST, COUNT_OF(after), after);
     free(frame);
 

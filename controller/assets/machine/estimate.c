@@ -134,7 +134,10 @@ static void note_switch(struct state_estimate *estimate, int index, bool running
     machine_note_switch_skew(estimate, index, running ? machine->measured : machine->setpoint);
 
     const char *name = estimate->site->machines[index].name;
-    event_add(alarms, LOG_INFO, "%s %s", name, running ? "is running" : "has stopped");
+    if (running)
+        event_add(alarms, LOG_INFO, PLAIN_EVENT("machine_started", name), "%s is running", name);
+    else
+        event_add(alarms, LOG_INFO, PLAIN_EVENT("machine_stopped", name), "%s has stopped", name);
 }
 
 /* A stopped machine is locked out while it reports a fault. One that still runs is left to its own protection. */

@@ -176,7 +176,9 @@ void machines_begin_revisions(struct state_estimate *estimate, const struct plan
                 continue;
 
             machine->revision_began_ms[revision] = estimate->now_ms;
-            event_add(alarms, LOG_INFO, "%s begins revision %d", estimate->site->machines[i].name, revision + 1);
+
+            const char *name = estimate->site->machines[i].name;
+            event_add(alarms, LOG_INFO, PLAIN_EVENT("revision", name), "%s begins revision %d", name, revision + 1);
         }
     }
 }

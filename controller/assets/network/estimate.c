@@ -122,7 +122,7 @@ static void follow_hand_back(struct network_estimate *network)
 
 static double imported_kwh(const struct state_estimate *estimate, int index)
 {
-    return fmax(0, estimate->networks[index].flow_kw) * hours_of(estimate->elapsed_ms);
+    return fmax(0, estimate->networks[index].counted_kw) * hours_of(estimate->elapsed_ms);
 }
 
 /* The demand that energy tiers may go by. */
@@ -169,22 +169,21 @@ static double balancing_flow_kw(const struct state_estimate *estimate, int index
     return flow_kw;
 }
 
-/* The flow that the dispatcher expects is true only of a plant that follows its orders. */
-static void infer_flow(struct state_estimate *estimate, int index, const struct scan *scan,
+/* For a network without a meter. The flow that the dispatcher expects is true only of a plant that follows its
+ * orders. Returns whether the flow is known. */
+static bool infer_flow(struct state_estimate *estimate, int index, const struct scan *scan,
                        const struct carrier_sums *sums)
 {
     struct network_estimate *network = &estimate->networks[index];
+    if (network->open || scan->in_control)
+        return true;
 
-    if (network->open) {
-        network->unmetered_kw = 0;
-    } else if (scan->in_control) {
-        network->unmetered_kw = network->flow_kw;
-    } else {
-        double flow_kw = balancing_flow_kw(estimate, index, sums);
-        network->unmetered_kw = flow_kw < -network->max_export_kw ? -network->max_export_kw : flow_kw;
-        if (!isnan(flow_kw))
-            network->flow_kw = network->unmetered_kw;
-    }
+    double flow_kw = balancing_flow_kw(estimate, index, sums);
+    if (isnan(flow_kw))
+        return false;
+
+    network->flow_kw = fmax(flow_kw, -network->max_export_kw);
+    return true;
 }
 
 static void count_flow(struct state_estimate *estimate, int index)
@@ -195,6 +194,7 @@ static void count_flow(struct state_estimate *estimate, int index)
     double expected_kw = fmax(0, network->flow_kw);
     if (!isnan(network->power_kw))
         network->flow_kw = network->power_kw;
+    network->counted_kw = network->flow_kw;
     double import_kw = fmax(0, network->flow_kw);
 
     running_bill_count(&network->bill, rating, estimate, network->flow_kw, first_billed_kw(estimate, index));
@@ -208,12 +208,15 @@ static void count_flow(struct state_estimate *estimate, int index)
 static void add_power(struct state_estimate *estimate, int index, struct scan *scan, struct carrier_sums *sums)
 {
     const struct network *rating = &estimate->site->networks[index];
-    const struct network_estimate *network = &estimate->networks[index];
+    struct network_estimate *network = &estimate->networks[index];
     struct carrier_sums *carrier_sums = &sums[rating->carrier];
 
     network_check_frozen_meter(estimate, index, carrier_sums, scan->alarms);
     if (rating->io.power == NO_POINT)
-        infer_flow(estimate, index, scan, carrier_sums);
+        network->flow_is_known = infer_flow(estimate, index, scan, carrier_sums);
+    else
+        network->flow_is_known = !isnan(network->power_kw);
+
     if (!network->open)
         sums_add_slack(carrier_sums, network->power_kw, scan->readings, rating->io.power);
 
@@ -224,7 +227,7 @@ static void add_power(struct state_estimate *estimate, int index, struct scan *s
 
     count_flow(estimate, index);
     watch_limits(estimate, index, carrier_sums, scan->alarms);
-    follow_hand_back(&estimate->networks[index]);
+    follow_hand_back(network);
 }
 
 double network_emissions_kg(const struct state_estimate *estimate, int index)

@@ -19,7 +19,8 @@ struct network_estimate {
     bool open;             /* its breaker is */
     double power_kw;       /* metered */
     double flow_kw;        /* metered, or else what the dispatcher expects */
-    double unmetered_kw;   /* without a meter: its flow since the last period, if that can be known */
+    double counted_kw;     /* the flow that is billed for the time since the last period */
+    bool flow_is_known;    /* `counted_kw` is more than a guess */
     int64_t closed_ms;     /* when its breaker last closed */
     double handed_back_kw; /* the highest import since then */
 

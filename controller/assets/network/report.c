@@ -159,9 +159,8 @@ static void record(const struct controller_status *status, int index, struct qua
     const struct network_estimate *network = &status->estimate->networks[index];
     const struct track_owner owner = {{"networks", rating->name}};
 
-    /* While a meter is silent, nothing is known. */
     bool has_meter = rating->io.power != NO_POINT;
-    double flow_kw = has_meter ? network->power_kw : network->unmetered_kw;
+    double flow_kw = network->flow_is_known ? network->counted_kw : NAN;
 
     track_sample(quarter, &owner, "import", TRACK_MEAN, positive_part(flow_kw), measured_if(has_meter));
     track_sample(quarter, &owner, "export", TRACK_NONZERO_MEAN, positive_part(-flow_kw), measured_if(has_meter));
