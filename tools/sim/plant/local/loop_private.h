@@ -85,6 +85,12 @@ static inline bool local_has_network(const struct plant *plant, int carrier)
     return plant->carriers[carrier].slack_network != NO_NETWORK;
 }
 
+/* A reversible machine fills one carrier's storage quickly and then stops, so that it is free for the other. */
+static inline bool local_is_reversible(const struct plant *plant, int index)
+{
+    return site_unit_of(plant->site, index)->parts[0].mode_count > 1;
+}
+
 /* demand.c: the loads and losses, less the renewables without any limit, and less the machines' flows. */
 double local_net_demand_kw(const struct plant *plant, int carrier);
 

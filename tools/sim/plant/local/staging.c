@@ -119,6 +119,21 @@ static struct grid_side grid_side_of(struct group unit)
     return side;
 }
 
+/* What machines such as a letdown valve take of the loop's carrier, to make another product of this CHP. That
+ * demand ends when the CHP starts. */
+static double displaced_kw(const struct loop *loop, int index)
+{
+    const struct site *site = loop->plant->site;
+    double taken_kw = 0;
+
+    for (int i = 0; i < site->machine_count; i++) {
+        const struct local_machine *other = local_machine(loop->plant, i);
+        if (other->flows_kw[loop->carrier] < 0 && unit_produces(site_unit_of(site, index), other->lead))
+            taken_kw -= other->flows_kw[loop->carrier];
+    }
+    return taken_kw;
+}
+
 static enum call cogeneration_start_call(struct group unit, struct grid_side side, int index, double need_kw)
 {
     double supply_kw = side.import_kw + side.on_count * side.max_kw;
@@ -127,7 +142,8 @@ static enum call cogeneration_start_call(struct group unit, struct grid_side sid
 
     struct capacity capacity = capacity_of(unit);
     double min_kw = local_machine(unit.loop->plant, index)->min_kw;
-    bool has_demand = need_kw > capacity.max_kw && need_kw > MIN_LOAD_MARGIN * (capacity.min_kw + min_kw);
+    double lasting_kw = need_kw - displaced_kw(unit.loop, index);
+    bool has_demand = lasting_kw > capacity.max_kw && lasting_kw > MIN_LOAD_MARGIN * (capacity.min_kw + min_kw);
 
     double room_kw = side.need_kw + side.export_kw;
     bool has_room =
@@ -207,7 +223,15 @@ static bool island_needs(const struct loop *loop, int index)
     return true;
 }
 
-/* Storages carry a deficit that is too small for another machine. So at low load the machine cycles on them. */
+/* Storages that are filled beyond `fill` carry a deficit that is too small for the machine. So at low load it
+ * cycles on them. */
+static bool storages_carry(const struct loop *loop, int index, double deficit_kw, double fill)
+{
+    bool is_small = deficit_kw <= local_machine(loop->plant, index)->min_kw;
+
+    return (is_small || local_is_reversible(loop->plant, index)) && deficit_kw <= local_backup_kw(loop, fill);
+}
+
 static enum call lag_start_call(const struct loop *loop, int index, double need_kw)
 {
     const struct sim_carrier *carrier = &loop->plant->carriers[loop->carrier];
@@ -216,7 +240,7 @@ static enum call lag_start_call(const struct loop *loop, int index, double need_
 
     double supply_kw = loop->import_kw + capacity_of(all_members(loop)).max_kw;
     double deficit_kw = need_kw - STAGE_UP_SHARE * supply_kw;
-    if (deficit_kw <= fmin(local_machine(loop->plant, index)->min_kw, local_backup_kw(loop, LOW_FILL)))
+    if (storages_carry(loop, index, deficit_kw, LOW_FILL))
         return NOT_CALLED;
 
     bool has_inertia =
@@ -229,7 +253,8 @@ static enum call lag_stop_call(const struct loop *loop, int index, double need_k
 {
     const struct local_machine *local = local_machine(loop->plant, index);
     struct capacity capacity = capacity_of(all_members(loop));
-    if (capacity.any_starting || island_needs(loop, index))
+    bool idles_for_free = unit_idles_for_free(site_unit_of(loop->plant->site, index));
+    if (capacity.any_starting || idles_for_free || island_needs(loop, index))
         return NOT_CALLED;
 
     double deficit_kw = need_kw - STAGE_DOWN_SHARE * (loop->import_kw + capacity.max_kw - local->max_kw);
@@ -238,8 +263,8 @@ static enum call lag_stop_call(const struct loop *loop, int index, double need_k
 
     /* A machine that could not start again today does not cycle. */
     bool may_cycle = local->starts_today < site_unit_of(loop->plant->site, index)->max_starts_per_day;
-    bool fills_storage = need_kw < capacity.min_kw && deficit_kw <= local->min_kw;
-    return may_cycle && fills_storage && deficit_kw <= local_backup_kw(loop, HIGH_FILL) ? CALLED : NOT_CALLED;
+    bool fills_storage = need_kw < capacity.min_kw || local_is_reversible(loop->plant, index);
+    return may_cycle && fills_storage && storages_carry(loop, index, deficit_kw, HIGH_FILL) ? CALLED : NOT_CALLED;
 }
 
 static void stage_lead_and_lag(struct group group, double need_kw)

@@ -60,9 +60,14 @@ double local_backup_kw(const struct loop *loop, double min_fill)
     return backup_kw;
 }
 
+static bool has_reversible_lead(const struct loop *loop)
+{
+    return loop->member_count > 0 && local_is_reversible(loop->plant, loop->members[0]);
+}
+
 static bool is_on_clock(const struct loop *loop)
 {
-    if (loop->member_count == 0 || local_has_network(loop->plant, loop->carrier))
+    if (loop->member_count == 0 || has_reversible_lead(loop) || local_has_network(loop->plant, loop->carrier))
         return false;
 
     const struct local_machine *first = local_machine(loop->plant, loop->members[0]);
@@ -100,9 +105,11 @@ double local_scheduled_kw(const struct loop *loop)
     return power_kw;
 }
 
-static double levelling_kw(const struct plant *plant, int index, double fill)
+static double levelling_kw(const struct loop *loop, int index)
 {
-    return above_fill_kwh(plant, index, fill) / hours_of(LEVELLING_MS);
+    if (has_reversible_lead(loop))
+        return -INFINITY;
+    return above_fill_kwh(loop->plant, index, RESTING_FILL) / hours_of(LEVELLING_MS);
 }
 
 double local_levelling_kw(const struct loop *loop)
@@ -113,7 +120,7 @@ double local_levelling_kw(const struct loop *loop)
     double power_kw = 0;
     for (int i = 0; i < loop->plant->site->storage_count; i++) {
         if (is_usable(loop, i))
-            power_kw += within_limits_kw(loop->plant, i, levelling_kw(loop->plant, i, RESTING_FILL));
+            power_kw += within_limits_kw(loop->plant, i, levelling_kw(loop, i));
     }
     return power_kw;
 }
