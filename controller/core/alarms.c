@@ -36,6 +36,7 @@ const struct alarm_kind alarm_kinds[] = {
     [ALARM_BLACKOUT] = {"blackout", true},
     [ALARM_SUPPLY] = {"supply", true},
     [ALARM_SCADA] = {"scada", false},
+    [ALARM_DRIFT] = {"drift", false},
 };
 
 enum { NOT_ACTIVE = -1 };

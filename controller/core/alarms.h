@@ -38,6 +38,7 @@ enum alarm_code {
     ALARM_BLACKOUT,
     ALARM_SUPPLY,
     ALARM_SCADA,
+    ALARM_DRIFT,
     ALARM_CODE_COUNT,
 };
 

@@ -93,6 +93,26 @@ const struct tuning_constant tuning_table[TUNE_COUNT] = {
     [TUNE_WARM_UP] = {30, "s", 0, 600,
         "A machine that has just started is not taken for derated."},
 
+    /* Drift from a curve */
+    [TUNE_DRIFT_SAMPLE] = {3600, "s", 900, 14400,
+        "Over this much steady running, the noise and the delays of meters cancel out."},
+    [TUNE_DRIFT_MIN_SAMPLES] = {7, "samples", 3, 11,
+        "The median of fewer samples could come from one odd spell of running."},
+    [TUNE_DRIFT_ALARM] = {0.07, "of the curve's flow", 0.05, 0.2,
+        "Sound plant and ordinary meters are within about 5 % of a datasheet."},
+    [TUNE_DRIFT_CLEARED] = {0.05, "of the curve's flow", 0.02, 0.06,
+        "This hysteresis keeps the alarm from coming and going with the load."},
+    [TUNE_DRIFT_WARM_UP] = {900, "s", 300, 3600,
+        "A curve holds for a machine that is warm."},
+    [TUNE_DRIFT_SETTLING] = {120, "s", 30, 600,
+        "After a change of load, consumption and output take minutes to agree again."},
+    [TUNE_DRIFT_STEADY_BAND] = {0.1, "of rating", 0.03, 0.2,
+        "A machine that follows a restless load must still count as steady."},
+    [TUNE_DRIFT_RANGE_MARGIN] = {0.02, "of the output", 0, 0.05,
+        "Meter error must not put a machine at full or minimum load outside its curve."},
+    [TUNE_DRIFT_MIN_FLOW] = {0.05, "of the largest flow", 0.01, 0.2,
+        "A meter is not accurate near the bottom of its range."},
+
     /* Pacing of slow machines */
     [TUNE_PACING_AREA] = {0.15, "of rating x smoothing", 0.05, 1,
         "A setpoint moves when its deviation, summed over time, reaches this."},

@@ -53,6 +53,17 @@ enum tuning_id {
     TUNE_MACHINE_PATIENCE,
     TUNE_WARM_UP,
 
+    /* Drift from a curve */
+    TUNE_DRIFT_SAMPLE,
+    TUNE_DRIFT_MIN_SAMPLES,
+    TUNE_DRIFT_ALARM,
+    TUNE_DRIFT_CLEARED,
+    TUNE_DRIFT_WARM_UP,
+    TUNE_DRIFT_SETTLING,
+    TUNE_DRIFT_STEADY_BAND,
+    TUNE_DRIFT_RANGE_MARGIN,
+    TUNE_DRIFT_MIN_FLOW,
+
     /* Pacing of slow machines */
     TUNE_PACING_AREA,
     TUNE_PACING_CLIP,

@@ -75,6 +75,7 @@ static const char *const alarms[ALARM_CODE_COUNT] = {
     [ALARM_BLACKOUT] = "blackout",
     [ALARM_SUPPLY] = "supply header out of band",
     [ALARM_SCADA] = "SCADA server cannot listen",
+    [ALARM_DRIFT] = "off its curve",
 };
 
 const char *cost_kind_words(enum cost_kind kind)

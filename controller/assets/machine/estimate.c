@@ -1,6 +1,7 @@
 /* Turns a machine's readings and timers into events of its sequence, and its state into alarms. */
 #include "common/number.h"
 #include "config/carrier_units.h"
+#include "controller/assets/machine/drift.h"
 #include "controller/assets/machine/island.h"
 #include "controller/assets/machine/meters.h"
 #include "controller/assets/machine/output.h"
@@ -23,7 +24,8 @@ static void create(struct state_estimate *estimate, struct arena *arena)
             .ready_ms = FOREVER_MS,
             .lockout_until_ms = -FOREVER_MS,
             .off_plan_ms = -FOREVER_MS,
-            .metered = machine_meters_create(arena, &site->machines[i]),
+            .metered_kw = machine_meters_create(arena, &site->machines[i]),
+            .drift = machine_drift_create(arena, &site->machines[i]),
         };
 
         delivery_reset(&machine->delivery);
@@ -426,6 +428,7 @@ static void estimate_machine(struct state_estimate *estimate, int index, struct 
 
     machine_watch_delivery(estimate, index, scan);
     machine_read_meters(estimate, index, scan);
+    machine_watch_drift(estimate, index, scan);
 }
 
 static void shift_time(struct state_estimate *estimate, int index, int64_t by_ms)

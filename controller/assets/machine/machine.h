@@ -27,7 +27,8 @@ struct machine_estimate {
 
     struct delivery delivery; /* of its main output */
 
-    struct metered_flow *metered; /* one for each of its flow meters; meters.h has the struct */
+    double *metered_kw; /* by flow meter, as machine_metered_kw() gives it */
+    struct machine_drift *drift;
 
     int starts_today;
     int start_kind; /* of its last start, or NO_START_KIND */

@@ -2,13 +2,13 @@
 
 #include "controller/assets/report.h"
 
-struct metered_flow *machine_meters_create(struct arena *arena, const struct machine *points)
+double *machine_meters_create(struct arena *arena, const struct machine *points)
 {
-    struct metered_flow *flows = ARENA_ARRAY(arena, struct metered_flow, points->flow_meter_count);
+    double *flows_kw = ARENA_ARRAY(arena, double, points->flow_meter_count);
 
     for (int i = 0; i < points->flow_meter_count; i++)
-        flows[i].power_kw = NAN;
-    return flows;
+        flows_kw[i] = NAN;
+    return flows_kw;
 }
 
 void machine_read_meters(struct state_estimate *estimate, int index, const struct scan *scan)
@@ -19,7 +19,7 @@ void machine_read_meters(struct state_estimate *estimate, int index, const struc
         const struct flow_meter *meter = &points->flow_meters[i];
         double reading_kw = fresh_value(estimate, scan->readings, meter->point);
 
-        estimate->machines[index].metered[i].power_kw = meter->produces ? reading_kw : -reading_kw;
+        estimate->machines[index].metered_kw[i] = meter->produces ? reading_kw : -reading_kw;
     }
 }
 
@@ -29,7 +29,7 @@ double machine_metered_kw(const struct state_estimate *estimate, int index, int 
 
     for (int i = 0; i < points->flow_meter_count; i++) {
         if (points->flow_meters[i].carrier == carrier)
-            return estimate->machines[index].metered[i].power_kw;
+            return estimate->machines[index].metered_kw[i];
     }
     return NAN;
 }
@@ -41,6 +41,6 @@ void machine_publish_meters(const struct state_estimate *estimate, int index, js
 
     for (int i = 0; i < points->flow_meter_count; i++) {
         const char *carrier = site->carriers[points->flow_meters[i].carrier].name;
-        report_put(json, "metered", carrier, report_kw(estimate->machines[index].metered[i].power_kw));
+        report_put(json, "metered", carrier, report_kw(estimate->machines[index].metered_kw[i]));
     }
 }

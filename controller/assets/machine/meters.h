@@ -5,11 +5,8 @@
 
 #include "controller/assets/machine/machine.h"
 
-struct metered_flow {
-    double power_kw; /* Production is positive. It is NAN without a fresh reading. */
-};
-
-struct metered_flow *machine_meters_create(struct arena *arena, const struct machine *points);
+/* The array `metered_kw` of the machine's estimate. */
+double *machine_meters_create(struct arena *arena, const struct machine *points);
 
 void machine_read_meters(struct state_estimate *estimate, int index, const struct scan *scan);
 

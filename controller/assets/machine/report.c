@@ -1,6 +1,7 @@
 /* What is saved and published of a machine. */
 #include "controller/assets/report.h"
 
+#include "controller/assets/machine/drift.h"
 #include "controller/assets/machine/island.h"
 #include "controller/assets/machine/limits.h"
 #include "controller/assets/machine/meters.h"
@@ -37,6 +38,7 @@ static void save(const struct state_estimate *estimate, int index, json_t *snaps
     json_object_set_new(json, "running", json_boolean(machine_is_running(machine)));
     json_object_set_new(json, "run", json_boolean(machine_is_ordered_to_run(machine)));
     json_object_set_new(json, "parts", parts);
+    machine_save_drift(estimate, index, json);
 
     report_put(snapshot, "machines", estimate->site->machines[index].name, json);
 }
@@ -72,6 +74,7 @@ static void restore(struct state_estimate *estimate, int index, const struct sav
 
     if (json)
         restore_entry(machine, site_unit_of(estimate->site, index), json);
+    machine_restore_drift(estimate, index, json);
     if (saved->new_day)
         machine->starts_today = 0;
 }
@@ -210,6 +213,7 @@ static void publish(const struct controller_status *status, int index, json_t *s
     json_object_set_new(json, "run", flag_or_null(has_orders, machine_is_ordered_to_run(machine)));
     json_object_set_new(json, "flow", flows_json(status->estimate, index));
     machine_publish_meters(status->estimate, index, json);
+    machine_publish_drift(status->estimate, index, json);
     json_object_set_new(json, "reason", reason(status, index));
     if (isfinite(machine->delivery.positive.limit_kw))
         json_object_set_new(json, "derated_to", report_kw(machine->delivery.positive.limit_kw));
