@@ -299,6 +299,14 @@ void database_read_events(struct database *database, int64_t from_ms, int64_t to
     end_reading(&reader);
 }
 
+bool database_find_record(struct database *database, int64_t *from_ms, int64_t *to_ms)
+{
+    struct reader reader = begin_reading(database);
+    bool found = reader.file && record_table_find(reader.file, from_ms, to_ms);
+    end_reading(&reader);
+    return found;
+}
+
 void database_read_last_events(struct database *database, int count, event_visitor visit, void *context)
 {
     struct reader reader = begin_reading(database);

@@ -84,6 +84,9 @@ void database_put_history(struct database *database, const char *track, int64_t 
  * least room if the same tracks are given in the same order each time. */
 void database_put_record(struct database *database, int64_t time_ms, const struct history_value *values, int count);
 
+/* Narrows a span to the first and the last quarter hour of the record that begin in it. False if there are none. */
+bool database_find_record(struct database *database, int64_t *from_ms, int64_t *to_ms);
+
 /* docs/record.md lists the kinds and codes. A text that is absent is "". */
 struct stored_event {
     int64_t time_ms;

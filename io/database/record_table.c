@@ -132,6 +132,25 @@ void record_table_prune(struct sqlite_file *file, int max_rows, int64_t max_byte
     }
 }
 
+bool record_table_find(struct sqlite_file *file, int64_t *from_ms, int64_t *to_ms)
+{
+    if (file->version < FIRST_VERSION_WITH_RECORD)
+        return false;
+
+    sqlite3_stmt *query =
+        sqlite_file_prepare(file, "SELECT min(time_s), max(time_s) FROM record WHERE time_s >= ? AND time_s < ?");
+    sqlite3_bind_double(query, 1, (double)*from_ms / SECOND_MS);
+    sqlite3_bind_double(query, 2, (double)*to_ms / SECOND_MS);
+
+    bool found = sqlite_file_step(file, query) && sqlite3_column_type(query, 0) != SQLITE_NULL;
+    if (found) {
+        *from_ms = sqlite3_column_int64(query, 0) * SECOND_MS;
+        *to_ms = sqlite3_column_int64(query, 1) * SECOND_MS + DAY_MS / ROWS_PER_DAY;
+    }
+    sqlite3_finalize(query);
+    return found;
+}
+
 static void advance(struct record_cursor *cursor)
 {
     cursor->time_ms = FOREVER_MS;

@@ -26,6 +26,9 @@ void record_table_put(struct sqlite_file *file, const struct packed_row *row);
  * events from before the oldest row that is left go with them. */
 void record_table_prune(struct sqlite_file *file, int max_rows, int64_t max_bytes);
 
+/* As database_find_record(). */
+bool record_table_find(struct sqlite_file *file, int64_t *from_ms, int64_t *to_ms);
+
 /* Reads rows in order of time. */
 struct record_cursor {
     struct sqlite_file *file;

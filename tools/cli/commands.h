@@ -14,6 +14,7 @@ extern const struct command forecast_command;
 extern const struct command init_command;
 extern const struct command plan_command;
 extern const struct command profiles_command;
+extern const struct command report_command;
 extern const struct command scada_command;
 extern const struct command series_command;
 

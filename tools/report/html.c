@@ -17,6 +17,10 @@ static const char style_sheet[] =
     /* Charts and notes. */
     "svg{width:100%;min-width:640px;height:auto;display:block}"
     "svg text{font-size:12px;fill:#55616e}"
+    ".figures{display:flex;flex-wrap:wrap;gap:12px;margin:14px 0}"
+    ".figures div{flex:1 1 140px;background:#fff;border:1px solid #dde3e9;border-radius:6px;padding:10px 16px;"
+    "color:#55616e}"
+    ".figures b{display:block;font-size:22px;color:#1d2733;white-space:nowrap}"
     ".part td:first-child{padding-left:18px}"
     ".note{color:#55616e;margin:4px 0}"
     ".warning{background:#fff3e0;border-left:4px solid #d9730d;padding:8px 12px;margin:8px 0}"
@@ -28,7 +32,11 @@ static const char style_sheet[] =
     "th,td{padding:3px 0 3px 24px;text-align:right;border-bottom:1px solid #e8ecf0}"
     ".text{text-align:left}"
     "th:first-child,td:first-child{text-align:left;padding-left:0}"
-    ".total td{font-weight:600;border-top:2px solid #1d2733}";
+    ".total td{font-weight:600;border-top:2px solid #1d2733}"
+
+    /* On paper. */
+    "@media print{body{background:#fff;font-size:12px}main{padding:0}svg{min-width:0}"
+    "section{break-inside:avoid;border:0;padding:0;overflow:visible}.legend i{print-color-adjust:exact}}";
 
 static void write_escaped(FILE *out, const char *text)
 {

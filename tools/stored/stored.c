@@ -59,7 +59,7 @@ static void add_value(void *context, const struct history_value *value)
         return;
 
     struct stored_track *track = find_or_add_track(reader, value->track);
-    int64_t quarter = (value->time_ms - reader->stored->span.from_ms) / QUARTER_HOUR_MS;
+    int quarter = stored_quarter(reader->stored, value->time_ms);
     track->values[quarter] = value->value;
     track->measured[quarter] = value->measured;
 }

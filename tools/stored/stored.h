@@ -32,6 +32,12 @@ struct stored stored_read(struct arena *arena, struct database *database, struct
 /* It is never NULL. */
 const struct stored_track *stored_track(const struct stored *stored, struct track_name name);
 
+/* The index of the quarter hour that holds the time. */
+static inline int stored_quarter(const struct stored *stored, int64_t time_ms)
+{
+    return (int)((time_ms - stored->span.from_ms) / QUARTER_HOUR_MS);
+}
+
 bool stored_has_values(const struct stored *stored, const double *values);
 
 /* A series of values by quarter hour. It points to them, and to the stamps. */

@@ -1,0 +1,12 @@
+/* Backtests some recorded days on the plant's twin, with rhems or with its rules in control. */
+#ifndef RHEMS_TOOLS_ASSESSMENT_REPLAY_H
+#define RHEMS_TOOLS_ASSESSMENT_REPLAY_H
+
+#include "tools/assessment/twin.h"
+
+/* Writes the result over those quarter hours of `operation`, except where the record has a gap. The forecasts begin
+ * with the history that the database had before the span. */
+void replay_days(const struct evidence *evidence, struct database *database, struct span span, bool rules_only,
+                 const struct operation *operation);
+
+#endif

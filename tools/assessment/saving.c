@@ -1,0 +1,197 @@
+#include "tools/assessment/saving.h"
+
+#include <math.h>
+#include <string.h>
+
+#include "common/number.h"
+#include "controller/core/core.h"
+#include "tools/assessment/replay.h"
+
+/* A day is compared only if this much of its record is in one kind of mode, and this much of it is recorded. */
+#define MIN_MODE_SHARE 0.9
+#define MIN_RECORDED_SHARE 0.5
+
+const char *const saving_kind_names[SAVING_KIND_COUNT] = {"predicted", "achieved"};
+
+struct span billing_month_containing(const struct site *site, int64_t time_ms)
+{
+    struct period month = {PERIOD_MONTH, 1};
+
+    if (site->network_count > 0)
+        month = site->networks[0].tariff.month;
+    return period_containing(&site->calendar, month, time_ms);
+}
+
+double recorded_mode_hours(const struct stored *stored, const char *mode, struct span span)
+{
+    const double *shares = stored_track(stored, track_of("controller", mode, NULL))->values;
+    int first = stored_quarter(stored, span.from_ms);
+
+    return quarter_hours_sum(shares + first, stored_quarter(stored, span.to_ms) - first);
+}
+
+/* The backtest's grid never fails, and it cannot play a load that was never measured. */
+static bool can_be_backtested(const struct evidence *evidence, struct span day)
+{
+    const struct site *site = evidence->pricing.site;
+    const struct stored *stored = evidence->pricing.stored;
+
+    for (int i = 0; i < evidence->alarms.count; i++) {
+        const struct alarm_spell *spell = &evidence->alarms.items[i];
+        if (strcmp(spell->code, "island") == 0 && span_overlap_hours(spell->span, day) > 0)
+            return false;
+    }
+
+    for (int i = 0; i < site->load_count; i++) {
+        const double *power_kw = stored_track(stored, track_of("loads", site->loads[i].name, "power"))->values;
+
+        int known_count = 0;
+        for (int quarter = stored_quarter(stored, day.from_ms); quarter < stored_quarter(stored, day.to_ms);
+             quarter++)
+            known_count += !isnan(power_kw[quarter]);
+        if ((double)(known_count * QUARTER_HOUR_MS) < MIN_RECORDED_SHARE * (double)(day.to_ms - day.from_ms))
+            return false;
+    }
+    return true;
+}
+
+static struct recorded_day classify_day(const struct evidence *evidence, struct span span)
+{
+    struct recorded_day day = {.span = span, .kind = SAVING_NONE, .saving = NAN};
+
+    double hours[MODE_MANUAL + 1];
+    for (int mode = 0; mode < COUNT_OF(hours); mode++) {
+        hours[mode] = recorded_mode_hours(evidence->pricing.stored, control_mode_names[mode], span);
+        day.recorded_hours += hours[mode];
+    }
+    if (day.recorded_hours < MIN_RECORDED_SHARE * hours_of(span.to_ms - span.from_ms))
+        return day;
+    if (!can_be_backtested(evidence, span))
+        return day;
+
+    double control_hours = hours[MODE_NORMAL] + hours[MODE_DEGRADED] + hours[MODE_FALLBACK];
+    if (hours[MODE_SHADOW] >= MIN_MODE_SHARE * day.recorded_hours)
+        day.kind = SAVING_PREDICTED;
+    else if (control_hours >= MIN_MODE_SHARE * day.recorded_hours)
+        day.kind = SAVING_ACHIEVED;
+    return day;
+}
+
+static struct pricing without_demand_charges(const struct pricing *pricing)
+{
+    struct arena *arena = pricing->stored->arena;
+    struct site *site = ARENA_COPY(arena, pricing->site, 1);
+
+    site->networks = ARENA_COPY(arena, site->networks, site->network_count);
+    for (int i = 0; i < site->network_count; i++)
+        site->networks[i].charge_count = 0;
+    return (struct pricing){site, pricing->stored, pricing->earlier};
+}
+
+/* What the day added to its month, so that tiers count as they do on the bill. */
+static double day_cost(const struct pricing *pricing, const struct operation *operation, struct span day)
+{
+    int64_t month_start_ms = billing_month_containing(pricing->site, day.from_ms).from_ms;
+    struct costs before = operation_costs(pricing, operation, (struct span){month_start_ms, day.from_ms});
+    struct costs after = operation_costs(pricing, operation, (struct span){month_start_ms, day.to_ms});
+
+    return costs_total(&after) - costs_total(&before);
+}
+
+struct recorded_days recorded_days_find(const struct evidence *evidence)
+{
+    const struct stored *stored = evidence->pricing.stored;
+    struct pricing pricing = without_demand_charges(&evidence->pricing);
+    struct recorded_days days = {0};
+
+    int64_t time_ms = stored->span.from_ms;
+    while (time_ms < stored->span.to_ms) {
+        struct span whole_day = period_containing(&pricing.site->calendar, (struct period){PERIOD_DAY, 1}, time_ms);
+        struct recorded_day day = classify_day(evidence, span_overlap(whole_day, stored->span));
+
+        day.cost = day_cost(&pricing, &evidence->measured, day.span);
+        *ARENA_APPEND(stored->arena, days.items, days.count) = day;
+        time_ms = whole_day.to_ms;
+    }
+    return days;
+}
+
+/* Days of one kind that follow each other are backtested in one run. Returns their hours. */
+static double replay_all(const struct evidence *evidence, struct database *database,
+                         const struct recorded_days *days, enum saving_kind kind, const struct operation *operation)
+{
+    double hours = 0;
+    int first = 0;
+
+    for (int i = 0; i < days->count; i++) {
+        if (days->items[i].kind != kind) {
+            first = i + 1;
+            continue;
+        }
+
+        hours += days->items[i].recorded_hours;
+        bool ends_run = i + 1 == days->count || days->items[i + 1].kind != kind;
+        if (ends_run) {
+            struct span span = {days->items[first].span.from_ms, days->items[i].span.to_ms};
+            replay_days(evidence, database, span, kind == SAVING_ACHIEVED, operation);
+        }
+    }
+    return hours;
+}
+
+/* A peak that was set earlier in the month, before the span, was paid for whatever happened within it. So the
+ * difference is taken between bills that begin with their months. */
+static struct costs cost_difference(const struct evidence *evidence, const struct operation *other)
+{
+    const struct site *site = evidence->pricing.site;
+    struct span span = evidence->pricing.stored->span;
+    struct span months = span;
+
+    for (int i = 0; i < site->network_count; i++) {
+        struct span month = period_containing(&site->calendar, site->networks[i].tariff.month, span.from_ms);
+        months.from_ms = min_i64(months.from_ms, month.from_ms);
+    }
+
+    struct costs difference = operation_costs(&evidence->pricing, other, months);
+    struct costs real = operation_costs(&evidence->pricing, &evidence->measured, months);
+    for (int kind = 0; kind < COST_KIND_COUNT; kind++)
+        difference.of[kind] -= real.of[kind];
+    difference.co2_kg -= real.co2_kg;
+    return difference;
+}
+
+struct comparison_with saving_compare(const struct evidence *evidence, struct database *database,
+                                      const struct recorded_days *days, enum saving_kind kind)
+{
+    const struct stored *stored = evidence->pricing.stored;
+    struct comparison_with other = {.operation = operation_copy(&evidence->pricing, &evidence->measured)};
+
+    other.hours = replay_all(evidence, database, days, kind, &other.operation);
+    if (other.hours == 0)
+        return other;
+
+    double *penalties = other.operation.own_cost[COST_UNSERVED];
+    for (int i = 0; i < stored->count && kind == SAVING_ACHIEVED; i++) {
+        other.rules_penalty += penalties[i];
+        penalties[i] = 0;
+    }
+
+    struct costs difference = cost_difference(evidence, &other.operation);
+    other.costs = operation_costs(&evidence->pricing, &evidence->measured, stored->span);
+    for (int i = 0; i < COST_KIND_COUNT; i++)
+        other.costs.of[i] += difference.of[i];
+    other.costs.co2_kg += difference.co2_kg;
+
+    double sign = kind == SAVING_ACHIEVED ? 1 : -1;
+    other.saving = sign * costs_total(&difference);
+    other.co2_saved_kg = sign * difference.co2_kg;
+    other.demand_saving = sign * (difference.of[COST_DEMAND_CHARGE] + difference.of[COST_DEMAND_FLOOR]);
+
+    struct pricing pricing = without_demand_charges(&evidence->pricing);
+    for (int i = 0; i < days->count; i++) {
+        struct recorded_day *day = &days->items[i];
+        if (day->kind == kind)
+            day->saving = sign * (day_cost(&pricing, &other.operation, day->span) - day->cost);
+    }
+    return other;
+}
