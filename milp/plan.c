@@ -162,6 +162,25 @@ double plan_peak_kw(const struct plan *plan, const struct peak *peak)
     return billed_kw;
 }
 
+bool plan_has_in_revision(const struct plan *plan, int machine, int t)
+{
+    const struct problem *problem = plan->problem;
+    const struct machine_data *data = &problem->machines[machine];
+    const struct unit *unit = site_unit_of(problem->site, machine);
+
+    for (int i = 0; i < data->task_count; i++) {
+        int first_step = (int)plan->machines[machine].revision_step[i];
+        bool has_begun = first_step >= 0 && first_step <= t;
+        if (!has_begun)
+            continue;
+
+        int64_t duration_ms = unit->revisions[data->tasks[i].revision].duration_ms;
+        if (problem->steps[t].start_ms < problem->steps[first_step].start_ms + duration_ms)
+            return true;
+    }
+    return false;
+}
+
 static double import_within_kwh(const struct plan *plan, int network, int t, struct span span)
 {
     return plan->networks[network].import_kw[t] * step_overlap_hours(&plan->problem->steps[t], span);

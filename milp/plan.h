@@ -139,6 +139,9 @@ double plan_highest_import_kw(const struct plan *plan, const struct peak *peak);
 /* The billed demand at the end of the plan, which is never less than `so_far_kw`. */
 double plan_peak_kw(const struct plan *plan, const struct peak *peak);
 
+/* Whether step `t` falls in a revision that the plan has scheduled for the machine. */
+bool plan_has_in_revision(const struct plan *plan, int machine, int t);
+
 /* The kWh imported, or kg emitted, within the budget's span. */
 double plan_budget_use(const struct plan *plan, const struct budget *budget);
 

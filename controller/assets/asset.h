@@ -11,6 +11,7 @@
 #include "controller/assets/offer.h"
 #include "controller/assets/scan.h"
 #include "controller/record/quarter.h"
+#include "milp/explain/explanation.h"
 
 /* From readings to the state estimate. */
 struct asset_estimator {
@@ -87,6 +88,8 @@ struct controller_status {
     const struct orders *orders;
     const double *setpoints; /* by point */
     bool ready;              /* it has had its first readings, and gives orders */
+
+    const struct explanation *explanation; /* of the plan that is being followed; may be NULL */
 };
 
 /* To and from JSON, and to the record. Assets go by name, so that a snapshot can be taken into a changed site. */

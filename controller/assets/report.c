@@ -36,15 +36,23 @@ uint64_t fingerprint_add(uint64_t fingerprint, int64_t value)
     return (fingerprint ^ (uint64_t)value) * fnv_prime + 1;
 }
 
-const char *reason_source(const struct controller_status *status)
+int explained_step(const struct controller_status *status)
 {
+    return problem_step_at(status->explanation->plan->problem, status->estimate->now_ms);
+}
+
+json_t *reason_for_activity(const struct controller_status *status, const char *activity, const char *planned)
+{
+    if (planned)
+        return json_sprintf("%s: %s", activity, planned);
+
     switch (status->reference->source) {
     case REFERENCE_MANUAL:
-        return "in manual mode";
+        return json_sprintf("%s in manual mode", activity);
     case REFERENCE_PLAN:
-        return "as planned";
+        return json_sprintf("%s until the next plan", activity);
     default:
-        return "by the rules";
+        return json_sprintf("%s by the rules", activity);
     }
 }
 
@@ -76,10 +84,10 @@ json_t *reason_network_limit(const struct controller_status *status, int carrier
 }
 
 json_t *reason_for_setpoint(const struct controller_status *status, int carrier, double deviation_kw,
-                            const char *activity)
+                            const char *activity, const char *planned)
 {
     if (fabs(deviation_kw) < REPORTED_DIFFERENCE_KW)
-        return json_sprintf("%s %s", activity, reason_source(status));
+        return reason_for_activity(status, activity, planned);
 
     enum direction direction = deviation_kw > 0 ? MORE_SUPPLY : LESS_SUPPLY;
     json_t *limit = reason_network_limit(status, carrier, direction);

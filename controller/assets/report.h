@@ -28,14 +28,17 @@ static inline double positive_part(double value)
 /* Mixes one more value into a fingerprint. */
 uint64_t fingerprint_add(uint64_t fingerprint, int64_t value);
 
-/* "as planned", "by the rules" or "in manual mode". */
-const char *reason_source(const struct controller_status *status);
+/* The present step of the plan. The status must have an explanation. */
+int explained_step(const struct controller_status *status);
+
+/* Says why an asset follows its reference. `planned` is the plan's reason for the activity, or NULL. */
+json_t *reason_for_activity(const struct controller_status *status, const char *activity, const char *planned);
 
 /* Names the network limit that is being held by more or less supply of the carrier. NULL if none is. */
 json_t *reason_network_limit(const struct controller_status *status, int carrier, enum direction direction);
 
 /* Says why an asset that is doing `activity` gives `deviation_kw` more than its reference. */
 json_t *reason_for_setpoint(const struct controller_status *status, int carrier, double deviation_kw,
-                            const char *activity);
+                            const char *activity, const char *planned);
 
 #endif

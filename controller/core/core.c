@@ -366,11 +366,15 @@ const struct asset_list *core_assets(const struct core *core)
 
 struct controller_status core_status(const struct core *core)
 {
+    const struct plan_job *job = replanner_job(core->replanner);
+    bool follows_plan = job && core->reference.source == REFERENCE_PLAN;
+
     return (struct controller_status){
         .estimate = &core->estimate,
         .reference = &core->reference,
         .orders = &core->dispatcher.orders,
         .setpoints = core->setpoints,
         .ready = core->ready,
+        .explanation = follows_plan ? job->explanation : NULL,
     };
 }

@@ -34,8 +34,10 @@ static void *run_job(void *context)
     struct planner_thread *planner = context;
 
     plan_job_run(planner->job, &planner->settings);
-    if (planner->job->plan)
+    if (planner->job->plan) {
+        plan_job_explain(planner->job);
         planner->plan_text = json_finish(plan_json(planner->job->plan));
+    }
 
     planner->is_done = true;
     return NULL;

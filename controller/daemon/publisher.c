@@ -38,6 +38,7 @@ struct publisher {
     int64_t alarms_revision; /* of the list that was sent last */
     int64_t events_revision; /* likewise */
     bool periods_are_due;
+    int64_t scheduled_ms;   /* when the plan of the last schedule began; FOREVER_MS if there was no plan */
     int64_t points_sent_us; /* 0 until they have been sent for this site */
 };
 
@@ -90,10 +91,11 @@ void publisher_connect(struct publisher *publisher, const struct site *site, con
     publisher->last_connected_us = clock_monotonic_us();
     publisher->points_sent_us = 0;
 
-    /* Even an empty list of alarms must be sent, to replace the one that an earlier run left retained. */
+    /* Even an empty list of alarms or changes must be sent, to replace what an earlier run left retained. */
     publisher->alarms_revision = -1;
     publisher->events_revision = -1;
     publisher->periods_are_due = true;
+    publisher->scheduled_ms = -FOREVER_MS;
     if (!settings.url)
         return;
 
@@ -195,6 +197,16 @@ static void send_state(struct publisher *publisher, const struct core *core, con
     mqtt_publish(publisher->mqtt, "state", json_finish(state), false);
 }
 
+static void send_new_schedule(struct publisher *publisher, const struct core *core)
+{
+    const struct explanation *explanation = core_status(core).explanation;
+    int64_t scheduled_ms = explanation ? explanation->plan->problem->steps[0].start_ms : FOREVER_MS;
+
+    if (scheduled_ms != publisher->scheduled_ms)
+        mqtt_publish(publisher->mqtt, "schedule", json_finish(telemetry_schedule(core)), true);
+    publisher->scheduled_ms = scheduled_ms;
+}
+
 static void update_broker_alarm(struct publisher *publisher, struct alarms *alarms, int64_t now_us)
 {
     if (!publisher->mqtt || mqtt_connected(publisher->mqtt))
@@ -260,5 +272,6 @@ void publisher_send_period(struct publisher *publisher, struct core *core, const
     health.dropped_records = publisher->outbox.dropped_count;
     send_state(publisher, core, readings, &health, now_us);
     send_periods(publisher, core_now_ms(core));
+    send_new_schedule(publisher, core);
     outbox_deliver(&publisher->outbox, publisher->mqtt);
 }

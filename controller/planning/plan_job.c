@@ -220,6 +220,11 @@ void plan_job_run(struct plan_job *job, const struct planner_settings *settings)
         job->plan = planner_solve(job->problem, settings, &job->failure);
 }
 
+void plan_job_explain(struct plan_job *job)
+{
+    job->explanation = plan_explain(&job->arena, job->plan);
+}
+
 struct planner_settings plan_job_settings(const struct site *site)
 {
     return (struct planner_settings){

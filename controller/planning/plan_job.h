@@ -5,6 +5,7 @@
 #include "controller/assets/asset.h"
 #include "controller/planning/past_days.h"
 #include "forecast/forecast.h"
+#include "milp/explain/explanation.h"
 #include "milp/planner.h"
 
 struct plan_job {
@@ -28,6 +29,7 @@ struct plan_job {
     struct problem *problem;
     struct plan *plan; /* NULL if there is none, and `failure` then says why */
     struct solver_failure failure;
+    const struct explanation *explanation; /* NULL until plan_job_explain() */
 };
 
 /* `previous` may be NULL. */
@@ -37,6 +39,9 @@ void plan_job_destroy(struct plan_job *job);
 
 /* Forecasts, builds the problem, solves it and verifies the plan. It touches nothing but the job. */
 void plan_job_run(struct plan_job *job, const struct planner_settings *settings);
+
+/* Works out the reasons of the job's plan, which must exist. Only people need them: control does not. */
+void plan_job_explain(struct plan_job *job);
 
 /* Only builds the problem, from the job's state and forecasts. */
 void plan_job_build_problem(struct plan_job *job);

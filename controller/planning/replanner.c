@@ -59,10 +59,13 @@ void replanner_resume(struct replanner *replanner, const json_t *plan)
 {
     struct plan_job *job = plan_job_from_json(replanner->estimate->site, plan);
 
-    if (job->plan)
-        replanner->job = job;
-    else
+    if (!job->plan) {
         plan_job_destroy(job);
+        return;
+    }
+
+    plan_job_explain(job);
+    replanner->job = job;
 }
 
 const struct plan_job *replanner_job(const struct replanner *replanner)

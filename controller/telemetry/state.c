@@ -1,4 +1,4 @@
-/* The `state` topic. Each kind of asset adds its own entries. */
+/* The `state` and `schedule` topics. Each kind of asset adds its own entries. */
 #include <string.h>
 
 #include "common/json.h"
@@ -103,4 +103,14 @@ json_t *telemetry_state(const struct core *core, const struct reading *readings,
     json_object_set_new(state, "commands", commands_json(core_status(core).estimate));
     json_object_set_new(state, "loop", health_json(health));
     return state;
+}
+
+json_t *telemetry_schedule(const struct core *core)
+{
+    const struct explanation *explanation = core_status(core).explanation;
+    if (!explanation)
+        return json_pack("{so s[]}", "time", time_json(core_now_ms(core)), "changes");
+
+    int64_t planned_ms = explanation->plan->problem->steps[0].start_ms;
+    return json_pack("{so so}", "time", time_json(planned_ms), "changes", explanation_changes_json(explanation));
 }

@@ -19,6 +19,9 @@ char *telemetry_site(const struct site *site);
 char *telemetry_alarms(const struct alarms *alarms);
 char *telemetry_solver(const struct plan_job *job);
 
+/* The starts and stops of the plan that is being followed. There are none if no plan is. */
+json_t *telemetry_schedule(const struct core *core);
+
 /* Adds the part of the state that describes the assets. */
 void telemetry_add_assets(const struct core *core, json_t *state);
 

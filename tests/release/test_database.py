@@ -95,7 +95,7 @@ def test_the_saved_plan_is_followed_when_the_solver_cannot_start(start_daemon, t
     assert "cannot be started" in topics.wait_for_json(PREFIX + "solver")["failure"]
     state = topics.wait_for_json(PREFIX + "state", lambda state: state["mode"] != "starting")
     assert state["mode"] == "normal"
-    assert state["units"]["engine"][0]["reason"] == "off as planned"
+    assert state["units"]["engine"][0]["reason"].startswith("off: ")
 
 
 def test_the_day_s_records_are_published_and_the_outbox_is_sent(daemon, topics):

@@ -234,27 +234,6 @@ static void write_machines(struct page *page)
     fputs("</section>\n", page->out);
 }
 
-static void write_costs(struct page *page)
-{
-    const struct plan *plan = page->plan;
-    FILE *out = page->out;
-
-    html_printf(out, "<section><h2>Costs</h2><table><tr><th>Kind<th>Asset<th>%s\n", page->site->currency);
-    for (int kind = 0; kind < COST_KIND_COUNT; kind++) {
-        for (int i = 0; i < plan->cost_count; i++) {
-            if (plan->costs[i].kind != (enum cost_kind)kind)
-                continue;
-            html_printf(out, "<tr><td>%s<td>%s<td>%.2f\n", cost_kind_names[kind], plan->costs[i].asset,
-                        plan->costs[i].amount);
-        }
-    }
-    html_printf(out, "<tr class=total><td>total<td><td>%.2f</table>\n", plan->cost);
-
-    if (plan->co2_kg > 0)
-        html_printf(out, "<p class=note>CO2 emitted: %.0f kg.</p>", plan->co2_kg);
-    fputs("</section>\n", out);
-}
-
 static void write_introduction(struct page *page)
 {
     const struct plan *plan = page->plan;
@@ -291,7 +270,11 @@ void plan_write_html(const struct plan *plan, FILE *out)
     for_each_energy_unit(&page, write_network_prices);
     for_each_energy_unit(&page, write_marginal_prices);
     write_machines(&page);
-    write_costs(&page);
+
+    struct text_table changes = plan_changes_table(&page.arena, plan);
+    struct text_table costs = plan_costs_table(&page.arena, plan);
+    table_write_html(&changes, out);
+    table_write_html(&costs, out);
 
     html_end(out);
     arena_release(&page.arena);

@@ -166,29 +166,6 @@ static void write_machines(const struct plan *plan, FILE *out)
     fputc('\n', out);
 }
 
-static void write_costs(const struct plan *plan, FILE *out)
-{
-    const char *currency = plan->problem->site->currency;
-    if (currency[0] != '\0')
-        fprintf(out, "Costs, %s\n", currency);
-    else
-        fputs("Costs\n", out);
-
-    for (int kind = 0; kind < COST_KIND_COUNT; kind++) {
-        for (int i = 0; i < plan->cost_count; i++) {
-            if (plan->costs[i].kind != (enum cost_kind)kind)
-                continue;
-            fprintf(out, "  %-18s %-22s %12.2f\n", cost_kind_names[kind], plan->costs[i].asset,
-                    plan->costs[i].amount);
-        }
-    }
-
-    fprintf(out, "  %-41s %12.2f\n", "total", plan->cost);
-    if (plan->co2_kg > 0)
-        fprintf(out, "  %-41s %12.0f\n", "CO2 emitted, kg", plan->co2_kg);
-    fputc('\n', out);
-}
-
 void plan_write_text(const struct plan *plan, FILE *out)
 {
     const struct problem *problem = plan->problem;
@@ -201,7 +178,11 @@ void plan_write_text(const struct plan *plan, FILE *out)
     for (int carrier = 0; carrier < site->carrier_count; carrier++)
         write_carrier(&arena, plan, carrier, out);
     write_machines(plan, out);
-    write_costs(plan, out);
+
+    struct text_table changes = plan_changes_table(&arena, plan);
+    struct text_table costs = plan_costs_table(&arena, plan);
+    table_write_text(&changes, out);
+    table_write_text(&costs, out);
 
     for (int i = 0; i < plan->violation_count; i++)
         fprintf(out, "No plan keeps every rule: %s.\n", rule_violation_text(&arena, plan, &plan->violations[i]));

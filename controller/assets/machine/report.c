@@ -135,6 +135,32 @@ static const char *special_reason(const struct controller_status *status, int in
     return NULL;
 }
 
+/* The plan's reason for the machine's order. NULL if the plan does not explain it. */
+static const char *planned_reason(const struct controller_status *status, int index)
+{
+    const struct explanation *explanation = status->explanation;
+    if (!explanation)
+        return NULL;
+
+    const struct machine_estimate *machine = &status->estimate->machines[index];
+    const struct plan *plan = explanation->plan;
+    bool ordered = machine_is_ordered_to_run(machine);
+    int step = explained_step(status);
+
+    if (plan->problem->state.machines[index].unavailable)
+        return NULL;
+    if (ordered == (plan->machines[index].on[step] != 0))
+        return explanation->machines[index][step];
+    if (machine->off_plan_ms >= plan->problem->steps[0].start_ms - tuning_ms(TUNE_MACHINE_DWELL))
+        return ordered ? "it was started to meet a shortage" : "it was stopped to end a surplus";
+
+    /* A start may deliver before the step that it is for. */
+    for (int i = 0; i < explanation->change_count && ordered; i++)
+        if (explanation->changes[i].machine == index && explanation->changes[i].step > step)
+            return explanation->changes[i].reason;
+    return NULL;
+}
+
 static json_t *reason(const struct controller_status *status, int index)
 {
     const struct machine_estimate *machine = &status->estimate->machines[index];
@@ -143,7 +169,7 @@ static json_t *reason(const struct controller_status *status, int index)
     if (special)
         return json_string(special);
     if (!machine_is_ordered_to_run(machine))
-        return json_sprintf("off %s", reason_source(status));
+        return reason_for_activity(status, "off", planned_reason(status, index));
 
     if (machine_role(status->estimate, index) == ROLE_SLACK)
         return json_string(machine_carrier(status->estimate, index)->islanded ? "forming the island"
@@ -153,7 +179,8 @@ static json_t *reason(const struct controller_status *status, int index)
 
     int carrier = machine_main_carrier(status->estimate->site, index, machine->setpoint[0].mode);
     double target_kw = status->reference->target.machines[index].parts[0].output_kw;
-    return reason_for_setpoint(status, carrier, machine->setpoint[0].output_kw - target_kw, "running");
+    return reason_for_setpoint(status, carrier, machine->setpoint[0].output_kw - target_kw, "running",
+                               planned_reason(status, index));
 }
 
 static json_t *kw_or_null(bool known, double power_kw)

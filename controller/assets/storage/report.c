@@ -1,6 +1,8 @@
 /* What is saved, published and recorded of a storage. */
 #include "controller/assets/report.h"
 
+#include <string.h>
+
 #include "common/json.h"
 #include "controller/assets/storage/storage.h"
 
@@ -26,6 +28,20 @@ static const char *activity(double setpoint_kw)
         return "idle";
 
     return setpoint_kw > 0 ? "discharging" : "charging";
+}
+
+/* The plan's reason for what the storage does. NULL if the plan has it do something else. */
+static const char *planned_reason(const struct controller_status *status, int index, double setpoint_kw)
+{
+    if (!status->explanation)
+        return NULL;
+
+    int step = explained_step(status);
+    double planned_kw = status->explanation->plan->storages[index].power_kw[step];
+    if (strcmp(activity(planned_kw), activity(setpoint_kw)) != 0)
+        return NULL;
+
+    return status->explanation->storages[index][step];
 }
 
 static json_t *reason(const struct controller_status *status, int index)
@@ -61,7 +77,8 @@ static json_t *reason(const struct controller_status *status, int index)
         if (limit)
             return limit;
     }
-    return reason_for_setpoint(status, carrier, setpoint_kw - target_kw, activity(setpoint_kw));
+    return reason_for_setpoint(status, carrier, setpoint_kw - target_kw, activity(setpoint_kw),
+                               planned_reason(status, index, setpoint_kw));
 }
 
 static void publish(const struct controller_status *status, int index, json_t *state)

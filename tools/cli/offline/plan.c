@@ -6,6 +6,7 @@
 #include "common/number.h"
 #include "config/horizon.h"
 #include "milp/allowance/pricing.h"
+#include "milp/explain/explanation.h"
 #include "milp/hidden_peaks.h"
 #include "milp/lp/mps.h"
 #include "milp/model/formulation.h"
@@ -81,6 +82,15 @@ static struct planner_settings read_settings(struct invocation *call)
     return settings;
 }
 
+static json_t *changes_json(const struct plan *plan)
+{
+    struct arena arena = {0};
+    json_t *changes = explanation_changes_json(plan_explain(&arena, plan));
+
+    arena_release(&arena);
+    return changes;
+}
+
 static void print_plan(const struct invocation *call, const struct plan *plan)
 {
     struct diagnostics warnings = {0};
@@ -88,6 +98,7 @@ static void print_plan(const struct invocation *call, const struct plan *plan)
 
     if (option_given(call, "--json")) {
         json_t *json = plan_json(plan);
+        json_object_set_new(json, "changes", changes_json(plan));
         json_object_set_new(json, "warnings", diagnostics_json(&warnings));
         json_print(json);
     } else {
