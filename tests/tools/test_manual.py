@@ -18,6 +18,7 @@ PAGE_OF_COMMAND = {
     "forecast": "forecasts",
     "backtest": "backtest",
     "design": "sizing",
+    "fit": "fit",
     "series": "data",
     "scada": "scada",
     "sim": "simulator",

@@ -44,7 +44,10 @@ static void print_option_help(const struct command_option *option)
 
 static void print_help(const struct command *command)
 {
-    printf("Usage: rhems %s %s [options]\n\n%s\n\n", command->name, command->operand, command->summary);
+    printf("Usage: rhems %s %s", command->name, command->operand);
+    if (command->second_operand)
+        printf(" %s", command->second_operand);
+    printf(" [options]\n\n%s\n\n", command->summary);
 
     puts("Options:");
     for (const struct command_option *option = command->options; option->name; option++)
@@ -125,10 +128,12 @@ static void take_option(struct invocation *call, const char *argument, int code)
 
 static void take_operand(struct invocation *call, const char *argument)
 {
-    if (call->operand)
-        usage_error(call, "unexpected argument '%s'", argument);
-    else
+    if (!call->operand)
         call->operand = argument;
+    else if (call->command->second_operand && !call->second_operand)
+        call->second_operand = argument;
+    else
+        usage_error(call, "unexpected argument '%s'", argument);
 }
 
 /* Stops at the first usage error. Returns true if help is asked for before that. */
@@ -166,8 +171,9 @@ int command_invoke(const struct command *command, int argc, char **argv)
 
     if (!call.operand)
         call.operand = command->default_operand;
-    if (!call.operand) {
-        usage_error(&call, "%s is missing. For example:\n  %s", command->operand, command->example);
+    if (!call.operand || (command->second_operand && !call.second_operand)) {
+        const char *missing = call.operand ? command->second_operand : command->operand;
+        usage_error(&call, "%s is missing. For example:\n  %s", missing, command->example);
         return EXIT_BAD_INPUT;
     }
 

@@ -1,6 +1,7 @@
 /* A subcommand of `rhems`: how it is described, and how its command line is parsed.
  *
- * A command takes one operand and long options, in any order. An option's value follows it, or is joined to it with
+ * A command takes one or two operands and long options, in any order. An option's value follows it, or is joined to
+ * it with
  * "=". To add a command, define a `struct command` in a file of its own, and list it in commands.h and main.c. */
 #ifndef RHEMS_TOOLS_CLI_COMMAND_H
 #define RHEMS_TOOLS_CLI_COMMAND_H
@@ -28,6 +29,7 @@ struct command {
     const char *name;
     const char *operand;         /* as --help shows it: "SITE" */
     const char *default_operand; /* NULL: the operand is required */
+    const char *second_operand;  /* as --help shows it; NULL if there is none. It is required. */
     const char *summary;         /* `rhems --help` shows its first line */
     const char *example;
     struct command_option options[COMMAND_MAX_OPTIONS];
@@ -38,7 +40,7 @@ struct command {
 /* One parsed command line. Read its options through options.h. */
 struct invocation {
     const struct command *command;
-    const char *operand;
+    const char *operand, *second_operand;
     const char *values[COMMAND_MAX_OPTIONS];  /* by option; NULL if it is absent, and "" for a flag that is given */
     const char *repeats[COMMAND_MAX_REPEATS]; /* all values of the repeatable option */
     int repeat_count;

@@ -10,6 +10,7 @@ extern const struct command bill_command;
 extern const struct command check_command;
 extern const struct command design_command;
 extern const struct command export_command;
+extern const struct command fit_command;
 extern const struct command forecast_command;
 extern const struct command init_command;
 extern const struct command plan_command;

@@ -160,8 +160,7 @@ static void include_traces(struct plot *plot, const struct trace *traces, int co
     }
 }
 
-/* 2, 5 or 10 times a power of ten. */
-static double value_tick_spacing(double range)
+double chart_tick_spacing(double range)
 {
     double min_spacing = fmax(range, MIN_VALUE_RANGE) / MAX_VALUE_INTERVALS;
     double decade = pow(10, floor(log10(min_spacing)));
@@ -175,7 +174,7 @@ static double value_tick_spacing(double range)
 
 static void round_range_to_ticks(struct plot *plot)
 {
-    double spacing = value_tick_spacing(plot->max_value - plot->min_value);
+    double spacing = chart_tick_spacing(plot->max_value - plot->min_value);
     double lowest_tick = floor(plot->min_value / spacing + TICK_TOLERANCE);
     double highest_tick = ceil(plot->max_value / spacing - TICK_TOLERANCE);
 

@@ -32,6 +32,9 @@ struct time_axis {
 /* Draws the traces on one value axis, which is labelled with `unit`, and adds a legend. */
 void chart_write(FILE *out, const struct time_axis *axis, const char *unit, const struct trace *traces, int count);
 
+/* The distance between the ticks of a value axis: 2, 5 or 10 times a power of ten. */
+double chart_tick_spacing(double range);
+
 struct band_cell {
     const char *text; /* the tooltip; NULL leaves the cell empty */
     int colour;
