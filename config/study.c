@@ -34,3 +34,11 @@ double offer_annuity(const struct study *study, const struct offer *offer)
         return rate / -expm1(-offer->lifetime_years * log1p(rate));
     return 1 / offer->lifetime_years;
 }
+
+bool offer_has_price(const struct offer *offer)
+{
+    for (int i = 0; i < offer->cost_count; i++)
+        if (offer->costs[i].cost != 0)
+            return true;
+    return false;
+}

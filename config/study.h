@@ -95,6 +95,9 @@ static inline bool offer_is_sized_unit(const struct offer *offer)
 /* The maximum size of one asset or machine. */
 double offer_max_size(const struct offer *offer);
 
+/* An offer without a price stands for old plant, which may be kept or retired. */
+bool offer_has_price(const struct offer *offer);
+
 /* The investment cost of one asset or machine of this size. */
 double offer_investment_cost(const struct offer *offer, double size);
 

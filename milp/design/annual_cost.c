@@ -95,3 +95,12 @@ double offer_investment(const struct offer *offer, double copies, double size)
     /* A storage or a renewable is one asset, whose size is its number of copies. */
     return offer_investment_cost(offer, copies);
 }
+
+double design_investment(const struct study *study, const struct design *design)
+{
+    double investment = 0;
+
+    for (int i = 0; i < study->offer_count; i++)
+        investment += offer_investment(&study->offers[i], design->copies[i], design->size[i]);
+    return investment;
+}

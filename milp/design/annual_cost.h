@@ -44,4 +44,7 @@ void annual_set_connection_cost(struct annual_totals *annual, const struct site 
 /* The purchase price of what a design builds of one offer. */
 double offer_investment(const struct offer *offer, double copies, double size);
 
+/* The same for all offers together. */
+double design_investment(const struct study *study, const struct design *design);
+
 #endif

@@ -179,6 +179,15 @@ static int add_offer(struct design_builder *builder, const struct offer *offer)
     return add_scalable_offer(builder, offer, builder->renewable);
 }
 
+/* Holds the columns from `first` on at zero. They must be those of one offer. */
+static void forbid_columns(struct model *model, int first)
+{
+    for (int i = first; i < model->column_count; i++) {
+        model->columns[i].low = 0;
+        model->columns[i].high = 0;
+    }
+}
+
 static bool has_choice(const struct offer *offer, const char *choice)
 {
     return offer->choice && strcmp(offer->choice, choice) == 0;
@@ -399,8 +408,13 @@ void design_columns_add(struct study_models *models)
                                      .any_built = column_array(arena, study->offer_count)};
     builder.model->place = (struct place){NO_OWNER, NO_STEP};
 
-    for (int i = 0; i < study->offer_count; i++)
+    for (int i = 0; i < study->offer_count; i++) {
+        int first_column = builder.model->column_count;
         builder.any_built[i] = add_offer(&builder, &study->offers[i]);
+        if (models->buys_nothing && offer_has_price(&study->offers[i]))
+            forbid_columns(builder.model, first_column);
+    }
+
     for (int i = 0; i < study->offer_count; i++)
         if (is_first_of_its_choice(study, i))
             add_exclusive_choice(&builder, study->offers[i].choice);

@@ -128,13 +128,14 @@ static bool create_problems(struct study_models *models, struct diagnostics *err
     return true;
 }
 
-struct study_models *study_models_create(const struct period_set *period_set, bool minimises_shortfall,
+struct study_models *study_models_create(const struct period_set *period_set, struct study_variant variant,
                                          struct diagnostics *errors)
 {
     struct study_models *models = NEW(struct study_models);
     models->study = period_set->site;
     models->period_set = period_set;
-    models->minimises_shortfall = minimises_shortfall;
+    models->minimises_shortfall = variant.minimises_shortfall;
+    models->buys_nothing = variant.buys_nothing;
     models->coupling = coupling_create(&models->arena, period_set);
 
     bool built = check_counts(models, errors) && create_problems(models, errors) && build_models(models, errors);

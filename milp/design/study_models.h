@@ -20,12 +20,22 @@ struct period_model {
     bool *depends_on; /* by design column: whether it appears in a row of the operation */
 };
 
+/* Which variant of the study is modelled. The study itself is {0}. */
+struct study_variant {
+    /* Soft constraints may be violated, and the objective is almost entirely the kWh by which they are. That
+     * explains a study that has no feasible design. */
+    bool minimises_shortfall;
+
+    /* No offer that has a price is built, whatever its `at_least` says. That is the baseline for a saving. */
+    bool buys_nothing;
+};
+
 struct study_models {
     struct arena arena;
     const struct site *study;
     const struct period_set *period_set;
     struct coupling coupling;
-    bool minimises_shortfall;
+    bool minimises_shortfall, buys_nothing; /* as in struct study_variant */
 
     struct model design;
     double *peak_price; /* by design column: the most that one more kW can cost; INFINITY unless it is a peak */
@@ -34,12 +44,9 @@ struct study_models {
     int period_count;
 };
 
-/* With `minimises_shortfall`, soft constraints may be violated, and the objective is almost entirely the kWh by
- * which they are. That explains a study that has no feasible design.
- *
- * Returns NULL, with errors, if a period lacks data or the study is too large. The period set must outlive the
+/* Returns NULL, with errors, if a period lacks data or the study is too large. The period set must outlive the
  * result. */
-struct study_models *study_models_create(const struct period_set *period_set, bool minimises_shortfall,
+struct study_models *study_models_create(const struct period_set *period_set, struct study_variant variant,
                                          struct diagnostics *errors);
 void study_models_destroy(struct study_models *models);
 

@@ -109,7 +109,7 @@ void design_write_html(const struct design_report *report, FILE *out)
     struct design_summary summary = design_summary_create(&arena, report);
 
     html_begin(out, arena_printf(&arena, "Design for %s", report->period_set->site->name));
-    html_printf(out, "<p>%s</p>\n", summary.headline);
+    html_printf(out, "<p>%s</p>\n<p>%s</p>\n", summary.headline, summary.comparison);
     for (int i = 0; i < summary.warning_count; i++)
         html_printf(out, "<p class=warning>%s</p>\n", summary.warnings[i]);
 

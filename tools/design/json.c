@@ -170,6 +170,38 @@ static json_t *year_json(const struct design_report *report)
     return year;
 }
 
+static json_t *baseline_json(const struct design_report *report)
+{
+    const struct baseline *baseline = &report->baseline;
+    const struct site *site = report->period_set->site;
+    if (baseline->status == BASELINE_UNKNOWN)
+        return json_pack("{ss}", "status", "unknown");
+
+    if (baseline->status == BASELINE_INFEASIBLE) {
+        json_t *json = json_pack("{ss so}", "status", "infeasible", "unserved",
+                                 unserved_json(site, &baseline->evaluation.annual));
+        if (baseline->evaluation.violation[0] != '\0')
+            json_object_set_new(json, "gave_way", json_text(baseline->evaluation.violation));
+        return json;
+    }
+
+    json_t *json = json_pack("{ss}", "status", baseline->proven ? "optimal" : "feasible");
+    set_number(json, "bound", baseline->bound, MONEY_DECIMALS);
+    json_object_update_new(json, evaluation_json(site, &baseline->evaluation));
+    return json;
+}
+
+static void set_payback(json_t *json, const struct design_report *report)
+{
+    struct payback payback = design_report_payback(report);
+
+    json_object_set_new(json, "baseline", baseline_json(report));
+    set_number(json, "investment", payback.investment, MONEY_DECIMALS);
+    set_number(json, "saving", payback.saving, MONEY_DECIMALS);
+    set_number(json, "net_saving", payback.net_saving, MONEY_DECIMALS);
+    set_number(json, "payback_years", payback.years, SIZE_DECIMALS);
+}
+
 json_t *design_json(const struct design_report *report)
 {
     const struct sizing_result *result = &report->result;
@@ -180,6 +212,7 @@ json_t *design_json(const struct design_report *report)
     set_number(json, "gap", sizing_gap(result), 8);
     set_number(json, "seconds", result->seconds, 3);
     json_object_update_new(json, evaluation_json(site, &result->ranking[0]));
+    set_payback(json, report);
 
     json_object_set_new(json, "runners_up", runners_up_json(site, result));
     json_object_set_new(json, "settled", pruned_json(result));

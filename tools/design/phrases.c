@@ -6,11 +6,16 @@
 /* A smaller shortfall is printed with decimals, so that it does not read as zero. */
 #define SMALL_SHORTFALL_KW 10
 
+/* From here on, three digits would need an exponent. */
+#define MANY_COPIES 999
+
 static const char *offer_phrase(struct arena *arena, const struct offer *offer, double copies, double size)
 {
+    const char *count =
+        copies < MANY_COPIES ? arena_printf(arena, "%.3g", copies) : grouped_decimals(arena, copies, 0);
     if (offer_is_sized_unit(offer))
-        return arena_printf(arena, "%.3g %s (size %.3g)", copies, offer->name, size);
-    return arena_printf(arena, "%.3g %s", copies, offer->name);
+        return arena_printf(arena, "%s %s (size %.3g)", count, offer->name, size);
+    return arena_printf(arena, "%s %s", count, offer->name);
 }
 
 const char *design_phrase(struct arena *arena, const struct study *study, const struct design *design)
@@ -38,8 +43,9 @@ const char *shortfall_phrase(struct arena *arena, const struct site *site, const
     struct shown_unit power = carrier_power_unit(site, carrier);
     struct shown_unit energy = carrier_energy_unit(site, carrier);
 
-    return arena_printf(arena, "%s falls short by up to " AMOUNT_FORMAT ", at %s, and by %s %s a year",
-                        site->carriers[carrier].name, AMOUNT_ARGUMENTS(power, unserved->worst_kw, decimals),
-                        zone_text(site->calendar.zone, unserved->worst_ms).text,
+    return arena_printf(arena, "%s falls short by up to %s %s, at %s, and by %s %s a year",
+                        site->carriers[carrier].name,
+                        grouped_decimals(arena, unserved->worst_kw / power.size, amount_decimals(power, decimals)),
+                        power.name, zone_text(site->calendar.zone, unserved->worst_ms).text,
                         coarse_digits(arena, energy, unserved->energy_kwh), energy.name);
 }

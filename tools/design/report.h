@@ -4,11 +4,13 @@
 
 #include <jansson.h>
 
+#include "milp/design/baseline.h"
 #include "milp/design/year/whole_year.h"
 
 struct design_report {
     const struct period_set *period_set;
     struct sizing_result result;
+    struct baseline baseline;
     struct whole_year year;
     bool single; /* the study was solved as one MILP */
 };
@@ -19,6 +21,11 @@ static inline bool design_report_has_year(const struct design_report *report)
 }
 
 /* These need a result that has at least one design. */
+static inline struct payback design_report_payback(const struct design_report *report)
+{
+    return payback_of(&report->period_set->site->study, &report->result.ranking[0], &report->baseline);
+}
+
 json_t *design_json(const struct design_report *report);
 void design_write_text(const struct design_report *report, FILE *out);
 void design_write_html(const struct design_report *report, FILE *out);

@@ -15,6 +15,9 @@
 /* Weights that miss 365 days by more than this are probably a mistake. */
 #define MAX_YEAR_ERROR_DAYS 7
 
+/* The baseline's own gap is mentioned if it could be this share of the saving. */
+#define MAX_DOUBTFUL_SAVING 0.1
+
 struct summary_writer {
     struct arena *arena;
     const struct design_report *report;
@@ -89,7 +92,7 @@ static void warn_about_year(struct summary_writer *writer)
     warn_of_exceeded_limits(writer);
     if (year->violation_days > 0) {
         add_warning(writer, arena_printf(writer->arena,
-                                         "In %d of the year's plans, a rule such as a balance or a store's "
+                                         "In %d of the year's plans, a rule such as a balance or a storage's "
                                          "target had to give way.",
                                          year->violation_days));
     }
@@ -132,12 +135,78 @@ static void warn_of_lone_choices(struct summary_writer *writer)
     }
 }
 
+static const char *money_text(struct arena *arena, const struct site *site, double amount)
+{
+    const char *digits = grouped_decimals(arena, amount, 0);
+
+    return site->currency[0] == '\0' ? digits : arena_printf(arena, "%s %s", digits, site->currency);
+}
+
+static const char *explain_infeasible_baseline(const struct summary_writer *writer)
+{
+    const struct evaluation *nearest = &writer->report->baseline.evaluation;
+    const char *text = "The existing plant alone cannot serve the study, so there is no saving or payback to give.";
+
+    for (int i = 0; i < writer->site->carrier_count; i++)
+        if (nearest->annual.unserved[i].worst_kw > 0)
+            text = arena_printf(writer->arena, "%s With nothing built, %s.", text,
+                                shortfall_phrase(writer->arena, writer->site, &nearest->annual, i));
+    if (nearest->violation[0] != '\0')
+        text = arena_printf(writer->arena, "%s With nothing built, %s.", text, nearest->violation);
+    return text;
+}
+
+static const char *comparison(const struct summary_writer *writer)
+{
+    struct arena *arena = writer->arena;
+    const struct site *site = writer->site;
+    const struct baseline *baseline = &writer->report->baseline;
+    struct payback payback = design_report_payback(writer->report);
+
+    if (baseline->status == BASELINE_UNKNOWN)
+        return "There was no time to find the cost of building nothing, so there is no saving or payback to give.";
+    if (baseline->status == BASELINE_INFEASIBLE)
+        return explain_infeasible_baseline(writer);
+    if (payback.investment == 0)
+        return "No investment was found that pays for itself.";
+
+    const char *investment = money_text(arena, site, payback.investment);
+    if (isnan(payback.years))
+        return arena_printf(arena,
+                            "The investment of %s never pays back: building nothing costs %s a year less to run.",
+                            investment, money_text(arena, site, -payback.saving));
+
+    return arena_printf(
+        arena,
+        "Against building nothing, it saves %s a year in operation. The investment of %s pays back in %s years.",
+        money_text(arena, site, payback.saving), investment, grouped_decimals(arena, payback.years, 1));
+}
+
+static void warn_about_saving(struct summary_writer *writer)
+{
+    const struct baseline *baseline = &writer->report->baseline;
+    struct payback payback = design_report_payback(writer->report);
+    if (baseline->status != BASELINE_COSTED || payback.investment == 0)
+        return;
+
+    if (payback.net_saving < 0)
+        add_warning(writer, arena_printf(
+                                writer->arena,
+                                "With the yearly cost of the investment, building nothing is cheaper by %s a year.",
+                                money_text(writer->arena, writer->site, -payback.net_saving)));
+
+    double doubt = baseline->evaluation.cost - baseline->bound;
+    if (payback.saving > 0 && doubt > MAX_DOUBTFUL_SAVING * payback.saving)
+        add_warning(writer, arena_printf(writer->arena,
+                                         "Better operation of the existing plant may give up to %s of that saving. "
+                                         "A smaller --gap narrows this.",
+                                         money_text(writer->arena, writer->site, fmin(doubt, payback.saving))));
+}
+
 static const char *headline(struct arena *arena, const struct site *site, const struct sizing_result *result)
 {
     const struct evaluation *best = &result->ranking[0];
-    const char *cost = grouped_decimals(arena, annual_cost(&best->annual), 0);
-    if (site->currency[0] != '\0')
-        cost = arena_printf(arena, "%s %s", cost, site->currency);
+    const char *cost = money_text(arena, site, annual_cost(&best->annual));
 
     const char *caveat = result->proven ? "" : " The gap asked for was not reached.";
     return arena_printf(
@@ -150,6 +219,8 @@ struct design_summary design_summary_create(struct arena *arena, const struct de
     struct summary_writer writer = {.arena = arena, .report = report, .site = report->period_set->site};
 
     writer.summary.headline = headline(arena, writer.site, &report->result);
+    writer.summary.comparison = comparison(&writer);
+    warn_about_saving(&writer);
     warn_about_year(&writer);
     warn_of_wrong_weights(&writer);
     warn_of_lone_choices(&writer);

@@ -1,4 +1,4 @@
-/* The sentences of the sizing report: its headline, and the warnings that a reader must not overlook.
+/* The sentences of the sizing report: its headline, its saving, and the warnings that a reader must not overlook.
  * Private to tools/design/. */
 #ifndef RHEMS_TOOLS_DESIGN_SUMMARY_H
 #define RHEMS_TOOLS_DESIGN_SUMMARY_H
@@ -7,6 +7,7 @@
 
 struct design_summary {
     const char *headline;
+    const char *comparison; /* with building nothing */
     const char **warnings;
     int warning_count;
 };

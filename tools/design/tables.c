@@ -6,6 +6,7 @@
 #include "milp/design/year/aggregation_error.h"
 #include "tools/design/phrases.h"
 #include "tools/report/amounts.h"
+#include "tools/report/words.h"
 
 /* Numbers are printed without decimals, so a smaller one shows as zero. */
 #define MIN_VISIBLE_VALUE 0.5
@@ -16,6 +17,13 @@ enum { THIRD_COLUMN = 1 << 2 };
 
 /* For money and mass, which are shown as they are. */
 static const struct shown_unit unconverted = {"", 1};
+
+static const char *const ownership_words[OWNERSHIP_COUNT] = {
+    [OWNERSHIP_INVESTMENT] = "yearly cost of the investment",
+    [OWNERSHIP_UPKEEP] = "fixed upkeep",
+    [OWNERSHIP_SUBSIDIES] = "subsidies",
+    [OWNERSHIP_CONNECTIONS] = "connections",
+};
 
 struct table_writer {
     struct arena *arena;
@@ -122,18 +130,16 @@ static struct text_table build_table(const struct table_writer *writer)
     table.ends_in_total = true;
 
     bool builds_anything = false;
-    double total_investment = 0;
     for (int i = 0; i < study->offer_count; i++) {
         if (design->copies[i] == 0)
             continue;
 
         const struct offer *offer = &study->offers[i];
         double investment = offer_investment(offer, design->copies[i], design->size[i]);
-        total_investment += investment;
         builds_anything = true;
 
         text_cell(&table, offer->name);
-        table_cell(&table, "%.4g", design->copies[i]);
+        text_cell(&table, significant_digits(writer->arena, design->copies[i]));
         text_cell(&table, size_text(writer, offer, design->copies[i], design->size[i]));
         number_cell(&table, investment);
         number_cell(&table, investment * offer_annuity(study, offer));
@@ -142,8 +148,53 @@ static struct text_table build_table(const struct table_writer *writer)
     text_cell(&table, builds_anything ? "total" : "nothing");
     text_cell(&table, "");
     text_cell(&table, "");
-    number_cell(&table, total_investment);
+    number_cell(&table, design_investment(study, design));
     number_cell(&table, writer->best->annual.ownership[OWNERSHIP_INVESTMENT]);
+    return table;
+}
+
+static bool shows_as_zero(double value)
+{
+    return fabs(value) < MIN_VISIBLE_VALUE;
+}
+
+static void add_saving(struct text_table *table, const char *name, double without, double with)
+{
+    text_cell(table, name);
+    number_cell(table, without);
+    number_cell(table, with);
+    number_cell(table, without - with);
+}
+
+/* As add_saving(), unless the row would show only zeros. */
+static void add_saving_part(struct text_table *table, const char *name, double without, double with)
+{
+    if (!shows_as_zero(without) || !shows_as_zero(with))
+        add_saving(table, name, without, with);
+}
+
+static struct text_table saving_table(const struct table_writer *writer)
+{
+    static const char *const headings[] = {"", "nothing built", "this design", "saving", NULL};
+    const struct baseline *baseline = &writer->report->baseline;
+    struct text_table table = begin_table(writer, with_currency(writer, "Saving a year"), headings);
+    if (baseline->status != BASELINE_COSTED || design_report_payback(writer->report).investment == 0)
+        return table;
+
+    const struct annual_totals *without = &baseline->evaluation.annual;
+    const struct annual_totals *with = &writer->best->annual;
+    for (int i = 0; i < COST_KIND_COUNT; i++)
+        add_saving_part(&table, cost_kind_words(i), without->operation[i], with->operation[i]);
+    for (int i = OWNERSHIP_INVESTMENT + 1; i < OWNERSHIP_COUNT; i++)
+        add_saving_part(&table, ownership_words[i], without->ownership[i], with->ownership[i]);
+
+    double annuity = with->ownership[OWNERSHIP_INVESTMENT];
+    add_saving(&table, "operation in all", annual_cost(without), annual_cost(with) - annuity);
+    add_saving(&table, ownership_words[OWNERSHIP_INVESTMENT], 0, annuity);
+    add_saving(&table, "total", annual_cost(without), annual_cost(with));
+
+    table.ends_in_total = true;
+    table.note = "Both plants are operated as well as possible, on the same periods.";
     return table;
 }
 
@@ -154,11 +205,6 @@ static struct text_table begin_comparison(const struct table_writer *writer, con
     static const char *const without_year[] = {"", "periods", NULL};
 
     return begin_table(writer, title, writer->has_year ? with_year : without_year);
-}
-
-static bool shows_as_zero(double value)
-{
-    return fabs(value) < MIN_VISIBLE_VALUE;
 }
 
 /* A row that would show only zeros is left out. */
@@ -200,9 +246,9 @@ static struct text_table cost_table(const struct table_writer *writer)
     struct text_table table = begin_comparison(writer, with_currency(writer, "Cost a year"));
 
     for (int i = 0; i < OWNERSHIP_COUNT; i++)
-        add_comparison(writer, &table, ownership_names[i], unconverted, periods->ownership[i], year->ownership[i]);
+        add_comparison(writer, &table, ownership_words[i], unconverted, periods->ownership[i], year->ownership[i]);
     for (int i = 0; i < COST_KIND_COUNT; i++)
-        add_comparison(writer, &table, cost_kind_names[i], unconverted, periods->operation[i], year->operation[i]);
+        add_comparison(writer, &table, cost_kind_words(i), unconverted, periods->operation[i], year->operation[i]);
 
     add_comparison(writer, &table, "total", unconverted, annual_cost(periods), annual_cost(year));
     table.ends_in_total = true;
@@ -330,6 +376,7 @@ struct text_table *design_tables_create(struct arena *arena, const struct design
     struct text_table *tables = ARENA_ARRAY(arena, struct text_table, DESIGN_TABLE_COUNT);
 
     tables[DESIGN_TABLE_BUILD] = build_table(&writer);
+    tables[DESIGN_TABLE_SAVING] = saving_table(&writer);
     tables[DESIGN_TABLE_COST] = cost_table(&writer);
     tables[DESIGN_TABLE_ENERGY] = energy_table(&writer);
     tables[DESIGN_TABLE_RUNNERS_UP] = runners_up_table(&writer);

@@ -9,6 +9,7 @@
 enum design_table {
     /* These give the answer. */
     DESIGN_TABLE_BUILD,
+    DESIGN_TABLE_SAVING,
     DESIGN_TABLE_COST,
     DESIGN_TABLE_ENERGY,
     DESIGN_TABLE_RUNNERS_UP,

@@ -16,7 +16,7 @@ void design_write_text(const struct design_report *report, FILE *out)
         table_write_text(&tables[i], out);
 
     /* The summary comes last, where it stays on the screen. */
-    fprintf(out, "%s\n", summary.headline);
+    fprintf(out, "%s\n%s\n", summary.headline, summary.comparison);
     for (int i = 0; i < summary.warning_count; i++)
         fprintf(out, "%s\n", summary.warnings[i]);
 

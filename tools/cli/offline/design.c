@@ -4,6 +4,7 @@
 
 #include "common/clock.h"
 #include "common/json.h"
+#include "common/number.h"
 #include "common/thread.h"
 #include "config/design.h"
 #include "config/yaml/writer.h"
@@ -14,12 +15,18 @@
 #include "tools/cli/output.h"
 #include "tools/cli/signals.h"
 #include "tools/design/report.h"
+#include "tools/report/amounts.h"
 
 #define DEFAULT_GAP 0.01
 #define DEFAULT_TIME_LIMIT_MS (10 * MINUTE_MS)
 
 /* The search leaves this share of the time limit for the run through the year. */
 #define YEAR_TIME_SHARE 0.1
+
+/* It also leaves this share for the baseline. That may take any time that the year does not need, but no
+ * more than the search took, or than this minimum. */
+#define BASELINE_TIME_SHARE 0.02
+#define MIN_BASELINE_S 20
 
 enum { MAX_THREADS = 64, PROGRESS_INTERVAL_S = 2 };
 
@@ -33,6 +40,7 @@ struct design_run {
     struct invocation *call;
     struct arena arena;
     struct sizing_settings settings;
+    int64_t year_time_us; /* what is kept for the run through the year */
     struct progress_line last_progress;
     const struct node *study_tree; /* read at the start, since the file may be edited during a long search */
     struct design_report report;
@@ -52,12 +60,15 @@ static void print_progress(void *context, const struct sizing_result *result)
         return;
 
     *last = (struct progress_line){cost, result->seconds};
+    struct arena arena = {0};
+    const char *bound = grouped_decimals(&arena, result->bound, 0);
     if (result->ranked) {
-        fprintf(stderr, "%7.1f s  incumbent %.0f  bound %.0f  gap %.2f %%\n", result->seconds, cost, result->bound,
-                100 * sizing_gap(result));
+        fprintf(stderr, "%7.1f s  best design %s  bound %s  gap %.2f %%\n", result->seconds,
+                grouped_decimals(&arena, cost, 0), bound, 100 * sizing_gap(result));
     } else {
-        fprintf(stderr, "%7.1f s  no incumbent yet  bound %.0f\n", result->seconds, result->bound);
+        fprintf(stderr, "%7.1f s  no design yet  bound %s\n", result->seconds, bound);
     }
+    arena_release(&arena);
 }
 
 static void solve(struct design_run *run, const struct study_models *models, const struct sizing_settings *settings)
@@ -73,7 +84,8 @@ static void solve(struct design_run *run, const struct study_models *models, con
 static void explain_shortfall(struct design_run *run)
 {
     struct diagnostics errors = {0};
-    struct study_models *models = study_models_create(run->report.period_set, true, &errors);
+    struct study_models *models =
+        study_models_create(run->report.period_set, (struct study_variant){.minimises_shortfall = true}, &errors);
     struct sizing_settings settings = {
         .deadline_us = run->settings.deadline_us,
         .gap = DEFAULT_GAP,
@@ -178,10 +190,11 @@ static bool write_mps(struct design_run *run, const struct study_models *models)
 static bool search(struct design_run *run, const struct study_models *models)
 {
     struct sizing_settings settings = run->settings;
-    if (!option_given(run->call, "--no-year")) {
-        int64_t time_left_us = settings.deadline_us - clock_monotonic_us();
-        settings.deadline_us -= llround(YEAR_TIME_SHARE * (double)time_left_us);
-    }
+    double time_left_us = (double)(settings.deadline_us - clock_monotonic_us());
+    if (!option_given(run->call, "--no-year"))
+        run->year_time_us = llround(YEAR_TIME_SHARE * time_left_us);
+
+    settings.deadline_us -= run->year_time_us + llround(BASELINE_TIME_SHARE * time_left_us);
     solve(run, models, &settings);
 
     const struct sizing_result *result = &run->report.result;
@@ -202,6 +215,18 @@ static bool search(struct design_run *run, const struct study_models *models)
     return false;
 }
 
+static void find_baseline(struct design_run *run)
+{
+    struct design_report *report = &run->report;
+    int64_t now_us = clock_monotonic_us();
+    int64_t spare_us = run->settings.deadline_us - run->year_time_us - now_us;
+    int64_t wanted_us = llround(1e6 * fmax(MIN_BASELINE_S, report->result.seconds));
+
+    struct sizing_settings settings = run->settings;
+    settings.deadline_us = now_us + min_i64(spare_us, wanted_us);
+    report->baseline = baseline_find(report->period_set, &report->result, &settings);
+}
+
 static int solve_and_report(struct design_run *run, const struct study_models *models)
 {
     if (!write_mps(run, models))
@@ -209,6 +234,7 @@ static int solve_and_report(struct design_run *run, const struct study_models *m
     if (!search(run, models))
         return EXIT_FAILED;
 
+    find_baseline(run);
     run_year(run);
 
     if (option_given(run->call, "--json"))
@@ -235,7 +261,7 @@ static int design_site(struct design_run *run, const struct site *site)
 
     struct study_models *models = NULL;
     if (period_set)
-        models = study_models_create(period_set, false, &errors);
+        models = study_models_create(period_set, (struct study_variant){0}, &errors);
 
     bool has_errors = report_errors(run->call, &errors);
     int status = EXIT_BAD_INPUT;
@@ -293,7 +319,7 @@ const struct command design_command = {
     .summary = "Choose what to build, at the least total annual cost.\n"
                "The best design is then run through the whole year. Ctrl-C keeps the best so far.",
     .example = "rhems design study.yaml --html study.html --site built.yaml",
-    .options = {{"--time-limit", "DURATION", "for the search and the year together (10min)"},
+    .options = {{"--time-limit", "DURATION", "for the whole command (10min)"},
                 {"--gap", "SHARE", "stop once the cost is proven this near the optimum (0.01)"},
                 {"--json", NULL, "print the result as JSON"},
                 {"--html", "FILE", "also write a report"},
