@@ -1,5 +1,5 @@
 # make               build/rhems
-# make demo          a simulated day of the example campus (SITE=file for another plant)
+# make demo          a simulated day of the example campus (SITE=file for another plant, SHADOW=1 for shadow mode)
 # make test          unit and integration tests under the sanitizers
 # make install, deb  see firmware-linux/rules.mk
 # docs/development.md has the other targets.
@@ -49,7 +49,7 @@ demo:
 	@$(SUBMAKE) dashboard || echo "The dashboard could not be built; going on without it."
 	@RHEMS=$(BUILD)/rhems DASHBOARD=$(BUILD)/dashboard tools/demo/rhems-demo $(SITE) \
 	    $(if $(START),--start $(START)) $(if $(SPEED),--speed $(SPEED)) $(if $(FOR),--for $(FOR)) \
-	    $(if $(EVERY),--every $(EVERY))
+	    $(if $(EVERY),--every $(EVERY)) $(if $(filter-out 0,$(SHADOW)),--shadow --html $(BUILD)/shadow-report.html)
 
 test: export LSAN_OPTIONS := suppressions=$(CURDIR)/tests/support/known-leaks.txt:print_suppressions=0
 test:

@@ -16,6 +16,7 @@
 #include "tools/sim/rig.h"
 #include "tools/sim/server.h"
 #include "tools/sim/summary.h"
+#include "tools/sim/table.h"
 
 /* The server's thread wakes this often, to see whether the run is over. */
 enum { SERVER_WAKE_US = 20000 };
@@ -40,6 +41,7 @@ struct bench {
     /* The timeline. */
     int next_action;
     int64_t last_period_ms;
+    int64_t rows_printed;
 
     /* The controller under test. */
     const struct core *core; /* as of the last period; NULL while the controller is down */
@@ -178,6 +180,18 @@ static void perform_due_actions(struct bench *bench, struct daemon *daemon, int6
     }
 }
 
+static void print_due_row(struct bench *bench, int64_t elapsed_ms)
+{
+    const struct bench_options *options = bench->options;
+    if (options->row_every_ms == FOREVER_MS || elapsed_ms < bench->rows_printed * options->row_every_ms)
+        return;
+
+    bool with_seconds = options->row_every_ms % MINUTE_MS != 0;
+    sim_table_row(bench->scenario->site, plant_view(bench->devices.plant), bench->rows_printed, with_seconds,
+                  options->table);
+    bench->rows_printed++;
+}
+
 /* The daemon calls this before each period. While the controller is down the bench does, with `daemon` NULL. */
 static void before_period(void *context, struct daemon *daemon, int64_t plant_ms)
 {
@@ -188,6 +202,7 @@ static void before_period(void *context, struct daemon *daemon, int64_t plant_ms
     devices_advance(&bench->devices, now_ms(bench));
     perform_due_actions(bench, daemon, elapsed_ms);
     verdict_sample(bench->verdict, bench->devices.plant, bench->core, elapsed_ms);
+    print_due_row(bench, elapsed_ms);
     pthread_mutex_unlock(&bench->devices_lock);
 
     bench->last_period_ms = plant_ms;

@@ -11,6 +11,8 @@
 struct bench_options {
     const char *broker_url; /* or NULL */
     const char *state_dir;  /* where the controller's state is kept; NULL: in a folder that is removed at the end */
+    FILE *table;            /* where the simulator's live table goes */
+    int64_t row_every_ms;   /* FOREVER_MS: there is no table */
     FILE *recording;        /* or NULL */
     const atomic_bool *stop; /* ends the run early, which fails it */
 };

@@ -44,13 +44,15 @@ static int report_verdict(const struct invocation *call, struct verdict *verdict
     return verdict_passed(verdict) ? EXIT_DONE : EXIT_FAILED;
 }
 
-static int run_and_report(const struct invocation *call, struct scenario *scenario,
+static int run_and_report(const struct invocation *call, struct scenario *scenario, int64_t row_every_ms,
                           const struct output_files *files)
 {
     struct verdict verdict = verdict_begin(scenario, files->trace);
     struct bench_options options = {
         .broker_url = option_text(call, "--mqtt"),
         .state_dir = option_text(call, "--state-dir"),
+        .table = option_given(call, "--json") ? stderr : stdout,
+        .row_every_ms = row_every_ms,
         .recording = files->recording,
         .stop = catch_stop_signals(),
     };
@@ -66,12 +68,12 @@ static int run_and_report(const struct invocation *call, struct scenario *scenar
     return status;
 }
 
-static int run_scenario(const struct invocation *call, struct scenario *scenario)
+static int run_scenario(const struct invocation *call, struct scenario *scenario, int64_t row_every_ms)
 {
     struct output_files files = {0};
     int status = EXIT_FAILED;
     if (open_files(call, &files))
-        status = run_and_report(call, scenario, &files);
+        status = run_and_report(call, scenario, row_every_ms, &files);
 
     bool written = close_files(call, &files);
     return written ? status : EXIT_FAILED;
@@ -86,6 +88,7 @@ static int run_hil(struct invocation *call)
 
     struct diagnostics errors = {0};
     int64_t duration_ms = option_duration(call, "--for", 0);
+    int64_t row_every_ms = option_duration(call, "--every", FOREVER_MS);
     struct scenario *scenario = scenario_load(call->operand, duration_ms, &errors);
     if (scenario && scenario->any_real && !option_given(call, "--allow-real"))
         usage_error(call, "this scenario writes to real devices; confirm that with --allow-real");
@@ -95,7 +98,7 @@ static int run_hil(struct invocation *call)
     bool has_file_errors = report_errors(call, &errors);
     int status = EXIT_BAD_INPUT;
     if (scenario && !has_file_errors && !call->has_usage_error)
-        status = run_scenario(call, scenario);
+        status = run_scenario(call, scenario, row_every_ms);
 
     scenario_destroy(scenario);
     return status;
@@ -112,6 +115,7 @@ const struct command hil_command = {
                 {"--record", "FILE", "write the controller's inputs, for 'rhems replay'"},
                 {"--state-dir", "FOLDER", "keep the controller's state and history here"},
                 {"--for", "DURATION", "run this long instead"},
+                {"--every", "DURATION", "print a row of the simulator's live table this often"},
                 {"--mqtt", "URL", "publish to this broker"},
                 {"--allow-real", NULL, "let it write to the scenario's real devices"},
                 {"--verbose", NULL, "show the controller's log"},
