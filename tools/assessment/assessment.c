@@ -56,6 +56,10 @@ static void gather_evidence(struct assessment *assessment, struct site *site, st
     assessment->stored = stored_read(&assessment->arena, database, span, NULL);
     stored_meters_read(site, database, assessment->stored.span, earlier);
 
+    struct span whole_record = {-FOREVER_MS, FOREVER_MS};
+    database_find_record(database, &whole_record.from_ms, &whole_record.to_ms);
+    evidence->record_start_ms = whole_record.from_ms;
+
     evidence->pricing = (struct pricing){site, &assessment->stored, earlier};
     evidence->balances = balances_read(site, &assessment->stored);
     evidence->drifts = drifts_find(&evidence->balances);

@@ -10,9 +10,13 @@
 #include "tools/report/chart.h"
 #include "tools/report/html.h"
 
+#define PERCENT 100
+
 /* These are places in the charts' palette. */
 enum { ACTUAL_COLOUR = 1 };
 static const int saving_colours[SAVING_KIND_COUNT] = {[SAVING_PREDICTED] = 0, [SAVING_ACHIEVED] = 6};
+
+static const char *const saving_labels[SAVING_KIND_COUNT] = {"rhems would have saved", "saved over the rules"};
 
 void assessment_write_text(const struct assessment *assessment, FILE *out)
 {
@@ -42,7 +46,6 @@ static void write_figure(FILE *out, const char *label, const char *value)
 
 static void write_headline(struct arena *arena, const struct assessment *assessment, FILE *out)
 {
-    static const char *const saving_labels[SAVING_KIND_COUNT] = {"rhems would have saved", "saved over the rules"};
     struct model_error error = assessment_model_error(assessment);
 
     fputs("<div class=figures>", out);
@@ -54,7 +57,8 @@ static void write_headline(struct arena *arena, const struct assessment *assessm
                          assessment_money(arena, assessment, assessment->comparisons[kind].saving));
 
     if (error.bills > 0)
-        write_figure(out, "error of the model", assessment_money(arena, assessment, error.plain));
+        write_figure(out, "error of the model",
+                     arena_printf(arena, "%.1f %%", PERCENT * error.plain / error.bills));
     if (assessment->costs.co2_kg > 0)
         write_figure(out, "CO2 emitted", co2_text(arena, assessment->costs.co2_kg));
     fputs("</div>\n", out);
@@ -62,7 +66,6 @@ static void write_headline(struct arena *arena, const struct assessment *assessm
 
 static void write_daily_chart(struct arena *arena, const struct assessment *assessment, FILE *out)
 {
-    static const char *const names[SAVING_KIND_COUNT] = {"rhems would have saved", "saved over the rules"};
     const struct recorded_days *days = &assessment->days;
 
     struct step *steps = ARENA_ARRAY(arena, struct step, days->count);
@@ -79,7 +82,7 @@ static void write_daily_chart(struct arena *arena, const struct assessment *asse
         for (int i = 0; i < days->count; i++)
             savings[i] = (int)days->items[i].kind == kind ? days->items[i].saving : 0;
 
-        traces[trace_count] = (struct trace){names[kind], savings, TRACE_STACKED, saving_colours[kind], 0};
+        traces[trace_count] = (struct trace){saving_labels[kind], savings, TRACE_STACKED, saving_colours[kind], 0};
         trace_count++;
     }
 
@@ -128,8 +131,9 @@ static void write_import_chart(struct arena *arena, const struct assessment *ass
     }
 
     struct time_axis axis = {site->calendar.zone, timeline.slots, timeline.slot_count};
-    html_printf(out, "<section><h2>Import from %s</h2><p class=note>The highest quarter hour of each %s.</p>\n",
-                site->networks[network].name, duration_text(timeline.slot_ms).text);
+    html_printf(out, "<section><h2>Import from %s</h2>\n", site->networks[network].name);
+    if (timeline.slot_ms > QUARTER_HOUR_MS)
+        html_printf(out, "<p class=note>The highest quarter hour in each %g h.</p>\n", hours_of(timeline.slot_ms));
     chart_write(out, &axis, carrier_power_unit(site, site->networks[network].carrier).name, traces, trace_count);
     fputs("</section>\n", out);
 }

@@ -77,12 +77,18 @@ static struct recorded_day classify_day(const struct evidence *evidence, struct 
     return day;
 }
 
+static struct site *copy_with_networks(const struct pricing *pricing)
+{
+    struct site *site = ARENA_COPY(pricing->stored->arena, pricing->site, 1);
+
+    site->networks = ARENA_COPY(pricing->stored->arena, site->networks, site->network_count);
+    return site;
+}
+
 static struct pricing without_demand_charges(const struct pricing *pricing)
 {
-    struct arena *arena = pricing->stored->arena;
-    struct site *site = ARENA_COPY(arena, pricing->site, 1);
+    struct site *site = copy_with_networks(pricing);
 
-    site->networks = ARENA_COPY(arena, site->networks, site->network_count);
     for (int i = 0; i < site->network_count; i++)
         site->networks[i].charge_count = 0;
     return (struct pricing){site, pricing->stored, pricing->earlier};
@@ -139,24 +145,50 @@ static double replay_all(const struct evidence *evidence, struct database *datab
     return hours;
 }
 
-/* A peak that was set earlier in the month, before the span, was paid for whatever happened within it. So the
- * difference is taken between bills that begin with their months. */
-static struct costs cost_difference(const struct evidence *evidence, const struct operation *other)
+/* No controller could have been billed for less than a peak from before the record. */
+static struct pricing with_unrecorded_peaks(const struct evidence *evidence)
 {
-    const struct site *site = evidence->pricing.site;
-    struct span span = evidence->pricing.stored->span;
-    struct span months = span;
+    const struct stored *stored = evidence->pricing.stored;
+    struct site *site = copy_with_networks(&evidence->pricing);
 
     for (int i = 0; i < site->network_count; i++) {
-        struct span month = period_containing(&site->calendar, site->networks[i].tariff.month, span.from_ms);
-        months.from_ms = min_i64(months.from_ms, month.from_ms);
-    }
+        struct network *network = &site->networks[i];
+        network->charges = ARENA_COPY(stored->arena, network->charges, network->charge_count);
 
-    struct costs difference = operation_costs(&evidence->pricing, other, months);
-    struct costs real = operation_costs(&evidence->pricing, &evidence->measured, months);
+        for (int j = 0; j < network->charge_count; j++) {
+            struct demand_charge *charge = &network->charges[j];
+            charge->floor_kw = fmax(charge->floor_kw, unrecorded_peak_kw(evidence, charge, stored->span.from_ms));
+        }
+    }
+    return (struct pricing){site, stored, evidence->pricing.earlier};
+}
+
+static void add_difference(const struct pricing *pricing, const struct operation *real,
+                           const struct operation *other, struct span span, struct costs *difference)
+{
+    struct costs real_costs = operation_costs(pricing, real, span);
+    struct costs other_costs = operation_costs(pricing, other, span);
+
     for (int kind = 0; kind < COST_KIND_COUNT; kind++)
-        difference.of[kind] -= real.of[kind];
-    difference.co2_kg -= real.co2_kg;
+        difference->of[kind] += other_costs.of[kind] - real_costs.of[kind];
+    difference->co2_kg += other_costs.co2_kg - real_costs.co2_kg;
+}
+
+/* A peak that was set earlier in the month, before the span, was paid for whatever happened within it. So the
+ * difference is taken between bills that begin with their month. */
+static struct costs cost_difference(const struct evidence *evidence, const struct operation *other)
+{
+    struct span span = evidence->pricing.stored->span;
+    struct span first_month = billing_month_containing(evidence->pricing.site, span.from_ms);
+    first_month.to_ms = min_i64(first_month.to_ms, span.to_ms);
+
+    struct costs difference = {0};
+    struct pricing first_pricing = with_unrecorded_peaks(evidence);
+    add_difference(&first_pricing, &evidence->measured, other, first_month, &difference);
+
+    struct span rest = {first_month.to_ms, span.to_ms};
+    if (rest.to_ms > rest.from_ms)
+        add_difference(&evidence->pricing, &evidence->measured, other, rest, &difference);
     return difference;
 }
 

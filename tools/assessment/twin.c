@@ -255,6 +255,14 @@ static double measured_peak_kw(const struct series *import, const struct demand_
     return peak_kw;
 }
 
+double unrecorded_peak_kw(const struct evidence *evidence, const struct demand_charge *charge, int64_t time_ms)
+{
+    struct span billing = period_containing(charge->calendar, charge->billing, time_ms);
+    bool begins_within = evidence->record_start_ms > billing.from_ms;
+
+    return begins_within && charge->billing.kind == PERIOD_MONTH ? charge->peak_so_far_kw : 0;
+}
+
 /* The controller is told the peaks that the real plant had set before, as the bill counts them. */
 static void measure_peaks(const struct builder *builder, const struct series *import, struct demand_charge *charge)
 {
@@ -262,8 +270,9 @@ static void measure_peaks(const struct builder *builder, const struct series *im
     struct span billing = period_containing(charge->calendar, charge->billing, start_ms);
 
     double peak_kw = measured_peak_kw(import, charge, (struct span){billing.from_ms, start_ms});
-    bool is_endless = charge->billing.kind == PERIOD_ENDLESS;
-    charge->peak_so_far_kw = is_endless ? fmax(peak_kw, charge->peak_so_far_kw) : peak_kw;
+    if (charge->billing.kind != PERIOD_ENDLESS)
+        charge->peak_so_far_kw = unrecorded_peak_kw(builder->evidence, charge, start_ms);
+    charge->peak_so_far_kw = fmax(charge->peak_so_far_kw, peak_kw);
 
     struct stated_peak *peaks = ARENA_ARRAY(builder->arena, struct stated_peak, charge->ratchet.months);
     for (int i = 0; i < charge->ratchet.months; i++) {

@@ -15,7 +15,12 @@ struct evidence {
     struct drifts drifts;
     struct alarm_spells alarms;
     struct operation measured;
+    int64_t record_start_ms; /* of the whole record */
 };
+
+/* If the record begins within the charge's billing month that holds the time, the site file's `peak_so_far` stands
+ * for the days before. Otherwise this is 0. */
+double unrecorded_peak_kw(const struct evidence *evidence, const struct demand_charge *charge, int64_t time_ms);
 
 /* The site's wiring must be complete. The span lies within the stored one. */
 const struct site *twin_create(const struct evidence *evidence, struct span span);
