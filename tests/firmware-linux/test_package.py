@@ -62,13 +62,13 @@ def wait_for_mode(root, mode):
 
 
 def test_the_units_verify_and_are_locked_down(booted):
-    units = "rhems.service rhems-fetch.service rhems-fetch.timer"
+    units = "rhems.service rhems-fetch.service rhems-fetch.timer rhems-report.service rhems-report.timer"
     assert (
         booted.run(f"cd /lib/systemd/system; systemd-analyze verify --man=no --recursive-errors=no {units} 2>&1")
         == ""
     )
 
-    booted.run("systemd-analyze security --threshold=25 rhems.service rhems-fetch.service")
+    booted.run("systemd-analyze security --threshold=25 rhems.service rhems-fetch.service rhems-report.service")
 
 
 def test_the_service_starts_in_shadow_plans_and_reloads(booted):
@@ -111,6 +111,19 @@ def test_the_fetch_service_downloads_into_the_data_folder(booted):
     wait_until(lambda: booted.run("systemctl start rhems-fetch && echo done || true"), "the download")
 
     assert booted.run("rhems series /var/lib/rhems/data/prices.csv").endswith("01:00:00Z,2")
+
+
+def test_the_report_service_saves_the_month(booted):
+    assert booted.run("systemctl is-active rhems-report.timer") == "active"
+
+    # The service would take a quarter of an hour to record its first row, so a fast scenario records some.
+    booted.run(
+        "systemctl stop rhems; cd /var/lib/rhems; mkdir /root/kept; mv rhems.db* /root/kept;"
+        "printf 'site: /etc/rhems/site.yaml\\nstart: 2026-03-02\\nfor: 2h\\nperiod: 1min\\nreplan: 1h\\n' >/tmp/hours.yaml;"
+        "runuser -u rhems -- rhems hil /tmp/hours.yaml --state-dir /var/lib/rhems; systemctl start rhems-report;"
+        "rm rhems.db*; mv /root/kept/* .; systemctl start rhems"
+    )
+    assert json.loads(booted.run("cat /var/lib/rhems/reports/2026-03.json"))["saving_kind"] == "achieved"
 
 
 def test_an_upgrade_and_a_removal_keep_the_site_file_and_the_history(booted):

@@ -17,6 +17,7 @@ PAGE_OF_COMMAND = {
     "bill": "tariffs",
     "forecast": "forecasts",
     "backtest": "backtest",
+    "report": "report",
     "design": "sizing",
     "fit": "fit",
     "series": "data",
