@@ -180,6 +180,8 @@ struct storage {
     } io;
 };
 
+#define DEFAULT_STATE_DIR "state"
+
 struct control_settings {
     int64_t period_ms;         /* of the control loop */
     int64_t replan_ms;         /* between regular plans */

@@ -88,7 +88,7 @@ void read_control(struct site_reader *reader, const struct node *node)
                                             BETWEEN(0, MAX_STORAGE_MARGIN), DEFAULT_STORAGE_MARGIN);
     control->shadow = read_flag(source, fields_get(&fields, "shadow"), false);
     control->allow_commands = read_flag(source, fields_get(&fields, "allow_commands"), false);
-    control->state_dir = read_path(source, fields_get(&fields, "state_dir"), "state");
+    control->state_dir = read_path(source, fields_get(&fields, "state_dir"), DEFAULT_STATE_DIR);
     read_exit_actions(source, fields_get(&fields, "on_exit"), control);
     fields_close(&fields);
 }

@@ -135,6 +135,7 @@ static void save_and_publish(struct daemon *daemon)
         mqtt_input_send_all_replies(daemon->mqtt_input, mqtt);
 
     scada_link_publish(daemon->scada, daemon->core, can_save ? daemon->health.saved_ms : FOREVER_MS);
+    status_link_publish(daemon->status, daemon->core, daemon->readings, &daemon->health);
 }
 
 static void prepare_period(struct daemon *daemon, int64_t plant_ms)
@@ -235,6 +236,9 @@ static void start_up(struct daemon *daemon)
         .offset_ms = options->clock_error_ms,
         .stop = options->stop,
     };
+
+    /* A simulated plant must not answer for the site file's real one. */
+    daemon->status = status_link_create(options->state_dir, options->on_real_plant ? daemon->site->path : NULL);
     daemon->recorder = recorder_open(options->recording);
     daemon->supervisor = supervisor_open();
     daemon->persistence = persistence_create(daemon->database);
@@ -282,6 +286,7 @@ static void shut_down(struct daemon *daemon, bool orderly)
     persistence_destroy(daemon->persistence);
     database_close(daemon->database);
     recorder_close(daemon->recorder);
+    status_link_destroy(daemon->status);
     log_message(LOG_INFO, "stopped");
 
     supervisor_close(daemon->supervisor);

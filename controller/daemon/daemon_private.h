@@ -14,6 +14,7 @@
 #include "controller/daemon/reload.h"
 #include "controller/daemon/scada_link.h"
 #include "controller/daemon/series_updates.h"
+#include "controller/daemon/status_link.h"
 #include "io/field/field.h"
 #include "io/supervisor.h"
 
@@ -31,6 +32,7 @@ struct daemon {
     struct publisher *publisher;
     struct mqtt_input *mqtt_input;
     struct scada_link *scada;
+    struct status_link *status; /* NULL without a state folder */
     struct planner_thread *planner;
     struct reloader *reloader;
 

@@ -8,11 +8,18 @@
 #include "controller/daemon/daemon_private.h"
 #include "controller/persist/plans.h"
 
-static bool runs_in_shadow(const struct daemon *daemon, const struct site *site)
+/* Why the core must write nothing, whatever an operator says. NULL if it may write. */
+static const char *shadow_cause(const struct daemon *daemon, const struct site *site)
 {
-    bool site_asks = daemon->options.on_real_plant && site->control.shadow;
-
-    return daemon->options.shadow || site_asks || daemon->awaits_saved_state || site_awaits_vital_rows(site);
+    if (daemon->options.shadow)
+        return "it was started with --shadow";
+    if (daemon->options.on_real_plant && site->control.shadow)
+        return "the site file sets control.shadow";
+    if (daemon->awaits_saved_state)
+        return "its saved state cannot be read";
+    if (site_awaits_vital_rows(site))
+        return "a data file that it needs is missing or bad";
+    return NULL;
 }
 
 void daemon_disconnect_broker(struct daemon *daemon)
@@ -25,7 +32,7 @@ void daemon_disconnect_broker(struct daemon *daemon)
 static void attach_site(struct daemon *daemon, json_t *snapshot, json_t *plan)
 {
     struct site *site = daemon->site;
-    bool shadow = runs_in_shadow(daemon, site);
+    bool shadow = shadow_cause(daemon, site) != NULL;
     log_message(LOG_INFO, "rhems " RHEMS_VERSION " controls %s%s: %d points, every %s", site->name,
                 shadow ? " in shadow mode, writing nothing" : "", site->point_count,
                 duration_text(site->control.period_ms).text);
@@ -54,6 +61,7 @@ static void attach_site(struct daemon *daemon, json_t *snapshot, json_t *plan)
     int64_t real_period_us = llround(1000 * (double)site->control.period_ms / daemon->options.clock.speed);
     supervisor_extend_watchdog(daemon->supervisor, real_period_us);
     scada_link_set_site(daemon->scada, site, real_period_us);
+    status_link_set_site(daemon->status, site, real_period_us, shadow_cause(daemon, site));
 }
 
 void daemon_detach_site(struct daemon *daemon, bool hand_over)
@@ -93,7 +101,7 @@ static void switch_site(struct daemon *daemon, struct site *new_site)
     if (strcmp(new_site->control.state_dir, old_site->control.state_dir) != 0)
         log_message(LOG_WARNING, "control.state_dir has changed; that takes a restart");
 
-    bool leaves_control = core_in_control(old_core) && runs_in_shadow(daemon, new_site);
+    bool leaves_control = core_in_control(old_core) && shadow_cause(daemon, new_site) != NULL;
     if (leaves_control) {
         field_withdraw_at_close(daemon->field, NULL);
     } else {

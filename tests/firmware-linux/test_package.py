@@ -75,6 +75,8 @@ def test_the_service_starts_in_shadow_plans_and_reloads(booted):
     wait_for_mode(booted, "shadow")
     assert json.loads(booted.run("mosquitto_sub -t rhems/my-site/plan -C 1 -W 60"))["steps"]
 
+    assert "my-site is in shadow mode" in booted.run("rhems status /etc/rhems/site.yaml || true")
+
     pid = service(booted, "MainPID")
     assert " / ro," in booted.run(f"grep ' / / ' /proc/{pid}/mountinfo || grep ' / ro,' /proc/{pid}/mountinfo")
 

@@ -156,7 +156,8 @@ def test_the_changes_are_those_of_each_machine_in_the_plan(rhems):
         for number, machine in enumerate(machines, 1):
             for t in range(1, len(result["steps"])):
                 if machine["on"][t] != machine["on"][t - 1]:
-                    switches.add((result["steps"][t]["start"], unit, number, "start" if machine["on"][t] else "stop"))
+                    action = "start" if machine["on"][t] else "stop"
+                    switches.add((result["steps"][t]["start"], unit, number, action))
 
     listed = [(c["time"], c["unit"], c["number"], c["action"]) for c in result["changes"]]
     assert len(switches) > 5

@@ -22,6 +22,7 @@ PAGE_OF_COMMAND = {
     "fit": "fit",
     "series": "data",
     "scada": "scada",
+    "status": "status",
     "sim": "simulator",
     "hil": "hil",
     "replay": "hil",

@@ -25,5 +25,6 @@ extern const struct command probe_command;
 extern const struct command replay_command;
 extern const struct command run_command;
 extern const struct command sim_command;
+extern const struct command status_command;
 
 #endif

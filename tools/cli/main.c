@@ -8,9 +8,10 @@
 
 /* In the order in which `rhems --help` lists them. */
 static const struct command *const commands[] = {
-    &init_command,   &check_command,    &bill_command,  &plan_command,   &forecast_command, &backtest_command,
-    &design_command, &run_command,      &sim_command,   &series_command, &export_command,   &report_command,
-    &fit_command,    &profiles_command, &probe_command, &hil_command,    &replay_command,   &scada_command,
+    &init_command,     &check_command,  &bill_command,   &plan_command,   &forecast_command,
+    &backtest_command, &design_command, &run_command,    &status_command, &sim_command,
+    &series_command,   &export_command, &report_command, &fit_command,    &profiles_command,
+    &probe_command,    &hil_command,    &replay_command, &scada_command,
 };
 
 static void print_overview(FILE *out)
