@@ -1,6 +1,7 @@
 #include "common/units/amount_text.h"
 
 #include <math.h>
+#include <stdio.h>
 #include <string.h>
 
 enum { SIGNIFICANT_DIGITS = 4, DIGITS_PER_GROUP = 3 };
@@ -22,6 +23,21 @@ const char *grouped_decimals(struct arena *arena, double value, int decimals)
         text = arena_printf(arena, "%s,%.*s", text, DIGITS_PER_GROUP, digits + i);
 
     return arena_printf(arena, "%s%s", text, digits + whole_count);
+}
+
+struct number_text grouped_number(double value, int decimals)
+{
+    struct arena arena = {0};
+    struct number_text number;
+
+    snprintf(number.text, sizeof number.text, "%s", grouped_decimals(&arena, value, decimals));
+    arena_release(&arena);
+    return number;
+}
+
+struct number_text grouped_amount(struct shown_unit unit, double value, int site_decimals)
+{
+    return grouped_number(value / unit.size, amount_decimals(unit, site_decimals));
 }
 
 static const char *without_trailing_zeros(struct arena *arena, double value, int decimals)

@@ -3,6 +3,7 @@
 #include <math.h>
 
 #include "config/carrier_units.h"
+#include "tools/report/words.h"
 
 struct table_builder {
     struct comparison *comparison;
@@ -55,7 +56,7 @@ static void add_part_rows(const struct table_builder *table, bool penalties)
         if (cost_is_penalty(kind) != penalties)
             continue;
 
-        const char *label = arena_printf(&table->comparison->arena, "  %s", cost_kind_names[kind]);
+        const char *label = arena_printf(&table->comparison->arena, "  %s", cost_kind_words(kind));
         double *costs = add_row(table->comparison, ROW_PART, label, 2, "costs", cost_kind_names[kind]);
         for (int s = 0; s < STRATEGY_COUNT; s++)
             costs[s] = table->outcomes[s].cost[kind];

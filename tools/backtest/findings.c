@@ -2,8 +2,10 @@
 
 #include <math.h>
 
+#include "common/units/amount_text.h"
 #include "milp/hindsight/bound.h"
 #include "tools/backtest/quota_meter.h"
+#include "tools/report/words.h"
 
 /* A percentage of a smaller amount would mean nothing, and a smaller amount is printed as zero. */
 #define MIN_AMOUNT 0.005
@@ -23,16 +25,17 @@ static void add_sentence(struct writer *writer, const char *text)
     *ARENA_APPEND(writer->arena, writer->sentences.items, writer->sentences.count) = text;
 }
 
-static const char *amount_text(const struct writer *writer, double amount)
+static const char *money_text(const struct writer *writer, double amount)
 {
     const char *currency = writer->backtest->site->currency;
-    return arena_printf(writer->arena, "%.2f%s%s", amount, currency[0] != '\0' ? " " : "", currency);
+    return arena_printf(writer->arena, "%s%s%s", grouped_number(amount, 2).text, currency[0] != '\0' ? " " : "",
+                        currency);
 }
 
 /* As in "12.30 EUR (1.5 %) less". */
 static const char *difference_text(const struct writer *writer, double cost, double reference)
 {
-    const char *amount = amount_text(writer, fabs(cost - reference));
+    const char *amount = money_text(writer, fabs(cost - reference));
     const char *direction = cost > reference ? "more" : "less";
     if (fabs(reference) < MIN_AMOUNT)
         return arena_printf(writer->arena, "%s %s", amount, direction);
@@ -86,16 +89,16 @@ static void describe_saving(struct writer *writer)
     double added_penalties = outcome_penalties(rhems) - outcome_penalties(rules);
     if (added_penalties >= MIN_AMOUNT) {
         ADD_SENTENCE(writer, "It has %s more in penalties, which counts against its saving.",
-                     amount_text(writer, added_penalties));
+                     money_text(writer, added_penalties));
     } else if (added_penalties <= -MIN_AMOUNT) {
         ADD_SENTENCE(writer,
                      "The rules have %s more in penalties. That is not money, and is not counted as a saving.",
-                     amount_text(writer, -added_penalties));
+                     money_text(writer, -added_penalties));
     }
 
     if (saving.amount >= MIN_AMOUNT && !isnan(saving.share)) {
         ADD_SENTENCE(writer, "Its saving of %s is %.0f %% of the most that the bound allows.",
-                     amount_text(writer, saving.amount), 100 * saving.share);
+                     money_text(writer, saving.amount), 100 * saving.share);
     }
 }
 
@@ -107,7 +110,7 @@ static void describe_actual(struct writer *writer)
         const struct compared_bill *bill = &bills->items[i].bill;
         ADD_SENTENCE(writer, "The site's own import from %s comes to a bill of %s. With rhems it is %s.",
                      writer->backtest->site->networks[bills->items[i].network].name,
-                     amount_text(writer, bill->actual),
+                     money_text(writer, bill->actual),
                      difference_text(writer, bill->strategies[STRATEGY_RHEMS], bill->actual));
     }
 
@@ -124,7 +127,7 @@ struct sentences findings_results(struct arena *arena, const struct backtest *ba
 
     if (!isnan(backtest->bound)) {
         ADD_SENTENCE(&writer, "The bound is %s: no controller that keeps the limits could have cost less.",
-                     amount_text(&writer, backtest->bound));
+                     money_text(&writer, backtest->bound));
         ADD_SENTENCE(
             &writer, "In all, rhems costs %s than the bound, and %s than perfect.",
             difference_text(&writer, total_cost(backtest, STRATEGY_RHEMS), backtest->bound),
@@ -187,7 +190,7 @@ static const char *unfair_advantage(const struct backtest *backtest, const struc
         return "It left load unserved";
     if (is_below_bound)
         return "The audit lets a run pass a limit by a little, and the bound does not";
-    return "The audit does not check storage targets, must_run and revisions, which perfect keeps";
+    return "The audit does not check storage targets, must-run hours and revisions, which perfect keeps";
 }
 
 static void warn_of_yardsticks(struct writer *writer)
@@ -207,11 +210,11 @@ static void warn_of_yardsticks(struct writer *writer)
     if (backtest->perfect_source != STRATEGY_PERFECT)
         ADD_SENTENCE(writer,
                      "The optimiser's schedule costs %s. The run of '%s' is cheaper, so it stands as perfect.",
-                     amount_text(writer, backtest->optimiser_cost), strategy_names[backtest->perfect_source]);
+                     money_text(writer, backtest->optimiser_cost), strategy_names[backtest->perfect_source]);
 
     for (int rule = 0; rule < SOFT_RULE_COUNT; rule++)
         if (backtest->outcomes[STRATEGY_PERFECT].violated_rules & (1U << rule))
-            ADD_SENTENCE(writer, "Even perfect does not keep the rule '%s'.", soft_rule_names[rule]);
+            ADD_SENTENCE(writer, "Even perfect does not keep %s.", soft_rule_words(rule));
 
     for (enum strategy s = STRATEGY_RHEMS; s < STRATEGY_PERFECT; s++) {
         double cost = total_cost(backtest, s);
@@ -254,7 +257,7 @@ static void warn_of_cheap_unserved_load(struct writer *writer)
             ADD_SENTENCE(writer,
                          "A kWh of the load '%s' that goes unserved counts only %s, which is little at this site's "
                          "prices. State its unserved_cost to compare the costs fairly.",
-                         load->name, amount_text(writer, load->unserved_cost));
+                         load->name, money_text(writer, load->unserved_cost));
     }
 }
 
@@ -288,7 +291,7 @@ static void warn_of_demand_charges(struct writer *writer, const struct network *
                      network->name);
     if (has_peak)
         ADD_SENTENCE(writer,
-                     "%s begins with a peak_so_far. The costs leave out the demand up to it, and the controller is "
+                     "%s begins with a stated peak. The costs leave out the demand up to it, and the controller is "
                      "told in advance that it may use that peak.",
                      network->name);
     if (lacks_history)

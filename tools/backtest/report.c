@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "common/json.h"
+#include "common/units/amount_text.h"
 #include "tools/backtest/comparison.h"
 #include "tools/sim/summary.h"
 
@@ -203,10 +204,9 @@ static void write_table(const struct comparison *comparison, FILE *out)
         if (!comparison_row_is_shown(row))
             continue;
 
-        /* Adding zero turns -0 into 0. */
         fprintf(out, "%-*s", width, row->label);
         for (int s = 0; s < STRATEGY_COUNT; s++)
-            fprintf(out, " %14.*f", row->decimals, row->values[s] / row->unit_size + 0.0);
+            fprintf(out, " %14s", grouped_number(row->values[s] / row->unit_size, row->decimals).text);
         fputc('\n', out);
     }
 }

@@ -35,10 +35,9 @@ static void write_table(const struct comparison *comparison, FILE *out)
         if (!comparison_row_is_shown(row))
             continue;
 
-        /* Adding zero turns -0 into 0. */
         html_printf(out, "<tr class='%s'><td>%s", row_classes[row->kind], row->label);
         for (int s = 0; s < STRATEGY_COUNT; s++)
-            fprintf(out, "<td>%.*f", row->decimals, row->values[s] / row->unit_size + 0.0);
+            fprintf(out, "<td>%s", grouped_number(row->values[s] / row->unit_size, row->decimals).text);
     }
 
     fputs("</table><p class=note><b>rules</b> is the fallback controller, which makes no plans. "
@@ -80,9 +79,14 @@ static struct chart_section import_chart(struct arena *arena, const struct backt
 {
     struct time_text slot_length = duration_text(backtest->timeline.slot_ms);
     struct shown_unit unit = carrier_power_unit(backtest->site, backtest->site->networks[network].carrier);
+
+    const char *note = "Import: the mean of each quarter hour.";
+    if (backtest->timeline.slot_ms > 15 * MINUTE_MS)
+        note = arena_printf(arena, "Import: the highest quarter hour of each %s.", slot_length.text);
+
     struct chart_section section = {
         .title = backtest->site->networks[network].name,
-        .note = arena_printf(arena, "Import: the highest quarter hour of each %s.", slot_length.text),
+        .note = note,
         .unit = unit.name,
         .trace_count = STRATEGY_COUNT,
     };
@@ -104,13 +108,14 @@ static struct chart_section storage_chart(struct arena *arena, const struct back
 {
     const struct site *site = backtest->site;
     const struct storage_valuation *valuation = backtest->valuation;
+    const struct shown_unit percent = {"%", 0.01};
     struct shown_unit unit = carrier_energy_unit(site, site->storages[storage].carrier);
     struct chart_section section = {
         .title = site->storages[storage].name,
         .note = arena_printf(arena, "A %s left at the end is valued at %.*f %s.", unit.name,
                              price_decimals(unit, PRICE_DECIMALS), valuation->value_per_kwh[storage] * unit.size,
                              site->currency),
-        .unit = "state of charge",
+        .unit = "state of charge, %",
         .trace_count = STRATEGY_COUNT,
     };
 
@@ -118,10 +123,11 @@ static struct chart_section storage_chart(struct arena *arena, const struct back
         enum strategy strategy = drawing_order[i];
         section.traces[i] = (struct trace){
             .name = strategy_names[strategy],
-            .values = backtest->outcomes[strategy].soc[storage],
+            .values = amounts_in(arena, percent, backtest->outcomes[strategy].soc[storage],
+                                 backtest->timeline.slot_count),
             .style = TRACE_LEVEL,
             .colour = strategy_colours[strategy],
-            .initial = valuation->initial_kwh[storage] / site->storages[storage].capacity_kwh,
+            .initial = 100 * valuation->initial_kwh[storage] / site->storages[storage].capacity_kwh,
         };
     }
     return section;

@@ -4,7 +4,7 @@
 #include <string.h>
 
 #include "common/number.h"
-#include "common/units/shown.h"
+#include "common/units/amount_text.h"
 #include "tools/report/html.h"
 
 #define INK_COLOUR "#1d2733"
@@ -187,6 +187,7 @@ static void write_value_axis(const struct plot *plot, const char *unit)
 {
     html_printf(plot->out, "<text x=%d y=12>%s</text>\n", plot->left, unit);
 
+    int decimals = significant_decimals(plot->tick_spacing, 1);
     long lowest_tick = lround(plot->min_value / plot->tick_spacing);
     long highest_tick = lround(plot->max_value / plot->tick_spacing);
     for (long tick = lowest_tick; tick <= highest_tick; tick++) {
@@ -196,8 +197,8 @@ static void write_value_axis(const struct plot *plot, const char *unit)
 
         html_printf(plot->out, "<path d='M%d %.1fH%d' stroke='%s'/>", plot->left, y, CHART_WIDTH - RIGHT_MARGIN,
                     colour);
-        html_printf(plot->out, "<text x=%d y=%.1f text-anchor=end>%.9g</text>\n", plot->left - LABEL_GAP,
-                    y + VALUE_LABEL_DROP, value);
+        html_printf(plot->out, "<text x=%d y=%.1f text-anchor=end>%s</text>\n", plot->left - LABEL_GAP,
+                    y + VALUE_LABEL_DROP, grouped_number(value, decimals).text);
     }
 }
 
@@ -223,11 +224,10 @@ static void write_bar(const struct plot *plot, const struct trace *trace, int t,
         return;
 
     int decimals = significant_decimals(plot->max_value - plot->min_value, TOOLTIP_DIGITS);
-    char number[32];
-    snprintf(number, sizeof number, "%.*f", decimals > 0 ? decimals : 1, value);
+    struct number_text number = grouped_number(value, decimals > 0 ? decimals : 1);
 
     begin_rectangle(plot, t, top, height, trace->colour, 1);
-    html_printf(plot->out, "%s: %s %s</title></rect>\n", trace->name, number, unit);
+    html_printf(plot->out, "%s: %s %s</title></rect>\n", trace->name, number.text, unit);
 }
 
 static void write_stacked_bars(const struct plot *plot, const struct trace *traces, int count, const char *unit)

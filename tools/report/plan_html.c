@@ -90,7 +90,8 @@ static void write_carrier(struct page *page, int carrier)
     add_demand_trace(page, &flows, unit);
 
     write_chart_section(page, page->site->carriers[carrier].name,
-                        "Supply is above the axis; what machines, stores and exports take is below it.", unit.name);
+                        "Supply is above the axis; what machines, storages and exports take is below it.",
+                        unit.name);
 }
 
 static void write_storage_levels(struct page *page)
@@ -107,7 +108,7 @@ static void write_storage_levels(struct page *page)
         trace->initial = 100 * page->plan->problem->state.storages[i].soc;
     }
 
-    write_chart_section(page, "Store levels", "State of charge.", "%");
+    write_chart_section(page, "Storage levels", "State of charge.", "%");
 }
 
 /* A chart of prices has one unit of energy. So this leaves out a price whose carrier is shown in another. */
@@ -194,7 +195,8 @@ static struct band_cell running_cell(struct page *page, int machine, int t)
 
     struct shown_unit unit = carrier_power_unit(page->site, main_part->modes[mode].curve.carriers[0]);
     return (struct band_cell){
-        .text = arena_printf(&page->arena, AMOUNT_FORMAT " %s", AMOUNT_ARGUMENTS(unit, output_kw, 0), mode_name),
+        .text =
+            arena_printf(&page->arena, "%s %s %s", grouped_amount(unit, output_kw, 0).text, unit.name, mode_name),
         .colour = unit_colour(page->site, page->site->machines[machine].unit) + MODE_COLOUR_STRIDE * mode,
         .opacity = IDLE_OPACITY + (1 - IDLE_OPACITY) * output_kw / rating_kw,
     };

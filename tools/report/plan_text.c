@@ -3,6 +3,7 @@
 #include <math.h>
 #include <string.h>
 
+#include "common/units/amount_text.h"
 #include "config/carrier_units.h"
 #include "tools/report/flows.h"
 #include "tools/report/plan_summary.h"
@@ -39,7 +40,7 @@ static void write_cell(const struct column *column, int t, FILE *out)
     if (rounds_to_zero)
         fprintf(out, "%*s", column_width(column), ".");
     else
-        fprintf(out, "%*.*f", column_width(column), column->decimals, value);
+        fprintf(out, "%*s", column_width(column), grouped_number(value, column->decimals).text);
 }
 
 /* How many of the columns fit side by side. The first always does. */

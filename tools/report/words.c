@@ -83,6 +83,15 @@ const char *cost_kind_words(enum cost_kind kind)
     return cost_kinds[kind];
 }
 
+const char *cost_name_words(const char *name)
+{
+    for (int i = 0; i < COST_KIND_COUNT; i++)
+        if (strcmp(cost_kind_names[i], name) == 0)
+            return cost_kinds[i];
+
+    return name;
+}
+
 const char *soft_rule_words(enum soft_rule rule)
 {
     return soft_rules[rule];

@@ -8,6 +8,9 @@
 
 const char *cost_kind_words(enum cost_kind kind);
 
+/* The same by the kind's name in JSON. An unknown name is returned as it is. */
+const char *cost_name_words(const char *name);
+
 /* Completes the sentence "The plan does not keep ...". */
 const char *soft_rule_words(enum soft_rule rule);
 

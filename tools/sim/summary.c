@@ -3,7 +3,9 @@
 #include <math.h>
 
 #include "common/json.h"
+#include "common/units/amount_text.h"
 #include "config/carrier_units.h"
+#include "tools/report/words.h"
 #include "tools/sim/counters.h"
 
 /* A smaller cost would be printed as 0.00. */
@@ -113,11 +115,12 @@ json_t *summary_json(const struct site *site, const struct plant_audit *audit)
 
 static void print_costs(const struct site *site, const struct plant_audit *audit, FILE *out)
 {
-    fprintf(out, "\n%-20s %12.2f %s\n", "Cost", plant_audit_cost(audit), site->currency);
+    fprintf(out, "\n%-24s %14s %s\n", "Cost", grouped_number(plant_audit_cost(audit), 2).text, site->currency);
 
     for (int kind = 0; kind < PLANT_COST_COUNT; kind++) {
         if (fabs(audit->cost[kind]) >= MIN_PRINTED_COST)
-            fprintf(out, "  %-18s %12.2f\n", plant_cost_names[kind], audit->cost[kind]);
+            fprintf(out, "  %-22s %14s\n", cost_name_words(plant_cost_names[kind]),
+                    grouped_number(audit->cost[kind], 2).text);
     }
 }
 
@@ -133,7 +136,7 @@ static void print_row_name(const struct site *site, const char *name, struct sho
 
 static void print_amount(struct shown_unit unit, double value, FILE *out)
 {
-    fprintf(out, " %12.*f", NUMBER_ARGUMENTS(unit, value, 1));
+    fprintf(out, " %12s", grouped_amount(unit, value, 1).text);
 }
 
 static int name_width(const struct site *site)
@@ -188,7 +191,7 @@ static void print_carriers(const struct site *site, const struct plant_audit *au
         print_amount(energy, carrier->unserved_kwh, out);
         print_amount(energy, carrier->dumped_kwh, out);
         print_amount(energy, carrier->spilled_kwh, out);
-        fprintf(out, " %14.*f\n", NUMBER_ARGUMENTS(energy, carrier->worst_backlog_kwh, 1));
+        fprintf(out, " %14s\n", grouped_amount(energy, carrier->worst_backlog_kwh, 1).text);
     }
 }
 
@@ -197,7 +200,7 @@ static void print_storages(const struct site *site, const struct plant_audit *au
     if (site->storage_count == 0)
         return;
 
-    const char *title = site_shows_only_kw(site) ? "Store (kWh)" : "Store";
+    const char *title = site_shows_only_kw(site) ? "Storage (kWh)" : "Storage";
     fprintf(out, "\n%-*s %12s %12s\n", name_width(site), title, "at the start", "at the end");
 
     for (int i = 0; i < site->storage_count; i++) {
@@ -261,7 +264,7 @@ void summary_print(const struct site *site, const struct plant_audit *audit, FIL
     print_storages(site, audit, out);
     print_starts(site, audit, out);
     if (audit->co2_kg > 0)
-        fprintf(out, "\nCO2: %.1f kg", audit->co2_kg);
+        fprintf(out, "\nCO2: %s kg", grouped_number(audit->co2_kg, 1).text);
 
     print_counters(site, audit, out);
     print_violations(site, audit, out);

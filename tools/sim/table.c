@@ -4,6 +4,7 @@
 #include <math.h>
 #include <string.h>
 
+#include "common/units/amount_text.h"
 #include "config/carrier_units.h"
 
 #define WORD_SEPARATORS "_- "
@@ -290,10 +291,7 @@ static void print_cell(int group, struct shown_unit unit, double value, FILE *ou
         return;
     }
 
-    int decimals = amount_decimals(unit, 0);
-    double last_digit = pow(10, -decimals);
-    double rounded = round(value / unit.size / last_digit) * last_digit;
-    fprintf(out, " %*.*f", groups[group].column_width, decimals, rounded + 0.0); /* Adding zero turns -0 into 0. */
+    fprintf(out, " %*s", groups[group].column_width, grouped_amount(unit, value, 0).text);
 }
 
 static void print_time(const struct site *site, int64_t now_ms, bool with_seconds, FILE *out)

@@ -99,7 +99,7 @@ static void print_json(const struct site *site, const struct findings *findings)
 
 static void print_counts(const struct site *site)
 {
-    printf("  carriers %d, networks %d, loads %d, renewables %d, stores %d, machines %d\n", site->carrier_count,
+    printf("  carriers %d, networks %d, loads %d, renewables %d, storages %d, machines %d\n", site->carrier_count,
            site->network_count, site->load_count, site->renewable_count, site->storage_count, site->machine_count);
     printf("  steps %d, data columns %d, devices %d, points %d\n", site->step_count, site->column_count,
            site->device_count, site->point_count);

@@ -2,6 +2,7 @@
 #include "common/clock.h"
 #include "common/json.h"
 #include "common/number.h"
+#include "common/units/amount_text.h"
 #include "config/carrier_units.h"
 #include "config/price.h"
 #include "controller/daemon/archive.h"
@@ -95,10 +96,10 @@ static void print_table(const struct site *site, int64_t start_ms, const struct 
 
         for (int i = 0; i < forecast_quantity_count(site); i++) {
             struct shown_unit unit = quantity_unit(site, i);
-            char band[64];
-            snprintf(band, sizeof band, "(%.*f-%.*f)", NUMBER_ARGUMENTS(unit, forecasts[i].p10[t], 0),
-                     NUMBER_ARGUMENTS(unit, forecasts[i].p90[t], 0));
-            printf(" %9.*f %13s", NUMBER_ARGUMENTS(unit, forecasts[i].p50[t], 0), band);
+            char band[3 * sizeof(struct number_text)];
+            snprintf(band, sizeof band, "(%s-%s)", grouped_amount(unit, forecasts[i].p10[t], 0).text,
+                     grouped_amount(unit, forecasts[i].p90[t], 0).text);
+            printf(" %7s %15s", grouped_amount(unit, forecasts[i].p50[t], 0).text, band);
         }
 
         for (int i = 0; i < site->network_count; i++) {

@@ -154,11 +154,11 @@ void sim_rules_check_start(struct plant *plant, int machine)
 
     int64_t stopped_ms = now_ms - plant->machines[machine].switched_ms;
     if (stopped_ms < unit->min_down_ms) {
-        add_violation(plant, now_ms, PLANT_MIN_DOWN, name, "started after %s stopped; min_down is %s",
+        add_violation(plant, now_ms, PLANT_MIN_DOWN, name, "started after %s stopped; its minimum off time is %s",
                       duration_text(stopped_ms).text, duration_text(unit->min_down_ms).text);
     }
     if (monitor->starts_today > unit->max_starts_per_day) {
-        add_violation(plant, now_ms, PLANT_MAX_STARTS, name, "start %d of the day; max_starts_per_day is %d",
+        add_violation(plant, now_ms, PLANT_MAX_STARTS, name, "start %d of the day; its limit is %d",
                       monitor->starts_today, unit->max_starts_per_day);
     }
 }
@@ -180,7 +180,7 @@ void sim_rules_check_stop(struct plant *plant, int machine)
         return;
 
     add_violation(plant, now_ms, PLANT_MIN_UP, site->machines[machine].name,
-                  "stopped after %s running; min_up is %s", duration_text(ran_ms).text,
+                  "stopped after %s running; its minimum run time is %s", duration_text(ran_ms).text,
                   duration_text(unit->min_up_ms).text);
 }
 
@@ -298,10 +298,10 @@ static void check_storage_level(struct plant *plant, int index, int64_t step_ms)
     monitor->reported = true;
     int64_t end_ms = plant->view.now_ms + step_ms;
     if (too_low) {
-        add_violation(plant, end_ms, PLANT_MIN_SOC, storage->name, "discharged to %.4f; min_soc is %g", soc,
-                      storage->min_soc);
+        add_violation(plant, end_ms, PLANT_MIN_SOC, storage->name, "discharged to %.4f; its minimum level is %g",
+                      soc, storage->min_soc);
     } else {
-        add_violation(plant, end_ms, PLANT_MAX_SOC, storage->name, "charged to %.4f; max_soc is %g", soc,
+        add_violation(plant, end_ms, PLANT_MAX_SOC, storage->name, "charged to %.4f; its maximum level is %g", soc,
                       storage->max_soc);
     }
 }
@@ -332,7 +332,7 @@ static void check_setpoints_on_curve(struct plant *plant, int index, int part_in
     if (violated_ms == FOREVER_MS)
         return;
 
-    const char *point = main_is_off ? "setpoint" : "second_setpoint";
+    const char *point = main_is_off ? "setpoint" : "second setpoint";
     double written_kw = main_is_off ? part->setpoint_kw : part->second_setpoint_kw;
     double nearest_kw = main_is_off ? part->target_kw : part->second_target_kw;
 
