@@ -24,7 +24,7 @@ def reports(rhems, tmp_path):
 
 
 def test_the_text_costs_add_up(reports):
-    cost_table = reports.stdout.split("Costs, EUR")[1]
+    cost_table = reports.stdout.split("\nCosts\n")[1].replace(",", "")
     *amounts, total = map(float, re.findall(r"^  \S.* (-?\d+\.\d\d)$", cost_table, re.MULTILINE))
 
     rounding_error = 0.005 * (len(amounts) + 1)

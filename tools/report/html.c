@@ -34,6 +34,10 @@ static const char style_sheet[] =
     "th:first-child,td:first-child{text-align:left;padding-left:0}"
     ".total td{font-weight:600;border-top:2px solid #1d2733}"
 
+    /* On a phone. */
+    "@media (max-width:520px){main{padding:8px 8px 32px}section{padding:10px}table{font-size:13px}"
+    "th,td{padding-left:10px}.legend{margin-left:0}}"
+
     /* On paper. */
     "@media print{body{background:#fff;font-size:12px}main{padding:0}svg{min-width:0}"
     "section{break-inside:avoid;border:0;padding:0;overflow:visible}.legend i{print-color-adjust:exact}}";
