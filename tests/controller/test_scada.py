@@ -126,6 +126,9 @@ def test_a_repeated_mode_does_not_undo_an_operator_even_after_a_reload_or_a_rest
     assert commander.request("mode_command/request", RULES) == ACCEPTED
     assert commander.read("status/operator_mode") == RULES
 
+    event = lab.topics.wait_for_json("rhems/lab/event", lambda event: event["code"] == "mode")
+    assert event["by"] == "SCADA at 127.0.0.1"
+
     send_over_mqtt(lab, "by-hand", command="mode", mode="manual")
     repeat_and_expect_manual()
     assert commander.read("status/mode") == 5
@@ -140,6 +143,9 @@ def test_a_repeated_mode_does_not_undo_an_operator_even_after_a_reload_or_a_rest
     assert commander.request("mode_command/request", 0) == NO_RESULT
     assert commander.request("mode_command/request", RULES) == ACCEPTED
     assert commander.read("status/operator_mode") == RULES
+
+    event = lab.topics.wait_for_json("rhems/lab/event", lambda event: event["code"] == "mode")
+    assert event["by"] == "SCADA at 127.0.0.1"
 
 
 def test_a_cap_moves_the_plant_replaces_the_last_one_and_is_saved_and_recorded(lab, commander, tmp_path):

@@ -1,6 +1,7 @@
 """A database that release 1.0.0 wrote opens with everything in it. README.md tells what happened in that run."""
 import json
 import os
+import signal
 
 import pytest
 
@@ -51,6 +52,54 @@ def test_the_history_is_still_there_after_the_daemon_has_used_the_file(rhems, da
 
     rows = rhems.run("export", inputs / "database-site.yaml", "--state-dir", state_dir).stdout.splitlines()
     assert rows[1:5] == [f"{start},300" for start in SAVED_QUARTERS]
+
+
+def test_the_record_and_the_events_of_a_file_that_has_neither_are_read_without_a_change(rhems, inputs, state_dir):
+    export = ["export", inputs / "database-site.yaml", "--state-dir", state_dir]
+    before = (state_dir / "rhems.db").read_bytes()
+
+    rows = rhems.run(*export, "--all").stdout.splitlines()
+    assert rows == ["time,loads.site measured [kW]", *(f"{start},300" for start in SAVED_QUARTERS)]
+
+    events = rhems.run(*export, "--events")
+    assert (events.returncode, len(events.stdout.splitlines())) == (0, 1)
+    assert (state_dir / "rhems.db").read_bytes() == before
+
+
+KILL_AT_WRITE = """#define _GNU_SOURCE
+#include <signal.h>
+#include <stdlib.h>
+#include <sys/syscall.h>
+#include <unistd.h>
+
+ssize_t pwrite64(int file, const void *bytes, size_t size, off64_t at)
+{
+    static int count;
+    if (size == 4096 && ++count == atoi(getenv("FATAL_PAGE")))
+        raise(SIGKILL);
+    return syscall(SYS_pwrite64, file, bytes, size, at);
+}
+"""
+
+
+def test_a_kill_at_any_page_of_the_migration_loses_nothing(rhems, processes, inputs, tmp_path):
+    (tmp_path / "kill.c").write_text(KILL_AT_WRITE)
+    assert processes.run("cc", "-shared", "-fPIC", "-o", "kill.so", "kill.c", cwd=tmp_path).returncode == 0
+    preload = {**os.environ, "LD_PRELOAD": str(tmp_path / "kill.so"), "ASAN_OPTIONS": "verify_asan_link_order=0"}
+
+    site = inputs / "database-site.yaml"
+    scenario = tmp_path / "scenario.yaml"
+    scenario.write_text(json.dumps({"site": str(site), "start": "2026-03-09T03:05Z", "for": "20s"}))
+
+    # The migration writes five pages. The sixth is the first after it.
+    for page in range(1, 7):
+        state = ["--state-dir", frozen.decompress(frozen.DATABASE, tmp_path / f"state-{page}/rhems.db").parent]
+        killed = rhems.run("hil", scenario, *state, env={**preload, "FATAL_PAGE": str(page)})
+        assert killed.returncode == -signal.SIGKILL
+
+        assert "alarm store" not in rhems.run("hil", scenario, *state, "--verbose").stderr
+        assert rhems.run("export", site, *state).stdout.splitlines()[1:] == [f"{at},300" for at in SAVED_QUARTERS]
+        assert ",started," in rhems.run("export", site, *state, "--events").stdout
 
 
 def test_the_billed_peak_and_the_totals_go_on(daemon, topics):

@@ -112,11 +112,17 @@ static const char *heading(struct sheet *sheet, const struct column *column)
     if (!sheet->choice.whole_record)
         return column->track;
 
-    const char *text = arena_printf(&sheet->arena, "%s %s", column->track, value_origin_names[column->origin]);
+    const char *origin = value_origin_names[column->origin];
     if (column->unit[0] == '\0')
-        return text;
+        return arena_printf(&sheet->arena, "%s %s", column->track, origin);
 
-    return arena_printf(&sheet->arena, "%s [%s]", text, column->unit);
+    /* The name of a data column may end in its unit already. */
+    const char *bracket = strstr(column->track, " [");
+    int length = (int)strlen(column->track);
+    if (bracket && matches("columns", column->track))
+        length = (int)(bracket - column->track);
+
+    return arena_printf(&sheet->arena, "%.*s %s [%s]", length, column->track, origin, column->unit);
 }
 
 static void print_header(struct sheet *sheet)

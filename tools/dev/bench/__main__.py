@@ -6,7 +6,7 @@ from pathlib import Path
 
 NAMES = [
     "daemon", "solvers", "scaling", "design", "forecasts", "backtests", "field", "series", "soak", "sweep", "loop",
-    "trials", "bacnet", "reports", "fit",
+    "trials", "bacnet", "reports", "fit", "record",
 ]
 
 

@@ -1,4 +1,4 @@
-"""100 devices and 2,000 points polled each second, with ten of the devices dead; and what the database writes."""
+"""100 devices and 2,000 points polled each second, with ten of the devices dead."""
 import contextlib
 import json
 import socket
@@ -6,8 +6,7 @@ import time
 from pathlib import Path
 from typing import Any
 
-from tools.dev.bench.cases import RHEMS, campus, variant
-from tools.dev.bench.daemon import rig
+from tools.dev.bench.cases import RHEMS
 from tools.dev.bench.memory import cpu_seconds, peak_mb
 from tools.dev.bench.rigs import broker, free_port, is_listening, read_payloads, started
 
@@ -15,7 +14,6 @@ DEVICES = 100
 DEAD = 10
 POINTS_EACH = 20
 SECONDS = 60
-DAY_SPEED = 720
 
 
 def write_site(path: Path, ports: list[int]) -> Path:
@@ -83,23 +81,5 @@ def poll_many(scratch: Path) -> None:
     )
 
 
-def written_bytes(pid: int) -> int:
-    counters = dict(line.split(": ") for line in Path(f"/proc/{pid}/io").read_text().splitlines())
-    return int(counters["write_bytes"])
-
-
-def write_a_day(scratch: Path) -> None:
-    case = variant(campus(scratch), scratch, "day")
-    with rig(case, scratch, DAY_SPEED) as pid:
-        time.sleep(10)  # past the seeding of history
-        before = written_bytes(pid)
-        time.sleep(86400 / DAY_SPEED)
-        written_mb = (written_bytes(pid) - before) / 1e6
-        size_mb = sum(path.stat().st_size for path in (scratch / "state-day").iterdir()) / 1e6
-
-    print(f"a day of the campus sends {written_mb:.1f} MB to the disk; the store is {size_mb:.1f} MB")
-
-
 def run(scratch: Path) -> None:
     poll_many(scratch)
-    write_a_day(scratch)
