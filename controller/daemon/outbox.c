@@ -21,11 +21,11 @@ static void append_message(struct outbox *outbox, struct outbox_message message)
     outbox->last_added_id = message.id;
 }
 
-static void remove_message(struct outbox *outbox, int index)
+static void remove_message(struct outbox *outbox, int index, bool may_wait)
 {
     struct outbox_message *message = &outbox->messages[index];
     if (message->is_saved)
-        database_drop_message(outbox->database, message->id);
+        database_drop_message(outbox->database, message->id, may_wait);
 
     outbox->body_bytes -= strlen(message->body);
     free(message->topic);
@@ -46,7 +46,7 @@ static void restore_message(void *outbox, int64_t id, const char *topic, const c
     append_message(outbox, message);
 }
 
-static void save_messages(struct outbox *outbox, int64_t added_until_us)
+static void save_messages(struct outbox *outbox, int64_t added_until_us, bool may_wait)
 {
     if (!outbox->database)
         return;
@@ -54,7 +54,7 @@ static void save_messages(struct outbox *outbox, int64_t added_until_us)
     for (int i = 0; i < outbox->count; i++) {
         struct outbox_message *message = &outbox->messages[i];
         if (!message->is_saved && message->added_us <= added_until_us) {
-            database_put_message(outbox->database, message->id, message->topic, message->body);
+            database_put_message(outbox->database, message->id, message->topic, message->body, may_wait);
             message->is_saved = true;
         }
     }
@@ -69,7 +69,7 @@ void outbox_open(struct outbox *outbox, struct database *database)
 
 void outbox_close(struct outbox *outbox)
 {
-    save_messages(outbox, INT64_MAX);
+    save_messages(outbox, INT64_MAX, false);
 
     for (int i = 0; i < outbox->count; i++) {
         free(outbox->messages[i].topic);
@@ -98,7 +98,7 @@ void outbox_add(struct outbox *outbox, const char *topic, char *body)
     append_message(outbox, message);
 
     while (outbox->count > OUTBOX_MAX_MESSAGES || outbox->body_bytes > OUTBOX_MAX_BYTES) {
-        remove_message(outbox, choose_message_to_drop(outbox));
+        remove_message(outbox, choose_message_to_drop(outbox), true);
         outbox->dropped_count++;
     }
 }
@@ -122,13 +122,15 @@ void outbox_deliver(struct outbox *outbox, struct mqtt *mqtt)
 {
     int64_t acknowledged_id = mqtt_delivered(mqtt);
     while (outbox->count > 0 && outbox->messages[0].id <= acknowledged_id)
-        remove_message(outbox, 0);
+        remove_message(outbox, 0, false);
 
     if (mqtt_connected(mqtt)) {
         send_next_messages(outbox, mqtt);
-        save_messages(outbox, clock_monotonic_us() - SAVE_DELAY_US);
+        save_messages(outbox, clock_monotonic_us() - SAVE_DELAY_US, false);
     } else {
-        save_messages(outbox, clock_monotonic_us());
+        /* A message goes with the commit of its quarter hour or of its entry in the event log. So an alarm that
+         * chatters while the broker is away causes no more commits than otherwise. */
+        save_messages(outbox, clock_monotonic_us(), true);
     }
 }
 

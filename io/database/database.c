@@ -411,16 +411,21 @@ int64_t database_put_state(struct database *database, char *body, bool control_s
     return ticket;
 }
 
-void database_put_message(struct database *database, int64_t id, const char *topic, const char *body)
+void database_put_message(struct database *database, int64_t id, const char *topic, const char *body, bool may_wait)
 {
     struct change change = {
-        .kind = CHANGE_PUT_MESSAGE, .name = memory_strdup(topic), .body = memory_strdup(body), .message_id = id};
+        .kind = CHANGE_PUT_MESSAGE,
+        .may_wait = may_wait,
+        .name = memory_strdup(topic),
+        .body = memory_strdup(body),
+        .message_id = id,
+    };
     queue_change(database, change);
 }
 
-void database_drop_message(struct database *database, int64_t id)
+void database_drop_message(struct database *database, int64_t id, bool may_wait)
 {
-    queue_change(database, (struct change){.kind = CHANGE_DROP_MESSAGE, .message_id = id});
+    queue_change(database, (struct change){.kind = CHANGE_DROP_MESSAGE, .may_wait = may_wait, .message_id = id});
 }
 
 void database_commit(struct database *database)

@@ -112,9 +112,10 @@ json_t *database_read_document(struct database *database, const char *name);
 /* Takes ownership of `body`, which is from malloc; NULL changes nothing. Returns the change's ticket. */
 int64_t database_put_document(struct database *database, const char *name, char *body);
 
-/* The outbox. Ids are positive, and messages are read in the order of their ids. */
-void database_put_message(struct database *database, int64_t id, const char *topic, const char *body);
-void database_drop_message(struct database *database, int64_t id);
+/* The outbox. Ids are positive, and messages are read in the order of their ids. `may_wait` is as for an event. */
+void database_put_message(struct database *database, int64_t id, const char *topic, const char *body,
+                          bool may_wait);
+void database_drop_message(struct database *database, int64_t id, bool may_wait);
 
 typedef void (*message_visitor)(void *context, int64_t id, const char *topic, const char *body);
 void database_read_messages(struct database *database, message_visitor visit, void *context);

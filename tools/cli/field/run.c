@@ -1,4 +1,6 @@
 /* `rhems run`: starts the daemon on the real plant, or with --rig on a simulator. */
+#include <malloc.h>
+
 #include "common/log.h"
 #include "config/awaited.h"
 #include "config/url.h"
@@ -116,8 +118,20 @@ static int control_site(const struct invocation *call, struct site *site, struct
     return ran && recorded ? EXIT_DONE : EXIT_FAILED;
 }
 
+/* Each plan copies and frees the history. By default, glibc learns to keep such large blocks after they are freed.
+ * With a fixed threshold it gives them back to the system, which saves a gateway several megabytes. */
+static void give_back_large_blocks(void)
+{
+#ifdef M_MMAP_THRESHOLD
+    const int large_bytes = 128 << 10;
+    mallopt(M_MMAP_THRESHOLD, large_bytes);
+#endif
+}
+
 static int run_daemon(struct invocation *call)
 {
+    give_back_large_blocks();
+
     struct site_loader loader = {.call = call, .may_await_rows = true};
     struct daemon_options options = {
         .shadow = option_given(call, "--shadow"),
