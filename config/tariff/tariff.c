@@ -76,15 +76,3 @@ int64_t tariff_next_change_ms(const struct tariff *tariff, int64_t time_ms)
     }
     return edge_ms;
 }
-
-bool tariff_uses_column(const struct tariff *tariff, const struct series *column)
-{
-    for (int i = 0; i < tariff->coincident_peak_count; i++)
-        if (tariff->coincident_peaks[i].probability.column == column)
-            return true;
-
-    for (int i = 0; i < tariff->programme_count; i++)
-        if (tariff->programmes[i].price.column == column || tariff->programmes[i].baseline_kw.column == column)
-            return true;
-    return false;
-}

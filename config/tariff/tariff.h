@@ -87,6 +87,4 @@ double tariff_fixed_cost(const struct tariff *tariff, struct span month, struct 
 /* The next time after `time_ms` at which a charge's hours may begin or end, or an event's series may change. */
 int64_t tariff_next_change_ms(const struct tariff *tariff, int64_t time_ms);
 
-bool tariff_uses_column(const struct tariff *tariff, const struct series *column);
-
 #endif

@@ -21,14 +21,13 @@ static bool counts_edges(enum track_rule rule)
 
 static char *join_name(const struct track_owner *owner, const char *field)
 {
-    const char *const *words = owner->words;
-    struct track_name name = track_of(words[0], words[1] ? words[1] : field, NULL);
+    struct track_name name;
+    snprintf(name.text, sizeof name.text, "%s", owner->words[0]);
 
-    for (int i = 2; i <= COUNT_OF(owner->words) && words[i - 1]; i++) {
-        bool is_field = i == COUNT_OF(owner->words) || !words[i];
-        name = track_of(name.text, is_field ? field : words[i], NULL);
-    }
-    return memory_strdup(name.text);
+    for (int i = 1; i < COUNT_OF(owner->words) && owner->words[i]; i++)
+        name = track_of(name.text, owner->words[i], NULL);
+
+    return memory_strdup(track_of(name.text, field, NULL).text);
 }
 
 static double saved_number(const json_t *list, int place, double otherwise)
@@ -110,7 +109,7 @@ double track_value(const struct track_sums *track)
     case TRACK_BRIEF_MEAN:
         return mean;
     case TRACK_SHARE:
-        return unless_zero(track->total / hours_of(QUARTER_HOUR_MS));
+        return unless_zero(fmin(1, track->total / hours_of(QUARTER_HOUR_MS)));
     case TRACK_LAST:
         return track->last;
     case TRACK_SWING:

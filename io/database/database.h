@@ -12,6 +12,8 @@
 
 struct database;
 
+enum { STATE_FOLDER_MODE = 0750 };
+
 /* The record is kept for two years and a month, so that a month can be compared with the same one two years before.
  * A site whose file would grow larger than the limit keeps less. */
 enum { DATABASE_RECORD_DAYS = 762, DATABASE_MAX_BYTES = 250000000, DATABASE_MAX_EVENTS = 100000 };

@@ -9,7 +9,7 @@
 
 #include "io/database/database.h"
 
-enum { STATE_FOLDER_MODE = 0750, FIRST_VERSION_WITH_RECORD = 3 };
+enum { FIRST_VERSION_WITH_RECORD = 3 };
 
 struct sqlite_file {
     char folder[PATH_MAX];

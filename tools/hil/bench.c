@@ -10,7 +10,7 @@
 #include "common/json.h"
 #include "common/thread.h"
 #include "controller/daemon/daemon.h"
-#include "io/database/sqlite_file.h"
+#include "io/database/database.h"
 #include "tools/hil/real_equipment.h"
 #include "tools/sim/faults.h"
 #include "tools/sim/rig.h"
