@@ -31,6 +31,11 @@ struct capacity {
     bool any_starting;
 };
 
+static struct group all_members(const struct loop *loop)
+{
+    return (struct group){loop, loop->members, loop->member_count};
+}
+
 static struct capacity capacity_of(struct group group)
 {
     const struct plant *plant = group.loop->plant;
@@ -91,6 +96,18 @@ static bool switch_when_due(struct plant *plant, int index, bool on, enum call c
     return true;
 }
 
+/* A start is urgent if neither the storages nor the loop's inertia can bridge the start delay. */
+static enum call start_call(const struct loop *loop)
+{
+    const struct sim_carrier *carrier = &loop->plant->carriers[loop->carrier];
+    bool has_inertia =
+        !local_has_network(loop->plant, loop->carrier) && !carrier->islanded && !carrier->has_formers;
+
+    double supply_kw = loop->import_kw + capacity_of(all_members(loop)).max_kw;
+    double bridged_kw = local_backup_kw(loop, 0) + (has_inertia ? BRIDGED_SHARE * supply_kw : 0);
+    return loop->need_kw > supply_kw + bridged_kw ? URGENT : CALLED;
+}
+
 /* The balance of the carrier that a CHP unit exports to, without that unit. */
 struct grid_side {
     double need_kw, import_kw, export_kw, curtailable_kw;
@@ -148,7 +165,7 @@ static enum call cogeneration_start_call(struct group unit, struct grid_side sid
     double room_kw = side.need_kw + side.export_kw;
     bool has_room =
         room_kw > fmax(side.on_count * side.max_kw, MIN_LOAD_MARGIN * (side.on_count + 1) * side.min_kw);
-    return has_demand && has_room ? CALLED : NOT_CALLED;
+    return has_demand && has_room ? start_call(unit.loop) : NOT_CALLED;
 }
 
 static enum call cogeneration_stop_call(struct group unit, struct grid_side side, int index, double need_kw)
@@ -191,11 +208,6 @@ static void stage_cogeneration(struct group unit, double need_kw)
     }
 }
 
-static struct group all_members(const struct loop *loop)
-{
-    return (struct group){loop, loop->members, loop->member_count};
-}
-
 static bool forms_island(const struct loop *loop, int index)
 {
     return sim_is_formed_island(&loop->plant->carriers[loop->carrier]) &&
@@ -234,7 +246,6 @@ static bool storages_carry(const struct loop *loop, int index, double deficit_kw
 
 static enum call lag_start_call(const struct loop *loop, int index, double need_kw)
 {
-    const struct sim_carrier *carrier = &loop->plant->carriers[loop->carrier];
     if (island_needs(loop, index))
         return URGENT;
 
@@ -243,10 +254,7 @@ static enum call lag_start_call(const struct loop *loop, int index, double need_
     if (storages_carry(loop, index, deficit_kw, LOW_FILL))
         return NOT_CALLED;
 
-    bool has_inertia =
-        !local_has_network(loop->plant, loop->carrier) && !carrier->islanded && !carrier->has_formers;
-    double bridged_kw = local_backup_kw(loop, 0) + (has_inertia ? BRIDGED_SHARE * supply_kw : 0);
-    return loop->need_kw > supply_kw + bridged_kw ? URGENT : CALLED;
+    return start_call(loop);
 }
 
 static enum call lag_stop_call(const struct loop *loop, int index, double need_kw)
