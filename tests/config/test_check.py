@@ -23,11 +23,7 @@ MISTAKES = [
     ("[200, 600, 900]", "[200, 900, 600]", "must rise"),
     ("carrier: gas,", "carrier: gaz,", "unknown carrier 'gaz'; the nearest under 'carriers' is 'gas'"),
     ("column: sun", "column: sunn", "unknown column 'sunn'"),
-    (
-        "setpoint: {holding: 4, type: u16}}\n    - {device: heating",
-        "setpoint: {holding: 3, type: u16}}\n    - {device: heating",
-        "overlaps",
-    ),
+    ("setpoint: {holding: 4, type: u16}", "setpoint: {holding: 3, type: u16}", "overlaps"),
     (
         "limit: {holding: 20, type: u16, scale: 0.1}",
         "limit: {holding: 20, type: u16, scale: 0.01}",

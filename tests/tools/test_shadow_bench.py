@@ -91,9 +91,8 @@ def test_the_plant_passes_to_the_controller_when_it_first_writes(hil, site):
     """Selling at a profit, rhems runs the CHP harder than the heat demand asks."""
     profitable = site()
     profitable.write_text(replaced(profitable.read_text(), "sell: 0.1", "sell: 0.19"))
-    result = hil(
-        profitable, "local_controls: true\nfor: 1h\nexpect: [{value: units.chp.1.output, above: 199, from: 20min}]\n"
-    )
+    expectation = "{value: units.chp.1.output, above: 199, from: 20min}"
+    result = hil(profitable, f"local_controls: true\nfor: 1h\nexpect: [{expectation}]\n")
 
     assert result.returncode == 0, result.stdout
 

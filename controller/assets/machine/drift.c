@@ -3,7 +3,6 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "common/hash.h"
 #include "common/json.h"
 #include "common/number.h"
 #include "controller/assets/report.h"
@@ -192,19 +191,24 @@ void machine_watch_drift(struct state_estimate *estimate, int index, const struc
     update_alarm(estimate, index, scan->alarms);
 }
 
-static uint32_t hash_numbers(uint32_t hash, const double *numbers, int count)
+static uint64_t hash_numbers(uint64_t hash, const double *numbers, int count)
 {
-    return hash_bytes(hash, (const char *)numbers, (size_t)count * sizeof *numbers);
+    for (int i = 0; i < count; i++) {
+        int64_t bits;
+        memcpy(&bits, &numbers[i], sizeof bits);
+        hash = fingerprint_add(hash, bits);
+    }
+    return hash;
 }
 
-static uint32_t hash_scale(uint32_t hash, const struct site *site, int point)
+static uint64_t hash_scale(uint64_t hash, const struct site *site, int point)
 {
     if (point == NO_POINT)
         return hash;
     return hash_numbers(hash, (double[]){site->points[point].scale, site->points[point].offset}, 2);
 }
 
-static uint32_t hash_curve(uint32_t hash, const struct curve *curve)
+static uint64_t hash_curve(uint64_t hash, const struct curve *curve)
 {
     hash = hash_numbers(hash, curve->kw, curve_value_count(curve));
     if (curve->table_count == 1)
@@ -218,14 +222,14 @@ static uint32_t hash_curve(uint32_t hash, const struct curve *curve)
 static json_int_t basis_hash(const struct site *site, int index, const struct flow_meter *meter)
 {
     const struct unit *unit = site_unit_of(site, index);
-    uint32_t hash = hash_scale(HASH_START, site, meter->point);
+    uint64_t hash = hash_scale(0, site, meter->point);
 
     for (int part = 0; part < unit->part_count; part++) {
         hash = hash_scale(hash, site, site->machines[index].parts[part].output);
         for (int mode = 0; mode < unit->parts[part].mode_count; mode++)
             hash = hash_curve(hash, &unit->parts[part].modes[mode].curve);
     }
-    return hash;
+    return (json_int_t)hash;
 }
 
 void machine_save_drift(const struct state_estimate *estimate, int index, json_t *json)
