@@ -57,7 +57,8 @@ void finish_unit_offer(struct site_reader *reader, struct fields *fields, const 
 /* starts.c: reads a unit's kinds of start. Call it after the unit's ramp limits and minimum times are read. */
 void read_starts(struct site_reader *reader, struct fields *fields, struct unit *unit);
 
-/* machines.c: adds the unit's machines to the site. `io` has one entry for each machine, or is NULL. */
-void add_machines(struct site_reader *reader, const struct node *io, struct unit *unit);
+/* machines.c: adds the unit's machines to the site. `io` has one entry for each machine, or is NULL. Flow meters
+ * are judged by the curves, so they are passed over if those have an error. */
+void add_machines(struct site_reader *reader, const struct node *io, struct unit *unit, bool has_sound_curves);
 
 #endif

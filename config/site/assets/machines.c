@@ -109,19 +109,17 @@ static void read_flow_meter(struct io_reader *io, const struct node *entry, cons
     *ARENA_APPEND(&site->arena, machine->flow_meters, machine->flow_meter_count) = meter;
 }
 
-static void read_flow_meters(struct io_reader *machine_io, const struct unit *unit, bool produces,
-                             struct machine *machine)
+static void read_flow_meters(const struct io_reader *machine_io, const struct node *node, const struct unit *unit,
+                             bool produces, struct machine *machine)
 {
     const struct source *source = machine_io->reader->source;
-    const char *key = produces ? "produces" : "consumes";
-    const struct node *node = fields_get(&machine_io->fields, key);
     struct items entries = read_entries(source, node, SITE_MAX_CARRIERS);
     if (entries.count == 0)
         return;
 
     struct io_reader io = *machine_io;
     io.fields = fields_open(source, node);
-    io.prefix = arena_printf(source->arena, "%s.%s", machine_io->prefix, key);
+    io.prefix = arena_printf(source->arena, "%s.%s", machine_io->prefix, node->key);
     io.is_of_flows = true;
 
     for (int i = 0; i < entries.count; i++)
@@ -151,7 +149,7 @@ static void read_commands(struct io_reader *io, const struct unit *unit, struct 
 }
 
 static void read_machine_io(struct site_reader *reader, const struct node *node, const struct unit *unit,
-                            struct machine *machine)
+                            bool has_sound_curves, struct machine *machine)
 {
     const char *prefix = arena_printf(&reader->site->arena, "units.%s.%d", unit->name, machine->number + 1);
     struct io_reader io = io_open(reader, node, prefix);
@@ -167,12 +165,17 @@ static void read_machine_io(struct site_reader *reader, const struct node *node,
         machine->parts[0] = read_part_io(&io, unit, &unit->parts[0]);
 
     read_commands(&io, unit, machine);
-    read_flow_meters(&io, unit, false, machine);
-    read_flow_meters(&io, unit, true, machine);
+
+    const struct node *consumed = fields_get(&io.fields, "consumes");
+    const struct node *produced = fields_get(&io.fields, "produces");
+    if (has_sound_curves) {
+        read_flow_meters(&io, consumed, unit, false, machine);
+        read_flow_meters(&io, produced, unit, true, machine);
+    }
     fields_close(&io.fields);
 }
 
-void add_machines(struct site_reader *reader, const struct node *io, struct unit *unit)
+void add_machines(struct site_reader *reader, const struct node *io, struct unit *unit, bool has_sound_curves)
 {
     struct site *site = reader->site;
     struct items io_items = read_list(reader->source, io, UNIT_MAX_COUNT);
@@ -187,7 +190,7 @@ void add_machines(struct site_reader *reader, const struct node *io, struct unit
             machine.name = arena_printf(&site->arena, "%s %d", unit->name, number + 1);
 
         const struct node *machine_io = number < io_items.count ? &io_items.at[number] : NULL;
-        read_machine_io(reader, machine_io, unit, &machine);
+        read_machine_io(reader, machine_io, unit, has_sound_curves, &machine);
         *ARENA_APPEND(&site->arena, site->machines, site->machine_count) = machine;
     }
 }

@@ -200,7 +200,10 @@ static bool read_unit(struct site_reader *reader, const struct node *entry, stru
         return false;
     }
 
+    int errors_before = source->errors->count;
     read_parts(reader, &fields, unit);
+    bool has_sound_curves = source->errors->count == errors_before;
+
     select_carrier(reader, unit_main_carrier(unit));
     read_costs(reader, &fields, unit);
     read_operating_limits(source, &fields, unit);
@@ -211,7 +214,7 @@ static bool read_unit(struct site_reader *reader, const struct node *entry, stru
 
     check_study_support(reader->site, &fields, unit);
     finish_unit_offer(reader, &fields, unit);
-    add_machines(reader, fields_get(&fields, "io"), unit);
+    add_machines(reader, fields_get(&fields, "io"), unit, has_sound_curves);
     fields_close(&fields);
     return true;
 }
