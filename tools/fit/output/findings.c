@@ -35,12 +35,14 @@ static void state_verdict(const struct fit *fit, struct findings *findings)
     double after = fitted_error(&fit->total);
     findings->is_better = before - after >= fmax(MIN_RELATIVE_GAIN * before, MIN_ABSOLUTE_GAIN);
 
-    findings->verdict = arena_printf(
-        fit->log->arena, "On %s later rows that the fit has not seen, it errs by %s, and the datasheet by %s. %s",
-        count_phrase(fit, fit->status_counts[ROW_USABLE] - fit->trained_count), percent_phrase(fit, after),
-        percent_phrase(fit, before),
-        findings->is_better ? "The fit is better."
-                            : "The fit is no better than the datasheet, so keep the datasheet.");
+    findings->verdict =
+        arena_printf(fit->log->arena,
+                     "The measurements are from %s. On %s later rows that the fit has not seen, it errs by %s, and "
+                     "the datasheet by %s. %s",
+                     fit->log->source, count_phrase(fit, fit->status_counts[ROW_USABLE] - fit->trained_count),
+                     percent_phrase(fit, after), percent_phrase(fit, before),
+                     findings->is_better ? "The fit is better."
+                                         : "The fit is no better than the datasheet, so keep the datasheet.");
 
     findings->yaml_advice =
         "To use the fit, put these keys in place of the curve in the site file, and keep the unit's other keys.";
@@ -169,7 +171,7 @@ static void describe_temperature(const struct fit *fit, struct sentences *covera
     if (log_has_tables(log))
         outside = "the curve is extrapolated in proportion to the datasheet's tables";
 
-    ADD_SENTENCE(fit, coverage, "They cover %s to %s of '%s'. Outside that, %s.",
+    ADD_SENTENCE(fit, coverage, "The rows cover %s to %s of '%s'. Outside that, %s.",
                  temperature_phrase(fit, fit->covered_temperatures.low),
                  temperature_phrase(fit, fit->covered_temperatures.high), temperature->name, outside);
 
@@ -193,7 +195,7 @@ struct findings findings_of(const struct fit *fit)
     const struct machine_log *log = fit->log;
     const char *mode = log->mode->name ? arena_printf(log->arena, " (%s)", log->mode->name) : "";
     struct findings findings = {
-        .title = arena_printf(log->arena, "The curve of %s%s, fitted to %s", log->unit->name, mode, log->source),
+        .title = arena_printf(log->arena, "The fitted curve of %s%s", log->unit->name, mode),
         .tables = {errors_table(fit), points_table(fit), rows_table(fit), temperatures_table(fit)},
         .yaml = fit_yaml(fit),
     };

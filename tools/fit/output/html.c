@@ -6,6 +6,9 @@
 void fit_write_html(const struct fit *fit, const struct findings *findings, FILE *out)
 {
     html_begin(out, findings->title);
+    fputs("<style>p{overflow-wrap:anywhere}td:not(.text){white-space:nowrap}"
+          "@media(max-width:560px){table{font-size:13px}th,td{padding-left:8px}}</style>\n",
+          out);
     html_printf(out, "<p>%s</p>\n", findings->verdict);
     for (int i = 0; i < findings->warnings.count; i++)
         html_printf(out, "<p class=warning>%s</p>\n", findings->warnings.texts[i]);

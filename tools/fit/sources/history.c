@@ -84,6 +84,8 @@ static void mark_unsteady_rows(const struct machine_log *log, const struct store
     const double *running = stored_track(stored, track_of("machines", name, "running"))->values;
     const double *swings_kw = stored_track(stored, track_of("machines", name, "swing"))->values;
     const double *modes = stored_track(stored, machine_part_track(log->site, machine, 0, "mode"))->values;
+    const double *shadow = stored_track(stored, track_of("controller", "shadow", NULL))->values;
+    const double *manual = stored_track(stored, track_of("controller", "manual", NULL))->values;
 
     const struct part *part = &log->unit->parts[0];
     double max_swing_kw = MAX_STEADY_SWING * part_rating_kw(part, false);
@@ -94,7 +96,12 @@ static void mark_unsteady_rows(const struct machine_log *log, const struct store
         if (isnan(rows[i].kw[CURVE_MAIN_FLOW]))
             continue;
 
-        if (running[i] == 0 || is_other_mode)
+        /* No point reads a machine's mode, so it is known only while rhems sets it. */
+        bool is_mode_unknown = part->mode_count > 1 && (shadow[i] > 0 || manual[i] > 0);
+
+        if (is_mode_unknown && running[i] != 0)
+            rows[i].status = ROW_INCOMPLETE;
+        else if (running[i] == 0 || is_other_mode)
             rows[i].status = ROW_STOPPED;
         else if (running[i] < STEADY_RUNNING_SHARE || swings_kw[i] > max_swing_kw)
             rows[i].status = ROW_TRANSIENT;
@@ -153,7 +160,7 @@ const char *history_read_rows(struct machine_log *log, struct database *database
     int first = unit->first_machine + (number == EVERY_MACHINE ? 0 : number);
     int end = first + (number == EVERY_MACHINE ? unit->count : 1);
 
-    const char *prefixes[] = {arena_printf(log->arena, "machines.%s", unit->name), "columns.", NULL};
+    const char *prefixes[] = {arena_printf(log->arena, "machines.%s", unit->name), "columns.", "controller.", NULL};
     struct span extent = stored_extent(database, prefixes[0], span);
     if (extent.to_ms <= extent.from_ms)
         return explain_absence(log, first, end);
