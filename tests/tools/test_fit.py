@@ -65,6 +65,7 @@ def test_a_straight_line_gets_two_points_and_no_temperature(fitter, seed):
     assert result["produces"] == {"heat": [200, 1000]}
     assert result["consumes"]["gas"] == approx([boiler_gas(200), boiler_gas(1000)], rel=0.015)
     assert "tables" not in result
+    assert "The column 'fuel' has no known unit, and was taken as kW." in result["notes"]
     assert result["better"] and not result["warnings"]
 
 
@@ -196,6 +197,14 @@ def test_outside_the_data_the_rating_stays_and_the_report_says_so(fitter):
     assert result["covered"]["output"] == approx([500, 560], abs=2)
     assert any("narrow" in warning for warning in result["warnings"])
     assert any("extrapolation" in note for note in result["notes"])
+
+
+def test_a_short_noisy_slope_is_not_carried_far(fitter):
+    rows = steady_rows(1, {"fuel": lambda heat, *_: 800 + 0.3 * heat}, days=10, loads=(0.75, 1))
+    result = fit_boiler(fitter, rows)
+
+    in_proportion = (800 + 0.3 * 750) * 220 / flow_at(BOILER, "gas", 750)
+    assert result["consumes"]["gas"][0] == approx(1.25 * in_proportion, rel=0.02)
 
 
 def test_rows_above_the_rating_do_not_raise_it(fitter):

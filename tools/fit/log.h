@@ -44,6 +44,7 @@ struct machine_log {
     const struct mode *mode;
     const char *source; /* for people */
     bool is_measured[CURVE_MAX_FLOWS];
+    const char *bare_columns[CURVE_MAX_FLOWS]; /* the name of a column that was taken as kW for want of a unit */
 
     /* If the datasheet has tables, the only temperature is its condition. */
     struct log_temperature temperatures[LOG_MAX_TEMPERATURES];

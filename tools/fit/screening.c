@@ -8,7 +8,7 @@
 /* Below this share of its rating, and half of its minimum load, a machine is off and the meter shows its offset. */
 #define STOPPED_SHARE 0.03
 
-/* A meter's error may put an output this share of the rating outside the datasheet's range. */
+/* A meter's error may put an output this share outside the datasheet's range. */
 #define RANGE_TOLERANCE 0.05
 
 /* A machine needs at least this long after a start to reach its working temperature. */
@@ -57,7 +57,7 @@ static enum row_status status_by_output(const struct machine_log *log, const str
         return ROW_STOPPED;
     if (!is_complete(log, row))
         return ROW_INCOMPLETE;
-    if (output_kw(row) < min_kw - RANGE_TOLERANCE * rating_kw)
+    if (output_kw(row) < (1 - RANGE_TOLERANCE) * min_kw)
         return ROW_BELOW_RANGE;
     if (output_kw(row) > (1 + RANGE_TOLERANCE) * rating_kw)
         return ROW_ABOVE_RANGE;
@@ -150,7 +150,7 @@ static void lower_deviations(const struct machine_rows *machine, struct log_row 
     struct log_row *block[BLOCK_ROWS + 1];
     for (int i = 0; i < count; i++)
         block[i] = rows[i];
-    qsort((void *)block, (size_t)count, sizeof *block, compare_outputs);
+    qsort((void *)block, (size_t)count, sizeof(struct log_row *), compare_outputs);
 
     for (int i = 0; i < count; i++) {
         double *deviation = &deviations[block[i] - machine->rows];

@@ -37,7 +37,7 @@ double datasheet_load(const struct machine_log *log, double condition, double ou
     if (range.high == range.low)
         return 0;
 
-    return clamp((output_kw - range.low) / (range.high - range.low), 0, 1);
+    return (output_kw - range.low) / (range.high - range.low);
 }
 
 double datasheet_flow_kw(const struct machine_log *log, double condition, double load, int flow)
@@ -96,7 +96,7 @@ static void measure_rows(struct sample_set *set, const struct log_row **rows, in
     double *values = ARENA_ARRAY(log->arena, double, count);
 
     for (int i = 0; i < count; i++)
-        values[i] = load_of(log, rows[i]);
+        values[i] = clamp(load_of(log, rows[i]), 0, 1);
     set->loads = covered_interval(values, count);
 
     for (int t = 0; t < log->temperature_count; t++) {
@@ -149,7 +149,8 @@ struct sample_set sample_set_create(const struct machine_log *log, int max_count
     set.samples = ARENA_ARRAY(log->arena, struct sample, wanted_count);
     for (int64_t i = 0; i < wanted_count; i++) {
         struct sample sample = sample_of(&set, rows[i * row_count / wanted_count]);
-        if (sample.load < set.loads.low || sample.load > set.loads.high)
+        double load = clamp(sample.load, 0, 1);
+        if (load < set.loads.low || load > set.loads.high)
             continue;
 
         sample.period = set.period_count - 1 - (int)(i * set.period_count / wanted_count);

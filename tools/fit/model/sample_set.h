@@ -32,7 +32,8 @@ struct sample_set {
     struct sample *samples; /* in order of time */
     int count, period_count;
 
-    /* What the rows cover, without the few most extreme. Every sample's load is within `loads`. */
+    /* What the rows cover, without the few most extreme. A sample's load is outside `loads` only if it is outside
+     * the datasheet's range. */
     struct interval loads, temperatures[LOG_MAX_TEMPERATURES];
     double typical_temperatures[LOG_MAX_TEMPERATURES];
     double mean_kw[CURVE_MAX_FLOWS];

@@ -11,6 +11,9 @@
 #define MIN_KNOT_SPACING 0.04
 enum { MIN_SEGMENT_ROWS = 10 };
 
+/* With fewer rows, a temperature would only explain the noise. */
+enum { MIN_TEMPERATURE_ROWS = 60 };
+
 enum { MAX_CHOSEN_KNOTS = 6, CANDIDATE_KNOTS = 7, SEARCH_ITERATIONS = 4 };
 
 /* One unit of complexity must lower the error by this share of itself, and by this share of the flow. With few rows
@@ -154,11 +157,18 @@ static void consider_shapes(struct choice *best, struct flow_model model, const 
     consider(best, model, set);
 }
 
+static bool can_learn_temperature(const struct sample_set *set, int temperature)
+{
+    struct interval covered = set->temperatures[temperature];
+
+    return set->count >= MIN_TEMPERATURE_ROWS && covered.high > covered.low;
+}
+
 struct choice choose_model(const struct sample_set *set, int temperature)
 {
     struct flow_model model = {.knot_count = 1, .is_convex = true, .temperature = temperature};
     struct choice best = {model, INFINITY, INFINITY};
-    if (temperature != NO_TEMPERATURE && set->temperatures[temperature].high <= set->temperatures[temperature].low)
+    if (temperature != NO_TEMPERATURE && !can_learn_temperature(set, temperature))
         return best;
 
     consider(&best, model, set);

@@ -9,6 +9,10 @@
  * point. */
 #define MAX_CONTINUATION 0.05
 
+/* To stay convex, the curve may depart this far from the scaled datasheet. A noisy slope must not be carried
+ * further. */
+#define MAX_CONVEXITY_SHARE 0.25
+
 /* Points and tables that are closer than this share of their range count as one. */
 #define MIN_POINT_SPACING 0.005
 #define MIN_TABLE_SPACING 0.05
@@ -104,7 +108,9 @@ static double extended_flow_kw(const struct tabulator *tabulator, double conditi
     double scaled_kw = datasheet_flow_kw(set->log, condition, load, flow) * edge_kw / datasheet_edge_kw;
     if (!model->is_convex)
         return scaled_kw;
-    return log_consumes(set->log, flow) ? fmax(scaled_kw, continued_kw) : fmin(scaled_kw, continued_kw);
+    if (log_consumes(set->log, flow))
+        return clamp(continued_kw, scaled_kw, (1 + MAX_CONVEXITY_SHARE) * scaled_kw);
+    return clamp(continued_kw, (1 - MAX_CONVEXITY_SHARE) * scaled_kw, scaled_kw);
 }
 
 static double flow_kw(const struct tabulator *tabulator, double condition, double load, int flow)

@@ -157,10 +157,14 @@ static void describe_loads(const struct fit *fit, struct sentences *coverage)
                      "Outside those outputs the curve is extrapolated: it follows the datasheet's shape, scaled to "
                      "meet the fit, or the fit's own line.");
 
-    for (int flow = 0; flow < fit->curve.flow_count; flow++)
+    for (int flow = 0; flow < fit->curve.flow_count; flow++) {
+        if (log->bare_columns[flow])
+            ADD_SENTENCE(fit, coverage, "The column '%s' has no known unit, and was taken as kW.",
+                         log->bare_columns[flow]);
         if (!log->is_measured[flow])
             ADD_SENTENCE(fit, coverage, "The %s that it %s was not measured, and stays as the datasheet has it.",
                          flow_phrase(fit, flow), log_consumes(log, flow) ? "consumes" : "produces");
+    }
 }
 
 static void describe_temperature(const struct fit *fit, struct sentences *coverage)

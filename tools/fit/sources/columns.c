@@ -9,18 +9,19 @@
 
 /* A column that a user has named. */
 struct named_column {
-    struct series *column;
-    const char *unit; /* NULL: the header's */
+    struct series *column; /* NULL, with `error`, if it cannot be used */
+    const char *unit;      /* NULL: the header's */
     bool is_unlisted;
     const char *error;
 };
 
 static struct named_column look_up(const struct column_source *source, const char *name)
 {
-    struct table *table = source->unlisted;
+    const struct table *table = source->unlisted;
     const struct series *unlisted = table ? table_column(table, name) : NULL;
     if (unlisted)
-        return (struct named_column){.column = &table->columns[unlisted - table->columns], .is_unlisted = true};
+        return (struct named_column){.column = ARENA_COPY(&source->log->site->arena, unlisted, 1),
+                                     .is_unlisted = true};
 
     struct arena *arena = source->log->arena;
     struct column_lookup lookup = site_find_column(source->log->site, name);
@@ -46,8 +47,8 @@ static struct named_column find_named(const struct column_source *source, const 
 
     const struct series *column = named.column;
     if (column && column->fault)
-        named.error =
-            arena_printf(arena, "%s:%d: %s: %s", column->file, column->fault_line, column->name, column->fault);
+        return (struct named_column){.error = arena_printf(arena, "%s:%d: %s: %s", column->file, column->fault_line,
+                                                           column->name, column->fault)};
     return named;
 }
 
@@ -108,7 +109,7 @@ const char *column_source_add_flow(struct column_source *source, int flow, const
 {
     struct machine_log *log = source->log;
     struct named_column named = find_named(source, text);
-    if (named.error)
+    if (!named.column)
         return named.error;
 
     int carrier = log_datasheet(log)->carriers[flow];
@@ -121,6 +122,10 @@ const char *column_source_add_flow(struct column_source *source, int flow, const
         source->flows[flow].scale *= -1;
     if (flow == CURVE_MAIN_FLOW)
         log->source = named.column->file;
+
+    bool has_unit = named.unit || (named.column->unit[0] != '\0' && !named.column->unit_may_be_label);
+    if (!has_unit && fabs(source->flows[flow].scale) == 1)
+        log->bare_columns[flow] = named.column->name;
     log->is_measured[flow] = true;
     return NULL;
 }
@@ -151,7 +156,7 @@ static const char *add_temperature(struct column_source *source, struct named_co
 const char *column_source_name_temperature(struct column_source *source, const char *text)
 {
     struct named_column named = find_named(source, text);
-    if (named.error)
+    if (!named.column)
         return named.error;
 
     const struct profile *own = &log_datasheet(source->log)->condition;
@@ -176,14 +181,14 @@ static void offer_column(struct column_source *source, const struct series *colu
 {
     const struct machine_log *log = source->log;
     struct named_column named = find_named(source, column->name);
-    if (named.error || log->temperature_count == LOG_MAX_TEMPERATURES)
+    if (!named.column || log->temperature_count == LOG_MAX_TEMPERATURES)
         return;
 
     for (int i = 0; i < log->temperature_count; i++)
-        if (log->temperatures[i].profile.column == named.column)
+        if (strcmp(log->temperatures[i].name, column->name) == 0)
             return;
     for (int flow = 0; flow < CURVE_MAX_FLOWS; flow++)
-        if (source->flows[flow].column == named.column)
+        if (source->flows[flow].column && strcmp(source->flows[flow].column->name, column->name) == 0)
             return;
 
     /* Nobody asked for this column, so it is simply not tried if it cannot be used. */
