@@ -34,7 +34,7 @@ def flow_at(curve, carrier, output, temperature=None):
 
 
 def steady_rows(seed, flows, days=30, loads=(0.3, 1), rating=lambda temperature: 1000, noise=0.02, weather=(20, 6)):
-    """Half hours of `output`, `outside` and each of `flows`, which are functions of (output, outside, share of time)."""
+    """Half hours of `output`, `outside` and `flows`. Each flow is a function of those two and the share of time."""
     draw = random.Random(seed)
     count = round(48 * days)
     rows, wander, front = [], 0, 0

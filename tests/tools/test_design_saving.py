@@ -6,6 +6,7 @@ from pytest import approx
 # 1,000 kW of heat all year. The old boiler takes 1,250 kW of gas for it, and the new one 1,000.
 OLD = {"produces": {"heat": [0, 2000]}, "consumes": {"gas": [0, 2500]}}
 NEW = {"produces": {"heat": [0, 2000]}, "consumes": {"gas": [0, 2000]}}
+PERIODS = [{"start": "2026-01-05", "weight": 365}]
 OLD_GAS, NEW_GAS = 1250 * 8760 * 0.05, 1000 * 8760 * 0.05
 
 
@@ -17,7 +18,7 @@ def design(rhems, tmp_path):
             "name": "school",
             "currency": "EUR",
             "horizon": [{"step": "6h", "count": 4}],
-            "design": {"lifetime_years": 10, "discount_rate": 0, "periods": [{"start": "2026-01-05", "weight": 365}]},
+            "design": {"lifetime_years": 10, "discount_rate": 0, "periods": PERIODS},
             "carriers": {"heat": {}, "gas": {}},
             "networks": {"gas": {"carrier": "gas", "buy": 0.05, **(gas or {})}},
             "loads": {"rooms": {"carrier": "heat", "power": 1000}},
@@ -38,7 +39,8 @@ def figures(found):
 
 @pytest.mark.parametrize("method", [[], ["--single"]])
 def test_upkeep_subsidy_and_connection_count_in_the_saving_and_the_annuity_does_not(design, method):
-    found = design({"cost": 400000, "upkeep": 12000, "subsidy": 1000}, "--json", *method, gas={"connection_cost": 6})
+    build = {"cost": 400000, "upkeep": 12000, "subsidy": 1000}
+    found = design(build, "--json", *method, gas={"connection_cost": 6})
 
     assert found["baseline"]["status"] == "optimal"
     assert found["baseline"]["build"] == {"new": 0}

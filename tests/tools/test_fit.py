@@ -9,7 +9,10 @@ from tests.support.machine_logs import KW_PER_TON, KWH_PER_THERM, START, Fitter,
 
 BOILER = {"produces": {"heat": [200, 1000]}, "consumes": {"gas": [220, 1080]}}
 CHILLER = {"produces": {"cooling": [200, 600, 1000]}, "consumes": {"electricity": [45, 100, 170]}}
-CHP = {"produces": {"electricity": [500, 750, 1000], "heat": [640, 900, 1100]}, "consumes": {"gas": [1400, 1950, 2500]}}
+CHP = {
+    "produces": {"electricity": [500, 750, 1000], "heat": [640, 900, 1100]},
+    "consumes": {"gas": [1400, 1950, 2500]},
+}
 HEAT_PUMP = {
     "varies_with": {"column": "outside", "unit": "degC"},
     "tables": [
@@ -17,6 +20,7 @@ HEAT_PUMP = {
         {"at": 25, "produces": {"heat": [360, 1200]}, "consumes": {"electricity": [75, 250]}},
     ],
 }
+BOILER_COLUMNS = ["--column", "heat=output", "--column", "gas=fuel"]
 SEEDS = [1, 2, 3]
 
 
@@ -82,7 +86,8 @@ def test_the_errors_are_those_of_the_printed_yaml_on_the_last_third(fitter, seed
     assert len(later) == approx(len(rows) / 3, abs=3)
     assert result["rows"]["held_out"] == len(later)
     for name, curve in {"fitted": printed, "datasheet": CHILLER}.items():
-        assert result["error"][name] == approx(error_of(curve, "electricity", later, lambda r: r["power"]), abs=2e-6)
+        error = error_of(curve, "electricity", later, lambda r: r["power"])
+        assert result["error"][name] == approx(error, abs=2e-6)
     assert result["tables"] == printed["tables"]
     assert result["error"]["without_tables"] == approx(
         error_of({key: result[key] for key in CHILLER}, "electricity", later, lambda r: r["power"]), abs=2e-6
@@ -185,7 +190,8 @@ def test_a_heat_pump_keeps_its_rating_at_every_temperature(fitter, seed):
     for table in printed["tables"]:
         heat = table["produces"]["heat"]
         assert (heat[0], heat[-1]) == approx((0.3 * rating(table["at"]), rating(table["at"])))
-    assert error_of(printed, "electricity", held_out(result, rows), lambda r: power(r["output"], r["outside"])) < 0.015
+    later = held_out(result, rows)
+    assert error_of(printed, "electricity", later, lambda r: power(r["output"], r["outside"])) < 0.015
 
 
 def test_outside_the_data_the_rating_stays_and_the_report_says_so(fitter):
@@ -259,7 +265,8 @@ def test_tons_energy_per_row_and_fahrenheit_in_a_log_that_the_site_does_not_list
 
 def test_an_hourly_gas_meter_in_therms_beside_half_hours_of_heat(fitter):
     rows = boiler_rows(noise=0)
-    hours = [{"time": a["time"], "gas": (a["fuel"] + b["fuel"]) / 2 / KWH_PER_THERM} for a, b in zip(rows[::2], rows[1::2])]
+    halves = zip(rows[::2], rows[1::2])
+    hours = [{"time": a["time"], "gas": (a["fuel"] + b["fuel"]) / 2 / KWH_PER_THERM} for a, b in halves]
     fitter.write(BOILER, rows, carriers={"gas": {"unit": "therm"}})
     result = fitter.fit("--log", fitter.write_log(hours, "gas.csv"), heat="output", gas="gas:therm")
 
@@ -279,7 +286,8 @@ def test_a_span_and_a_share_to_hold_out(fitter):
 
 def test_a_mode_is_fitted_by_itself(fitter):
     heating = {"produces": {"heat": [200, 1000]}, "consumes": {"electricity": [70, 300]}}
-    fitter.write({"modes": {"warm": heating, "cold": CHILLER}}, steady_rows(1, {"power": lambda kw, *_: 20 + 0.2 * kw}, 9))
+    rows = steady_rows(1, {"power": lambda cooling, *_: 20 + 0.2 * cooling}, days=9)
+    fitter.write({"modes": {"warm": heating, "cold": CHILLER}}, rows)
     result = fitter.fit(cooling="output", electricity="power")
 
     assert flow_at(fitter.paste(result)["modes"]["cold"], "electricity", 700) == approx(160, rel=0.01)
@@ -306,8 +314,8 @@ def test_the_page_has_the_points_both_curves_and_names_as_text(fitter, tmp_path)
         (BOILER, ["--column", "heat=output", "--column", "oil=fuel"], 2, "once for each of heat, gas"),
         (BOILER, ["--column", "heat=output", "--column", "gas=feul"], 2, "the nearest in the data files is 'fuel'"),
         (BOILER, ["--column", "heat=output:MW", "--column", "gas=fuel"], 1, "check the unit of the output"),
-        (BOILER, ["--column", "heat=output", "--column", "gas=fuel", "--from", "2030-01-01"], 2, "no row in that time"),
-        (BOILER, ["--column", "heat=output", "--column", "gas=fuel", "--to", "2026-01-05T05:00"], 1, "too little data"),
+        (BOILER, [*BOILER_COLUMNS, "--from", "2030-01-01"], 2, "no row in that time"),
+        (BOILER, [*BOILER_COLUMNS, "--to", "2026-01-05T05:00"], 1, "too little data"),
         (BOILER, ["--machine", "2"], 2, "--machine"),
         (BOILER, [], 1, "Add 'consumes: {gas: POINT}'"),
         ({**CHP, "bypass": "heat"}, [], 2, "two setpoints"),

@@ -32,13 +32,15 @@ def run(scratch: Path) -> None:
 
     site = scratch / "site.yaml"
     site.write_text(yaml.safe_dump(SITE, sort_keys=False))
-    for options in ([], ["--temperature", "none"]):
+    choices: list[list[str]] = [[], ["--temperature", "none"]]
+    for options in choices:
         before_s = children_cpu_seconds()
         output = subprocess.check_output([RHEMS, "fit", str(site), "chiller", "--json", *COLUMNS, *options])
         seconds = children_cpu_seconds() - before_s
 
         result = json.loads(output)
         error = result["error"]
-        print(f"temperature: {result.get('varies_with', 'none')}; rows: {result['rows']}; {seconds:.2f} s of processor")
+        print(f"temperature: {result.get('varies_with', 'none')}; {seconds:.2f} s of processor")
+        print(f"  rows: {result['rows']}")
         for name, errors in {"steady rows": error, "with the wild rows": error["with_wild_rows"]}.items():
             print(f"  {name}: constant COP {errors['datasheet']:.1%}, fit {errors['fitted']:.1%}")
