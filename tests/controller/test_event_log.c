@@ -62,7 +62,7 @@ static void a_flood_of_refusals_hides_no_accepted_command(void **state)
     struct alarms alarms = {.now_ms = MONDAY_MS};
 
     for (int i = 0; i < 800; i++) {
-        char subject[16];
+        char subject[24];
         snprintf(subject, sizeof subject, "asset %d", i);
 
         const char *code = i % 20 == 0 ? "override" : EVENT_CODE_REFUSED;

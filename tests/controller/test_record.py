@@ -200,7 +200,7 @@ def test_events_and_totals_from_before_there_was_a_broker_are_published(works, b
     works.rhems.start("hil", scenario, *works.state, "--mqtt", broker.url)
 
     events = topics.wait_for_json("rhems/works/events")
-    assert [event["code"] for event in events if event["kind"] == "event"] == ["started", "stopped", "started"]
+    assert [event["code"] for event in events if event["kind"] == "event"][:3] == ["started", "stopped", "started"]
 
     # Local midnight is at 23:00 UTC.
     yesterday, today = topics.wait_for_json("rhems/works/periods")["days"]
@@ -209,9 +209,11 @@ def test_events_and_totals_from_before_there_was_a_broker_are_published(works, b
     assert (yesterday["co2_kg"], yesterday["saving"]) == (200, None)
     assert today["hours"] >= 0.99
 
-    record = topics.wait_for_json("rhems/works/history", lambda records: len(records) >= 2)[-1]
-    assert record["mode"] in ("normal", "degraded")
-    assert {"units/engine/1/run", "units/engine/1/output", "storages/battery/setpoint"} <= set(record["means"])
+    def has_orders(record):
+        paths = {"units/engine/1/run", "units/engine/1/output", "storages/battery/setpoint"}
+        return record["mode"] == "normal" and paths <= set(record["means"])
+
+    topics.wait_for_json("rhems/works/history", lambda records: any(map(has_orders, records)))
 
 
 def test_saved_reports_give_the_savings_and_a_bad_one_gives_one_warning(works, broker):

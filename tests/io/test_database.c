@@ -13,7 +13,7 @@ enum { MAX_SEEN = 4000, TRACK_COUNT = 40, ROWS_PER_DAY = 96 };
 
 struct seen {
     struct history_value values[MAX_SEEN];
-    char names[MAX_SEEN][16];
+    char names[MAX_SEEN][24];
     int count;
 };
 
@@ -83,7 +83,7 @@ static void any_rows_come_back_in_order_of_time_with_the_history(void **state)
     struct seen *expected = NEW(struct seen);
     struct seen *seen = NEW(struct seen);
 
-    char names[TRACK_COUNT][16];
+    char names[TRACK_COUNT][24];
     for (int i = 0; i < TRACK_COUNT; i++)
         snprintf(names[i], sizeof *names, "'; --%d", i);
 
@@ -188,7 +188,7 @@ static void floods_of_events_push_out_only_their_own_oldest(void **state)
         put_event(file, i, "alarm", "tripped", "engine");
 
     for (int i = 0; i < 1000; i++) {
-        char subject[16];
+        char subject[24];
         snprintf(subject, sizeof subject, "asset %d", i);
         put_event(file, 100 + i, "command", "refused", subject);
         put_event(file, 100 + i, "alarm", "tripped", "pump");

@@ -34,8 +34,8 @@ static void add_event(void *context, const struct stored_event *event)
     struct reader *reader = context;
     bool is_raised = strcmp(event->kind, "alarm") == 0;
 
-    /* After a start, each alarm that still holds is raised again. */
-    if (strcmp(event->code, "started") == 0)
+    /* After a start or a reload, each alarm that still holds is raised again. */
+    if (strcmp(event->code, "started") == 0 || strcmp(event->code, "reloaded") == 0)
         end_spells(reader, NULL, event->time_ms);
     if (is_raised || strcmp(event->kind, "cleared") == 0)
         end_spells(reader, event, event->time_ms);
