@@ -215,12 +215,13 @@ $(FUZZ_TARGETS:%=$(BUILD)/fuzz/%): $(BUILD)/fuzz/%: $(BUILD)/fuzz/objects/tests/
 	@cd $* && npm ci --silent --ignore-scripts --no-audit --no-fund
 
 # mosquitto sends no content type, and browsers refuse a module without one.
-$(BUILD)/dashboard/index.html: $(NODE_MODULES) $(wildcard tools/dashboard/page/*)
+$(BUILD)/dashboard/index.html: $(NODE_MODULES) $(wildcard tools/dashboard/page/*.* tools/dashboard/page/*/*)
+	@rm -rf $(@D)
 	@mkdir -p $(@D)
-	@tools/dashboard/node_modules/.bin/esbuild --bundle --log-level=warning tools/dashboard/page/main.js --outdir=$(@D)
-	@cp $(addprefix tools/dashboard/,page/index.html page/style.css node_modules/mqtt/dist/mqtt.min.js \
-	    node_modules/uplot/dist/uPlot.iife.min.js node_modules/uplot/dist/uPlot.min.css) $(@D)
-	@cat $(addprefix tools/dashboard/node_modules/,mqtt/LICENSE.md uplot/LICENSE) >$(@D)/licences.txt
+	@tools/dashboard/node_modules/.bin/esbuild --bundle --log-level=warning --outdir=$(@D) \
+	    $(addprefix tools/dashboard/page/,main.js style.css)
+	@cp tools/dashboard/node_modules/mqtt/LICENSE.md $(@D)/licences.txt
+	@cp $(addprefix tools/dashboard/,node_modules/mqtt/dist/mqtt.min.js page/index.html) $(@D)
 
 $(BUILD)/tidy/%.ok: %.c .clang-tidy $(filter %.h,$(C_FILES))
 	@mkdir -p $(@D)

@@ -1,132 +1,147 @@
-"""The dashboard in Chromium, served by mosquitto."""
+"""The dashboard with a real controller and a real broker."""
 import re
 import signal
 
 import pytest
-from selenium import webdriver
-from selenium.webdriver.chrome.service import Service
-from selenium.webdriver.common.by import By
-from selenium.webdriver.support.select import Select
 
+from tests.support.dashboard import Dashboard, chromium, serve
 from tests.support.examples import replaced
 from tests.support.processes import free_port, is_listening, wait_until
 from tests.support.rhems import ROOT
 
 NAME = "<img src=x onerror=alert(1)>"
+PAGES = ["overview", "energy", "machines", "events", "costs", "commands"]
+
+
+@pytest.fixture(scope="module")
+def driver():
+    with chromium() as started:
+        yield started
 
 
 @pytest.fixture
-def browser(monkeypatch):
-    monkeypatch.setenv("no_proxy", "*")
-    options = webdriver.ChromeOptions()
-    for flag in ("headless", "no-sandbox", "disable-gpu", "no-proxy-server", "disable-background-networking"):
-        options.add_argument(f"--{flag}")
-    options.add_argument("--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1")
-    options.accept_insecure_certs = True
-    options.set_capability("goog:loggingPrefs", {"browser": "SEVERE"})
-    with webdriver.Chrome(service=Service("/usr/bin/chromedriver"), options=options) as driver:
-        yield driver
+def page(driver):
+    return Dashboard(driver)
 
 
-def serve(broker, settings=""):
-    port = free_port()
-    broker.stop()
-    broker.configure(
-        f"listener {port} 127.0.0.1\nsocket_domain ipv4\nprotocol websockets\n"
-        f"http_dir {ROOT}/build/dashboard\n{settings}"
-    )
-    broker.start()
-    return f"http://127.0.0.1:{port}/"
-
-
-def wait_for_text(browser, element, text):
-    wait_until(lambda: text in browser.find_element(By.ID, element).text, f"'{text}' in {element}")
-
-
-def test_a_command_reaches_the_register_and_trouble_is_shown(lab, browser):
+def test_a_command_reaches_the_register_and_trouble_is_shown(lab, page):
     lab.allow_commands()
     lab.edit_site("  battery:", f'  "{NAME}":')
-    browser.get(serve(lab.broker))
+    page.open(serve(lab.broker))
     daemon = lab.start()
-    wait_for_text(browser, "stores", NAME)
-    wait_for_text(browser, "charts", NAME)
-    assert not browser.find_element(By.ID, "banner").is_displayed()
+    page.wait_for("#stores", NAME)
+    assert page.find("#flows .elided").get_attribute("textContent") == NAME
+    page.go_to("energy")
+    page.wait_for("#charts", NAME)
 
-    browser.find_element(By.NAME, "setpoint").send_keys("333")
-    browser.find_element(By.NAME, "minutes").send_keys("10")
-    browser.find_element(By.CSS_SELECTOR, "#command button").click()
-    browser.switch_to.alert.accept()
+    assert "Allowed range −400 kW to 400 kW" in page.review(action="set", value="333", span="10")
+    page.press("#send")
     lab.wait_for_setpoint(333)
-    wait_for_text(browser, "result", "Accepted")
-    wait_for_text(browser, "in-force", NAME)
-    browser.find_element(By.CSS_SELECTOR, "#in-force button").click()
-    lab.wait_for_setpoint(200)
-    assert not browser.find_elements(By.TAG_NAME, "img")
-    assert not browser.get_log("browser")
+    page.wait_for("#result", "Accepted")
+    page.wait_for("#in-force", f"{NAME} is set to discharge 333 kW")
 
+    page.press("#in-force button")
+    page.press("#send")
+    lab.wait_for_setpoint(200)
+
+    for name in PAGES:
+        page.go_to(name)
+        assert not page.count("img")
+    assert not page.errors()
+
+    page.review(action="set", value="100", span="10")
     daemon.send_signal(signal.SIGSTOP)
-    wait_for_text(browser, "banner", "STALE")
-    assert not browser.find_element(By.CSS_SELECTOR, "#command button").is_enabled()
+    page.wait_for("#banner", "STALE")
+    assert "not live" in page.text("#banner")
+    assert not page.find("#send").is_enabled()
+    assert not page.find("#command button").is_enabled()
 
     daemon.stop(signal.SIGKILL)
-    wait_for_text(browser, "banner", "OFFLINE")
+    page.wait_for("#banner", "OFFLINE")
     lab.broker.stop()
-    wait_for_text(browser, "banner", "No connection")
+    page.wait_for("#banner", "No connection")
 
 
-def send_override(browser, setpoint):
-    """Returns the text of the confirmation."""
-    for name, text in (("setpoint", setpoint), ("minutes", "10")):
-        browser.find_element(By.NAME, name).clear()
-        browser.find_element(By.NAME, name).send_keys(text)
-    browser.find_element(By.CSS_SELECTOR, "#command button").click()
-
-    confirmation = browser.switch_to.alert.text
-    browser.switch_to.alert.accept()
-    return confirmation
-
-
-def test_a_carrier_is_shown_and_commanded_in_its_own_unit(lab, browser):
+def test_a_carrier_is_shown_and_commanded_in_its_own_unit(lab, page):
     lab.allow_commands()
     lab.edit_site("{power: {}}", "{power: {unit: ton}, other: {unit: MW}}")
     lab.edit_site("max_discharge: 400", "max_discharge: 110 ton")
-    pv = "{carrier: other, power: 0, io: {device: bess, power: {holding: 1, type: i16}}}"
+    points = "device: bess, power: {holding: 1, type: i16}, limit: {holding: 11, type: u16}"
+    pv = f"{{carrier: other, power: 0, max_power: 50, io: {{{points}}}}}"
     lab.edit_site("loads: {", f"renewables: {{pv: {pv}}}\nloads: {{")
-    browser.get(serve(lab.broker))
+    page.open(serve(lab.broker))
     lab.start()
 
     # The meter reads 700 kW, and the price is 0.2 for a kWh.
-    wait_for_text(browser, "flows", "199 ton")
-    wait_for_text(browser, "figures", "0.703 /ton-h")
-    wait_for_text(browser, "charts", "Supply, ton")
-    wait_for_text(browser, "fields", "ton")
+    page.wait_for("#flows", "199 ton")
+    page.wait_for("#figures", "Buys at 0.703")
+    page.go_to("energy")
+    page.wait_for("#charts", "Supply and load, ton")
 
-    send_override(browser, "111")
-    wait_for_text(browser, "result", "to 110 ton")
-    assert "ton: 110, which is 387 kW" in send_override(browser, "110")
+    assert "111 ton is outside the allowed range of −113 ton to 110 ton" in page.review(value="111", span="10")
+    assert not page.find("#send").is_enabled()
+    page.press("#back")
+
+    assert "110 ton, which is 387 kW" in page.review(value="110")
+    page.press("#send")
     lab.wait_for_setpoint(387)
-    wait_for_text(browser, "in-force", "110 ton")
+    page.wait_for("#in-force", "110 ton")
     commands = lab.topics.wait_for_json("rhems/lab/state", lambda state: state["commands"])["commands"]
     assert commands[0]["value"] == pytest.approx(110 * 12000 / 3412.141633, abs=1e-4)
 
-    Select(browser.find_element(By.NAME, "asset")).select_by_value("pv")
-    wait_for_text(browser, "fields", "MW")
-    assert browser.find_element(By.NAME, "setpoint").get_attribute("value") == ""
-    assert not browser.get_log("browser")
+    page.fill(asset="pv")
+    page.wait_for("#fields", "in MW")
+    assert page.find("[name=value]").get_attribute("value") == ""
+    assert not page.errors()
 
 
-def test_it_asks_for_a_password_where_the_broker_does(broker, browser, processes, tmp_path):
-    (tmp_path / "users").write_text("viewer:secret\n")
-    assert processes.run("mosquitto_passwd", "-U", tmp_path / "users").returncode == 0
+def serve_with_roles(lab, processes, folder):
+    """Each user of the packaged access list has the password "secret"."""
+    (folder / "users").write_text("rhems:secret\nviewer:secret\noperator:secret\n")
+    assert processes.run("mosquitto_passwd", "-U", folder / "users").returncode == 0
 
-    browser.get(serve(broker, f"password_file {tmp_path}/users\nallow_anonymous false\n"))
-    wait_until(browser.find_element(By.ID, "login").is_displayed, "the form")
-    browser.find_element(By.NAME, "user").send_keys("viewer")
-    browser.find_element(By.NAME, "password").send_keys("secret\n")
-    wait_for_text(browser, "banner", "Waiting for the controller")
+    (folder / "password").write_text("secret\n")
+    lab.edit_site("mqtt: {", "mqtt: {username: rhems, password_file: password, ")
+    access = f"password_file {folder}/users\nallow_anonymous false\nacl_file {ROOT}/firmware-linux/broker/acl\n"
+    return serve(lab.broker, access)
 
 
-def test_it_loads_over_tls_with_the_shipped_settings(lab, browser, processes, tmp_path):
+def test_a_wrong_password_and_a_viewer_are_told_and_an_operator_is_logged(lab, page, processes, tmp_path):
+    lab.allow_commands()
+    page.open(serve_with_roles(lab, processes, tmp_path))
+    lab.start()
+
+    page.wait_for("#banner", "Sign in")
+    assert page.text("#login-error") == ""
+    page.sign_in("viewer", "guess")
+    page.wait_for("#login-error", "password is wrong")
+
+    page.sign_in("viewer", "secret")
+    page.review(action="set", value="333", span="10")
+    page.press("#send")
+    page.wait_for("#result", "The user viewer may watch, but may not send commands")
+
+    page.driver.refresh()
+    page.sign_in("operator", "secret")
+    page.review(action="set", value="250", span="10")
+    page.press("#send")
+    lab.wait_for_setpoint(250)
+
+    # A level has a time in the key that names the sender of other commands.
+    page.review(action="hold_level", value="61", span="50")
+    page.press("#send")
+    page.wait_for("#in-force", "battery is to reach 61 %")
+
+    page.go_to("events/commands")
+    wait_until(lambda: page.texts("#log tbody td:last-child") == ["operator", "operator"], "both commands")
+    assert "Set battery to 250 kW, for 10 min" in page.text("#log")
+    assert "Bring battery to 61 % by" in page.text("#log")
+
+    page.go_to("events/modes")
+    page.wait_for("#log", "The mode is now “Automatic”")
+
+
+def test_it_loads_over_tls_with_the_shipped_settings(lab, page, processes, tmp_path):
     new_key = ["-newkey", "ec", "-pkeyopt", "ec_paramgen_curve:P-256", "-nodes", "-keyout", "gateway.key"]
     processes.run("openssl", "req", "-x509", *new_key, "-subj", "/CN=gateway", "-out", "gateway.crt", cwd=tmp_path)
     plain_address = serve(lab.broker).split("/")[2]
@@ -140,5 +155,5 @@ def test_it_loads_over_tls_with_the_shipped_settings(lab, browser, processes, tm
     processes.start("stunnel4", tmp_path / "stunnel.conf").wait_for(lambda: is_listening(port), "stunnel")
 
     lab.start()
-    browser.get(f"https://127.0.0.1:{port}/")
-    wait_for_text(browser, "stores", "battery")
+    page.open(f"https://127.0.0.1:{port}/")
+    page.wait_for("#stores", "battery")

@@ -4,7 +4,7 @@ import globals from "globals";
 export default [
   js.configs.recommended,
   {
-    languageOptions: { globals: { ...globals.browser, mqtt: "readonly", uPlot: "readonly" } },
+    languageOptions: { globals: { ...globals.browser, mqtt: "readonly" } },
     // Names come from the site file, and must stay text.
     rules: { "no-restricted-properties": ["error", { property: "innerHTML" }, { property: "insertAdjacentHTML" }] },
   },

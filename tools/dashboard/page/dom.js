@@ -1,10 +1,47 @@
-// Building elements and their text. Every string becomes a text node, so a name cannot carry markup.
+// Building elements, and bringing the page up to date. Every string becomes a text node, so a name cannot carry markup.
 
-/** @param {string} tag @param {object} [properties] @param {...(Node | string)} children */
-export function make(tag, properties = {}, ...children) {
-  const element = Object.assign(document.createElement(tag), properties);
-  element.append(...children);
+/** @typedef {Node | string | false | null | undefined} Child A child that is false or missing is left out. */
+/** @typedef {ByName<string | number | boolean | undefined | ((event: any) => void)>} Attributes */
+
+const HANDLERS = [
+  "onclick",
+  "oninput",
+  "onchange",
+  "onsubmit",
+  "onkeydown",
+  "onpointermove",
+  "onpointerleave",
+  "onblur",
+];
+
+/** @param {Child[]} children @returns {Node[]} */
+function nodesOf(children) {
+  return children.flatMap((child) => {
+    if (!child) return [];
+    return typeof child === "string" ? document.createTextNode(child) : child;
+  });
+}
+
+/** @param {Element} element @param {Attributes} attributes @param {Child[]} children */
+function fill(element, attributes, children) {
+  for (const [name, value] of Object.entries(attributes)) {
+    if (typeof value === "function") Reflect.set(element, name, value);
+    else if (value === true) element.setAttribute(name, "");
+    else if (value !== false && value !== undefined) element.setAttribute(name, String(value));
+  }
+
+  element.append(...nodesOf(children));
   return element;
+}
+
+/** @param {string} tag @param {Attributes} [attributes] @param {...Child} children */
+export function make(tag, attributes = {}, ...children) {
+  return fill(document.createElement(tag), attributes, children);
+}
+
+/** @param {string} tag @param {Attributes} [attributes] @param {...Child} children */
+export function draw(tag, attributes = {}, ...children) {
+  return fill(document.createElementNS("http://www.w3.org/2000/svg", tag), attributes, children);
 }
 
 /** @param {string} id */
@@ -12,38 +49,55 @@ export function byId(id) {
   return /** @type {HTMLElement} */ (document.getElementById(id));
 }
 
+/** The width in pixels that an element had when it was last shown. @param {string} id */
+export function widthOf(id) {
+  return document.getElementById(id)?.clientWidth || byId("page").clientWidth;
+}
+
+/** @param {Node} shown @param {Node} wanted */
+function isSameThing(shown, wanted) {
+  if (shown.nodeName !== wanted.nodeName) return false;
+  if (!(shown instanceof Element && wanted instanceof Element)) return true;
+  return shown.id === wanted.id && shown.getAttribute("data-key") === wanted.getAttribute("data-key");
+}
+
+/** @param {Node} shown @param {Node} wanted */
+function update(shown, wanted) {
+  if (!(shown instanceof Element && wanted instanceof Element)) {
+    if (shown.nodeValue !== wanted.nodeValue) shown.nodeValue = wanted.nodeValue;
+    return;
+  }
+
+  for (const name of shown.getAttributeNames()) {
+    if (!wanted.hasAttribute(name)) shown.removeAttribute(name);
+  }
+  for (const { name, value } of wanted.attributes) {
+    if (shown.getAttribute(name) !== value) shown.setAttribute(name, value);
+  }
+  for (const name of HANDLERS) Reflect.set(shown, name, Reflect.get(wanted, name));
+
+  render(shown, ...wanted.childNodes);
+}
+
 /**
- * Rebuilds an element only if what it shows has changed, so that a button is not replaced under a finger.
- * @param {string} id @param {unknown} shown @param {() => Node[]} build
+ * Changes only what differs, so that the focus, a selection and typed text survive. An element with another `id` or
+ * `data-key` is replaced, so that a button never changes its meaning under a finger.
+ * @param {Element} parent @param {...Child} children
  */
-export function refill(id, shown, build) {
-  const element = byId(id);
-  const key = JSON.stringify(shown);
-  if (element.dataset.shown === key) return;
+export function render(parent, ...children) {
+  const wantedNodes = nodesOf(children);
 
-  element.replaceChildren(...build());
-  element.dataset.shown = key;
+  for (const [i, wanted] of wantedNodes.entries()) {
+    const shown = parent.childNodes[i];
+    if (!shown) parent.append(wanted);
+    else if (isSameThing(shown, wanted)) update(shown, wanted);
+    else shown.replaceWith(wanted);
+  }
+
+  while (parent.childNodes.length > wantedNodes.length) parent.lastChild?.remove();
 }
 
-/** @param {Reading | undefined} value @param {string} unit */
-export function amount(value, unit, digits = 0) {
-  if (value === null || value === undefined) return "no data";
-
-  // A small negative value rounds to -0, which must be shown as 0.
-  const rounded = Number(value.toFixed(digits)) || 0;
-  return `${rounded.toLocaleString("en", { minimumFractionDigits: digits })} ${unit}`;
-}
-
-/** @param {Site} site @param {string} time */
-export function localTime(site, time) {
-  return new Date(time).toLocaleString("en-GB", {
-    timeZone: site.timezone,
-    dateStyle: "medium",
-    timeStyle: "short",
-  });
-}
-
-/** ISO 8601 without a fraction of a second, as commands have it. @param {number} timeMs */
-export function isoSeconds(timeMs) {
-  return new Date(timeMs).toISOString().replace(/\.\d+/, "");
+/** Asks for the page to be shown again now, because the user has changed something. */
+export function refresh() {
+  dispatchEvent(new Event("refresh"));
 }
