@@ -37,6 +37,25 @@ const char *const cost_kind_names[] = {
     [COST_RESERVE_SHORTFALL] = "reserve_shortfall",
 };
 
+static const char *const soft_rules[SOFT_RULE_COUNT] = {
+    [RULE_BALANCE] = "the balance",
+    [RULE_MIN_SOC] = "the minimum level",
+    [RULE_MAX_SOC] = "the maximum level",
+    [RULE_FINAL_SOC] = "the final level",
+    [RULE_SOC_TARGET] = "the target level",
+    [RULE_QUOTA] = "the quota",
+    [RULE_CO2_CAP] = "the CO2 cap",
+    [RULE_MUST_RUN] = "the must-run hours",
+    [RULE_MIN_UP] = "the minimum run time",
+    [RULE_RAMP] = "the ramp limit",
+    [RULE_REVISION] = "the maintenance window",
+};
+
+const char *soft_rule_words(enum soft_rule rule)
+{
+    return soft_rules[rule];
+}
+
 /* The next `count` of the plan's values. Before those are allocated, this only counts. */
 static double *next_values(struct plan *plan, int count)
 {

@@ -49,6 +49,9 @@ extern const char *const soft_rule_names[SOFT_RULE_COUNT];
 extern const char *const soft_rule_units[SOFT_RULE_COUNT];
 extern const char *const cost_kind_names[COST_KIND_COUNT];
 
+/* For people. It completes the sentence "The plan does not keep ...". */
+const char *soft_rule_words(enum soft_rule rule);
+
 /* One asset's violation of a soft rule. The plan's JSON lists these under `gave_way`. */
 struct rule_violation {
     enum soft_rule rule;

@@ -94,5 +94,9 @@ json_t *reason_for_setpoint(const struct controller_status *status, int carrier,
     if (limit)
         return limit;
 
-    return json_sprintf("balancing %s", status->estimate->site->carriers[carrier].name);
+    const char *name = status->estimate->site->carriers[carrier].name;
+    if (planned)
+        return json_sprintf("%s, and balancing %s: %s", activity, name, planned);
+
+    return json_sprintf("balancing %s", name);
 }

@@ -269,7 +269,7 @@ static void update_plan_alarms(const struct plan *plan, struct alarms *alarms)
     if (violation) {
         struct shown_unit unit = violation_unit(site, violation);
         alarm_set(alarms, ALARM_GAVE_WAY, site->name, true, "the plan cannot keep %s for %s, by " AMOUNT_FORMAT,
-                  soft_rule_names[violation->rule], violation->asset, AMOUNT_ARGUMENTS(unit, violation->amount, 1));
+                  soft_rule_words(violation->rule), violation->asset, AMOUNT_ARGUMENTS(unit, violation->amount, 1));
     } else {
         alarm_clear(alarms, ALARM_GAVE_WAY, site->name);
     }

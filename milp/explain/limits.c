@@ -134,7 +134,9 @@ const char *reserve_needs(const struct survey *survey, const struct operation *o
     if (spare_kw < reserve_kw - NEGLIGIBLE_KW)
         return reserve;
 
-    bool is_hedged = survey->problem->excess_kw && totals->network == NONE;
+    const struct step *steps = survey->problem->steps;
+    bool is_near = steps[t].start_ms <= steps[0].start_ms + RESERVE_HEDGE_HORIZON_MS;
+    bool is_hedged = survey->problem->excess_kw && totals->network == NONE && is_near;
     if (is_hedged && spare_kw < reserve_kw + survey->problem->excess_kw[carrier][t])
         return SAY(survey, "%s and a margin for forecast error", reserve);
     return NULL;

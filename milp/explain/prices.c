@@ -44,10 +44,13 @@ static double cost_per_h(const struct survey *survey, const struct operation *op
     return cost;
 }
 
-/* What a kWh costs from the cheapest unit that has the carrier as its main output, or else its rough value. */
-static double replacement_cost(const struct survey *survey, int carrier, int t)
+/* A kWh of a by-product is worth what it costs from the cheapest unit that has it as its main output. While that
+ * unit is at its limit, the plan's marginal price is higher, and counts up to the cost of the most expensive one.
+ */
+static double by_product_worth(const struct survey *survey, const struct operation *operation, int carrier, int t)
 {
     double lowest = INFINITY;
+    double highest = -INFINITY;
 
     for (int i = 0; i < survey->site->unit_count; i++) {
         const struct unit *unit = &survey->site->units[i];
@@ -55,20 +58,20 @@ static double replacement_cost(const struct survey *survey, int carrier, int t)
             continue;
 
         struct operation other = operation_at(survey, unit->first_machine, t);
-        if (other.flow_kw[carrier] > NEGLIGIBLE_KW)
-            lowest = fmin(lowest, cost_per_h(survey, &other, t) / other.flow_kw[carrier]);
+        if (other.flow_kw[carrier] < NEGLIGIBLE_KW)
+            continue;
+
+        double cost = cost_per_h(survey, &other, t) / other.flow_kw[carrier];
+        lowest = fmin(lowest, cost);
+        highest = fmax(highest, cost);
     }
-    return isfinite(lowest) ? lowest : survey->problem->carrier_value[carrier][t];
-}
 
-/* While cheaper machines are at their limits, a kWh that a machine gives is worth the plan's marginal price. */
-static double by_product_worth(const struct survey *survey, const struct operation *operation, int carrier, int t)
-{
-    double cost = replacement_cost(survey, carrier, t);
+    if (isinf(lowest))
+        return survey->problem->carrier_value[carrier][t];
     if (!survey->plan->header.priced || !is_on(survey, operation->machine, t))
-        return cost;
+        return lowest;
 
-    return fmax(cost, survey->plan->carriers[carrier].price[t]);
+    return clamp(survey->plan->carriers[carrier].price[t], lowest, highest);
 }
 
 /* How much of an output has a use in this step. */

@@ -181,6 +181,9 @@ static inline double budget_use_per_kwh(const struct budget *budget, int network
     return budget->network == network ? 1 : 0;
 }
 
+/* Reserve has a margin for forecast error this far ahead. Later steps will be planned with a better forecast. */
+#define RESERVE_HEDGE_HORIZON_MS (3 * HOUR_MS)
+
 struct problem {
     struct arena arena;
     const struct site *site;

@@ -5,7 +5,6 @@
 #include "common/units/amount_text.h"
 #include "milp/hindsight/bound.h"
 #include "tools/backtest/quota_meter.h"
-#include "tools/report/words.h"
 
 /* A percentage of a smaller amount would mean nothing, and a smaller amount is printed as zero. */
 #define MIN_AMOUNT 0.005

@@ -24,20 +24,6 @@ static const char *const cost_kinds[COST_KIND_COUNT] = {
     [COST_RESERVE_SHORTFALL] = "missing reserve",
 };
 
-static const char *const soft_rules[SOFT_RULE_COUNT] = {
-    [RULE_BALANCE] = "the balance",
-    [RULE_MIN_SOC] = "the minimum level",
-    [RULE_MAX_SOC] = "the maximum level",
-    [RULE_FINAL_SOC] = "the final level",
-    [RULE_SOC_TARGET] = "the target level",
-    [RULE_QUOTA] = "the quota",
-    [RULE_CO2_CAP] = "the CO2 cap",
-    [RULE_MUST_RUN] = "the must-run hours",
-    [RULE_MIN_UP] = "the minimum run time",
-    [RULE_RAMP] = "the ramp limit",
-    [RULE_REVISION] = "the maintenance window",
-};
-
 static const char *const modes[] = {
     [MODE_STARTING] = "starting up",          [MODE_NORMAL] = "in control",
     [MODE_DEGRADED] = "in control, degraded", [MODE_FALLBACK] = "on the fallback rules",
@@ -90,11 +76,6 @@ const char *cost_name_words(const char *name)
             return cost_kinds[i];
 
     return name;
-}
-
-const char *soft_rule_words(enum soft_rule rule)
-{
-    return soft_rules[rule];
 }
 
 const char *mode_words(enum control_mode mode)

@@ -11,9 +11,6 @@ const char *cost_kind_words(enum cost_kind kind);
 /* The same by the kind's name in JSON. An unknown name is returned as it is. */
 const char *cost_name_words(const char *name);
 
-/* Completes the sentence "The plan does not keep ...". */
-const char *soft_rule_words(enum soft_rule rule);
-
 const char *mode_words(enum control_mode mode);
 
 /* `code` is as in the `alarms` topic. A code of another version of rhems is returned as it is. */

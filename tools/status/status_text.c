@@ -137,6 +137,9 @@ static void write_overview(const struct screen *screen)
 
     fprintf(screen->out, "Mode      %s since %s%s%s\n", status_mode_words(screen->arena, screen->status),
             local_time(screen, screen->status, "mode_since"), reason[0] != '\0' ? ", because " : "", reason);
+    if (strcmp(text_of(screen, screen->status, "mode"), control_mode_names[MODE_SHADOW]) == 0)
+        fputs("          The reasons, starts and stops below are what rhems would do.\n", screen->out);
+
     fprintf(screen->out, "Plan      %s\n", plan_age(screen));
     fprintf(screen->out, "Devices   %s\n\n", devices_text(screen));
 }

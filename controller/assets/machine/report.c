@@ -118,7 +118,7 @@ static const char *special_reason(const struct controller_status *status, int in
     if (status->orders->machines[index].winding_down)
         return "winding down to stop";
     if (machine->state == MACHINE_STARTING)
-        return "starting";
+        return NULL;
     if (ordered && !wanted && !machine_min_up_is_over(estimate, index))
         return "running out its minimum time";
     if (ordered && !wanted && status->orders->machines[index].awaiting_relief)
@@ -168,19 +168,29 @@ static json_t *reason(const struct controller_status *status, int index)
     const char *special = special_reason(status, index);
     if (special)
         return json_string(special);
-    if (!machine_is_ordered_to_run(machine))
-        return reason_for_activity(status, "off", planned_reason(status, index));
 
-    if (machine_role(status->estimate, index) == ROLE_SLACK)
-        return json_string(machine_carrier(status->estimate, index)->islanded ? "forming the island"
-                                                                              : "following the load by itself");
+    const char *planned = planned_reason(status, index);
+    if (!machine_is_ordered_to_run(machine))
+        return reason_for_activity(status, "off", planned);
+
+    if (machine->state == MACHINE_STARTING) {
+        const char *activity = status->orders->shadow ? "would start" : "starting";
+        return planned ? reason_for_activity(status, activity, planned) : json_string(activity);
+    }
+
+    bool is_slack = machine_role(status->estimate, index) == ROLE_SLACK;
+    if (is_slack && machine_carrier(status->estimate, index)->islanded)
+        return json_string("forming the island");
+    if (is_slack && planned)
+        return reason_for_activity(status, "following the load by itself", planned);
+    if (is_slack)
+        return json_string("following the load by itself");
     if (delivery_is_limited(&machine->delivery))
         return json_string("giving all that it can for now");
 
     int carrier = machine_main_carrier(status->estimate->site, index, machine->setpoint[0].mode);
     double target_kw = status->reference->target.machines[index].parts[0].output_kw;
-    return reason_for_setpoint(status, carrier, machine->setpoint[0].output_kw - target_kw, "running",
-                               planned_reason(status, index));
+    return reason_for_setpoint(status, carrier, machine->setpoint[0].output_kw - target_kw, "running", planned);
 }
 
 static json_t *kw_or_null(bool known, double power_kw)

@@ -13,9 +13,6 @@
 #define GROWING_MARGIN_FACTOR 0.8
 #define GROWING_RISK 0.08
 
-/* Later steps will be planned again, with a better forecast. */
-#define HEDGE_HORIZON_MS (3 * HOUR_MS)
-
 /* The columns of what each storage could add. */
 struct supports {
     int first, end;
@@ -117,7 +114,7 @@ void write_reserve_hedges(struct formulation *f)
     if (!problem->excess_kw)
         return;
 
-    int last_step = problem_step_at(problem, problem->steps[0].start_ms + HEDGE_HORIZON_MS);
+    int last_step = problem_step_at(problem, problem->steps[0].start_ms + RESERVE_HEDGE_HORIZON_MS);
     for (int carrier = 0; carrier < f->site->carrier_count; carrier++) {
         if (is_connected(problem, carrier))
             continue;
