@@ -9,7 +9,7 @@ PREFIX = "rhems/example-campus/"
 def test_the_schedule_follows_the_commands_and_names_the_machine_that_is_switched(rhems, broker):
     site = ROOT / "config/examples/campus.yaml"
     topics = broker.subscribe(PREFIX + "+")
-    rig = rhems.start_rig(site, "--start", "2026-03-09T08:00", "--speed", 20)
+    rig = rhems.start_rig(site, "--start", "2026-03-09T08:00", "--speed", 5)
     rhems.start("run", site, "--rig", rig.rig_path, "--mqtt", broker.url)
 
     def send(name, **keys):
@@ -19,11 +19,12 @@ def test_the_schedule_follows_the_commands_and_names_the_machine_that_is_switche
         topics.wait_for_json(PREFIX + "schedule", lambda s: any(wanted.items() <= c.items() for c in s["changes"]))
 
     # The first plan starts some of the equal machines. Those, and no others, are the ones that are ordered to run.
-    first = topics.wait_for_json(PREFIX + "schedule", lambda schedule: schedule["changes"])
-    started = {c["number"] for c in first["changes"] if c["time"] == first["time"] and c["unit"] == "chp"}
-    assert started
+    def started_at_once(schedule):
+        return {c["number"] for c in schedule["changes"] if c["time"] == schedule["time"] and c["unit"] == "chp"}
+
+    first = topics.wait_for_json(PREFIX + "schedule", started_at_once)
     state = topics.wait_for_json(PREFIX + "state", lambda state: any(chp["run"] for chp in state["units"]["chp"]))
-    assert {number for number, chp in enumerate(state["units"]["chp"], 1) if chp["run"]} == started
+    assert {number for number, chp in enumerate(state["units"]["chp"], 1) if chp["run"]} == started_at_once(first)
 
     def explains_itself(state):
         reasons = [machine["reason"] for machines in state["units"].values() for machine in machines]

@@ -158,6 +158,7 @@ def test_any_path_of_the_state_folder_finds_the_daemon(rhems, lab, tmp_path):
 
 
 def test_it_answers_when_the_state_folder_cannot_be_made(rhems, lab, tmp_path):
+    lab.write_site(900)
     (tmp_path / "file").write_text("")
     rhems.start("run", lab.site, "--state-dir", tmp_path / "file/state")
 
