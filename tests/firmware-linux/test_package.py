@@ -121,7 +121,8 @@ def test_the_report_service_saves_the_month(booted):
     # The service would take a quarter of an hour to record its first row, so a fast scenario records some.
     booted.run(
         "systemctl stop rhems; cd /var/lib/rhems; mkdir /root/kept; mv rhems.db* /root/kept;"
-        "printf 'site: /etc/rhems/site.yaml\\nstart: 2026-03-02\\nfor: 2h\\nperiod: 1min\\nreplan: 1h\\n' >/tmp/hours.yaml;"
+        "printf 'site: /etc/rhems/site.yaml\\nstart: 2026-03-02\\nfor: 2h\\n' >/tmp/hours.yaml;"
+        "printf 'period: 1min\\nreplan: 1h\\n' >>/tmp/hours.yaml;"
         "runuser -u rhems -- rhems hil /tmp/hours.yaml --state-dir /var/lib/rhems; systemctl start rhems-report;"
         "rm rhems.db*; mv /root/kept/* .; systemctl start rhems"
     )

@@ -4,16 +4,22 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "common/number.h"
 #include "forecast/accuracy.h"
 #include "forecast/records.h"
 
+/* The stored forecasts are for whole hours. */
 static double relative_error(const struct stored *stored, const double *outcome_kw, struct track_name forecast)
 {
     const double *forecast_kw = stored_track(stored, forecast)->values;
+    const struct series *outcome = stored_series(stored, outcome_kw);
     struct error_sums sums = {0};
 
-    for (int i = 0; i < stored->count; i++)
-        error_sums_add(&sums, hours_of(QUARTER_HOUR_MS), outcome_kw[i], NAN, forecast_kw[i], NAN);
+    for (int i = 0; i < stored->count; i++) {
+        int64_t hour_ms = floor_to(stored->stamps_ms[i], HOUR_MS);
+        double mean_kw = series_mean(outcome, hour_ms, hour_ms + HOUR_MS);
+        error_sums_add(&sums, hours_of(QUARTER_HOUR_MS), mean_kw, NAN, forecast_kw[i], NAN);
+    }
     return error_sums_relative_error(&sums);
 }
 

@@ -196,7 +196,7 @@ static struct text_table forecasts_table(struct arena *arena, const struct asses
 {
     static const char *const headings[] = {"", "An hour ahead", "A day ahead", NULL};
     struct text_table table = begin_table(arena, "Forecast errors", headings);
-    table.note = "Each is the mean error of a quarter hour, as a share of the mean power.";
+    table.note = "Each is the mean error of an hour, as a share of the mean power.";
 
     for (int i = 0; i < forecast_quantity_count(assessment->site); i++) {
         struct forecast_errors errors = stored_forecast_errors(assessment->site, &assessment->stored, i);
