@@ -31,7 +31,8 @@ def finished(process):
 
 def test_the_saving_that_shadow_mode_predicts_comes_true(rhems, tmp_path):
     in_control = start_weeks(rhems, tmp_path / "control")
-    local_cost = finished(start_weeks(rhems, tmp_path / "shadow", shadow=True, local_controls=True))["audit"]["cost"]
+    in_shadow = start_weeks(rhems, tmp_path / "shadow", shadow=True, local_controls=True)
+    local_cost = finished(in_shadow)["audit"]["cost"]
     report = finished(rhems.start_plain("report", SITE, "--state-dir", tmp_path / "shadow", "--json"))
     achieved = local_cost - finished(in_control)["audit"]["cost"]
 
