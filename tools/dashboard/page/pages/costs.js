@@ -147,7 +147,12 @@ function costChart({ currency }, totals) {
     [costs, ...savings],
     (value) => amount(value, currency),
   );
-  return panel("cost-chart", `Cost and saving, ${currency}`, note("The newest period is not over yet."), chart);
+  return panel(
+    "cost-chart",
+    `Cost and saving, ${currency}`,
+    note("The newest period is not over, and may be up to an hour behind."),
+    chart,
+  );
 }
 
 /** @param {RecordView} view */
