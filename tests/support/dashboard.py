@@ -11,7 +11,7 @@ from selenium.webdriver.common.keys import Keys
 from selenium.webdriver.support.select import Select
 
 from tests.support.browser import FLAGS
-from tests.support.processes import free_port, wait_until
+from tests.support.processes import free_port, is_listening, wait_until
 from tests.support.rhems import ROOT
 
 # No test's site is in this zone, so a time that follows the browser shows up.
@@ -40,7 +40,7 @@ def serve(broker, settings=""):
         f"listener {port} 127.0.0.1\nsocket_domain ipv4\nprotocol websockets\n"
         f"http_dir {ROOT}/build/dashboard\n{settings}"
     )
-    broker.start()
+    broker.start().process.wait_for(lambda: is_listening(port), "the broker to serve the page")
     return f"http://127.0.0.1:{port}/"
 
 
