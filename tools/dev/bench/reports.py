@@ -13,7 +13,7 @@ from tools.dev.bench.cases import RHEMS
 
 ROOT = Path(__file__).resolve().parents[3]
 FOULING = 0.2
-TO_RULES = {"at": "0s", "command": {"command": "mode", "mode": "rules"}}
+TO_RULES = {"at": "1min", "command": {"command": "mode", "mode": "rules"}}
 
 
 @dataclass
