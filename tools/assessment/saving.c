@@ -59,7 +59,7 @@ static struct recorded_day classify_day(const struct evidence *evidence, struct 
 {
     struct recorded_day day = {.span = span, .kind = SAVING_NONE, .saving = NAN};
 
-    double hours[MODE_MANUAL + 1];
+    double hours[CONTROL_MODE_COUNT];
     for (int mode = 0; mode < COUNT_OF(hours); mode++) {
         hours[mode] = recorded_mode_hours(evidence->pricing.stored, control_mode_names[mode], span);
         day.recorded_hours += hours[mode];
