@@ -157,6 +157,18 @@ def test_a_run_on_awkward_plant_repeats_for_its_seed(hil, tmp_path):
     assert trace(1) == trace(1) != trace(2)
 
 
+def test_without_a_speed_only_a_device_with_a_fault_times_out(hil, tmp_path):
+    """A slow device leaves 5 ms of this timeout, which a computer often misses."""
+    (tmp_path / "hasty.yaml").write_text(example_text("lab.yaml").replace("timeout: 100ms", "timeout: 10ms"))
+    result = hil(
+        "for: 1min\nevents:\n- {at: 0s, device: meter, fault: slow}\n- {at: 40s, device: inverter, fault: silent}\n"
+        "expect:\n- {alarm: device, active: false, to: 39s}\n- {alarm: device, subject: inverter, at_end: true}\n",
+        site=tmp_path / "hasty.yaml",
+    )
+
+    assert result.returncode == 0, result.stdout
+
+
 @pytest.mark.parametrize(
     "text, cause",
     [

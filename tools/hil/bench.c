@@ -8,6 +8,7 @@
 #include <unistd.h>
 
 #include "common/json.h"
+#include "common/number.h"
 #include "common/thread.h"
 #include "controller/daemon/daemon.h"
 #include "io/database/database.h"
@@ -22,6 +23,9 @@
 enum { SERVER_WAKE_US = 20000 };
 
 #define COMMAND_LIFETIME_MS MINUTE_MS
+
+/* Even a very busy computer lets the simulator answer within this real time. */
+#define PATIENT_TIMEOUT_MS (10 * SECOND_MS)
 
 struct bench {
     const struct scenario *scenario;
@@ -122,6 +126,21 @@ static void change_imperfections(struct plant *plant, const struct imperfection_
     }
 }
 
+/* Timeouts are in real time. On the stepped clock, the controller therefore waits for any device that will answer,
+ * so that a busy computer cannot change the run. No request is under way between two periods. */
+static void fit_timeout(struct bench *bench, int index)
+{
+    if (bench->scenario->speed != 0)
+        return;
+
+    const struct sim_device *device = &bench->devices.devices[index];
+    bool may_time_out = device->fault == DEVICE_DEAD || device->fault == DEVICE_SILENT ||
+                        device->fault == DEVICE_LATE || device->fault == DEVICE_NONSENSE;
+
+    int64_t patient_ms = max_i64(device->timeout_ms, PATIENT_TIMEOUT_MS);
+    bench->scenario->site->devices[index].timeout_ms = may_time_out ? device->timeout_ms : patient_ms;
+}
+
 static void perform_action(struct bench *bench, struct daemon *daemon, const struct action *action)
 {
     struct plant *plant = bench->devices.plant;
@@ -144,6 +163,7 @@ static void perform_action(struct bench *bench, struct daemon *daemon, const str
         break;
     case ACTION_DEVICE_FAULT:
         devices_set_fault(&bench->devices, action->target, action->fault);
+        fit_timeout(bench, action->target);
         break;
     case ACTION_OVERRIDE_POINT:
         devices_override(&bench->devices, action->target, action->override);
@@ -285,6 +305,8 @@ static void run_timeline(struct bench *bench, const char *state_dir, struct diag
     start_clock(bench);
     log_use_clock(&bench->clock);
     bench->devices = devices_create(scenario->site, scenario->start_ms, scenario->seed);
+    for (int i = 0; i < scenario->site->device_count; i++)
+        fit_timeout(bench, i);
     if (scenario->has_local_controls)
         plant_begin_local_controls(bench->devices.plant);
     pthread_t server_thread = thread_start(serve_devices, bench);

@@ -63,6 +63,7 @@ struct sim_devices devices_create(const struct site *site, int64_t start_ms, uin
     sim.points = ARENA_ARRAY(&sim.arena, struct sim_point, site->point_count);
 
     for (int i = 0; i < site->device_count; i++) {
+        sim.devices[i].timeout_ms = site->devices[i].timeout_ms;
         sim.devices[i].last_write_ms = FOREVER_MS;
         if (site->devices[i].modbus.sunspec)
             sim.devices[i].sunspec_registers = sim_sunspec_create(&sim.arena, site, i);
@@ -208,7 +209,7 @@ void devices_set_fault(struct sim_devices *sim, int device, enum device_fault fa
 
 int64_t devices_reply_delay_us(const struct sim_devices *sim, int device)
 {
-    int64_t timeout_ms = sim->site->devices[device].timeout_ms;
+    int64_t timeout_ms = sim->devices[device].timeout_ms;
 
     if (sim->devices[device].fault == DEVICE_SLOW)
         return SLOW_DELAY_US_PER_MS * timeout_ms;

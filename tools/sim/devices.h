@@ -20,6 +20,7 @@ enum device_fault {
 
 struct sim_device {
     enum device_fault fault;
+    int64_t timeout_ms;          /* as the site file states it */
     int64_t last_write_ms;       /* when its revert timer began; FOREVER_MS if that is not running */
     uint16_t *sunspec_registers; /* NULL if it is not a SunSpec device */
 };
