@@ -1,43 +1,13 @@
 #include "common/units/amount_text.h"
 
 #include <math.h>
-#include <stdio.h>
 #include <string.h>
 
-enum { SIGNIFICANT_DIGITS = 4, DIGITS_PER_GROUP = 3 };
+enum { SIGNIFICANT_DIGITS = 4, ROUGH_DIGITS = 3 };
 
 const char *grouped_decimals(struct arena *arena, double value, int decimals)
 {
-    if (!isfinite(value))
-        return arena_printf(arena, "%f", value);
-
-    const char *digits = arena_printf(arena, "%.*f", decimals, fabs(value));
-    int whole_count = (int)strcspn(digits, ".");
-
-    bool rounds_to_zero = digits[strspn(digits, "0.")] == '\0';
-    const char *sign = value < 0 && !rounds_to_zero ? "-" : "";
-
-    int first_group = (whole_count - 1) % DIGITS_PER_GROUP + 1;
-    const char *text = arena_printf(arena, "%s%.*s", sign, first_group, digits);
-    for (int i = first_group; i < whole_count; i += DIGITS_PER_GROUP)
-        text = arena_printf(arena, "%s,%.*s", text, DIGITS_PER_GROUP, digits + i);
-
-    return arena_printf(arena, "%s%s", text, digits + whole_count);
-}
-
-struct number_text grouped_number(double value, int decimals)
-{
-    struct arena arena = {0};
-    struct number_text number;
-
-    snprintf(number.text, sizeof number.text, "%s", grouped_decimals(&arena, value, decimals));
-    arena_release(&arena);
-    return number;
-}
-
-struct number_text grouped_amount(struct shown_unit unit, double value, int site_decimals)
-{
-    return grouped_number(value / unit.size, amount_decimals(unit, site_decimals));
+    return arena_printf(arena, "%s", grouped_number(value, decimals).text);
 }
 
 static const char *without_trailing_zeros(struct arena *arena, double value, int decimals)
@@ -74,10 +44,24 @@ const char *amount_text(struct arena *arena, struct shown_unit unit, double valu
     return arena_printf(arena, "%s %s", significant_digits(arena, value / unit.size), unit.name);
 }
 
-const char *price_text(struct arena *arena, struct shown_unit unit, const char *currency, double price)
+static const char *with_price_unit(struct arena *arena, const char *number, struct shown_unit unit,
+                                   const char *currency)
 {
-    const char *number = significant_digits(arena, price * unit.size);
     const char *space = currency[0] != '\0' ? " " : "";
 
     return arena_printf(arena, "%s%s%s/%s", number, space, currency, unit.name);
+}
+
+const char *price_text(struct arena *arena, struct shown_unit unit, const char *currency, double price)
+{
+    return with_price_unit(arena, significant_digits(arena, price * unit.size), unit, currency);
+}
+
+const char *rough_price_text(struct arena *arena, struct shown_unit unit, const char *currency, double price)
+{
+    double shown = price * unit.size;
+
+    /* The zero after the point counts, so that 0.077 has the decimals of the 0.104 that it is compared with. */
+    int decimals = significant_decimals(shown, fabs(shown) < 0.1 ? ROUGH_DIGITS - 1 : ROUGH_DIGITS);
+    return with_price_unit(arena, without_trailing_zeros(arena, shown, decimals), unit, currency);
 }

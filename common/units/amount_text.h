@@ -15,17 +15,11 @@ const char *coarse_digits(struct arena *arena, struct shown_unit unit, double va
 /* "0.65 USD/therm", or "0.65/therm" if `currency` is empty. */
 const char *price_text(struct arena *arena, struct shown_unit unit, const char *currency, double price);
 
+/* The same with two or three digits, which are enough to explain a decision. */
+const char *rough_price_text(struct arena *arena, struct shown_unit unit, const char *currency, double price);
+
 /* Plain numbers with commas between the thousands: with the digits of amount_text(), and with fixed decimals. */
 const char *significant_digits(struct arena *arena, double value);
 const char *grouped_decimals(struct arena *arena, double value, int decimals);
-
-/* It is returned by value, so that a call can be an argument of printf(). */
-struct number_text {
-    char text[48];
-};
-
-/* As grouped_decimals(). The second is for an amount, with decimals as fine as `site_decimals` are in kW or kWh. */
-struct number_text grouped_number(double value, int decimals);
-struct number_text grouped_amount(struct shown_unit unit, double value, int site_decimals);
 
 #endif

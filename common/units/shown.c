@@ -1,11 +1,16 @@
 #include "common/units/shown.h"
 
 #include <math.h>
+#include <stdio.h>
+#include <string.h>
 
-enum { MONEY_DECIMALS = 2 };
+enum { MONEY_DECIMALS = 2, DIGITS_PER_GROUP = 3 };
 
 /* Enough for a price per Btu. Anything smaller is a rounding error. */
 enum { MAX_DECIMALS = 9 };
+
+/* Only a broken reading is larger, and its digits would not fit. */
+#define MAX_GROUPED 1e30
 
 /* Lets a factor that is 1000 but for rounding count as 1000. */
 #define MAGNITUDE_TOLERANCE 1e-9
@@ -48,4 +53,34 @@ int price_decimals(struct shown_unit unit, int site_decimals)
 int significant_decimals(double value, int digits)
 {
     return limit_decimals(digits - 1 - order_of_magnitude(value), 0);
+}
+
+struct number_text grouped_number(double value, int decimals)
+{
+    struct number_text number = {0};
+    if (isnan(value) || fabs(value) > MAX_GROUPED) {
+        snprintf(number.text, sizeof number.text, "%g", value);
+        return number;
+    }
+
+    char digits[sizeof number.text];
+    snprintf(digits, sizeof digits, "%.*f", limit_decimals(decimals, 0), fabs(value));
+    int whole_count = (int)strcspn(digits, ".");
+    bool rounds_to_zero = digits[strspn(digits, "0.")] == '\0';
+
+    char *next = number.text;
+    if (value < 0 && !rounds_to_zero)
+        *next++ = '-';
+
+    for (int i = 0; digits[i] != '\0'; i++) {
+        if (i > 0 && i < whole_count && (whole_count - i) % DIGITS_PER_GROUP == 0)
+            *next++ = ',';
+        *next++ = digits[i];
+    }
+    return number;
+}
+
+struct number_text grouped_amount(struct shown_unit unit, double value, int site_decimals)
+{
+    return grouped_number(value / unit.size, amount_decimals(unit, site_decimals));
 }

@@ -28,10 +28,17 @@ int price_decimals(struct shown_unit unit, int site_decimals);
 /* The decimals that give a value so many significant digits, or none if it has more whole digits. */
 int significant_decimals(double value, int digits);
 
-/* For printf, as in printf("gives " AMOUNT_FORMAT, AMOUNT_ARGUMENTS(unit, power_kw, 0)). A plain number has no
- * unit, and its format is "%.*f". */
-#define AMOUNT_FORMAT "%.*f %s"
-#define NUMBER_ARGUMENTS(unit, value, site_decimals) amount_decimals(unit, site_decimals), (value) / (unit).size
-#define AMOUNT_ARGUMENTS(unit, value, site_decimals) NUMBER_ARGUMENTS(unit, value, site_decimals), (unit).name
+/* It is returned by value, so that a call can be an argument of printf(). */
+struct number_text {
+    char text[64];
+};
+
+/* With commas between the thousands. The second is for an amount, with the decimals of amount_decimals(). */
+struct number_text grouped_number(double value, int decimals);
+struct number_text grouped_amount(struct shown_unit unit, double value, int site_decimals);
+
+/* For printf, as in printf("gives " AMOUNT_FORMAT, AMOUNT_ARGUMENTS(unit, power_kw, 0)). */
+#define AMOUNT_FORMAT "%s %s"
+#define AMOUNT_ARGUMENTS(unit, value, site_decimals) grouped_amount(unit, value, site_decimals).text, (unit).name
 
 #endif

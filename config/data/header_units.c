@@ -12,7 +12,7 @@ static const char last_words[] = "kW MW GW Wh kWh MWh GWh MJ GJ tons therms Btu 
 static const char remarks[] = "in avg average mean demand actual forecast measured total net netto gross brutto "
                               "inc incl including ex exc excl excluding VAT MwSt tax hourly interval";
 
-/* Copies the text up to its closing bracket. A space stays only between two words. */
+/* Copies the text up to its closing bracket. A space stays only between two words, and "k Wh" is one. */
 static const char *copy_unit(struct arena *arena, const char *text)
 {
     char *unit = ARENA_ARRAY(arena, char, MEASURE_MAX_BYTES);
@@ -26,7 +26,8 @@ static const char *copy_unit(struct arena *arena, const char *text)
             depth += *text == '(' ? 1 : -1;
 
         bool follows_word = length > 0 && unit[length - 1] != '/';
-        if (*text == ' ' && (!follows_word || strchr(" /])", text[1])))
+        bool splits_prefix = length == 1 && strchr("kKMG", unit[0]) && text[1] == 'W';
+        if (*text == ' ' && (!follows_word || splits_prefix || strchr(" /])", text[1])))
             continue;
         unit[length] = *text;
         length++;

@@ -5,6 +5,7 @@
 #include <strings.h>
 
 #include "common/number.h"
+#include "common/units/measure.h"
 #include "config/data/numbers.h"
 
 enum { SCORED_ROWS = 20, SAMPLE_ROWS = LAYOUT_MAX_TITLE_ROWS + SCORED_ROWS, SAMPLE_BYTES = 1 << 19 };
@@ -165,11 +166,31 @@ static bool all_values_are_bracketed(const struct csv *row, int date_cell)
     return true;
 }
 
+/* A dash stands for "no unit", and is no column's name. */
+static bool has_dash_among_units(const struct csv *row, int date_cell)
+{
+    bool has_dash = false;
+
+    for (int cell = 0; cell < csv_kept_count(row); cell++) {
+        if (cell == date_cell || cell_is_empty(row, cell))
+            continue;
+
+        if (strcmp(row->cells[cell], "-") == 0)
+            has_dash = true;
+        else if (!measure_is_known(row->cells[cell]))
+            return false;
+    }
+    return has_dash;
+}
+
 /* Some files have a row of units between the names and the values. */
 static bool is_row_of_units(const struct csv *row, const struct csv *above, int date_cell)
 {
     if (!row || !above || isdigit((unsigned char)csv_cell(row, date_cell)[0]))
         return false;
+
+    if (above->count == row->count && has_dash_among_units(row, date_cell))
+        return true;
 
     bool above_is_header = above->count == row->count && cell_has_word(above, date_cell, time_words);
     if (!above_is_header || after_zone_label(csv_cell(above, date_cell)))

@@ -230,7 +230,8 @@ const char *power_words(const struct survey *survey, int carrier, double power_k
 
 const char *price_words(const struct survey *survey, int carrier, double price)
 {
-    return price_text(survey->scratch, carrier_energy_unit(survey->site, carrier), survey->site->currency, price);
+    return rough_price_text(survey->scratch, carrier_energy_unit(survey->site, carrier), survey->site->currency,
+                            price);
 }
 
 const char *carrier_words(const struct survey *survey, int carrier)

@@ -53,6 +53,8 @@ def warnings_of(rhems, site, key):
         ("x [klb]", 11722.8),
         ("x [Ton-Hrs]", 140.674),
         ("x [kWh]", 40),
+        ("x (K Wh)", 40),
+        ("x [M W]", 10000),
         ("x (MW) (north wing)", 10000),
         ("x (MW) (meter)", 10000),
         ("x [-]", 10),
@@ -157,6 +159,14 @@ def test_a_remark_in_round_brackets_keeps_working_with_a_warning(rhems, tmp_path
 
     assert hourly_cost(rhems, site) == pytest.approx(10)
     assert ["taken as bare numbers" in warning["cause"] for warning in warnings_of(rhems, site, "power")] == [True]
+
+
+def test_a_row_of_units_with_dashes_needs_no_name_for_the_time(rhems, tmp_path):
+    site = write_site(tmp_path, "x", load="x")
+    rows = "".join(f"2026-03-02T{hour:02}:00Z,1,0.9,2\n" for hour in range(12))
+    (tmp_path / "rows.csv").write_text(",state,cos phi,x\n,-,-,MW\n" + rows)
+
+    assert hourly_cost(rhems, site) == pytest.approx(2000)
 
 
 def test_a_column_in_another_currency_is_warned_of(rhems, tmp_path):

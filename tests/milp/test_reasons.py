@@ -46,6 +46,10 @@ CASES = {
         site({"engine": ENGINE}, gas=step(0.05, 0.02), electricity=500),
         ["14 engine start: the gas price falls to 0.02 USD/kWh at 14:00",
          "17 engine stop: the gas price rises to 0.05 USD/kWh at 17:00"]),
+    "price with many digits": (
+        site({"engine": ENGINE}, {"buy": step(0.07748, 0.24361)}, electricity=500),
+        ["14 engine start: the price rises to 0.244 USD/kWh at 14:00",
+         "17 engine stop: the price falls to 0.077 USD/kWh at 17:00"]),
     "export price": (
         site({"engine": ENGINE}, {"buy": 0.3, "sell": step(0.01, 0.2), "max_export": 900}, electricity=0),
         ["14 engine start: the export price rises to 0.2 USD/kWh at 14:00",
@@ -112,7 +116,7 @@ CASES = {
         ["14 engine start: its minimum off time is over"]),
     "cheaper from the first step": (
         site({"engine": ENGINE}, {"buy": 0.3}, electricity=500),
-        ["12 engine start: its electricity costs 0.1275 USD/kWh, less than the price of 0.3 USD/kWh"]),
+        ["12 engine start: its electricity costs 0.128 USD/kWh, less than the price of 0.3 USD/kWh"]),
     "the carrier's own unit": (
         site({"chiller": CHILLER}, carriers={"cold": {"unit": "ton"}}, cold=step(0, "100 ton")),
         ["14 chiller start: cold demand rises to 100 ton, and no other machine runs for it",

@@ -156,7 +156,7 @@ def test_an_alarm_and_the_site_topic(lab):
     assert state["networks"]["grid"]["power"] == 700
 
     alarm = lab.wait_for_alarm("not_following")
-    assert re.fullmatch(r"battery gives 0\.000 MW, though told 0\.\d{3}", alarm["message"])
+    assert re.fullmatch(r"battery gives 0\.000 MW, though told 0\.\d{3} MW", alarm["message"])
 
 
 def test_what_programs_read_is_the_same_with_and_without_a_unit(rhems, site, tmp_path):

@@ -68,6 +68,7 @@ def test_the_exit_status_tells_well_from_warning_and_stopped(rhems, lab):
     shown = wait_for_text(rhems, "^OK: lab is in shadow mode; no alarms\n", lab.site)
     assert shown.returncode == 0
     assert "because it was started with --shadow" in shown.stdout
+    assert "If rhems were in control" in shown.stdout
 
     # A file that cannot be loaded raises an alarm at a reload, and does not hinder the question.
     lab.site.write_text("units: [")

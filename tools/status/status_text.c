@@ -127,6 +127,17 @@ static const char *devices_text(const struct screen *screen)
     return failing[0] == '\0' ? count : arena_printf(screen->arena, "%s; failing: %s", count, failing);
 }
 
+static bool is_in_shadow_mode(const struct screen *screen)
+{
+    return strcmp(text_of(screen, screen->status, "mode"), control_mode_names[MODE_SHADOW]) == 0;
+}
+
+/* In shadow mode a reason does not explain the measured value beside it. */
+static const char *reason_heading(const struct screen *screen)
+{
+    return is_in_shadow_mode(screen) ? "If rhems were in control" : "Reason";
+}
+
 static void write_overview(const struct screen *screen)
 {
     const char *reason = text_of(screen, screen->status, "mode_reason");
@@ -137,8 +148,8 @@ static void write_overview(const struct screen *screen)
 
     fprintf(screen->out, "Mode      %s since %s%s%s\n", status_mode_words(screen->arena, screen->status),
             local_time(screen, screen->status, "mode_since"), reason[0] != '\0' ? ", because " : "", reason);
-    if (strcmp(text_of(screen, screen->status, "mode"), control_mode_names[MODE_SHADOW]) == 0)
-        fputs("          The reasons, starts and stops below are what rhems would do.\n", screen->out);
+    if (is_in_shadow_mode(screen))
+        fputs("          The starts and stops below are what rhems would do.\n", screen->out);
 
     fprintf(screen->out, "Plan      %s\n", plan_age(screen));
     fprintf(screen->out, "Devices   %s\n\n", devices_text(screen));
@@ -270,7 +281,7 @@ static void write_storages(const struct screen *screen)
 {
     json_t *storages = json_object_get(screen->state, "storages");
     struct text_table table =
-        begin_table(screen, "Storages", (const char *[]){"Name", "Level", "Now", "Reason", NULL});
+        begin_table(screen, "Storages", (const char *[]){"Name", "Level", "Now", reason_heading(screen), NULL});
 
     FOR_EACH_MEMBER (member, storages) {
         const json_t *storage = json_object_iter_value(member);
@@ -304,7 +315,8 @@ static const char *machine_output(const struct screen *screen, const json_t *uni
 static void write_machines(const struct screen *screen)
 {
     json_t *units = json_object_get(screen->state, "units");
-    struct text_table table = begin_table(screen, "Machines", (const char *[]){"Name", "Output", "Reason", NULL});
+    struct text_table table =
+        begin_table(screen, "Machines", (const char *[]){"Name", "Output", reason_heading(screen), NULL});
     const char *stopped = "";
 
     FOR_EACH_MEMBER (member, units) {

@@ -337,9 +337,9 @@ static void update_alarms(const struct state_estimate *estimate, int index, stru
                   "%s gives no more than " AMOUNT_FORMAT ", though more is wanted", name,
                   AMOUNT_ARGUMENTS(unit, output_kw, 0));
     else
-        alarm_set(alarms, ALARM_NOT_FOLLOWING, name, not_following, "%s gives " AMOUNT_FORMAT ", though told %.*f",
-                  name, AMOUNT_ARGUMENTS(unit, output_kw, 0),
-                  NUMBER_ARGUMENTS(unit, machine->setpoint[0].output_kw, 0));
+        alarm_set(alarms, ALARM_NOT_FOLLOWING, name, not_following,
+                  "%s gives " AMOUNT_FORMAT ", though told " AMOUNT_FORMAT, name,
+                  AMOUNT_ARGUMENTS(unit, output_kw, 0), AMOUNT_ARGUMENTS(unit, machine->setpoint[0].output_kw, 0));
 }
 
 /* Its switch says so, or somebody overrules one of its commands. */

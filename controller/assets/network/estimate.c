@@ -111,8 +111,9 @@ static void watch_limits(struct state_estimate *estimate, int index, struct carr
     double limit_kw = over_import ? network->max_import_kw : network->max_export_kw;
     struct shown_unit unit = carrier_power_unit(estimate->site, rating->carrier);
     alarm_set(alarms, ALARM_LIMIT_EXCEEDED, rating->name, network->breach_alarmed,
-              "%s %s " AMOUNT_FORMAT ", above its limit of %.*f", rating->name, over_import ? "imports" : "exports",
-              AMOUNT_ARGUMENTS(unit, fabs(network->flow_kw), 0), NUMBER_ARGUMENTS(unit, limit_kw, 0));
+              "%s %s " AMOUNT_FORMAT ", above its limit of " AMOUNT_FORMAT, rating->name,
+              over_import ? "imports" : "exports", AMOUNT_ARGUMENTS(unit, fabs(network->flow_kw), 0),
+              AMOUNT_ARGUMENTS(unit, limit_kw, 0));
 }
 
 static void follow_hand_back(struct network_estimate *network)

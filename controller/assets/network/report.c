@@ -135,10 +135,13 @@ static void publish(const struct controller_status *status, int index, json_t *s
     double buy = status->ready ? present_price(status->estimate, rating) : NAN;
     struct bill_amounts bill = network_bill(status->estimate, index);
 
+    /* In shadow mode the plant does not follow the orders, so the flow is what the other meters leave. */
+    bool is_inferred = status->orders->shadow && network->flow_is_known;
+
     json_t *json = json_object();
     json_object_set_new(json, "power", report_kw(network->power_kw));
     if (rating->io.power == NO_POINT)
-        json_object_set_new(json, "expected", report_kw(network->flow_kw));
+        json_object_set_new(json, "expected", report_kw(is_inferred ? network->counted_kw : network->flow_kw));
 
     json_object_set_new(json, "buy", json_rounded(buy, 5));
     json_object_set_new(json, "bill", json_rounded(bill_amounts_total(&bill), 2));

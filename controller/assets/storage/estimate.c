@@ -257,8 +257,8 @@ static void supervise_tracking(struct state_estimate *estimate, int index, struc
         estimate->now_ms < max_i64(storage->charge_lockout_until_ms, storage->discharge_lockout_until_ms);
     struct shown_unit unit = carrier_power_unit(estimate->site, rating->carrier);
     alarm_set(scan->alarms, ALARM_NOT_FOLLOWING, rating->name, timed_out || (supervised && locked_out),
-              "%s gives " AMOUNT_FORMAT ", though told %.*f", rating->name,
-              AMOUNT_ARGUMENTS(unit, storage->power_kw, 0), NUMBER_ARGUMENTS(unit, storage->setpoint_kw, 0));
+              "%s gives " AMOUNT_FORMAT ", though told " AMOUNT_FORMAT, rating->name,
+              AMOUNT_ARGUMENTS(unit, storage->power_kw, 0), AMOUNT_ARGUMENTS(unit, storage->setpoint_kw, 0));
 }
 
 static void estimate_storage(struct state_estimate *estimate, int index, struct scan *scan)
