@@ -117,6 +117,7 @@ def test_shadow_mode_shows_what_a_battery_would_have_earned(plant):
     # It begins empty, as the record says. Each day it moves 100 kWh from a price of 0.1 to one of 0.3.
     assert report["saving_kind"] == "predicted" and report["with_rules"] is None
     assert report["saving"] == approx(40, abs=2)
+    assert 0.8 * report["saving"] < report["with_rhems"]["weak_plant_saving"] < report["saving"]
     assert report["with_rhems"]["cost"] == approx(report["cost"] - report["saving"], abs=0.02)
     assert sum(day["saving"] for day in report["days"]) == approx(report["saving"], abs=0.05)
 

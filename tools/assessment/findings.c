@@ -20,8 +20,9 @@
 /* A saving is doubtful if the model's unexplained error is this share of it. */
 #define DOUBTFUL_ERROR_SHARE 0.5
 
-/* A smaller share of the saving needs no warning. */
+/* A smaller share of the saving needs no warning, and a small one no mention. */
 #define NOTABLE_SHARE 0.1
+#define SMALL_SHARE 0.02
 
 struct writer {
     struct arena *arena;
@@ -102,6 +103,11 @@ static void add_saving(struct writer *writer, enum saving_kind kind)
     if (fabs(other->co2_saved_kg) >= 1)
         ADD(writer, results, "That is with %s %s CO2.", co2_text(writer->arena, fabs(other->co2_saved_kg)),
             other->co2_saved_kg > 0 ? "less" : "more");
+
+    if (other->saving - other->weak_plant_saving > SMALL_SHARE * fabs(other->saving))
+        ADD(writer, results,
+            "If the machines and storages fall short of their ratings, the saving would be about %s.",
+            money(writer, other->weak_plant_saving));
 }
 
 static void add_model_error(struct writer *writer)

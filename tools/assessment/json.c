@@ -67,6 +67,7 @@ static json_t *comparison_json(const struct assessment *assessment, const struct
     json_t *json = json_object();
     put_amount(json, "hours", other->hours);
     put_amount(json, "saving", other->saving);
+    put_amount(json, "weak_plant_saving", other->weak_plant_saving);
     put_operation(json, assessment, &other->operation, &other->costs);
     return json;
 }

@@ -138,15 +138,15 @@ static void run_quarter_hour(struct replay *replay, int quarter)
     write_networks(replay, quarter);
 }
 
-void replay_days(const struct evidence *evidence, struct database *database, struct span span, bool rules_only,
-                 const struct operation *operation)
+void replay_days(const struct evidence *evidence, struct database *database, struct span span,
+                 struct replay_options how, const struct operation *operation)
 {
     const struct stored *stored = evidence->pricing.stored;
     struct arena *arena = stored->arena;
-    const struct site *twin = twin_create(evidence, span);
+    const struct site *twin = twin_create(evidence, span, how.weak_plant);
 
     struct diagnostics errors = {0};
-    struct core_options options = {.rules_only = rules_only, .bills_end_ms = span.to_ms};
+    struct core_options options = {.rules_only = how.rules_only, .bills_end_ms = span.to_ms};
     struct replay replay = {
         .evidence = evidence,
         .twin = twin,

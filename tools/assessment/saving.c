@@ -124,7 +124,8 @@ struct recorded_days recorded_days_find(const struct evidence *evidence)
 
 /* Days of one kind that follow each other are backtested in one run. Returns their hours. */
 static double replay_all(const struct evidence *evidence, struct database *database,
-                         const struct recorded_days *days, enum saving_kind kind, const struct operation *operation)
+                         const struct recorded_days *days, enum saving_kind kind, bool weak_plant,
+                         const struct operation *operation)
 {
     double hours = 0;
     int first = 0;
@@ -139,7 +140,8 @@ static double replay_all(const struct evidence *evidence, struct database *datab
         bool ends_run = i + 1 == days->count || days->items[i + 1].kind != kind;
         if (ends_run) {
             struct span span = {days->items[first].span.from_ms, days->items[i].span.to_ms};
-            replay_days(evidence, database, span, kind == SAVING_ACHIEVED, operation);
+            struct replay_options how = {.rules_only = kind == SAVING_ACHIEVED, .weak_plant = weak_plant};
+            replay_days(evidence, database, span, how, operation);
         }
     }
     return hours;
@@ -192,13 +194,24 @@ static struct costs cost_difference(const struct evidence *evidence, const struc
     return difference;
 }
 
+/* Shadow mode cannot show whether the plant will do all that rhems asks of it. */
+static double saving_on_weak_plant(const struct evidence *evidence, struct database *database,
+                                   const struct recorded_days *days)
+{
+    struct operation operation = operation_copy(&evidence->pricing, &evidence->measured);
+    replay_all(evidence, database, days, SAVING_PREDICTED, true, &operation);
+
+    struct costs difference = cost_difference(evidence, &operation);
+    return -costs_total(&difference);
+}
+
 struct comparison_with saving_compare(const struct evidence *evidence, struct database *database,
                                       const struct recorded_days *days, enum saving_kind kind)
 {
     const struct stored *stored = evidence->pricing.stored;
     struct comparison_with other = {.operation = operation_copy(&evidence->pricing, &evidence->measured)};
 
-    other.hours = replay_all(evidence, database, days, kind, &other.operation);
+    other.hours = replay_all(evidence, database, days, kind, false, &other.operation);
     if (other.hours == 0)
         return other;
 
@@ -216,6 +229,7 @@ struct comparison_with saving_compare(const struct evidence *evidence, struct da
 
     double sign = kind == SAVING_ACHIEVED ? 1 : -1;
     other.saving = sign * costs_total(&difference);
+    other.weak_plant_saving = kind == SAVING_PREDICTED ? saving_on_weak_plant(evidence, database, days) : NAN;
     other.co2_saved_kg = sign * difference.co2_kg;
     other.demand_saving = sign * (difference.of[COST_DEMAND_CHARGE] + difference.of[COST_DEMAND_FLOOR]);
 

@@ -35,6 +35,7 @@ struct comparison_with {
     struct costs costs;
 
     double saving, co2_saved_kg; /* negative if rhems is worse */
+    double weak_plant_saving;    /* a predicted saving on a weak twin; otherwise NAN */
     double demand_saving;        /* the part of the saving that is in demand charges */
     double rules_penalty;        /* for the load that the rules left unserved, which is not counted as a saving */
 };

@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "common/number.h"
+#include "tools/assessment/twin_imperfections.h"
 #include "tools/backtest/timing.h"
 
 /* The simulator assumes the same for a storage whose level is not known. */
@@ -194,53 +195,6 @@ static void measure_units(const struct builder *builder)
     }
 }
 
-/* A carrier between machines, such as steam, has no load to carry its losses. Its consumers do. */
-static double consumers_loss_share(const struct builder *builder, int carrier)
-{
-    const struct balances *balances = builder->balances;
-    const struct carrier_record *record = &balances->carriers[carrier];
-    if (record->main_network != NO_INDEX || record->main_load != NO_INDEX || builder->twin->carriers[carrier].dump)
-        return 0;
-
-    double surplus_sum = 0;
-    double consumed_sum = 0;
-    for (int i = 0; i < builder->stored->count; i++) {
-        double surplus_kw = balance_surplus_kw(balances, carrier, i, builder->evidence->drifts.extra);
-        if (isnan(surplus_kw))
-            continue;
-
-        surplus_sum += surplus_kw;
-        for (int machine = 0; machine < builder->twin->machine_count; machine++)
-            if (balances->machines[machine].main_input == carrier)
-                consumed_sum -= balances->machines[machine].curve_kw[carrier][i];
-    }
-    return consumed_sum > 0 ? surplus_sum / consumed_sum : 0;
-}
-
-/* The site file's own imperfections are guesses for the simulator, and the record replaces them. */
-static void measure_drift(const struct builder *builder)
-{
-    struct simulation_settings *simulation = &builder->twin->simulation;
-    struct imperfection_changes *changes = &simulation->imperfections;
-    simulation->preset = PRESET_PERFECT;
-    simulation->noise = 0;
-    *changes = (struct imperfection_changes){0};
-
-    const struct imperfection_key *key = imperfection_keys;
-    while (key->offset != offsetof(struct imperfections, extra_consumption))
-        key++;
-
-    for (int i = 0; i < builder->twin->machine_count; i++) {
-        int input = builder->balances->machines[i].main_input;
-        if (input == NO_INDEX)
-            continue;
-
-        double extra = builder->evidence->drifts.extra[i] + consumers_loss_share(builder, input);
-        *ARENA_APPEND(builder->arena, changes->items, changes->count) =
-            (struct imperfection_change){SIM_MACHINE, i, key, extra};
-    }
-}
-
 static double measured_peak_kw(const struct series *import, const struct demand_charge *charge, struct span span)
 {
     double peak_kw = 0;
@@ -300,7 +254,7 @@ static void measure_networks(const struct builder *builder)
     }
 }
 
-const struct site *twin_create(const struct evidence *evidence, struct span span)
+const struct site *twin_create(const struct evidence *evidence, struct span span, bool is_weak)
 {
     const struct stored *stored = evidence->pricing.stored;
     struct builder builder = {
@@ -316,7 +270,7 @@ const struct site *twin_create(const struct evidence *evidence, struct span span
     measure_renewables(&builder);
     measure_storages(&builder);
     measure_units(&builder);
-    measure_drift(&builder);
     measure_networks(&builder);
+    twin_set_imperfections(evidence, is_weak, &builder.twin->simulation);
     return timing_apply(stored->arena, builder.twin, timing_coarse(builder.twin));
 }

@@ -22,8 +22,9 @@ struct evidence {
  * for the days before. Otherwise this is 0. */
 double unrecorded_peak_kw(const struct evidence *evidence, const struct demand_charge *charge, int64_t time_ms);
 
-/* The site's wiring must be complete. The span lies within the stored one. */
-const struct site *twin_create(const struct evidence *evidence, struct span span);
+/* The site's wiring must be complete. The span lies within the stored one. In a weak twin, the machines and
+ * storages fall short of their ratings as those of awkward plant do, unless the record shows them doing better. */
+const struct site *twin_create(const struct evidence *evidence, struct span span, bool is_weak);
 
 /* A storage's level at the start of each quarter hour, and at the end of the last. Gaps hold the level before. */
 const double *storage_levels_kwh(const struct stored *stored, const struct storage *storage);
