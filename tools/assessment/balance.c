@@ -56,40 +56,96 @@ double quarter_hours_sum(const double *values, int count)
     return known_sum(values, count) * hours_of(QUARTER_HOUR_MS);
 }
 
-/* The part is taken to have run at its mean output for as long as the machine ran. */
-static void add_part_flows(const struct balances *balances, int machine, int part_index)
+/* What is stored of one part of a machine. */
+struct part_record {
+    const struct part *part;
+    const struct machine_record *machine;
+    const double *output_kw, *second_kw, *modes;
+};
+
+static struct part_record read_part(const struct balances *balances, int machine, int part)
 {
     const struct site *site = balances->site;
     const struct stored *stored = balances->stored;
-    const struct part *part = &site_unit_of(site, machine)->parts[part_index];
-    const struct machine_record *record = &balances->machines[machine];
 
-    const double *output_kw = values_or_idle(stored, machine_part_track(site, machine, part_index, "output"));
-    const double *second_kw =
-        values_or_zeros(stored, machine_part_track(site, machine, part_index, "second_output"));
-    const double *modes = values_or_zeros(stored, machine_part_track(site, machine, part_index, "mode"));
+    return (struct part_record){
+        .part = &site_unit_of(site, machine)->parts[part],
+        .machine = &balances->machines[machine],
+        .output_kw = values_or_idle(stored, machine_part_track(site, machine, part, "output")),
+        .second_kw = values_or_zeros(stored, machine_part_track(site, machine, part, "second_output")),
+        .modes = values_or_zeros(stored, machine_part_track(site, machine, part, "mode")),
+    };
+}
+
+/* The site file may have lost a mode since. */
+static int stored_mode(const struct part_record *record, int quarter)
+{
+    double mode = record->modes[quarter];
+
+    return mode >= 0 && mode < record->part->mode_count ? (int)mode : 0;
+}
+
+/* The part is taken to have run at its mean output for as long as the machine ran. A `sign` of -1 undoes it. */
+static void add_part_flows(const struct stored *stored, const struct part_record *record, int quarter, int mode,
+                           int sign)
+{
+    double running = record->machine->running[quarter];
+    double output_kw = record->output_kw[quarter];
+    if (running == 0)
+        return;
+
+    const struct curve *curve = &record->part->modes[mode].curve;
+    double flows_kw[CURVE_MAX_FLOWS] = {0};
+
+    bool is_known = !isnan(running) && !isnan(output_kw);
+    if (is_known) {
+        double condition =
+            profile_mean_filled(&curve->condition, stored->stamps_ms[quarter], stored->stamps_ms[quarter + 1]);
+        struct curve_points points = curve_at(curve, condition);
+        curve_flows(&points, output_kw / running, record->second_kw[quarter] / running, flows_kw);
+        flows_kw[CURVE_MAIN_FLOW] = output_kw / running;
+    }
+
+    for (int flow = 0; flow < curve->flow_count; flow++)
+        record->machine->curve_kw[curve->carriers[flow]][quarter] += is_known ? sign * running * flows_kw[flow] : NAN;
+}
+
+static double imbalance_kw(const struct balances *balances, const struct machine_record *machine, int quarter)
+{
+    double sum_kw = 0;
+
+    for (int carrier = 0; carrier < balances->site->carrier_count; carrier++)
+        if (machine->curve_kw[carrier])
+            sum_kw += fmax(0, fabs(balance_surplus_kw(balances, carrier, quarter, NULL)));
+    return sum_kw;
+}
+
+/* No point tells a machine's mode, and in shadow mode rhems does not set it. So it is the mode that fits the
+ * meters best. */
+static void infer_modes(const struct balances *balances, const struct part_record *record)
+{
+    const struct stored *stored = balances->stored;
+    const double *shadow_shares = stored_track(stored, track_of("controller", "shadow", NULL))->values;
 
     for (int i = 0; i < stored->count; i++) {
-        double running = record->running[i];
-        if (running == 0)
+        if (isnan(shadow_shares[i]))
             continue;
 
-        /* The site file may have lost a mode since. */
-        int mode = modes[i] >= 0 && modes[i] < part->mode_count ? (int)modes[i] : 0;
-        const struct curve *curve = &part->modes[mode].curve;
-        double flows_kw[CURVE_MAX_FLOWS] = {0};
+        int best_mode = stored_mode(record, i);
+        double least_kw = imbalance_kw(balances, record->machine, i);
+        add_part_flows(stored, record, i, best_mode, -1);
 
-        bool is_known = !isnan(running) && !isnan(output_kw[i]);
-        if (is_known) {
-            double condition =
-                profile_mean_filled(&curve->condition, stored->stamps_ms[i], stored->stamps_ms[i + 1]);
-            struct curve_points points = curve_at(curve, condition);
-            curve_flows(&points, output_kw[i] / running, second_kw[i] / running, flows_kw);
-            flows_kw[CURVE_MAIN_FLOW] = output_kw[i] / running;
+        for (int mode = 0; mode < record->part->mode_count; mode++) {
+            add_part_flows(stored, record, i, mode, 1);
+            double left_kw = imbalance_kw(balances, record->machine, i);
+            add_part_flows(stored, record, i, mode, -1);
+
+            if (left_kw < least_kw) {
+                least_kw = left_kw;
+                best_mode = mode;
+            }
         }
-
-        for (int flow = 0; flow < curve->flow_count; flow++)
-            record->curve_kw[curve->carriers[flow]][i] += is_known ? running * flows_kw[flow] : NAN;
+        add_part_flows(stored, record, i, best_mode, 1);
     }
 }
 
@@ -153,10 +209,27 @@ static void read_machine(const struct balances *balances, int machine)
         record->flows[carrier] = stored_track(stored, machine_flow_track(site, machine, carrier));
     }
 
-    for (int part = 0; part < unit->part_count; part++)
-        add_part_flows(balances, machine, part);
+    for (int i = 0; i < unit->part_count; i++) {
+        struct part_record part = read_part(balances, machine, i);
+        for (int quarter = 0; quarter < stored->count; quarter++)
+            add_part_flows(stored, &part, quarter, stored_mode(&part, quarter), 1);
+    }
     add_starts(balances, machine);
-    record->main_input = find_main_input(balances, record);
+}
+
+/* This needs the flows of all the machines. */
+static void settle_machine(const struct balances *balances, int machine)
+{
+    const struct unit *unit = site_unit_of(balances->site, machine);
+
+    for (int i = 0; i < unit->part_count; i++) {
+        if (unit->parts[i].mode_count == 1)
+            continue;
+
+        struct part_record part = read_part(balances, machine, i);
+        infer_modes(balances, &part);
+    }
+    balances->machines[machine].main_input = find_main_input(balances, &balances->machines[machine]);
 }
 
 static void read_networks(const struct balances *balances, int carrier)
@@ -256,6 +329,8 @@ struct balances balances_read(const struct site *site, const struct stored *stor
     read_renewables_and_storages(&balances);
     for (int i = 0; i < site->machine_count; i++)
         read_machine(&balances, i);
+    for (int i = 0; i < site->machine_count; i++)
+        settle_machine(&balances, i);
     return balances;
 }
 

@@ -2,9 +2,10 @@
 import { durationText } from "../text/time.js";
 import { isStale, noteArrival, stateAgeMs } from "./freshness.js";
 
+// The large ones come last. Over websockets, mosquitto may hold back what follows one until it next has news.
 const SUBTOPICS = [
-  ...["status", "site", "state", "plan", "forecast", "history", "alarms", "solver"],
-  ...["schedule", "periods", "events", "event", "command/result"],
+  ...["status", "site", "state", "alarms", "solver", "event", "command/result"],
+  ...["schedule", "periods", "events", "forecast", "plan", "history"],
 ];
 const MAX_EVENTS = 200;
 
