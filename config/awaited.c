@@ -46,3 +46,23 @@ bool site_awaits_vital_rows(const struct site *site)
     }
     return awaits;
 }
+
+static bool awaits_incentive(const struct incentive *incentive)
+{
+    return is_awaited(&incentive->generation) || is_awaited(&incentive->export);
+}
+
+bool site_awaits_prices(const struct site *site)
+{
+    bool awaits = is_awaited(&site->co2.price);
+
+    for (int i = 0; i < site->network_count; i++) {
+        const struct network *network = &site->networks[i];
+        awaits |= is_awaited(&network->buy) || is_awaited(&network->sell) || is_awaited(&network->co2_kg_per_kwh);
+    }
+    for (int i = 0; i < site->renewable_count; i++)
+        awaits |= awaits_incentive(&site->renewables[i].incentive);
+    for (int i = 0; i < site->unit_count; i++)
+        awaits |= awaits_incentive(&site->units[i].incentive);
+    return awaits;
+}

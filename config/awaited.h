@@ -10,4 +10,7 @@ bool site_awaits_rows(const struct site *site);
 /* Whether that is true of a column without which no setpoint is safe, such as a limit. */
 bool site_awaits_vital_rows(const struct site *site);
 
+/* Whether it is true of a price, an incentive or a CO2 factor. */
+bool site_awaits_prices(const struct site *site);
+
 #endif

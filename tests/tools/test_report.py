@@ -190,7 +190,7 @@ def test_in_control_the_saving_is_over_the_rules(plant):
     plant.site["units"]["absorber"] = {"produces": {"cooling": [40, 400]}, "consumes": {"gas": [40, 400]}}
 
     # The record shows a poor choice: cooling from gas, at 40 an hour. The chiller takes 5, or 15 in the evening.
-    values = {**plain("normal"), "loads.rooms.power": 200, "networks.main.import": 200}
+    values = {**plain("normal"), "loads.rooms.power": 200, "networks.main.import": 200, "machines.chiller.running": 0}
     plant.record(lambda time: {**values, "machines.absorber.running": 1, "machines.absorber.output": 200})
     report = plant.report()
 
@@ -222,9 +222,59 @@ def test_a_machine_that_had_a_fault_is_not_run_in_the_backtest(plant):
     plant.add_chillers(count=1)
     plant.site["units"]["spare"] = {"produces": {"cooling": [40, 400]}, "consumes": {"electricity": [5, 50]}}
     events = [("2026-02-20", "alarm", "fault", "spare"), ("2026-03-02", "cleared", "fault", "spare")]
-    plant.record(lambda time: with_chillers([200]), events=events)
+    plant.record(lambda time: {**with_chillers([200]), "machines.spare.running": 0}, events=events)
 
     assert plant.report()["with_rhems"]["units"]["spare"]["hours"] == approx(24, abs=2.5)
+
+
+def test_a_machine_that_was_added_later_is_not_run_before(plant):
+    plant.add_chillers(count=1)
+    plant.site["units"]["new"] = {"produces": {"cooling": [40, 400]}, "consumes": {"electricity": [5, 50]}}
+    plant.record(lambda time: {**with_chillers([200]), **({"machines.new.running": 0} if time.day == 2 else {})})
+
+    assert plant.report()["with_rhems"]["units"]["new"]["hours"] == approx(24, abs=2.5)
+
+
+def test_days_with_other_assets_than_the_site_files_have_no_saving(plant):
+    plant.site["storages"] = {"battery": BATTERY}
+    days = {1: plain(), 2: {**with_idle_battery(plain()), "machines.old.running": 1}, 3: with_idle_battery(plain())}
+    plant.record(lambda time: days[time.day], end="2026-03-04")
+    report = plant.report()
+
+    assert [day["saving_kind"] for day in report["days"]] == [None, None, "predicted"]
+    assert "The record has old, but the site file does not" in notes(report)
+
+
+def test_in_shadow_mode_the_meters_tell_the_mode_of_a_machine(plant):
+    plant.site["carriers"].update(heat={}, cooling={})
+    plant.site["loads"].update({name: {"carrier": name, "power": 100} for name in ("heat", "cooling")})
+    modes = {
+        "heating": {"produces": {"heat": [40, 400]}, "consumes": {"electricity": [10, 100]}},
+        "cooling": {"produces": {"cooling": [40, 400]}, "consumes": {"electricity": [20, 200]}},
+    }
+    plant.site["units"] = {"pump": {"modes": modes}}
+
+    def values_at(time):
+        heats = time.hour < 12
+        machine = {"machines.pump.running": 1, "machines.pump.output": 200, "machines.pump.mode": 0}
+        loads = {"loads.heat.power": 200 * heats, "loads.cooling.power": 200 * (not heats)}
+        return {**plain(grid=150 if heats else 200), **machine, **loads}
+
+    plant.record(values_at)
+    assert plant.report("--no-backtest")["model"]["error"] == approx(0, abs=1e-6)
+
+
+def test_a_missing_file_stops_the_report_only_if_it_has_prices(plant):
+    plant.site["data"] = [{"file": "gone.csv"}]
+    plant.site["loads"]["offices"]["power"] = {"column": "expected"}
+    plant.record(lambda time: {**plain(), "columns.spot": 250})
+    report = plant.report()
+    assert (report["cost"], report["saving"]) == approx((480, 0), abs=0.01)
+
+    # Only the file's header could say that the stored prices are per MWh.
+    plant.grid["buy"] = {"column": "spot"}
+    result = plant.run()
+    assert result.returncode == 2 and "gone.csv" in result.stderr
 
 
 def test_only_days_of_one_mode_without_an_island_are_compared(plant):

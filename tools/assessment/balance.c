@@ -107,7 +107,8 @@ static void add_part_flows(const struct stored *stored, const struct part_record
     }
 
     for (int flow = 0; flow < curve->flow_count; flow++)
-        record->machine->curve_kw[curve->carriers[flow]][quarter] += is_known ? sign * running * flows_kw[flow] : NAN;
+        record->machine->curve_kw[curve->carriers[flow]][quarter] +=
+            is_known ? sign * running * flows_kw[flow] : NAN;
 }
 
 static double imbalance_kw(const struct balances *balances, const struct machine_record *machine, int quarter)

@@ -3,6 +3,7 @@
 #include <math.h>
 
 #include "config/carrier_units.h"
+#include "tools/assessment/strangers.h"
 #include "tools/report/amounts.h"
 
 #define KG_PER_TONNE 1000
@@ -13,6 +14,9 @@
 
 /* A shorter gap or comparison is not worth a sentence. */
 #define MIN_NOTABLE_HOURS 0.5
+
+/* A smaller error of the model, as a share of the bills, needs no explanation. */
+#define MIN_NOTABLE_ERROR 0.001
 
 /* A week has every kind of day once. */
 #define MIN_TELLING_HOURS (6.5 * 24)
@@ -75,6 +79,8 @@ static void add_cost(struct writer *writer)
 
     if (fabs(costs_total(&assessment->costs) - assessment->bill.total) < 0.005)
         ADD(writer, results, "The bills came to %s.", bills);
+    else if (assessment->site->network_count == 0)
+        ADD(writer, results, "The plant cost %s.", total);
     else
         ADD(writer, results, "The plant cost %s, of which the bills were %s.", total, bills);
 
@@ -124,7 +130,7 @@ static void add_model_error(struct writer *writer)
     ADD(writer, results, "Given the real dispatch, the site file reproduces %s to within %s (%.2f %%).",
         all_checked ? "the bills" : "the bills that can be checked", money(writer, error.plain),
         PERCENT * error.plain / error.bills);
-    if (error.with_drift < (1 - NOTABLE_SHARE) * error.plain)
+    if (error.plain > MIN_NOTABLE_ERROR * error.bills && error.with_drift < (1 - NOTABLE_SHARE) * error.plain)
         ADD(writer, results, "With each machine's measured consumption, it is within %s (%.2f %%).",
             money(writer, error.with_drift), PERCENT * error.with_drift / error.bills);
 }
@@ -181,9 +187,10 @@ static void warn_of_comparison(struct writer *writer, const struct comparison_wi
                             billing_month_containing(assessment->site, span.to_ms).from_ms == span.to_ms;
     if (!has_whole_months && fabs(other->demand_saving) > notable)
         ADD(writer, warnings,
-            "Demand charges make %s of the difference. They are billed once a month, so they do not grow with the "
+            "With rhems, the demand charges are %s %s. They are billed once a month, so that part of the "
+            "difference does not grow with the "
             "number of days.",
-            money(writer, other->demand_saving));
+            money(writer, fabs(other->demand_saving)), other->demand_saving > 0 ? "lower" : "higher");
 
     if (other->costs.of[COST_UNSERVED] > notable)
         ADD(writer, warnings,
@@ -200,6 +207,13 @@ static void warn_of_gaps(struct writer *writer)
 {
     const struct assessment *assessment = writer->assessment;
 
+    const char *stranger = stranger_in_record(assessment->site, &assessment->stored, assessment->stored.span);
+    if (stranger)
+        ADD(writer, warnings,
+            "The record has %s, but the site file does not, so the costs are incomplete. Use the site file of "
+            "that time.",
+            stranger);
+
     double uncompared_hours = 0;
     for (int i = 0; i < assessment->days.count; i++)
         if (assessment->days.items[i].kind == SAVING_NONE)
@@ -207,8 +221,8 @@ static void warn_of_gaps(struct writer *writer)
 
     if (assessment->is_backtested && uncompared_hours >= MIN_NOTABLE_HOURS)
         ADD(writer, warnings,
-            "No saving is given for %s. Those days had manual control, a change of mode, an island or too few "
-            "readings.",
+            "No saving is given for %s. Those days had manual control, a change of mode, an island, too few "
+            "readings or other assets.",
             time_words(writer, uncompared_hours));
 
     for (int i = 0; i < assessment->site->network_count; i++) {

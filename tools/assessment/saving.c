@@ -6,6 +6,7 @@
 #include "common/number.h"
 #include "controller/core/core.h"
 #include "tools/assessment/replay.h"
+#include "tools/assessment/strangers.h"
 
 /* A day is compared only if this much of its record is in one kind of mode, and this much of it is recorded. */
 #define MIN_MODE_SHARE 0.9
@@ -30,7 +31,14 @@ double recorded_mode_hours(const struct stored *stored, const char *mode, struct
     return quarter_hours_sum(shares + first, stored_quarter(stored, span.to_ms) - first);
 }
 
-/* The backtest's grid never fails, and it cannot play a load that was never measured. */
+static bool is_mostly_recorded(const struct stored *stored, struct track_name name, struct span day)
+{
+    int known_count = stored_count_values(stored, stored_track(stored, name)->values, day);
+
+    return (double)(known_count * QUARTER_HOUR_MS) >= MIN_RECORDED_SHARE * (double)(day.to_ms - day.from_ms);
+}
+
+/* The backtest's grid never fails, and it must have the same assets as the plant had on that day. */
 static bool can_be_backtested(const struct evidence *evidence, struct span day)
 {
     const struct site *site = evidence->pricing.site;
@@ -42,17 +50,12 @@ static bool can_be_backtested(const struct evidence *evidence, struct span day)
             return false;
     }
 
-    for (int i = 0; i < site->load_count; i++) {
-        const double *power_kw = stored_track(stored, track_of("loads", site->loads[i].name, "power"))->values;
-
-        int known_count = 0;
-        for (int quarter = stored_quarter(stored, day.from_ms); quarter < stored_quarter(stored, day.to_ms);
-             quarter++)
-            known_count += !isnan(power_kw[quarter]);
-        if ((double)(known_count * QUARTER_HOUR_MS) < MIN_RECORDED_SHARE * (double)(day.to_ms - day.from_ms))
-            return false;
-    }
-    return true;
+    bool is_known = !stranger_in_record(site, stored, day);
+    for (int i = 0; i < site->load_count; i++)
+        is_known &= is_mostly_recorded(stored, track_of("loads", site->loads[i].name, "power"), day);
+    for (int i = 0; i < site->storage_count; i++)
+        is_known &= is_mostly_recorded(stored, track_of("storages", site->storages[i].name, "soc"), day);
+    return is_known;
 }
 
 static struct recorded_day classify_day(const struct evidence *evidence, struct span span)
@@ -231,7 +234,8 @@ struct comparison_with saving_compare(const struct evidence *evidence, struct da
     other.saving = sign * costs_total(&difference);
     other.weak_plant_saving = kind == SAVING_PREDICTED ? saving_on_weak_plant(evidence, database, days) : NAN;
     other.co2_saved_kg = sign * difference.co2_kg;
-    other.demand_saving = sign * (difference.of[COST_DEMAND_CHARGE] + difference.of[COST_DEMAND_FLOOR]);
+    other.demand_saving = sign * (difference.of[COST_DEMAND_CHARGE] + difference.of[COST_DEMAND_FLOOR] +
+                                  difference.of[COST_COINCIDENT_PEAK]);
 
     struct pricing pricing = without_demand_charges(&evidence->pricing);
     for (int i = 0; i < days->count; i++) {

@@ -144,6 +144,28 @@ static void measure_storages(const struct builder *builder)
     }
 }
 
+static void add_outage(const struct builder *builder, struct unit *unit, int number, struct span span)
+{
+    struct machine_window outage = {number, WINDOW_ALWAYS};
+    outage.when.from_ms = span.from_ms;
+    outage.when.to_ms = span.to_ms;
+
+    *ARENA_APPEND(builder->arena, unit->outages, unit->outage_count) = outage;
+}
+
+/* A machine that was added to the site file later could not have been run before. */
+static struct span span_before_first_reading(const struct stored *stored, const char *machine)
+{
+    const double *running = stored_track(stored, track_of("machines", machine, "running"))->values;
+
+    int first = 0;
+    while (first < stored->count && isnan(running[first]))
+        first++;
+
+    /* The record's first quarter hour may be too short to have any value. */
+    return (struct span){stored->span.from_ms, stored->stamps_ms[first > 1 ? first : 0]};
+}
+
 /* A machine that was faulted, or in a lockout after a trip, would have been so under any control. */
 static void add_outages(const struct builder *builder, struct unit *unit)
 {
@@ -165,11 +187,12 @@ static void add_outages(const struct builder *builder, struct unit *unit)
             if (!is_outage || strcmp(spell->subject, name) != 0)
                 continue;
 
-            struct machine_window outage = {number, WINDOW_ALWAYS};
-            outage.when.from_ms = spell->span.from_ms;
-            outage.when.to_ms = spell->span.to_ms;
-            *ARENA_APPEND(builder->arena, unit->outages, unit->outage_count) = outage;
+            add_outage(builder, unit, number, spell->span);
         }
+
+        struct span unheard = span_before_first_reading(builder->stored, name);
+        if (unheard.to_ms > unheard.from_ms)
+            add_outage(builder, unit, number, unheard);
     }
 }
 

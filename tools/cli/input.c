@@ -1,6 +1,7 @@
 #include "tools/cli/input.h"
 
 #include "common/json.h"
+#include "config/awaited.h"
 #include "milp/model/formulation.h"
 #include "tools/cli/options.h"
 
@@ -38,19 +39,38 @@ bool report_errors(const struct invocation *call, struct diagnostics *errors)
     return has_errors;
 }
 
-struct site *load_site_with(const struct invocation *call,
-                            struct site *(*load)(const char *path, struct diagnostics *errors))
+/* Destroys the site and returns NULL if there are errors. */
+static struct site *checked_site(const struct invocation *call, struct site *site, struct diagnostics *errors)
 {
-    struct diagnostics errors = {0};
-    struct site *site = load(call->operand, &errors);
     if (site)
-        formulation_check_size(site, &errors);
+        formulation_check_size(site, errors);
 
-    if (report_errors(call, &errors)) {
+    if (report_errors(call, errors)) {
         site_destroy(site);
         return NULL;
     }
     return site;
+}
+
+struct site *load_site_with(const struct invocation *call,
+                            struct site *(*load)(const char *path, struct diagnostics *errors))
+{
+    struct diagnostics errors = {0};
+
+    return checked_site(call, load(call->operand, &errors), &errors);
+}
+
+struct site *load_site_for_record(const struct invocation *call)
+{
+    struct diagnostics errors = {0};
+    struct site *site = site_load_despite_data(call->operand, option_text(call, "--state-dir"), &errors);
+    if (!site || (!site_awaits_prices(site) && !site_awaits_vital_rows(site)))
+        return checked_site(call, site, &errors);
+
+    /* The stored values of a column are of no use without the unit in its file's header. */
+    site_destroy(site);
+    diagnostics_release(&errors);
+    return load_site(call);
 }
 
 struct site *load_site(const struct invocation *call)

@@ -24,6 +24,10 @@ struct site *load_site(const struct invocation *call);
 struct site *load_site_with(const struct invocation *call,
                             struct site *(*load)(const char *path, struct diagnostics *errors));
 
+/* The same, for work on the record. For a data file that is missing or bad, it takes the daemon's last good copy.
+ * Without one, the file is an error only if it has more than forecasts. */
+struct site *load_site_for_record(const struct invocation *call);
+
 /* Loads the site, calls `run` with it, and destroys it. Returns the exit status. */
 int run_with_site(struct invocation *call, int (*run)(struct invocation *call, struct site *site));
 

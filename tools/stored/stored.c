@@ -98,6 +98,15 @@ bool stored_has_values(const struct stored *stored, const double *values)
     return false;
 }
 
+int stored_count_values(const struct stored *stored, const double *values, struct span span)
+{
+    int count = 0;
+
+    for (int i = stored_quarter(stored, span.from_ms); i < stored_quarter(stored, span.to_ms); i++)
+        count += !isnan(values[i]);
+    return count;
+}
+
 struct series *stored_series(const struct stored *stored, const double *values)
 {
     struct series series = {.count = stored->count, .stamps_ms = stored->stamps_ms, .values = values};

@@ -40,6 +40,9 @@ static inline int stored_quarter(const struct stored *stored, int64_t time_ms)
 
 bool stored_has_values(const struct stored *stored, const double *values);
 
+/* The quarter hours that have a value, in a span that lies within the stored one. */
+int stored_count_values(const struct stored *stored, const double *values, struct span span);
+
 /* A series of values by quarter hour. It points to them, and to the stamps. */
 struct series *stored_series(const struct stored *stored, const double *values);
 

@@ -152,7 +152,13 @@ static int report_site(struct invocation *call, struct site *site)
 
 static int run_report(struct invocation *call)
 {
-    return run_with_site(call, report_site);
+    struct site *site = load_site_for_record(call);
+    if (!site)
+        return EXIT_BAD_INPUT;
+
+    int status = report_site(call, site);
+    site_destroy(site);
+    return status;
 }
 
 const struct command report_command = {
