@@ -10,6 +10,7 @@
 
 #define SECOND_MS INT64_C(1000)
 #define MINUTE_MS (60 * SECOND_MS)
+#define QUARTER_HOUR_MS (15 * MINUTE_MS) /* In every zone, midnights and clock changes fall on one of UTC. */
 #define HOUR_MS (60 * MINUTE_MS)
 #define DAY_MS (24 * HOUR_MS)
 #define WEEK_MS (7 * DAY_MS)

@@ -5,9 +5,6 @@
 
 #include "common/number.h"
 
-/* In every time zone, midnights and clock changes fall on a quarter hour of UTC. */
-#define QUARTER_HOUR_MS (15 * MINUTE_MS)
-
 struct span span_overlap(struct span one, struct span other)
 {
     int64_t from_ms = max_i64(one.from_ms, other.from_ms);

@@ -4,8 +4,8 @@
 #include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
-#include <unistd.h>
 
+#include "common/draft.h"
 #include "common/hash.h"
 #include "common/text.h"
 
@@ -34,17 +34,12 @@ const char *last_good_path(struct arena *arena, const char *state_dir, const cha
 
 static void write_at_once(const char *path, const char *text)
 {
-    struct arena arena = {0};
-    const char *fresh_path = arena_printf(&arena, "%s.new", path);
-    FILE *file = fopen(fresh_path, "we");
+    FILE *draft = draft_open(path);
+    if (!draft)
+        return;
 
-    if (file) {
-        bool is_written = fputs(text, file) >= 0 && fflush(file) == 0 && fsync(fileno(file)) == 0;
-        bool is_closed = fclose(file) == 0;
-        if (!is_written || !is_closed || rename(fresh_path, path) != 0)
-            unlink(fresh_path);
-    }
-    arena_release(&arena);
+    fputs(text, draft);
+    draft_finish(draft, path);
 }
 
 void last_good_save(const char *path, uint64_t signature, const char *copy_path)

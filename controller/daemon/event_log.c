@@ -5,7 +5,6 @@
 
 #include "common/json.h"
 #include "common/number.h"
-#include "controller/record/tracks.h"
 
 enum {
     LATEST_COUNT = 200,

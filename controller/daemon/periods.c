@@ -7,7 +7,6 @@
 #include "common/number.h"
 #include "controller/assets/network/network.h"
 #include "controller/persist/json_fields.h"
-#include "controller/record/tracks.h"
 
 /* The first is written in each quarter hour, and has the open day and month. The second is written once a day. */
 #define OPEN_DOCUMENT "totals"

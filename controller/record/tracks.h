@@ -34,8 +34,6 @@
 
 #include "config/site.h"
 
-#define QUARTER_HOUR_MS (15 * MINUTE_MS)
-
 struct track_name {
     char text[256];
 };

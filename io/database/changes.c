@@ -11,8 +11,6 @@
 /* This is about a week of a large site's history, for a disk that refuses to be written. */
 enum { MAX_WAITING_CHANGES = 50000, MAX_WAITING_ROWS = 7 * 96 };
 
-#define HISTORY_STEP_MS (15 * MINUTE_MS)
-
 static void release_change(struct change *change)
 {
     free(change->name);
@@ -220,7 +218,7 @@ static void prune_history(struct sqlite_file *file, int64_t keep_ms)
     sqlite3_stmt *deletion = sqlite_file_prepare(
         file, "DELETE FROM history WHERE time_s <="
               " (SELECT time_s FROM history GROUP BY time_s ORDER BY time_s DESC LIMIT 1 OFFSET ?)");
-    sqlite3_bind_int64(deletion, 1, keep_ms / HISTORY_STEP_MS);
+    sqlite3_bind_int64(deletion, 1, keep_ms / QUARTER_HOUR_MS);
     sqlite_file_finish(file, deletion);
 }
 
@@ -237,7 +235,7 @@ bool changes_write(const struct changes *changes, struct sqlite_file *file, int6
         write_change(file, &changes->items[i]);
     if (is_time_to_prune(changes)) {
         prune_history(file, keep_ms);
-        record_table_prune(file, (int)(DATABASE_RECORD_DAYS * DAY_MS / HISTORY_STEP_MS), DATABASE_MAX_BYTES);
+        record_table_prune(file, (int)(DATABASE_RECORD_DAYS * DAY_MS / QUARTER_HOUR_MS), DATABASE_MAX_BYTES);
     }
     return sqlite_file_commit(file);
 }

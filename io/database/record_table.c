@@ -145,7 +145,7 @@ bool record_table_find(struct sqlite_file *file, int64_t *from_ms, int64_t *to_m
     bool found = sqlite_file_step(file, query) && sqlite3_column_type(query, 0) != SQLITE_NULL;
     if (found) {
         *from_ms = sqlite3_column_int64(query, 0) * SECOND_MS;
-        *to_ms = sqlite3_column_int64(query, 1) * SECOND_MS + DAY_MS / ROWS_PER_DAY;
+        *to_ms = sqlite3_column_int64(query, 1) * SECOND_MS + QUARTER_HOUR_MS;
     }
     sqlite3_finalize(query);
     return found;

@@ -2,8 +2,6 @@
 
 #include <math.h>
 
-/* A quarter hour with a start or a stop says little about the curve. */
-#define STEADY_RUNNING_SHARE 0.99
 #define MIN_RUNNING_HOURS 4
 
 /* Neighbouring quarter hours err alike, so about this many count as one observation. */

@@ -7,7 +7,6 @@
 #include "tools/report/amounts.h"
 
 #define KG_PER_TONNE 1000
-#define PERCENT 100
 
 /* From this total on, cents only distract. */
 #define MIN_ROUNDED_TOTAL 1000
@@ -34,9 +33,7 @@ struct writer {
     struct assessment_findings findings;
 };
 
-#define ADD(writer, list, ...)                                                                                     \
-    (*ARENA_APPEND((writer)->arena, (writer)->findings.list.items, (writer)->findings.list.count) =                \
-         arena_printf((writer)->arena, __VA_ARGS__))
+#define ADD(writer, list, ...) SENTENCES_ADD((writer)->arena, &(writer)->findings.list, __VA_ARGS__)
 
 int assessment_money_decimals(const struct assessment *assessment)
 {
@@ -45,10 +42,7 @@ int assessment_money_decimals(const struct assessment *assessment)
 
 const char *assessment_money(struct arena *arena, const struct assessment *assessment, double amount)
 {
-    const char *currency = assessment->site->currency;
-    const char *digits = grouped_decimals(arena, amount, assessment_money_decimals(assessment));
-
-    return arena_printf(arena, "%s%s%s", digits, currency[0] ? " " : "", currency);
+    return money_text(arena, assessment->site->currency, amount, assessment_money_decimals(assessment));
 }
 
 const char *co2_text(struct arena *arena, double co2_kg)
@@ -97,7 +91,7 @@ static void add_saving(struct writer *writer, enum saving_kind kind)
 
     double base = kind == SAVING_PREDICTED ? costs_total(&writer->assessment->costs) : costs_total(&other->costs);
     if (base > 0)
-        amount = arena_printf(writer->arena, "%s (%.1f %%)", amount, PERCENT * fabs(other->saving) / base);
+        amount = arena_printf(writer->arena, "%s (%.1f %%)", amount, 100 * fabs(other->saving) / base);
 
     if (kind == SAVING_PREDICTED)
         ADD(writer, results, "In %s of shadow mode, rhems would have cost %s %s than the plant's own controls.",
@@ -129,10 +123,10 @@ static void add_model_error(struct writer *writer)
 
     ADD(writer, results, "Given the real dispatch, the site file reproduces %s to within %s (%.2f %%).",
         all_checked ? "the bills" : "the bills that can be checked", money(writer, error.plain),
-        PERCENT * error.plain / error.bills);
+        100 * error.plain / error.bills);
     if (error.plain > MIN_NOTABLE_ERROR * error.bills && error.with_drift < (1 - NOTABLE_SHARE) * error.plain)
         ADD(writer, results, "With each machine's measured consumption, it is within %s (%.2f %%).",
-            money(writer, error.with_drift), PERCENT * error.with_drift / error.bills);
+            money(writer, error.with_drift), 100 * error.with_drift / error.bills);
 }
 
 static void warn_of_drift(struct writer *writer, int machine)
@@ -147,7 +141,7 @@ static void warn_of_drift(struct writer *writer, int machine)
     const char *cost_clause = cost > 0 ? arena_printf(writer->arena, ", which cost %s", money(writer, cost)) : "";
 
     ADD(writer, warnings, "%s used %.0f %% %s %s than its curve says%s. %s", site->machines[machine].name,
-        PERCENT * fabs(extra), extra > 0 ? "more" : "less", site->carriers[input].name, cost_clause,
+        100 * fabs(extra), extra > 0 ? "more" : "less", site->carriers[input].name, cost_clause,
         by_meter ? "Have it inspected, or correct its curve with 'rhems fit'."
                  : "This is inferred from the site's other meters, so it may also be equipment that runs with it.");
 }

@@ -3,7 +3,7 @@
 #define RHEMS_TOOLS_ASSESSMENT_FINDINGS_H
 
 #include "tools/assessment/assessment.h"
-#include "tools/backtest/findings.h"
+#include "tools/report/sentences.h"
 
 struct assessment_findings {
     const char *title, *subtitle;

@@ -149,12 +149,6 @@ static void put_alarms(json_t *alarms, const struct assessment *assessment)
     }
 }
 
-static void put_sentences(json_t *list, struct sentences sentences)
-{
-    for (int i = 0; i < sentences.count; i++)
-        json_array_append_new(list, json_text(sentences.items[i]));
-}
-
 /* The name of the billing month that was asked for; null for any other span. */
 static json_t *month_json(const struct assessment *assessment)
 {
@@ -193,8 +187,8 @@ json_t *assessment_json(const struct assessment *assessment)
 
     struct arena arena = {0};
     struct assessment_findings findings = assessment_findings(&arena, assessment);
-    put_sentences(json_add_array(json, "findings"), findings.results);
-    put_sentences(json_add_array(json, "notes"), findings.warnings);
+    json_object_set_new(json, "findings", sentences_json(&findings.results));
+    json_object_set_new(json, "notes", sentences_json(&findings.warnings));
     arena_release(&arena);
     return json;
 }

@@ -10,8 +10,6 @@
 #include "tools/report/chart.h"
 #include "tools/report/html.h"
 
-#define PERCENT 100
-
 /* These are places in the charts' palette. */
 enum { ACTUAL_COLOUR = 1 };
 static const int saving_colours[SAVING_KIND_COUNT] = {[SAVING_PREDICTED] = 0, [SAVING_ACHIEVED] = 6};
@@ -57,8 +55,7 @@ static void write_headline(struct arena *arena, const struct assessment *assessm
                          assessment_money(arena, assessment, assessment->comparisons[kind].saving));
 
     if (error.bills > 0)
-        write_figure(out, "error of the model",
-                     arena_printf(arena, "%.1f %%", PERCENT * error.plain / error.bills));
+        write_figure(out, "error of the model", arena_printf(arena, "%.1f %%", 100 * error.plain / error.bills));
     if (assessment->costs.co2_kg > 0)
         write_figure(out, "CO2 emitted", co2_text(arena, assessment->costs.co2_kg));
     fputs("</div>\n", out);

@@ -3,13 +3,11 @@
 #include <errno.h>
 #include <string.h>
 #include <sys/stat.h>
-#include <unistd.h>
 
+#include "common/draft.h"
 #include "common/json.h"
 #include "tools/assessment/json.h"
 #include "tools/assessment/page.h"
-
-enum { FOLDER_MODE = 0750 };
 
 static const char *report_path(struct arena *arena, const char *state_dir, const struct site *site,
                                struct span month, const char *extension)
@@ -27,24 +25,17 @@ static void write_json(const struct assessment *assessment, FILE *out)
     json_decref(json);
 }
 
-static bool replace_file(struct arena *arena, const char *path, const struct assessment *assessment,
+static bool replace_file(const char *path, const struct assessment *assessment,
                          void (*write_content)(const struct assessment *assessment, FILE *out))
 {
-    const char *draft_path = arena_printf(arena, "%s.draft", path);
-    FILE *draft = fopen(draft_path, "w");
-    bool written = draft != NULL;
-
-    if (draft) {
+    FILE *draft = draft_open(path);
+    if (draft)
         write_content(assessment, draft);
-        written = fflush(draft) == 0 && !ferror(draft) && fsync(fileno(draft)) == 0;
-        fclose(draft);
-    }
-    if (written && rename(draft_path, path) == 0)
-        return true;
 
-    fprintf(stderr, "rhems report: %s: %s\n", path, strerror(errno));
-    unlink(draft_path);
-    return false;
+    bool written = draft && draft_finish(draft, path);
+    if (!written)
+        fprintf(stderr, "rhems report: %s: %s\n", path, strerror(errno));
+    return written;
 }
 
 bool saved_report_write(const char *state_dir, const struct assessment *assessment)
@@ -52,10 +43,10 @@ bool saved_report_write(const char *state_dir, const struct assessment *assessme
     struct arena arena = {0};
     const char *page_path = report_path(&arena, state_dir, assessment->site, assessment->asked, "html");
     const char *json_path = report_path(&arena, state_dir, assessment->site, assessment->asked, "json");
-    mkdir(arena_printf(&arena, "%s/reports", state_dir), FOLDER_MODE);
+    mkdir(arena_printf(&arena, "%s/reports", state_dir), STATE_FOLDER_MODE);
 
-    bool written = replace_file(&arena, page_path, assessment, assessment_write_html) &&
-                   replace_file(&arena, json_path, assessment, write_json);
+    bool written = replace_file(page_path, assessment, assessment_write_html) &&
+                   replace_file(json_path, assessment, write_json);
     if (written)
         fprintf(stderr, "Saved %s\n", page_path);
 

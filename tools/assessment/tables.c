@@ -9,8 +9,6 @@
 #include "tools/report/amounts.h"
 #include "tools/report/words.h"
 
-#define PERCENT 100
-
 enum { MAX_ALARM_ROWS = 20 };
 
 const char *comparison_words(enum saving_kind kind)
@@ -35,7 +33,7 @@ static void add_number(struct text_table *table, double value, int decimals)
 
 static void add_percent(struct text_table *table, double share, bool with_sign)
 {
-    double percent = round(10 * PERCENT * share) / 10 + 0.0;
+    double percent = round(10 * 100 * share) / 10 + 0.0;
 
     if (isfinite(share))
         table_cell(table, "%s%.1f %%", with_sign && percent > 0 ? "+" : "", percent);

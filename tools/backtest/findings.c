@@ -2,9 +2,9 @@
 
 #include <math.h>
 
-#include "common/units/amount_text.h"
 #include "milp/hindsight/bound.h"
 #include "tools/backtest/quota_meter.h"
+#include "tools/report/amounts.h"
 
 /* A percentage of a smaller amount would mean nothing, and a smaller amount is printed as zero. */
 #define MIN_AMOUNT 0.005
@@ -17,24 +17,17 @@ struct writer {
     struct sentences sentences;
 };
 
-#define ADD_SENTENCE(writer, ...) add_sentence((writer), arena_printf((writer)->arena, __VA_ARGS__))
+#define ADD_SENTENCE(writer, ...) SENTENCES_ADD((writer)->arena, &(writer)->sentences, __VA_ARGS__)
 
-static void add_sentence(struct writer *writer, const char *text)
+static const char *money(const struct writer *writer, double amount)
 {
-    *ARENA_APPEND(writer->arena, writer->sentences.items, writer->sentences.count) = text;
-}
-
-static const char *money_text(const struct writer *writer, double amount)
-{
-    const char *currency = writer->backtest->site->currency;
-    return arena_printf(writer->arena, "%s%s%s", grouped_number(amount, 2).text, currency[0] != '\0' ? " " : "",
-                        currency);
+    return money_text(writer->arena, writer->backtest->site->currency, amount, 2);
 }
 
 /* As in "12.30 EUR (1.5 %) less". */
 static const char *difference_text(const struct writer *writer, double cost, double reference)
 {
-    const char *amount = money_text(writer, fabs(cost - reference));
+    const char *amount = money(writer, fabs(cost - reference));
     const char *direction = cost > reference ? "more" : "less";
     if (fabs(reference) < MIN_AMOUNT)
         return arena_printf(writer->arena, "%s %s", amount, direction);
@@ -88,16 +81,16 @@ static void describe_saving(struct writer *writer)
     double added_penalties = outcome_penalties(rhems) - outcome_penalties(rules);
     if (added_penalties >= MIN_AMOUNT) {
         ADD_SENTENCE(writer, "It has %s more in penalties, which counts against its saving.",
-                     money_text(writer, added_penalties));
+                     money(writer, added_penalties));
     } else if (added_penalties <= -MIN_AMOUNT) {
         ADD_SENTENCE(writer,
                      "The rules have %s more in penalties. That is not money, and is not counted as a saving.",
-                     money_text(writer, -added_penalties));
+                     money(writer, -added_penalties));
     }
 
     if (saving.amount >= MIN_AMOUNT && !isnan(saving.share)) {
         ADD_SENTENCE(writer, "Its saving of %s is %.0f %% of the most that the bound allows.",
-                     money_text(writer, saving.amount), 100 * saving.share);
+                     money(writer, saving.amount), 100 * saving.share);
     }
 }
 
@@ -108,8 +101,7 @@ static void describe_actual(struct writer *writer)
     for (int i = 0; i < bills->count; i++) {
         const struct compared_bill *bill = &bills->items[i].bill;
         ADD_SENTENCE(writer, "The site's own import from %s comes to a bill of %s. With rhems it is %s.",
-                     writer->backtest->site->networks[bills->items[i].network].name,
-                     money_text(writer, bill->actual),
+                     writer->backtest->site->networks[bills->items[i].network].name, money(writer, bill->actual),
                      difference_text(writer, bill->strategies[STRATEGY_RHEMS], bill->actual));
     }
 
@@ -126,7 +118,7 @@ struct sentences findings_results(struct arena *arena, const struct backtest *ba
 
     if (!isnan(backtest->bound)) {
         ADD_SENTENCE(&writer, "The bound is %s: no controller that keeps the limits could have cost less.",
-                     money_text(&writer, backtest->bound));
+                     money(&writer, backtest->bound));
         ADD_SENTENCE(
             &writer, "In all, rhems costs %s than the bound, and %s than perfect.",
             difference_text(&writer, total_cost(backtest, STRATEGY_RHEMS), backtest->bound),
@@ -199,17 +191,17 @@ static void warn_of_yardsticks(struct writer *writer)
     if (isnan(backtest->bound))
         ADD_SENTENCE(writer, "There is no bound for this span: %s.", backtest->bound_failure.reason);
     if (hindsight_bound_flattens_tiers(backtest->site))
-        add_sentence(writer,
+        ADD_SENTENCE(writer,
                      "The bound takes energy tiers that are prorated or follow the demand at their lowest price, "
                      "so it is loose. Compare with perfect.");
     if (backtest_plant_is_imperfect(backtest))
-        add_sentence(writer,
+        ADD_SENTENCE(writer,
                      "rhems and the rules ran imperfect plant. The bound and perfect are for the plant of the "
                      "site file.");
     if (backtest->perfect_source != STRATEGY_PERFECT)
         ADD_SENTENCE(writer,
                      "The optimiser's schedule costs %s. The run of '%s' is cheaper, so it stands as perfect.",
-                     money_text(writer, backtest->optimiser_cost), strategy_names[backtest->perfect_source]);
+                     money(writer, backtest->optimiser_cost), strategy_names[backtest->perfect_source]);
 
     for (int rule = 0; rule < SOFT_RULE_COUNT; rule++)
         if (backtest->outcomes[STRATEGY_PERFECT].violated_rules & (1U << rule))
@@ -256,7 +248,7 @@ static void warn_of_cheap_unserved_load(struct writer *writer)
             ADD_SENTENCE(writer,
                          "A kWh of the load '%s' that goes unserved counts only %s, which is little at this site's "
                          "prices. State its unserved_cost to compare the costs fairly.",
-                         load->name, money_text(writer, load->unserved_cost));
+                         load->name, money(writer, load->unserved_cost));
     }
 }
 
@@ -318,7 +310,7 @@ static void warn_of_long_quotas(struct writer *writer)
 
     for (int i = 0; i < meters.count; i++) {
         if (meters.items[i].period_end_ms > span.to_ms) {
-            add_sentence(writer,
+            ADD_SENTENCE(writer,
                          "A quota or the CO2 cap lasts beyond the span. The bound and perfect may use all of "
                          "it, while rhems keeps some for later.");
             return;

@@ -3,6 +3,7 @@
 #define RHEMS_TOOLS_BACKTEST_FINDINGS_H
 
 #include "tools/backtest/backtest.h"
+#include "tools/report/sentences.h"
 
 /* Of rhems against the rules. A penalty that rhems avoids is no saving, but one that it adds counts against it. */
 struct saving {
@@ -12,11 +13,6 @@ struct saving {
 };
 
 struct saving backtest_saving(const struct backtest *backtest);
-
-struct sentences {
-    const char **items;
-    int count;
-};
 
 /* What was simulated. */
 const char *findings_subtitle(struct arena *arena, const struct backtest *backtest);

@@ -108,15 +108,6 @@ static json_t *actual_json(const struct backtest *backtest)
     return json_pack("{so so}", "total", compared_bill_json(&bills->total), "networks", networks);
 }
 
-static json_t *sentences_json(const struct sentences *sentences)
-{
-    json_t *list = json_array();
-    for (int i = 0; i < sentences->count; i++)
-        json_array_append_new(list, json_text(sentences->items[i]));
-
-    return list;
-}
-
 static void add_row_json(json_t *report, const struct comparison_row *row)
 {
     json_t *values = json_object();

@@ -1,8 +1,8 @@
 /* A subcommand of `rhems`: how it is described, and how its command line is parsed.
  *
  * A command takes one or two operands and long options, in any order. An option's value follows it, or is joined to
- * it with
- * "=". To add a command, define a `struct command` in a file of its own, and list it in commands.h and main.c. */
+ * it with "=". To add a command, define a `struct command` in a file of its own, and list it in commands.h and
+ * main.c. */
 #ifndef RHEMS_TOOLS_CLI_COMMAND_H
 #define RHEMS_TOOLS_CLI_COMMAND_H
 

@@ -135,11 +135,9 @@ static void warn_of_lone_choices(struct summary_writer *writer)
     }
 }
 
-static const char *money_text(struct arena *arena, const struct site *site, double amount)
+static const char *whole_money(struct arena *arena, const struct site *site, double amount)
 {
-    const char *digits = grouped_decimals(arena, amount, 0);
-
-    return site->currency[0] == '\0' ? digits : arena_printf(arena, "%s %s", digits, site->currency);
+    return money_text(arena, site->currency, amount, 0);
 }
 
 static const char *explain_infeasible_baseline(const struct summary_writer *writer)
@@ -170,16 +168,16 @@ static const char *comparison(const struct summary_writer *writer)
     if (payback.investment == 0)
         return "No investment was found that pays for itself.";
 
-    const char *investment = money_text(arena, site, payback.investment);
+    const char *investment = whole_money(arena, site, payback.investment);
     if (isnan(payback.years))
         return arena_printf(arena,
                             "The investment of %s never pays back: building nothing costs %s a year less to run.",
-                            investment, money_text(arena, site, -payback.saving));
+                            investment, whole_money(arena, site, -payback.saving));
 
     return arena_printf(
         arena,
         "Against building nothing, it saves %s a year in operation. The investment of %s pays back in %s years.",
-        money_text(arena, site, payback.saving), investment, grouped_decimals(arena, payback.years, 1));
+        whole_money(arena, site, payback.saving), investment, grouped_decimals(arena, payback.years, 1));
 }
 
 static void warn_about_saving(struct summary_writer *writer)
@@ -193,20 +191,20 @@ static void warn_about_saving(struct summary_writer *writer)
         add_warning(writer, arena_printf(
                                 writer->arena,
                                 "With the yearly cost of the investment, building nothing is cheaper by %s a year.",
-                                money_text(writer->arena, writer->site, -payback.net_saving)));
+                                whole_money(writer->arena, writer->site, -payback.net_saving)));
 
     double doubt = baseline->evaluation.cost - baseline->bound;
     if (payback.saving > 0 && doubt > MAX_DOUBTFUL_SAVING * payback.saving)
         add_warning(writer, arena_printf(writer->arena,
                                          "Better operation of the existing plant may give up to %s of that saving. "
                                          "A smaller --gap narrows this.",
-                                         money_text(writer->arena, writer->site, fmin(doubt, payback.saving))));
+                                         whole_money(writer->arena, writer->site, fmin(doubt, payback.saving))));
 }
 
 static const char *headline(struct arena *arena, const struct site *site, const struct sizing_result *result)
 {
     const struct evaluation *best = &result->ranking[0];
-    const char *cost = money_text(arena, site, annual_cost(&best->annual));
+    const char *cost = whole_money(arena, site, annual_cost(&best->annual));
 
     const char *caveat = result->proven ? "" : " The gap asked for was not reached.";
     return arena_printf(

@@ -18,3 +18,10 @@ const double *prices_in(struct arena *arena, struct shown_unit unit, const doubl
 {
     return scaled_copy(arena, unit.size, prices, count);
 }
+
+const char *money_text(struct arena *arena, const char *currency, double amount, int decimals)
+{
+    const char *digits = grouped_decimals(arena, amount, decimals);
+
+    return currency[0] == '\0' ? digits : arena_printf(arena, "%s %s", digits, currency);
+}

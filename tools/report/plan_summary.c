@@ -13,14 +13,13 @@ enum { MONEY_DECIMALS = 2 };
 const char *plan_headline(struct arena *arena, const struct plan *plan)
 {
     const char *currency = plan->problem->site->currency;
-    const char *space = currency[0] != '\0' ? " " : "";
     const char *status = plan->optimal ? "optimal" : "feasible";
 
     double bound = plan_bound(plan);
     double gap = (plan->cost - bound) / fmax(1, fabs(plan->cost));
 
-    return arena_printf(arena, "Cost %s%s%s: %s, at most %.3f %% above the best possible (%s). Planned in %.2f s.",
-                        grouped_decimals(arena, plan->cost, MONEY_DECIMALS), space, currency, status, 100 * gap,
+    return arena_printf(arena, "Cost %s: %s, at most %.3f %% above the best possible (%s). Planned in %.2f s.",
+                        money_text(arena, currency, plan->cost, MONEY_DECIMALS), status, 100 * gap,
                         grouped_decimals(arena, bound, MONEY_DECIMALS), plan->seconds);
 }
 

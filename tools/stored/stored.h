@@ -6,6 +6,12 @@
 #include "controller/record/tracks.h"
 #include "io/database/database.h"
 
+/* The longest span that a command reads at once. */
+#define STORED_MAX_SPAN_MS (2 * (YEAR_MS + DAY_MS))
+
+/* A machine that ran for less than this share of a quarter hour started or stopped within it. */
+#define STEADY_RUNNING_SHARE 0.99
+
 /* Both arrays are by quarter hour. */
 struct stored_track {
     const char *name;

@@ -7,6 +7,7 @@
 #include "tools/cli/imports.h"
 #include "tools/cli/input.h"
 #include "tools/cli/options.h"
+#include "tools/cli/state_folder.h"
 
 static struct span read_span(struct invocation *call, const struct site *site)
 {
@@ -28,22 +29,16 @@ static struct span read_span(struct invocation *call, const struct site *site)
 static bool read_stored(const struct invocation *call, struct site *site, struct span span,
                         struct bill_meter *meters)
 {
-    const char *folder = option_text(call, "--state-dir");
-    if (!folder)
-        folder = site->control.state_dir;
-
-    struct database_health health;
-    struct database *database = database_open_to_read(folder, &health);
-    if (database) {
-        stored_meters_read(site, database, span, meters);
-        health = database_health(database);
-        database_close(database);
-    }
-
-    if (health.failing) {
-        fprintf(stderr, "rhems bill: %s\n", health.cause);
+    struct state_folder folder;
+    if (!state_folder_open(&folder, call, site))
         return false;
-    }
+    if (folder.database)
+        stored_meters_read(site, folder.database, span, meters);
+
+    bool was_read = state_folder_check(&folder);
+    state_folder_close(&folder);
+    if (!was_read)
+        return false;
 
     for (int i = 0; i < site->network_count; i++)
         if (meters[i].import)
@@ -52,7 +47,7 @@ static bool read_stored(const struct invocation *call, struct site *site, struct
     fprintf(stderr,
             "rhems bill: no import of that time is stored in %s; 'rhems run' stores it, or give "
             "--import NETWORK=COLUMN\n",
-            folder);
+            folder.path);
     return false;
 }
 

@@ -4,6 +4,7 @@
 #include "tools/cli/commands.h"
 #include "tools/cli/input.h"
 #include "tools/cli/options.h"
+#include "tools/cli/state_folder.h"
 
 /* The kind of event that is asked for, or NULL. */
 static const char *read_kind(struct invocation *call)
@@ -33,32 +34,25 @@ static int export_site(struct invocation *call, struct site *site)
     if (call->has_usage_error)
         return EXIT_BAD_INPUT;
 
-    const char *folder = option_text(call, "--state-dir");
-    if (!folder)
-        folder = site->control.state_dir;
-
-    struct database_health health;
-    struct database *database = database_open_to_read(folder, &health);
-    if (!database && !health.failing) {
-        fprintf(stderr, "rhems export: nothing is stored in %s; 'rhems run' does that\n", folder);
+    struct state_folder folder;
+    if (!state_folder_open(&folder, call, site))
+        return EXIT_FAILED;
+    if (!folder.database) {
+        fprintf(stderr, "rhems export: nothing is stored in %s; 'rhems run' does that\n", folder.path);
         return EXIT_FAILED;
     }
 
     const char *unmatched = NULL;
-    if (database) {
-        if (wants_events)
-            export_events(database, site, span, kind);
-        else
-            unmatched = export_tracks(database, site, span, choice);
+    if (wants_events)
+        export_events(folder.database, site, span, kind);
+    else
+        unmatched = export_tracks(folder.database, site, span, choice);
 
-        health = database_health(database);
-        database_close(database);
-    }
-
-    if (health.failing) {
-        fprintf(stderr, "rhems export: %s\n", health.cause);
+    bool was_read = state_folder_check(&folder);
+    state_folder_close(&folder);
+    if (!was_read)
         return EXIT_FAILED;
-    }
+
     if (unmatched) {
         fprintf(stderr, "rhems export: no track of that time matches '%s'; the first row of --all names them\n",
                 unmatched);

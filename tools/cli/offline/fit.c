@@ -7,6 +7,7 @@
 #include "tools/cli/input.h"
 #include "tools/cli/options.h"
 #include "tools/cli/output.h"
+#include "tools/cli/state_folder.h"
 #include "tools/fit/output/report.h"
 #include "tools/fit/sources/columns.h"
 #include "tools/fit/sources/history.h"
@@ -185,24 +186,21 @@ static void read_columns(struct invocation *call, struct column_source *source, 
 /* Prints why, if there is nothing to fit. */
 static bool read_history(const struct invocation *call, struct machine_log *log, int number, struct span span)
 {
-    const char *folder = option_text(call, "--state-dir");
-    if (!folder)
-        folder = log->site->control.state_dir;
+    struct state_folder folder;
+    if (!state_folder_open(&folder, call, log->site))
+        return false;
 
-    log->source = arena_printf(log->arena, "the record in %s", folder);
-    struct database_health health;
-    struct database *database = database_open_to_read(folder, &health);
-    const char *error = history_read_rows(log, database, number, span);
-    if (database)
-        health = database_health(database);
-    database_close(database);
+    log->source = arena_printf(log->arena, "the record in %s", folder.path);
+    const char *error = history_read_rows(log, folder.database, number, span);
+    bool was_read = state_folder_check(&folder);
+    state_folder_close(&folder);
 
-    if (health.failing || error)
-        fprintf(stderr, "rhems fit: %s\n", health.failing ? health.cause : error);
+    if (was_read && error)
+        fprintf(stderr, "rhems fit: %s\n", error);
     if (number != EVERY_MACHINE)
         log->source = arena_printf(log->arena, "the record of %s",
                                    log->site->machines[log->unit->first_machine + number].name);
-    return !health.failing && !error;
+    return was_read && !error;
 }
 
 static void choose_temperatures(struct invocation *call, struct column_source *source)

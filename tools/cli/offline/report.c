@@ -8,13 +8,11 @@
 #include "tools/cli/input.h"
 #include "tools/cli/options.h"
 #include "tools/cli/output.h"
-
-#define MAX_SPAN_MS (2 * (YEAR_MS + DAY_MS))
+#include "tools/cli/state_folder.h"
 
 struct report_run {
     struct invocation *call;
-    const char *state_dir;
-    struct database *database;
+    struct state_folder folder;
     struct span recorded;
 };
 
@@ -30,7 +28,7 @@ static struct span read_ends(const struct report_run *run, const struct zone *zo
         usage_error(call, "--from and --to go with neither --month nor --save");
     else if (span.to_ms <= span.from_ms && option_given(call, "--from") && option_given(call, "--to"))
         usage_error(call, "--to must be after --from");
-    else if (recorded.to_ms - recorded.from_ms > MAX_SPAN_MS)
+    else if (recorded.to_ms - recorded.from_ms > STORED_MAX_SPAN_MS)
         usage_error(call, "the limit is two years");
     return span;
 }
@@ -53,15 +51,6 @@ static struct span read_span(const struct report_run *run, const struct site *si
     return billing_month_containing(site, zone_first_utc(site->calendar.zone, next_month_ms) - 1);
 }
 
-static bool database_failed(const struct report_run *run)
-{
-    struct database_health health = database_health(run->database);
-
-    if (health.failing)
-        fprintf(stderr, "rhems report: %s\n", health.cause);
-    return health.failing;
-}
-
 static bool present(const struct report_run *run, const struct assessment *assessment)
 {
     if (option_given(run->call, "--json"))
@@ -80,18 +69,18 @@ static bool present(const struct report_run *run, const struct assessment *asses
 static bool report_span(const struct report_run *run, struct site *site, struct span span, bool is_shown)
 {
     struct assessment *assessment =
-        assessment_create(site, run->database, span, !option_given(run->call, "--no-backtest"));
+        assessment_create(site, run->folder.database, span, !option_given(run->call, "--no-backtest"));
     if (!assessment) {
         const struct zone *zone = site->calendar.zone;
-        if (!database_failed(run))
+        if (state_folder_check(&run->folder))
             fprintf(stderr, "rhems report: nothing is recorded in that span; the record runs from %s to %s\n",
                     zone_text(zone, run->recorded.from_ms).text, zone_text(zone, run->recorded.to_ms).text);
         return false;
     }
 
-    bool succeeded = !database_failed(run);
+    bool succeeded = state_folder_check(&run->folder);
     if (succeeded && option_given(run->call, "--save"))
-        succeeded = saved_report_write(run->state_dir, assessment);
+        succeeded = saved_report_write(run->folder.path, assessment);
     if (succeeded && is_shown)
         succeeded = present(run, assessment);
 
@@ -109,7 +98,7 @@ static int report_record(const struct report_run *run, struct site *site)
     bool succeeded = true;
     struct span month_before = billing_month_containing(site, span.from_ms - 1);
     bool is_nightly = option_given(run->call, "--save") && !option_given(run->call, "--month");
-    if (is_nightly && !saved_report_is_complete(run->state_dir, site, run->database, month_before))
+    if (is_nightly && !saved_report_is_complete(run->folder.path, site, run->folder.database, month_before))
         succeeded = report_span(run, site, month_before, false);
 
     succeeded &= report_span(run, site, span, true);
@@ -129,24 +118,19 @@ static int report_site(struct invocation *call, struct site *site)
     if (report_errors(call, &errors))
         return EXIT_BAD_INPUT;
 
-    struct report_run run = {
-        .call = call, .state_dir = option_text(call, "--state-dir"), .recorded = {-FOREVER_MS, FOREVER_MS}};
-    if (!run.state_dir)
-        run.state_dir = site->control.state_dir;
-
-    struct database_health health;
-    run.database = database_open_to_read(run.state_dir, &health);
+    struct report_run run = {.call = call, .recorded = {-FOREVER_MS, FOREVER_MS}};
+    if (!state_folder_open(&run.folder, call, site))
+        return EXIT_FAILED;
 
     int status = EXIT_FAILED;
-    if (health.failing)
-        fprintf(stderr, "rhems report: %s\n", health.cause);
-    else if (run.database && database_find_record(run.database, &run.recorded.from_ms, &run.recorded.to_ms))
+    struct database *database = run.folder.database;
+    if (database && database_find_record(database, &run.recorded.from_ms, &run.recorded.to_ms))
         status = report_record(&run, site);
-    else
+    else if (state_folder_check(&run.folder))
         fprintf(stderr, "rhems report: nothing is recorded in %s; 'rhems run' records each quarter hour\n",
-                run.state_dir);
+                run.folder.path);
 
-    database_close(run.database);
+    state_folder_close(&run.folder);
     return status;
 }
 

@@ -20,8 +20,7 @@ enum { FEW_ROWS = 200, FEW_DAYS = 7 };
 /* Wear does not change a flow by this factor, but a wrong unit or column does. */
 #define SUSPICIOUS_FACTOR 1.8
 
-#define ADD_SENTENCE(fit, list, ...)                                                                               \
-    (*ARENA_APPEND((fit)->log->arena, (list)->texts, (list)->count) = arena_printf((fit)->log->arena, __VA_ARGS__))
+#define ADD_SENTENCE(fit, list, ...) SENTENCES_ADD((fit)->log->arena, (list), __VA_ARGS__)
 
 static struct interval datasheet_range(const struct fit *fit)
 {

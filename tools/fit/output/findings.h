@@ -2,12 +2,8 @@
 #ifndef RHEMS_TOOLS_FIT_OUTPUT_FINDINGS_H
 #define RHEMS_TOOLS_FIT_OUTPUT_FINDINGS_H
 #include "tools/fit/fit.h"
+#include "tools/report/sentences.h"
 #include "tools/report/table.h"
-
-struct sentences {
-    const char **texts;
-    int count;
-};
 
 enum { FINDINGS_TABLE_COUNT = 4 };
 

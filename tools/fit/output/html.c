@@ -11,7 +11,7 @@ void fit_write_html(const struct fit *fit, const struct findings *findings, FILE
           out);
     html_printf(out, "<p>%s</p>\n", findings->verdict);
     for (int i = 0; i < findings->warnings.count; i++)
-        html_printf(out, "<p class=warning>%s</p>\n", findings->warnings.texts[i]);
+        html_printf(out, "<p class=warning>%s</p>\n", findings->warnings.items[i]);
 
     for (int flow = 0; flow < CURVE_MAX_FLOWS; flow++)
         if (log_fits(fit->log, flow))
@@ -19,7 +19,7 @@ void fit_write_html(const struct fit *fit, const struct findings *findings, FILE
 
     fputs("<section><h2>What the data covers</h2>\n", out);
     for (int i = 0; i < findings->coverage.count; i++)
-        html_printf(out, "<p>%s</p>\n", findings->coverage.texts[i]);
+        html_printf(out, "<p>%s</p>\n", findings->coverage.items[i]);
     fputs("</section>\n", out);
 
     for (int i = 0; i < FINDINGS_TABLE_COUNT; i++)

@@ -71,14 +71,6 @@ static void add_rows(json_t *root, const struct fit *fit)
         json_object_set_new(covered, "temperature", interval_json(fit->covered_temperatures));
 }
 
-static void add_sentences(json_t *root, const char *key, const struct sentences *sentences)
-{
-    json_t *list = json_add_array(root, key);
-
-    for (int i = 0; i < sentences->count; i++)
-        json_array_append_new(list, json_text(sentences->texts[i]));
-}
-
 json_t *fit_json(const struct fit *fit, const struct findings *findings)
 {
     json_t *root = json_pack("{so sb}", "unit", json_text(fit->log->unit->name), "better", findings->is_better);
@@ -89,8 +81,8 @@ json_t *fit_json(const struct fit *fit, const struct findings *findings)
         add_tables(root, fit);
 
     add_rows(root, fit);
-    add_sentences(root, "warnings", &findings->warnings);
-    add_sentences(root, "notes", &findings->coverage);
+    json_object_set_new(root, "warnings", sentences_json(&findings->warnings));
+    json_object_set_new(root, "notes", sentences_json(&findings->coverage));
     json_object_set_new(root, "yaml", json_text(findings->yaml));
     return root;
 }

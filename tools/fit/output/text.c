@@ -27,7 +27,7 @@ void fit_write_text(const struct findings *findings, FILE *out)
     fprintf(out, "%s\n\n", findings->title);
     write_wrapped(out, "", findings->verdict);
     for (int i = 0; i < findings->warnings.count; i++)
-        write_wrapped(out, "Warning: ", findings->warnings.texts[i]);
+        write_wrapped(out, "Warning: ", findings->warnings.items[i]);
     fputc('\n', out);
 
     for (int i = 0; i < FINDINGS_TABLE_COUNT; i++)
@@ -35,7 +35,7 @@ void fit_write_text(const struct findings *findings, FILE *out)
 
     fputs("What the data covers\n", out);
     for (int i = 0; i < findings->coverage.count; i++)
-        write_wrapped(out, "  ", findings->coverage.texts[i]);
+        write_wrapped(out, "  ", findings->coverage.items[i]);
 
     fprintf(out, "\n%s\n\n%s", findings->yaml_advice, findings->yaml);
 }

@@ -5,12 +5,6 @@
 #include "common/number.h"
 #include "tools/stored/stored.h"
 
-/* The record is kept for this long. */
-#define MAX_SPAN_MS (2 * (YEAR_MS + DAY_MS))
-
-/* A machine that ran for less than this share of a quarter hour started or stopped within it. */
-#define STEADY_RUNNING_SHARE 0.99
-
 /* Within a steady quarter hour, the output moves by no more than this share of the rating. */
 #define MAX_STEADY_SWING 0.25
 
@@ -36,7 +30,7 @@ static struct span stored_extent(struct database *database, const char *prefix, 
     if (database)
         database_read_history(database, span.from_ms, span.to_ms, extend_span, &search);
 
-    search.span.from_ms = max_i64(search.span.from_ms, search.span.to_ms - MAX_SPAN_MS);
+    search.span.from_ms = max_i64(search.span.from_ms, search.span.to_ms - STORED_MAX_SPAN_MS);
     return search.span;
 }
 

@@ -5,7 +5,6 @@
 
 #include "common/number.h"
 
-#define QUARTER_HOUR_MS (15 * MINUTE_MS)
 #define EXTREME_SHARE 0.01
 
 /* Multiples of this fill a range evenly, and never fall in step with a daily or weekly pattern. */
