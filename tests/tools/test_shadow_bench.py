@@ -164,3 +164,15 @@ def test_the_shadow_demo_leaves_no_state_after_ctrl_c(rhems, processes):
     assert state.exists()
     assert demo.stop(signal.SIGINT) == 130
     assert not state.parent.exists()
+
+
+def test_the_state_has_what_an_unmetered_network_gives_the_plant_and_not_what_rhems_would_take(hil, site, broker):
+    topics = broker.subscribe()
+    scenario = SHADOW + "for: 20min\nspeed: 1000\nimperfections: [{machine: chp, extra_consumption: 0.15}]\n"
+    hil(site("consumes: {gas: {input: 4, type: f32}}"), scenario, "--mqtt", f"mqtt://127.0.0.1:{broker.port}")
+
+    # The plant makes the 200 kW of heat, which takes 400 kW by the curve.
+    def has_real_flow(state):
+        return state["networks"]["main"]["expected"] == pytest.approx(460, abs=8)
+
+    assert topics.wait_for_json("rhems/boiler-house/state", has_real_flow)["mode"] == "shadow"
