@@ -1,5 +1,6 @@
 #include <string.h>
 
+#include "common/json.h"
 #include "tools/export/export.h"
 #include "tools/report/csv.h"
 
@@ -7,6 +8,15 @@ struct event_sheet {
     const struct zone *zone;
     const char *kind; /* or NULL */
 };
+
+/* A text that was cut short may end inside a character, and many programs would refuse the whole file. */
+static void print_text(const char *text)
+{
+    json_t *valid = json_text(text);
+
+    csv_write_text(json_string_value(valid), stdout);
+    json_decref(valid);
+}
 
 static void print_event(void *context, const struct stored_event *event)
 {
@@ -19,7 +29,7 @@ static void print_event(void *context, const struct stored_event *event)
     const char *texts[] = {event->kind, event->level, event->code, event->subject, event->sender, event->message};
     for (int i = 0; i < COUNT_OF(texts); i++) {
         putchar(',');
-        csv_write_text(texts[i], stdout);
+        print_text(texts[i]);
     }
     putchar('\n');
 }
