@@ -196,7 +196,7 @@ def test_the_log_says_what_happened_and_who_asked_for_it(works):
 def test_a_text_that_is_cut_short_ends_with_a_whole_character(works):
     names = ["ü" * 300, "x" + "ü" * 300]
     commands = [{"command": "cap_import", "asset": name, "power": 9} for name in names]
-    works.run("5min", "--json", events=[{"at": "1min", "command": command, "refused": True} for command in commands])
+    works.run("5min", events=[{"at": "1min", "command": command, "refused": True} for command in commands])
     subjects = [event["subject"] for event in works.table("--kind", "command")]
 
     assert [subject[:2] + subject[-1] for subject in subjects] == ["üüü", "xüü"]

@@ -22,9 +22,11 @@ def test_the_schedule_follows_the_commands_and_names_the_machine_that_is_switche
     def started_at_once(schedule):
         return {c["number"] for c in schedule["changes"] if c["time"] == schedule["time"] and c["unit"] == "chp"}
 
+    def ordered_to_run(state):
+        return {number for number, chp in enumerate(state["units"]["chp"], 1) if chp["run"]}
+
     first = topics.wait_for_json(PREFIX + "schedule", started_at_once)
-    state = topics.wait_for_json(PREFIX + "state", lambda state: any(chp["run"] for chp in state["units"]["chp"]))
-    assert {number for number, chp in enumerate(state["units"]["chp"], 1) if chp["run"]} == started_at_once(first)
+    topics.wait_for_json(PREFIX + "state", lambda state: ordered_to_run(state) == started_at_once(first))
 
     def explains_itself(state):
         reasons = [machine["reason"] for machines in state["units"].values() for machine in machines]

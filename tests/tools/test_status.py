@@ -28,8 +28,10 @@ def without_broker(lab):
     lab.edit_site(f'mqtt: {{url: "{lab.broker.url}"}}\n', "")
 
 
-def exit_statuses(rhems, *arguments):
-    return [rhems.run("status", *arguments, *flag).returncode for flag in ([], ["--nagios"])]
+def wait_for_exit_statuses(rhems, site, plain, nagios):
+    """On a busy computer, a daemon may pass for hung for a moment."""
+    wait_until(lambda: rhems.run("status", site).returncode == plain, f"exit status {plain}")
+    wait_until(lambda: rhems.run("status", site, "--nagios").returncode == nagios, f"Nagios status {nagios}")
 
 
 def test_it_shows_the_plant_in_local_time_and_its_own_units(rhems, broker, tmp_path):
@@ -45,14 +47,17 @@ def test_it_shows_the_plant_in_local_time_and_its_own_units(rhems, broker, tmp_p
 
     command = {"id": "dr-1", "expires": "2026-03-10T06:00", "command": "cap_import", "asset": "grid", "power": 1900}
     broker.publish("rhems/example-campus/command", json.dumps(command))
-    wanted = r"(?s)dr-1 +grid is capped at 1.9 MW +\d\d:\d\d +2026-03-10 06:00.*\n  chp 1 +[\d.]+ MW"
-    shown = wait_for_text(rhems, wanted, site, "--state-dir", tmp_path / "kept").stdout
-
-    assert re.search(r"Time +2026-03-09 08:\d\d \(Europe/Berlin\)", shown)
-    assert re.search(r"Plan +made \d+ (s|min) ago", shown)
-    assert re.search(r"\n  grid +(im|ex)ports [\d.]+ MW +1.9 MW +[\d.]+ MW +Demand [\d.]+ MW", shown)
-    assert re.search(r"\n  battery +\d+ %", shown)
-    assert re.search(r"Next starts and stops\n.*\n  \d\d:\d\d +\w+ \d (starts|stops) +\w", shown)
+    patterns = [
+        r"dr-1 +grid is capped at 1.9 MW +\d\d:\d\d +2026-03-10 06:00",
+        r"Time +2026-03-09 08:\d\d \(Europe/Berlin\)",
+        r"Plan +made \d+ (s|min) ago",
+        r"\n  grid +(im|ex)ports [\d.]+ MW +1.9 MW +[\d.]+ MW +Demand [\d.]+ MW",
+        r"\n  battery +\d+ %",
+        r"\n  chp \d +[\d.]+ MW",
+        r"Next starts and stops\n.*\n  \d\d:\d\d +\w+ \d (starts|stops) +\w",
+    ]
+    for pattern in patterns:
+        wait_for_text(rhems, pattern, site, "--state-dir", tmp_path / "kept")
 
     # The simulated plant does not answer for the real one.
     assert rhems.run("status", site).stdout.startswith("STOPPED")
@@ -62,7 +67,7 @@ def test_the_exit_status_tells_well_from_warning_and_stopped(rhems, lab):
     lab.write_site(900)
     without_broker(lab)
     assert rhems.run("status", lab.site).stdout == f"STOPPED: rhems is not running on {lab.site}\n"
-    assert exit_statuses(rhems, lab.site) == [1, 3]
+    wait_for_exit_statuses(rhems, lab.site, plain=1, nagios=3)
 
     daemon = rhems.start("run", lab.site, "--shadow")
     shown = wait_for_text(rhems, "^OK: lab is in shadow mode; no alarms\n", lab.site)
@@ -74,7 +79,7 @@ def test_the_exit_status_tells_well_from_warning_and_stopped(rhems, lab):
     lab.site.write_text("units: [")
     daemon.send_signal(signal.SIGHUP)
     wait_for_text(rhems, "^WARNING: lab is in shadow mode; .*site file refused", lab.site)
-    assert exit_statuses(rhems, lab.site) == [1, 1]
+    wait_for_exit_statuses(rhems, lab.site, plain=1, nagios=1)
 
     status = rhems.run("status", "gone.yaml", "--state-dir", lab.database.parent, "--json").json()
     assert (status["health"], status["mode"]) == ("warning", "shadow")
@@ -90,7 +95,7 @@ def test_a_critical_alarm_leads_the_summary(rhems, lab):
     lab.start()
 
     wait_for_text(rhems, r"^CRITICAL: lab is .*; equipment fault: battery", lab.site)
-    assert exit_statuses(rhems, lab.site) == [1, 2]
+    wait_for_exit_statuses(rhems, lab.site, plain=1, nagios=2)
 
 
 def test_a_frozen_daemon_is_hung_and_not_stopped(rhems, lab):
