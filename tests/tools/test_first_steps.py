@@ -9,7 +9,7 @@ import yaml
 
 from tests.support import manual
 from tests.support.examples import EXAMPLES, replaced
-from tests.support.processes import free_port
+from tests.support.processes import free_port, wait_until
 from tests.support.rhems import ROOT
 
 STARTERS = {path.stem: path for path in (EXAMPLES / "starters").iterdir()}
@@ -92,6 +92,12 @@ class Reader:
         self.terminals.append(process)
         return process
 
+    def status(self, line):
+        """Its exit status is not 0 until the controller has started."""
+        process = self.start(line)
+        process.wait()
+        return process.stdout
+
     def type(self, line):
         self.typed.append(line)
 
@@ -110,9 +116,8 @@ class Reader:
             simulator.wait_for(lambda: "Simulating" in simulator.stderr, "the simulator to listen")
         elif line.startswith("rhems run"):
             self.open_terminal(line)
-        elif line.startswith("mosquitto_sub"):
-            state = json.loads(self.run(f"{line} -h 127.0.0.1 -p {self.broker.port}").stdout)
-            assert state["mode"] == "shadow" and "chp" in state["units"]
+        elif line.startswith("rhems status"):
+            wait_until(lambda: "town-hall is in shadow mode" in self.status(line), "the controller's status")
         else:
             self.run(line)
 
