@@ -1,18 +1,14 @@
 #include "tools/hil/bench.h"
 
-#include <errno.h>
-#include <fcntl.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/stat.h>
-#include <unistd.h>
 
 #include "common/json.h"
 #include "common/number.h"
 #include "common/thread.h"
 #include "controller/daemon/daemon.h"
-#include "io/database/database.h"
 #include "tools/hil/real_equipment.h"
+#include "tools/hil/state_dir.h"
 #include "tools/sim/faults.h"
 #include "tools/sim/rig.h"
 #include "tools/sim/server.h"
@@ -330,43 +326,6 @@ static void run_timeline(struct bench *bench, const char *state_dir, struct diag
     bench->verdict->real_seconds = (double)(clock_monotonic_us() - bench->clock.anchor_us) / 1e6;
 }
 
-/* The controller keeps its state here from one restart to the next. Returns NULL, with an error, on failure. */
-static const char *make_state_dir(struct arena *arena, struct diagnostics *errors)
-{
-    const char *parent = getenv("TMPDIR");
-    if (!parent)
-        parent = "/tmp";
-
-    char *path = arena_printf(arena, "%s/rhems-hil-XXXXXX", parent);
-    const char *created = mkdtemp(path);
-    if (!created)
-        diagnostics_add(errors, path, 0, "cannot make a folder for the controller's state: %s", strerror(errno));
-    return created;
-}
-
-/* Makes the folder if it is missing. Returns NULL, with an error, if the state cannot be kept in it. */
-static const char *open_state_dir(const char *path, struct diagnostics *errors)
-{
-    bool exists = mkdir(path, STATE_FOLDER_MODE) == 0 || errno == EEXIST;
-    int descriptor = exists ? open(path, O_RDONLY | O_DIRECTORY | O_CLOEXEC) : -1;
-    bool is_usable = descriptor >= 0 && access(path, W_OK) == 0;
-    if (!is_usable)
-        diagnostics_add(errors, path, 0, "cannot keep the controller's state here: %s", strerror(errno));
-
-    if (descriptor >= 0)
-        close(descriptor);
-    return is_usable ? path : NULL;
-}
-
-static void remove_state_dir(struct arena *arena, const char *path)
-{
-    static const char *const files[] = {"rhems.db", "rhems.db-wal", "rhems.db-shm", "control-suspended"};
-
-    for (int i = 0; i < COUNT_OF(files); i++)
-        unlink(arena_printf(arena, "%s/%s", path, files[i]));
-    rmdir(path);
-}
-
 bool bench_run(struct scenario *scenario, const struct bench_options *options, struct verdict *verdict,
                struct diagnostics *errors)
 {
@@ -376,9 +335,9 @@ bool bench_run(struct scenario *scenario, const struct bench_options *options, s
 
     const char *state_dir = NULL;
     if (options->state_dir)
-        state_dir = open_state_dir(options->state_dir, errors);
+        state_dir = state_dir_open(options->state_dir, errors);
     else
-        state_dir = make_state_dir(&scenario->arena, errors);
+        state_dir = state_dir_make(&scenario->arena, errors);
     if (!state_dir) {
         server_close(server);
         return false;
@@ -400,7 +359,7 @@ bool bench_run(struct scenario *scenario, const struct bench_options *options, s
     verdict_end(verdict);
 
     if (!options->state_dir)
-        remove_state_dir(&scenario->arena, state_dir);
+        state_dir_remove(&scenario->arena, state_dir);
     server_close(server);
     return errors->count == 0;
 }
