@@ -45,6 +45,7 @@ def test_a_simulated_fouled_chiller_is_named_and_gets_its_own_curve(fitter, rhem
     assert not fitter.fit("--machine", 1)["better"]
 
     fouled = rhems.run("fit", fitter.path, "machine 2", "--json").json()
+    assert any("would apply to all 2 machines" in warning for warning in fouled["warnings"])
     assert fouled["error"]["fitted"] < 0.02 and fouled["error"]["datasheet"] == approx(0.2 / 1.2, abs=0.01)
     assert flow_at(fouled, "electricity", 750) == approx(1.2 * flow_at(CHILLER, "electricity", 750), rel=0.01)
 

@@ -212,7 +212,9 @@ def test_a_peak_from_earlier_in_the_month_cannot_be_saved(plant, earlier_peak):
         return {**with_evening_peak(time), "storages.battery.soc": 1}
 
     plant.record(values_at, "2026-03-09", "2026-03-11")
-    saving = plant.report("--from", "2026-03-10", "--to", "2026-03-11")["saving"]
+    report = plant.report("--from", "2026-03-10", "--to", "2026-03-11")
+    saving = report["saving"]
+    assert ("had already set a peak of 200 kW" in notes(report)) == (earlier_peak == "stated")
 
     # The battery can take at most 40 kW off the evening's peak.
     assert 100 < saving <= 400 if earlier_peak == "none" else abs(saving) < 5

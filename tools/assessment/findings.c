@@ -161,6 +161,28 @@ static void warn_of_unused_units(struct writer *writer, const struct comparison_
     }
 }
 
+/* The bill shows only the recorded peak, so a higher one in the backtest would seem to be free. */
+static void warn_of_unrecorded_peaks(struct writer *writer)
+{
+    const struct assessment *assessment = writer->assessment;
+    const struct site *site = assessment->site;
+
+    for (int i = 0; i < site->network_count; i++) {
+        const struct network *network = &site->networks[i];
+
+        double peak_kw = 0;
+        for (int j = 0; j < network->charge_count; j++)
+            peak_kw = fmax(peak_kw, unrecorded_peak_kw(&assessment->evidence, &network->charges[j],
+                                                       assessment->stored.span.from_ms));
+
+        if (peak_kw > 0)
+            ADD(writer, warnings,
+                "The record begins in mid-month. The saving assumes that %s had already set a peak of %s, as the "
+                "site file says.",
+                network->name, amount_text(writer->arena, carrier_power_unit(site, network->carrier), peak_kw));
+    }
+}
+
 static void warn_of_comparison(struct writer *writer, const struct comparison_with *other)
 {
     const struct assessment *assessment = writer->assessment;
@@ -194,6 +216,7 @@ static void warn_of_comparison(struct writer *writer, const struct comparison_wi
         ADD(writer, warnings, "The rules would have left some load unserved. Their penalty of %s is not counted.",
             money(writer, other->rules_penalty));
 
+    warn_of_unrecorded_peaks(writer);
     warn_of_unused_units(writer, other);
 }
 

@@ -127,7 +127,9 @@ static int report_site(struct invocation *call, struct site *site)
     if (database && database_find_record(database, &run.recorded.from_ms, &run.recorded.to_ms))
         status = report_record(&run, site);
     else if (state_folder_check(&run.folder))
-        fprintf(stderr, "rhems report: nothing is recorded in %s; 'rhems run' records each quarter hour\n",
+        fprintf(stderr,
+                "rhems report: nothing is recorded in %s; 'rhems run' records each quarter hour, but release 1.0.0 "
+                "kept too little for a report\n",
                 run.folder.path);
 
     state_folder_close(&run.folder);

@@ -136,6 +136,22 @@ static void warn_of_unlike_machines(const struct fit *fit, struct sentences *war
             machines[highest].name, percent_phrase(fit, excess), machines[lowest].name);
 }
 
+static void warn_of_one_machine_among_several(const struct fit *fit, struct sentences *warnings)
+{
+    const struct machine_log *log = fit->log;
+    if (log->unit->count == 1)
+        return;
+
+    for (int i = 1; i < log->row_count; i++)
+        if (log->rows[i].machine != log->rows[0].machine)
+            return;
+
+    ADD_SENTENCE(fit, warnings,
+                 "The rows are of one machine, but the curve would apply to all %d machines of %s. If the others "
+                 "differ, make this one a unit of its own.",
+                 log->unit->count, log->unit->name);
+}
+
 static void describe_loads(const struct fit *fit, struct sentences *coverage)
 {
     const struct machine_log *log = fit->log;
@@ -209,6 +225,7 @@ struct findings findings_of(const struct fit *fit)
         if (log_fits(log, flow))
             warn_of_flow(fit, flow, &findings.warnings);
     warn_of_unlike_machines(fit, &findings.warnings);
+    warn_of_one_machine_among_several(fit, &findings.warnings);
 
     describe_loads(fit, &findings.coverage);
     if (fit->temperature != NO_TEMPERATURE)
