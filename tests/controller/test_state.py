@@ -132,7 +132,7 @@ def test_sigkill_loses_no_committed_state(rhems, tmp_path):
     assert kill_repeatedly(str(rhems.path), tmp_path, 12) == []
 
 
-def test_the_thread_sanitizer_is_clean(broker, processes, tmp_path):
+def test_the_thread_sanitizer_is_clean(rhems, broker, processes, tmp_path):
     program = ROOT / "build/threads/rhems"
     assert b"__tsan_init" in program.read_bytes()
 
@@ -141,8 +141,19 @@ def test_the_thread_sanitizer_is_clean(broker, processes, tmp_path):
     faults = replaced(scenario, "../lab.yaml", str(EXAMPLES / "lab.yaml")).partition("expect:")[0]
     (tmp_path / "scenario.yaml").write_text(faults + "  - {at: 100s, controller: stop}\nspeed: 30\nreplan: 20s\n")
 
-    options = ["--mqtt", broker.url, "--record", tmp_path / "run.jsonl"]
-    result = processes.run("setarch", "-R", program, "hil", tmp_path / "scenario.yaml", *options, timeout_s=120)
+    # A saved report and a question for the status give their threads some work.
+    state = ["--state-dir", tmp_path / "state"]
+    (tmp_path / "state/reports").mkdir(parents=True)
+    (tmp_path / "state/reports/2026-03.json").write_text('{"month": "2026-03", "saving": 7, "saving_kind": "achieved"}')
+
+    options = ["--mqtt", broker.url, "--record", tmp_path / "run.jsonl", *state]
+    result = processes.start("setarch", "-R", program, "hil", tmp_path / "scenario.yaml", *options)
+
+    def has_answered_or_ended():
+        return "lab is" in rhems.run("status", "lab.yaml", *state).stdout or result.returncode is not None
+
+    wait_until(has_answered_or_ended, "a status", timeout_s=120)
+    result.wait(120)
 
     assert "ThreadSanitizer" not in result.stderr
     assert result.returncode == 0, result.stdout

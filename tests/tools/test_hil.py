@@ -157,6 +157,16 @@ def test_a_run_on_awkward_plant_repeats_for_its_seed(hil, tmp_path):
     assert trace(1) == trace(1) != trace(2)
 
 
+def test_a_command_waits_for_the_first_period_after_each_start(hil):
+    result = hil(
+        "for: 20s\nevents:\n- {at: 0s, command: {command: replan}}\n- {at: 5s, controller: stop, for: 5s}\n"
+        "- {at: 10s, command: {command: replan}}\n",
+        "--json",
+    )
+
+    assert [check["passed"] for check in result.json()["checks"]] == [True, True, True]
+
+
 def test_without_a_speed_only_a_device_with_a_fault_times_out(hil, tmp_path):
     """A slow device leaves 5 ms of this timeout, which a computer often misses."""
     (tmp_path / "hasty.yaml").write_text(example_text("lab.yaml").replace("timeout: 100ms", "timeout: 10ms"))

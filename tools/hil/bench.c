@@ -182,13 +182,21 @@ static void perform_action(struct bench *bench, struct daemon *daemon, const str
     }
 }
 
+/* Before its first period, the controller does not know the time, and refuses every command. */
+static bool is_too_early(const struct bench *bench, const struct daemon *daemon, const struct action *action)
+{
+    bool is_starting = daemon && !bench->core;
+
+    return is_starting && action->kind == ACTION_SEND_COMMAND && !action->expect_refusal;
+}
+
 static void perform_due_actions(struct bench *bench, struct daemon *daemon, int64_t elapsed_ms)
 {
     const struct scenario *scenario = bench->scenario;
 
     while (bench->next_action < scenario->action_count) {
         const struct action *action = &scenario->actions[bench->next_action];
-        if (action->at_ms > elapsed_ms)
+        if (action->at_ms > elapsed_ms || is_too_early(bench, daemon, action))
             return;
 
         perform_action(bench, daemon, action);
