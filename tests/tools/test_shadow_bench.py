@@ -166,10 +166,12 @@ def test_the_shadow_demo_leaves_no_state_after_ctrl_c(rhems, processes):
     assert not state.parent.exists()
 
 
-def test_the_state_has_what_an_unmetered_network_gives_the_plant_and_not_what_rhems_would_take(hil, site, broker):
+def test_in_shadow_mode_the_state_has_what_an_unmetered_network_really_gives(rhems, site, broker, tmp_path):
     topics = broker.subscribe()
-    scenario = SHADOW + "for: 20min\nspeed: 1000\nimperfections: [{machine: chp, extra_consumption: 0.15}]\n"
-    hil(site("consumes: {gas: {input: 4, type: f32}}"), scenario, "--mqtt", f"mqtt://127.0.0.1:{broker.port}")
+    metered = site("consumes: {gas: {input: 4, type: f32}}")
+    scenario = SHADOW + "for: 1d\nspeed: 1000\nimperfections: [{machine: chp, extra_consumption: 0.15}]\n"
+    (tmp_path / "scenario.yaml").write_text(f"site: {metered}\nstart: 2026-03-09T00:00\n{scenario}")
+    rhems.start("hil", tmp_path / "scenario.yaml", "--mqtt", broker.url, "--state-dir", tmp_path / "state")
 
     # The plant makes the 200 kW of heat, which takes 400 kW by the curve.
     def has_real_flow(state):
