@@ -144,7 +144,8 @@ def test_the_thread_sanitizer_is_clean(rhems, broker, processes, tmp_path):
     # A saved report and a question for the status give their threads some work.
     state = ["--state-dir", tmp_path / "state"]
     (tmp_path / "state/reports").mkdir(parents=True)
-    (tmp_path / "state/reports/2026-03.json").write_text('{"month": "2026-03", "saving": 7, "saving_kind": "achieved"}')
+    report = '{"month": "2026-03", "saving": 7, "saving_kind": "achieved"}'
+    (tmp_path / "state/reports/2026-03.json").write_text(report)
 
     options = ["--mqtt", broker.url, "--record", tmp_path / "run.jsonl", *state]
     result = processes.start("setarch", "-R", program, "hil", tmp_path / "scenario.yaml", *options)

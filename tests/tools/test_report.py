@@ -190,7 +190,8 @@ def test_in_control_the_saving_is_over_the_rules(plant):
     plant.site["units"]["absorber"] = {"produces": {"cooling": [40, 400]}, "consumes": {"gas": [40, 400]}}
 
     # The record shows a poor choice: cooling from gas, at 40 an hour. The chiller takes 5, or 15 in the evening.
-    values = {**plain("normal"), "loads.rooms.power": 200, "networks.main.import": 200, "machines.chiller.running": 0}
+    values = {**plain("normal"), "loads.rooms.power": 200, "networks.main.import": 200}
+    values["machines.chiller.running"] = 0
     plant.record(lambda time: {**values, "machines.absorber.running": 1, "machines.absorber.output": 200})
     report = plant.report()
 

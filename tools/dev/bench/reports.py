@@ -86,7 +86,8 @@ def judge(case: Case, folder: Path) -> str:
     named = {name: machine["drift"] for name, machine in shadow["machines"].items() if machine["off_curve"]}
     return (
         f"{case.site.stem}: cost {shadow['cost']:,.0f}, by the audit {local_cost:,.0f}; "
-        f"predicted saving {shadow['saving']:,.0f}, on weak plant {shadow['with_rhems']['weak_plant_saving']:,.0f}, "
+        f"predicted saving {shadow['saving']:,.0f}, "
+        f"on weak plant {shadow['with_rhems']['weak_plant_saving']:,.0f}, "
         f"came true {local_cost - control_cost:,.0f}; "
         f"over the rules {control['saving']:,.0f}, by the audit {rules_cost - control_cost:,.0f}; "
         f"model error {shadow['model']['error']:.2%}; named {named}"
