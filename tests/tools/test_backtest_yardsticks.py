@@ -278,7 +278,7 @@ def test_every_peak_is_the_mean_of_a_quarter_hour(backtest):
     [
         ({"per": "day"}, []),
         ({"per": "month"}, ["part of a billing period"]),
-        ({"per": "day", "peak_so_far": 900}, ["peak_so_far"]),
+        ({"per": "day", "peak_so_far": 900}, ["begins with a stated peak"]),
         ({"ratchet": {"share": 0.8, "months": 11}}, ["part of a billing period", "has no 'peaks'"]),
         ({"ratchet": {"share": 0.8, "months": 11, "peaks": {"2026-04": 1}}}, ["part of a billing period"]),
     ],
