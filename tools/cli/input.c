@@ -2,6 +2,7 @@
 
 #include "common/json.h"
 #include "config/awaited.h"
+#include "config/wiring.h"
 #include "milp/model/formulation.h"
 #include "tools/cli/options.h"
 
@@ -95,4 +96,14 @@ void refuse_study(const struct site *site, struct diagnostics *errors)
         diagnostics_add(errors, site->path, site->study.line,
                         "this is a sizing study; 'rhems design --site FILE' writes the plant as built");
     }
+}
+
+bool prepare_for_backtest(const struct invocation *call, struct site *site)
+{
+    struct diagnostics errors = {0};
+
+    refuse_study(site, &errors);
+    wiring_complete(site);
+    wiring_check(site, &errors);
+    return !report_errors(call, &errors);
 }

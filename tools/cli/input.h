@@ -34,4 +34,7 @@ int run_with_site(struct invocation *call, int (*run)(struct invocation *call, s
 /* Adds an error if the site is a sizing study, whose plant is not chosen yet. */
 void refuse_study(const struct site *site, struct diagnostics *errors);
 
+/* Completes the site's wiring. Returns false, after reporting the errors, if the site cannot be backtested. */
+bool prepare_for_backtest(const struct invocation *call, struct site *site);
+
 #endif

@@ -1,6 +1,5 @@
 /* `rhems backtest`: compares the controller with the fallback rules and with hindsight, on the site's own data. */
 #include "common/json.h"
-#include "config/wiring.h"
 #include "tools/backtest/report.h"
 #include "tools/backtest/report_html.h"
 #include "tools/cli/commands.h"
@@ -80,13 +79,10 @@ static int backtest_site(struct invocation *call, struct site *site)
     if (call->has_usage_error)
         return EXIT_BAD_INPUT;
 
-    struct diagnostics errors = {0};
-    refuse_study(site, &errors);
-    wiring_complete(site);
-    wiring_check(site, &errors);
-    if (report_errors(call, &errors))
+    if (!prepare_for_backtest(call, site))
         return EXIT_BAD_INPUT;
 
+    struct diagnostics errors = {0};
     struct backtest *backtest = backtest_create(site, settings, &errors);
     report_errors(call, &errors);
     if (!backtest)

@@ -1,6 +1,5 @@
 /* `rhems report`: the cost and the saving of a recorded span, for the plant's owner. */
 #include "common/json.h"
-#include "config/wiring.h"
 #include "tools/assessment/json.h"
 #include "tools/assessment/page.h"
 #include "tools/assessment/saved.h"
@@ -111,11 +110,7 @@ static int report_site(struct invocation *call, struct site *site)
     if (call->has_usage_error)
         return EXIT_BAD_INPUT;
 
-    struct diagnostics errors = {0};
-    refuse_study(site, &errors);
-    wiring_complete(site);
-    wiring_check(site, &errors);
-    if (report_errors(call, &errors))
+    if (!prepare_for_backtest(call, site))
         return EXIT_BAD_INPUT;
 
     struct report_run run = {.call = call, .recorded = {-FOREVER_MS, FOREVER_MS}};
